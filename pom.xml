@@ -19,6 +19,7 @@
 
   <modules>
     <module>learner</module>
+    <module>local-stack</module>
   </modules>
 
   <properties>

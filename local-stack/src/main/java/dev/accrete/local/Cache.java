@@ -1,0 +1,59 @@
+package dev.accrete.local;
+
+import java.io.IOException;
+import java.nio.channels.FileChannel;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
+import java.nio.file.StandardOpenOption;
+import java.util.Map;
+
+/** Unpacked programs that all of a user's homes share. An entry is whole or absent. */
+record Cache(Path folder) {
+
+  /** Fills an empty folder. */
+  interface Filler {
+    void fill(Path draft) throws IOException;
+  }
+
+  static Cache of(Map<String, String> environment) {
+    String own = environment.getOrDefault("ACCRETE_CACHE", "");
+    if (!own.isEmpty()) {
+      return new Cache(Path.of(own).toAbsolutePath());
+    }
+    String shared = environment.getOrDefault("XDG_CACHE_HOME", "");
+    String home = environment.getOrDefault("HOME", System.getProperty("user.home"));
+    Path base = shared.isEmpty() ? Path.of(home, ".cache") : Path.of(shared);
+    return new Cache(base.resolve("accrete").toAbsolutePath());
+  }
+
+  /** The entry of this name, filled first if it is missing. */
+  Path entry(String name, Filler filler) throws IOException {
+    Path entry = folder.resolve(name);
+    if (Files.isDirectory(entry)) {
+      return entry;
+    }
+    Files.createDirectories(folder);
+    // A file lock keeps out other processes, but throws at a second thread of this one.
+    synchronized (name.intern()) {
+      try (FileChannel lock =
+          FileChannel.open(
+              folder.resolve(name + ".lock"),
+              StandardOpenOption.CREATE,
+              StandardOpenOption.WRITE)) {
+        lock.lock();
+        if (!Files.isDirectory(entry)) {
+          Path draft = folder.resolve(name + ".draft");
+          try {
+            PrivateFiles.delete(draft);
+            filler.fill(Files.createDirectory(draft));
+            Files.move(draft, entry, StandardCopyOption.ATOMIC_MOVE);
+          } finally {
+            PrivateFiles.delete(draft);
+          }
+        }
+      }
+    }
+    return entry;
+  }
+}

@@ -1,0 +1,220 @@
+package dev.accrete.local;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
+
+import io.minio.GetObjectArgs;
+import io.minio.MinioClient;
+import io.minio.PutObjectArgs;
+import io.minio.errors.ErrorResponseException;
+import io.temporal.api.enums.v1.WorkflowExecutionStatus;
+import io.temporal.client.WorkflowClient;
+import io.temporal.client.WorkflowOptions;
+import io.temporal.serviceclient.WorkflowServiceStubs;
+import io.temporal.serviceclient.WorkflowServiceStubsOptions;
+import java.io.ByteArrayInputStream;
+import java.io.IOException;
+import java.io.InputStream;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.sql.Connection;
+import java.sql.DriverManager;
+import java.sql.ResultSet;
+import java.sql.SQLException;
+import java.sql.Statement;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Random;
+import java.util.function.Function;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+class LocalServersTest {
+  @TempDir Path temp; // only its owner can enter it
+
+  private final List<String> notices = new ArrayList<>();
+
+  @Test
+  void rowsObjectsAndWorkflowsOutliveARestartAndAKill() throws Exception {
+    Path folder = temp.resolve("a home? 100% 'mine'");
+    byte[] content = new byte[11 << 20]; // three parts
+    new Random(1).nextBytes(content);
+    try (LocalServers servers = start(folder, System.getenv())) {
+      Endpoints at = servers.endpoints();
+      query(at.database(), "CREATE TABLE kept AS SELECT 'görülen' AS word");
+      put(at.objects(), content);
+      startWorkflow(at.temporal());
+    }
+
+    try (LocalServers servers = start(folder, System.getenv())) {
+      for (String name : List.of("postgres", "temporal")) {
+        ProcessId id = ProcessId.read(folder.resolve("run/" + name + ".pid")).orElseThrow();
+        id.end("KILL", Duration.ofSeconds(30));
+      }
+      Patience.pause(Duration.ofMillis(500));
+      servers.revive();
+
+      Endpoints at = servers.endpoints();
+      assertThat(query(at.database(), "SELECT word FROM kept")).isEqualTo("görülen");
+      assertThat(get(at.objects())).isEqualTo(content);
+      assertThat(at.temporal().durable()).isTrue();
+      assertThat(workflowStatus(at.temporal()))
+          .isEqualTo(WorkflowExecutionStatus.WORKFLOW_EXECUTION_STATUS_RUNNING);
+    }
+  }
+
+  @Test
+  void commitsAreDurableSecretsAreAskedForAndAFolderHasOneOwner() throws Exception {
+    try (LocalServers servers = start(temp, System.getenv())) {
+      Endpoints.Database database = servers.endpoints().database();
+      Endpoints.ObjectStore store = servers.endpoints().objects();
+
+      assertThat(query(database, "SHOW fsync")).isEqualTo("on");
+      assertThat(query(database, "SHOW synchronous_commit")).isEqualTo("on");
+      assertThat(query(database, "SHOW server_version")).isEqualTo(PostgresBinaries.VERSION);
+      var stranger = new Endpoints.Database(database.jdbcUrl(), database.user(), "wrong");
+      assertThatThrownBy(() -> query(stranger, "SELECT 1"))
+          .hasMessageContaining("password authentication failed");
+      var outsider =
+          new Endpoints.ObjectStore(store.endpoint(), store.accessKey(), "wrong", store.bucket());
+      assertThatThrownBy(() -> put(outsider, new byte[1]))
+          .isInstanceOf(ErrorResponseException.class);
+      assertThat(servers.endpoints().toString())
+          .doesNotContain(database.password(), store.secretKey());
+      assertThatThrownBy(() -> start(temp, System.getenv()))
+          .hasMessageContaining("already running");
+    }
+  }
+
+  @Test
+  void withoutPipTemporalRunsInMemoryAndSaysWhatIsLost() throws Exception {
+    Path cache = Files.createDirectory(temp.resolve("cache"));
+    Path postgres = PostgresBinaries.in(Cache.of(System.getenv())).getParent();
+    Files.createSymbolicLink(cache.resolve(postgres.getFileName()), postgres);
+
+    try (LocalServers servers =
+        start(temp.resolve("home"), Map.of("ACCRETE_CACHE", cache.toString()))) {
+      Endpoints.Temporal temporal = servers.endpoints().temporal();
+      startWorkflow(temporal);
+
+      assertThat(workflowStatus(temporal))
+          .isEqualTo(WorkflowExecutionStatus.WORKFLOW_EXECUTION_STATUS_RUNNING);
+      assertThat(temporal.durable()).isFalse();
+      assertThat(String.join("\n", notices)).contains("pip is not on", "keeps nothing on disk");
+    }
+  }
+
+  @Test
+  void aTemporalSettingThatNamesNoProgramIsRefused() {
+    var binary = new TemporalBinary(Map.of(TemporalBinary.SETTING, "/no/such"), temp, notices::add);
+
+    assertThatThrownBy(binary::find).hasMessageContaining("names no program: /no/such");
+  }
+
+  @Test
+  void rootKeepsItsDatabaseWhenUserNamespacesAreTakenAway() throws Exception {
+    List<PostgresAccount> accounts =
+        List.of(PostgresAccount.NAMESPACED_ROOT, PostgresAccount.NOBODY_WITH_FILE_ACCESS);
+    assumeTrue(
+        accounts.stream().allMatch(account -> Programs.succeeds(account.command("true"))),
+        "needs root, unshare and setpriv");
+    Path folder = LocalServers.prepare(temp);
+    Path binaries = PostgresBinaries.in(Cache.of(System.getenv()));
+
+    List<String> counts = new ArrayList<>();
+    for (PostgresAccount account : List.of(accounts.get(1), accounts.get(0), accounts.get(1))) {
+      try (PostgresServer server = new PostgresServer(folder, binaries, account)) {
+        server.start(Loopback.freePort());
+        Endpoints.Database database = server.database("kept");
+        query(database, "CREATE SEQUENCE IF NOT EXISTS starts");
+        counts.add(query(database, "SELECT nextval('starts')"));
+      }
+    }
+
+    assertThat(counts).containsExactly("1", "2", "3");
+  }
+
+  @Test
+  void aPidFileWhosePidWasGivenToAnotherProcessEndsNothing() throws Exception {
+    Path folder = LocalServers.prepare(temp);
+    Process bystander = new ProcessBuilder("sleep", "60").start();
+    try {
+      new ProcessId(bystander.pid(), "an earlier boot").write(folder.resolve("run/temporal.pid"));
+      Files.writeString(folder.resolve("run/postgres.pid"), "garbage\n\n");
+
+      LocalServers.endOrphans(folder);
+
+      assertThat(ProcessId.of(bystander.pid())).isPresent();
+      assertThat(folder.resolve("run")).isEmptyDirectory();
+    } finally {
+      bystander.destroyForcibly();
+    }
+  }
+
+  private LocalServers start(Path folder, Map<String, String> environment) throws IOException {
+    return LocalServers.start(folder, environment, notices::add);
+  }
+
+  private static String query(Endpoints.Database at, String text) throws SQLException {
+    try (Connection connection =
+            DriverManager.getConnection(at.jdbcUrl(), at.user(), at.password());
+        Statement sql = connection.createStatement()) {
+      if (!sql.execute(text)) {
+        return "";
+      }
+      try (ResultSet rows = sql.getResultSet()) {
+        return rows.next() ? rows.getString(1) : "";
+      }
+    }
+  }
+
+  private static MinioClient client(Endpoints.ObjectStore at) {
+    return MinioClient.builder()
+        .endpoint(at.endpoint().toString())
+        .credentials(at.accessKey(), at.secretKey())
+        .region("us-east-1")
+        .build();
+  }
+
+  private static void put(Endpoints.ObjectStore at, byte[] content) throws Exception {
+    try (MinioClient client = client(at)) {
+      client.putObject(
+          PutObjectArgs.builder().bucket(at.bucket()).object("some/key").stream(
+                  new ByteArrayInputStream(content), (long) content.length, 5L << 20)
+              .build());
+    }
+  }
+
+  private static byte[] get(Endpoints.ObjectStore at) throws Exception {
+    try (MinioClient client = client(at);
+        InputStream content =
+            client.getObject(
+                GetObjectArgs.builder().bucket(at.bucket()).object("some/key").build())) {
+      return content.readAllBytes();
+    }
+  }
+
+  private static void startWorkflow(Endpoints.Temporal at) {
+    WorkflowOptions options =
+        WorkflowOptions.newBuilder().setWorkflowId("kept").setTaskQueue("unserved").build();
+    withClient(at, client -> client.newUntypedWorkflowStub("Waits", options).start());
+  }
+
+  private static WorkflowExecutionStatus workflowStatus(Endpoints.Temporal at) {
+    return withClient(at, client -> client.newUntypedWorkflowStub("kept").describe().getStatus());
+  }
+
+  private static <T> T withClient(Endpoints.Temporal at, Function<WorkflowClient, T> call) {
+    WorkflowServiceStubs service =
+        WorkflowServiceStubs.newServiceStubs(
+            WorkflowServiceStubsOptions.newBuilder().setTarget(at.target()).build());
+    try {
+      return call.apply(WorkflowClient.newInstance(service));
+    } finally {
+      service.shutdownNow();
+    }
+  }
+}
