@@ -1,0 +1,138 @@
+package dev.accrete.learner;
+
+import dev.accrete.learner.artifact.Artifacts;
+import dev.accrete.learner.artifact.AtomicFiles;
+import dev.accrete.learner.artifact.FolderArtifacts;
+import dev.accrete.learner.artifact.ScratchArtifacts;
+import dev.accrete.learner.backbone.BackboneFiles;
+import dev.accrete.learner.backbone.PinnedBackbone;
+import dev.accrete.learner.image.ClassFolders;
+import dev.accrete.learner.image.ImageSet;
+import dev.accrete.learner.image.LabelledFile;
+import dev.accrete.learner.model.Backbones;
+import dev.accrete.learner.model.Classifier;
+import dev.accrete.learner.model.Manifest;
+import dev.accrete.learner.model.TaskSteps;
+import dev.accrete.learner.training.TrainingListener;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A model in a folder, with no servers. Each task is saved as it is learned, and one that fails
+ * leaves the model as it was. For one thread, and one open learner a folder.
+ *
+ * <p>Every method throws {@link BadInputException} for the caller's mistakes.
+ */
+public final class Learner implements AutoCloseable {
+  private static final String MANIFEST = "model.json";
+
+  private final Path folder;
+  private final Artifacts artifacts;
+  private final Backbones backbones;
+  private Manifest manifest;
+  private @Nullable Classifier classifier;
+
+  private Learner(Path folder, Manifest manifest) {
+    this.folder = folder;
+    this.manifest = manifest;
+    artifacts = artifacts(folder);
+    backbones = new Backbones(artifacts);
+  }
+
+  /** Starts a model on a backbone: a Hugging Face id, or a folder of safetensors. */
+  public static Learner create(Path folder, String backbone, Recipe recipe) {
+    if (Files.exists(folder.resolve(MANIFEST))) {
+      throw new BadInputException(folder + " already holds a model");
+    }
+    Artifacts artifacts = artifacts(folder);
+    PinnedBackbone pinned =
+        PinnedBackbone.store(
+            backbone, BackboneFiles.find(backbone, (file, done, total) -> {}), artifacts);
+    Learner learner = new Learner(folder, Manifest.origin(pinned, recipe, artifacts));
+    learner.save(learner.manifest);
+    return learner;
+  }
+
+  public static Learner open(Path folder) {
+    try {
+      return new Learner(folder, Manifest.fromJson(Files.readAllBytes(folder.resolve(MANIFEST))));
+    } catch (IOException e) {
+      throw new BadInputException(folder + " holds no readable " + MANIFEST, e);
+    }
+  }
+
+  /**
+   * Learns a task from a folder of class folders: the given classes, or all.
+   *
+   * @return warnings about the images, for people
+   */
+  public List<String> learn(Path source, String... classes) {
+    ImageSet images = images(source, classes);
+    try (ScratchArtifacts staging = new ScratchArtifacts()) {
+      TaskSteps steps =
+          new TaskSteps(
+              backbones, artifacts, staging, manifest, Recipe.stored(manifest.recipe()), images);
+      String features =
+          steps.extract(steps.train(null, TrainingListener.NONE).orElse(null), Progress.NONE);
+      String snapshot = steps.accumulate(features);
+      save(steps.manifest(manifest.tasks().size() + 1, features, snapshot, steps.solve(snapshot)));
+    }
+    return images.warnings();
+  }
+
+  /** All that the model knows, in the order in which it learned them. */
+  public List<String> classes() {
+    return manifest.classes();
+  }
+
+  public Prediction predict(Path image) {
+    return classifier().predict(List.of(new LabelledFile("", image).decode())).get(0);
+  }
+
+  /** Evaluates on a folder of class folders: the given classes, or all. */
+  public Evaluation evaluate(Path source, String... classes) {
+    return classifier().evaluate(images(source, classes), Progress.NONE);
+  }
+
+  @Override
+  public void close() {
+    unload();
+    backbones.close();
+  }
+
+  private void save(Manifest next) {
+    byte[] json = next.toJson();
+    artifacts.put(json);
+    AtomicFiles.write(folder.resolve(MANIFEST), file -> Files.write(file, json));
+    manifest = next;
+    unload();
+  }
+
+  private Classifier classifier() {
+    if (manifest.tasks().isEmpty()) {
+      throw new BadInputException("the model in " + folder + " has learned nothing yet");
+    }
+    if (classifier == null) {
+      classifier = new Classifier(backbones, artifacts, manifest);
+    }
+    return classifier;
+  }
+
+  private void unload() {
+    if (classifier != null) {
+      classifier.close();
+      classifier = null;
+    }
+  }
+
+  private static ImageSet images(Path source, String... classes) {
+    return ImageSet.pin(ClassFolders.scan(source, List.of(classes)));
+  }
+
+  private static Artifacts artifacts(Path folder) {
+    return new FolderArtifacts(folder.resolve("artifacts"));
+  }
+}

@@ -1,0 +1,168 @@
+package dev.accrete.learner;
+
+import static dev.accrete.learner.Option.Scope.ANSWERS;
+import static dev.accrete.learner.Option.Scope.FEATURES;
+import static dev.accrete.learner.Option.Scope.TRAINING;
+
+import java.math.BigDecimal;
+import java.util.List;
+import java.util.Locale;
+import java.util.function.UnaryOperator;
+
+/**
+ * Every setting of a recipe, with its value under each method.
+ *
+ * <p>A stored recipe that lacks a setting gets the paper's value, so a new setting's paper value
+ * must be the one that changes nothing.
+ */
+enum Option {
+  METHOD(
+      FEATURES,
+      "nofa-bc",
+      "default",
+      oneOf("default", "nofa-bc"),
+      "Accrete's own method, or the paper's"),
+  IMAGE_SIZE(
+      FEATURES, "224", whole(1, 1024), "Side of the square that the backbone sees, in pixels"),
+  PRECISION(TRAINING, "fp32", oneOf("fp32"), "Arithmetic of the transformer"),
+  SEED(TRAINING, "0", whole(0, Long.MAX_VALUE), "Seed of every random draw"),
+  EPOCHS(TRAINING, "10", whole(0, 1000), "Passes over a task's images; 0 trains nothing"),
+  BATCH_SIZE(TRAINING, "16", whole(1, 4096), "Images in one optimiser step"),
+  LEARNING_RATE(TRAINING, "0.03", number(0, Float.MAX_VALUE), "Rate of the first epoch"),
+  WEIGHT_DECAY(TRAINING, "0.005", number(0, 1), "Decay of every trained weight"),
+  RANK(TRAINING, "64", whole(1, 1024), "Inner width of an adapter"),
+  DROPOUT(TRAINING, "0.1", number(0, 0.9), "Dropout inside an adapter"),
+  HEAD_SCALE(TRAINING, "1", number(0.01, 100), "Starting scale of the cosine head"),
+  CROP_AREA(TRAINING, "0.05", number(0.01, 1), "Least share of an image in a training crop"),
+  MAX_ADAPTERS(FEATURES, "0", whole(0, 100_000), "Later tasks train no adapter; 0 for no cap"),
+  PROJECTION_WIDTH(FEATURES, "5000", whole(1, 16_000), "Columns of the allocator's projection B"),
+  ALLOCATOR_INPUT(
+      FEATURES,
+      "class-token",
+      "layers",
+      oneOf("class-token", "layers"),
+      "What the allocator reads of an image"),
+  RIDGE(ANSWERS, "100", number(1e-6, 1e9), "The allocator's regulariser, gamma"),
+  BALANCE(
+      ANSWERS,
+      "0",
+      "0.5",
+      number(0, 1),
+      "Power of (mean class size / class size) that scales a class's allocator score"),
+  WEIGHTS_FROM(
+      ANSWERS,
+      "each-adapter",
+      "first-adapter",
+      oneOf("each-adapter", "first-adapter"),
+      "Whose features give an adapter's weight"),
+  WITHIN_TASK(
+      ANSWERS,
+      "winner",
+      oneOf("winner", "top-half", "sum", "equal"),
+      "How a task's class probabilities become its claim"),
+  FALL_PERCENT(ANSWERS, "50", whole(0, 100), "Share of the adapters that fall; one always stays"),
+  MAX_MIXED(ANSWERS, "0", "3", whole(0, 100_000), "Most adapters in one answer; 0 for no cap"),
+  EXIT_MARGIN(
+      ANSWERS,
+      "0",
+      "0.2",
+      number(0, 1000),
+      "Lead at which the allocator answers alone; 0 for never"),
+  BETA(ANSWERS, "0.5", number(0, 1), "The allocator's share of the final scores");
+
+  enum Scope {
+    /** Shapes one task's adapter, so a later task may differ. */
+    TRAINING,
+    /** Gives the stored sums their meaning. */
+    FEATURES,
+    /** Turns the stored sums into scores. */
+    ANSWERS
+  }
+
+  final Scope scope;
+  final String paper;
+  final String own;
+  final String description;
+
+  @SuppressWarnings("ImmutableEnumChecker") // The rules below hold no state.
+  private final UnaryOperator<String> rule;
+
+  Option(Scope scope, String value, UnaryOperator<String> rule, String description) {
+    this(scope, value, value, rule, description);
+  }
+
+  Option(Scope scope, String paper, String own, UnaryOperator<String> rule, String description) {
+    this.scope = scope;
+    this.paper = paper;
+    this.own = own;
+    this.rule = rule;
+    this.description = description;
+  }
+
+  String key() {
+    return name().toLowerCase(Locale.ROOT).replace('_', '-');
+  }
+
+  static Option named(String key) {
+    for (Option option : values()) {
+      if (option.key().equals(key)) {
+        return option;
+      }
+    }
+    throw new BadInputException("unknown recipe setting '" + key + "'");
+  }
+
+  /** The one spelling of {@code value}, so that equal settings compare equal. */
+  String canonical(String value) {
+    try {
+      return rule.apply(value.strip());
+    } catch (BadInputException e) {
+      throw new BadInputException(
+          key() + " must be " + e.getMessage() + ", not '" + value + "'", e);
+    }
+  }
+
+  private static UnaryOperator<String> oneOf(String... words) {
+    return value -> {
+      if (!List.of(words).contains(value)) {
+        throw new BadInputException(String.join(" or ", words));
+      }
+      return value;
+    };
+  }
+
+  private static UnaryOperator<String> whole(long least, long most) {
+    String expected = "a whole number from " + least + " to " + most;
+    return value -> {
+      try {
+        long number = Long.parseLong(value);
+        if (number < least || number > most) {
+          throw new BadInputException(expected);
+        }
+        return Long.toString(number);
+      } catch (NumberFormatException e) {
+        throw new BadInputException(expected, e);
+      }
+    };
+  }
+
+  private static UnaryOperator<String> number(double least, double most) {
+    String expected = "a number from " + spell(least) + " to " + spell(most);
+    return value -> {
+      try {
+        double number = new BigDecimal(value).doubleValue();
+        if (number < least || number > most) {
+          throw new BadInputException(expected);
+        }
+        return spell(number);
+      } catch (NumberFormatException e) {
+        throw new BadInputException(expected, e);
+      }
+    };
+  }
+
+  private static String spell(double number) {
+    BigDecimal shortest = BigDecimal.valueOf(number).stripTrailingZeros();
+    return Math.abs(shortest.scale()) < 10 ? shortest.toPlainString() : shortest.toString();
+  }
+}

@@ -1,0 +1,76 @@
+package dev.accrete.learner.allocator;
+
+import dev.accrete.learner.Recipe;
+import java.util.Arrays;
+import java.util.Comparator;
+import java.util.Locale;
+import java.util.stream.IntStream;
+
+/**
+ * Turns the allocator's class scores into adapters' weights: first within each task, then across.
+ *
+ * @param fallPercent of t adapters, the ⌊t · fallPercent / 100⌋ with the lowest claims fall
+ * @param most the most adapters that stay, or 0 for no cap
+ */
+public record Competition(Within within, int fallPercent, int most) {
+  /** How the probabilities of a task's classes become the claim of its adapter. */
+  public enum Within {
+    WINNER,
+    TOP_HALF,
+    SUM,
+    /** Every adapter claims the same, whatever the allocator says. */
+    EQUAL
+  }
+
+  public static Competition of(Recipe recipe) {
+    return new Competition(
+        Within.valueOf(recipe.text("within-task").toUpperCase(Locale.ROOT).replace('-', '_')),
+        recipe.whole("fall-percent"),
+        recipe.whole("max-mixed"));
+  }
+
+  public static double[] softmax(float[] scores) {
+    double best = IntStream.range(0, scores.length).mapToDouble(i -> scores[i]).max().orElseThrow();
+    double[] odds = new double[scores.length];
+    Arrays.setAll(odds, i -> Math.exp(scores[i] - best));
+    return shares(odds);
+  }
+
+  /** α of the task that has {@code classes}, from the probabilities of all classes. */
+  public double claim(double[] probabilities, int[] classes) {
+    int counted =
+        switch (within) {
+          case WINNER -> 1;
+          case TOP_HALF -> (classes.length + 1) / 2;
+          case SUM, EQUAL -> classes.length;
+        };
+    double[] own =
+        Arrays.stream(classes).mapToDouble(label -> probabilities[label]).sorted().toArray();
+    return within == Within.EQUAL ? 1 : Arrays.stream(own, own.length - counted, own.length).sum();
+  }
+
+  /** The claims that stay, scaled to sum to 1, and 0 for the others. */
+  public double[] weights(double[] claims) {
+    int staying = Math.max(1, claims.length - claims.length * fallPercent / 100);
+    double[] weights = new double[claims.length];
+    Arrays.stream(ranking(claims))
+        .limit(most == 0 ? staying : Math.min(staying, most))
+        .forEach(adapter -> weights[adapter] = claims[adapter]);
+    return shares(weights);
+  }
+
+  /** Adapters from the highest claim down; on a tie the earlier comes first. */
+  public static int[] ranking(double[] claims) {
+    return IntStream.range(0, claims.length)
+        .boxed()
+        .sorted(Comparator.comparingDouble(adapter -> -claims[adapter]))
+        .mapToInt(adapter -> adapter)
+        .toArray();
+  }
+
+  /** The values scaled to sum to 1. */
+  public static double[] shares(double[] values) {
+    double total = Arrays.stream(values).sum();
+    return Arrays.stream(values).map(value -> value / total).toArray();
+  }
+}

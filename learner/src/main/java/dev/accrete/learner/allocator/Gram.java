@@ -1,0 +1,155 @@
+package dev.accrete.learner.allocator;
+
+import static org.bytedeco.openblas.global.openblas.CblasColMajor;
+import static org.bytedeco.openblas.global.openblas.CblasLeft;
+import static org.bytedeco.openblas.global.openblas.CblasNoTrans;
+import static org.bytedeco.openblas.global.openblas.CblasUpper;
+import static org.bytedeco.openblas.global.openblas.LAPACKE_dposv;
+import static org.bytedeco.openblas.global.openblas.LAPACK_COL_MAJOR;
+import static org.bytedeco.openblas.global.openblas.cblas_dsymm;
+import static org.bytedeco.openblas.global.openblas.cblas_dsyrk;
+
+import dev.accrete.learner.artifact.Tensor;
+import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
+import java.nio.DoubleBuffer;
+import java.util.Arrays;
+import java.util.List;
+import org.bytedeco.javacpp.DoublePointer;
+import org.nd4j.linalg.api.buffer.DataType;
+import org.nd4j.linalg.api.ndarray.INDArray;
+import org.nd4j.linalg.factory.Nd4j;
+
+/**
+ * A = Σ xᵀx in float64, off the heap. Only the upper triangle of the column-major matrix is kept
+ * up. BLAS and LAPACK work on ND4J's buffer directly, as ND4J has neither a symmetric product nor a
+ * Cholesky solve.
+ */
+final class Gram implements AutoCloseable {
+  private static final double MAX_RESIDUAL = 1e-6;
+
+  static {
+    // JavaCPP's limits count the whole process, libtorch included, against the heap's size.
+    System.getProperties().putIfAbsent("org.bytedeco.javacpp.maxphysicalbytes", "0");
+    System.getProperties().putIfAbsent("org.bytedeco.javacpp.maxbytes", "0");
+    System.getProperties().putIfAbsent("org.nd4j.log.initialization", "false");
+  }
+
+  private final int size;
+  private final INDArray matrix;
+  private final DoubleBuffer values;
+
+  Gram(int size) {
+    this.size = size;
+    matrix = Nd4j.zeros(DataType.DOUBLE, size, size);
+    values = new DoublePointer(matrix.data().addressPointer()).capacity(matrix.length()).asBuffer();
+  }
+
+  /** From the form of {@link #packed}. */
+  Gram(int size, Tensor packed) {
+    this(size);
+    DoubleBuffer stored = packed.doubles();
+    for (int column = 0, at = 0; column < size; at += ++column) {
+      values.put(column * size, stored, at, column + 1);
+    }
+  }
+
+  /** The upper triangle, column after column. */
+  Tensor packed() {
+    int count = size * (size + 1) / 2;
+    ByteBuffer bytes = ByteBuffer.allocate(count * Double.BYTES).order(ByteOrder.LITTLE_ENDIAN);
+    DoubleBuffer stored = bytes.asDoubleBuffer();
+    for (int column = 0; column < size; column++) {
+      stored.put(values.slice(column * size, column + 1));
+    }
+    return new Tensor("F64", List.of(count), bytes);
+  }
+
+  void add(float[][] rows) {
+    try (DoublePointer x = new DoublePointer((long) rows.length * size)) {
+      DoubleBuffer out = x.asBuffer();
+      for (float[] row : rows) {
+        for (float value : row) {
+          out.put(value);
+        }
+      }
+      cblas_dsyrk(
+          CblasColMajor,
+          CblasUpper,
+          CblasNoTrans,
+          size,
+          rows.length,
+          1,
+          x.asBuffer(),
+          size,
+          1,
+          values,
+          size);
+    }
+  }
+
+  /** For each right-hand side c, the w with (A + ridge · I) w = c. A is left as it was. */
+  double[][] solve(double ridge, double[][] sides) {
+    int count = sides.length;
+    try (DoublePointer solved = new DoublePointer((long) count * size);
+        DoublePointer residual = new DoublePointer((long) count * size)) {
+      DoubleBuffer w = solved.asBuffer();
+      DoubleBuffer r = residual.asBuffer();
+      for (int side = 0; side < count; side++) {
+        w.put(side * size, sides[side]);
+        r.put(side * size, sides[side]);
+      }
+      double scale = norm(r);
+      // The factor goes into the lower triangle, so the upper one survives but for its diagonal.
+      double[] diagonal = new double[size];
+      Arrays.setAll(diagonal, i -> values.get(i * size + i));
+      mirror();
+      setDiagonal(diagonal, ridge);
+      int status = LAPACKE_dposv(LAPACK_COL_MAJOR, (byte) 'L', size, count, values, size, w, size);
+      setDiagonal(diagonal, ridge);
+      cblas_dsymm(
+          CblasColMajor, CblasLeft, CblasUpper, size, count, -1, values, size, w, size, 1, r, size);
+      setDiagonal(diagonal, 0);
+      // Some builds of OpenBLAS factorise wrongly on some processors, and do not always notice.
+      if (status != 0 || !(norm(r) <= MAX_RESIDUAL * scale)) {
+        throw new IllegalStateException(
+            "the allocator could not be solved (LAPACK status %d, relative residual %.1e)"
+                .formatted(status, norm(r) / scale));
+      }
+      double[][] solutions = new double[count][size];
+      Arrays.stream(solutions).forEach(w::get);
+      return solutions;
+    }
+  }
+
+  /** Copies the upper triangle to the lower, in tiles that fit the cache. */
+  private void mirror() {
+    int tile = 32;
+    for (int left = 0; left < size; left += tile) {
+      for (int row = 0; row < Math.min(size, left + tile); row++) {
+        for (int column = Math.max(left, row + 1); column < Math.min(size, left + tile); column++) {
+          values.put(row * size + column, values.get(column * size + row));
+        }
+      }
+    }
+  }
+
+  private void setDiagonal(double[] diagonal, double plus) {
+    for (int i = 0; i < size; i++) {
+      values.put(i * size + i, diagonal[i] + plus);
+    }
+  }
+
+  private static double norm(DoubleBuffer vector) {
+    double sum = 0;
+    for (int i = 0; i < vector.limit(); i++) {
+      sum += vector.get(i) * vector.get(i);
+    }
+    return Math.sqrt(sum);
+  }
+
+  @Override
+  public void close() {
+    matrix.close();
+  }
+}

@@ -1,0 +1,100 @@
+package dev.accrete.learner.allocator;
+
+import dev.accrete.learner.artifact.Json;
+import dev.accrete.learner.artifact.Safetensors;
+import dev.accrete.learner.artifact.Tensor;
+import java.nio.charset.StandardCharsets;
+import java.util.Arrays;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+
+/**
+ * All that the allocator remembers of its images: A = Σ xᵀx, C = Σ xᵀy and the rows of each class.
+ * They are sums, so any split of the images into tasks gives the W of all at once.
+ */
+public final class Snapshot implements AutoCloseable {
+  private static final String CLASSES = "classes";
+
+  private final int columns;
+  private final Gram gram;
+
+  /** Cᵀ, a row for each class, in the order in which the classes were first seen. */
+  private final Map<String, double[]> cross = new LinkedHashMap<>();
+
+  private final Map<String, Double> counts = new LinkedHashMap<>();
+
+  /** Of no images. */
+  public Snapshot(int columns) {
+    this.columns = columns;
+    gram = new Gram(columns);
+  }
+
+  public Snapshot(Safetensors file) {
+    double[][] rows = file.tensor("cross").doubleRows();
+    String[] classes =
+        Json.read(file.text(CLASSES).getBytes(StandardCharsets.UTF_8), String[].class);
+    for (int i = 0; i < classes.length; i++) {
+      cross.put(classes[i], rows[i]);
+      counts.put(classes[i], file.tensor("counts").doubles().get(i));
+    }
+    columns = rows[0].length;
+    gram = new Gram(columns, file.tensor("gram"));
+  }
+
+  /** Adds expanded rows x, each with its label. */
+  public void add(float[][] rows, List<String> labels) {
+    gram.add(rows);
+    for (int i = 0; i < rows.length; i++) {
+      double[] sum = cross.computeIfAbsent(labels.get(i), label -> new double[columns]);
+      for (int column = 0; column < columns; column++) {
+        sum[column] += rows[i][column];
+      }
+      counts.merge(labels.get(i), 1.0, Double::sum);
+    }
+  }
+
+  public List<String> classes() {
+    return List.copyOf(cross.keySet());
+  }
+
+  /**
+   * Wᵀ as [classes, columns], for W = (A + ridge · I)⁻¹ C, with each class then scaled by (mean
+   * class size / its size) to the power of {@code balance}.
+   */
+  public Tensor solve(double ridge, double balance) {
+    double[][] weights = solve(ridge, cross.values().toArray(double[][]::new));
+    double[] sizes = sizes();
+    double mean = Arrays.stream(sizes).average().orElseThrow();
+    for (int label = 0; label < weights.length; label++) {
+      double factor = StrictMath.pow(mean / sizes[label], balance);
+      for (int column = 0; column < columns; column++) {
+        weights[label][column] *= factor;
+      }
+    }
+    return Tensor.of(weights);
+  }
+
+  /** (A + ridge · I)⁻¹ c for other right-hand sides than C's. */
+  public double[][] solve(double ridge, double[][] sides) {
+    return gram.solve(ridge, sides);
+  }
+
+  public Safetensors toSafetensors() {
+    return new Safetensors(
+        Map.of(
+            "gram", gram.packed(),
+            "cross", Tensor.of(cross.values().toArray(double[][]::new)),
+            "counts", Tensor.of(sizes(), counts.size())),
+        Map.of(CLASSES, new String(Json.write(classes()), StandardCharsets.UTF_8)));
+  }
+
+  private double[] sizes() {
+    return counts.values().stream().mapToDouble(count -> count).toArray();
+  }
+
+  @Override
+  public void close() {
+    gram.close();
+  }
+}

@@ -1,0 +1,62 @@
+package dev.accrete.learner.backbone;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import java.util.List;
+import java.util.stream.IntStream;
+
+/** What a backbone's configuration says and its weights do not. */
+record Architecture(int heads, double epsilon, List<Double> mean, List<Double> deviation) {
+  /** timm's ViTs up to ViT-L all have heads of this width, and their files do not say so. */
+  private static final int TIMM_HEAD_WIDTH = 64;
+
+  private static final List<Double> HALVES = List.of(0.5, 0.5, 0.5);
+
+  /** From the two JSON files of a {@code transformers} model; the second may be missing. */
+  static Architecture ofTransformers(JsonNode config, JsonNode preprocessor) {
+    String type = config.path("model_type").asText();
+    if (!type.equals("vit") && !type.equals("dinov2")) {
+      throw new IllegalArgumentException(
+          "its model_type is '" + type + "', and only vit and dinov2 are supported");
+    }
+    if (!config.path("hidden_act").asText("gelu").equals("gelu")
+        || config.path("use_swiglu_ffn").asBoolean()) {
+      throw new IllegalArgumentException("only blocks with a GELU perceptron are supported");
+    }
+    boolean vit = type.equals("vit");
+    boolean normalised = preprocessor.path("do_normalize").asBoolean(true);
+    return new Architecture(
+        config.path("num_attention_heads").asInt(12),
+        config.path("layer_norm_eps").asDouble(vit ? 1e-12 : 1e-6),
+        normalised
+            ? channels(preprocessor.path("image_mean"), vit ? HALVES : List.of(0.485, 0.456, 0.406))
+            : List.of(0.0, 0.0, 0.0),
+        normalised
+            ? channels(preprocessor.path("image_std"), vit ? HALVES : List.of(0.229, 0.224, 0.225))
+            : List.of(1.0, 1.0, 1.0));
+  }
+
+  static Architecture ofTimm(JsonNode config, int width) {
+    String name = config.path("architecture").asText();
+    if (!name.matches("(vit|deit)_(tiny|small|base|large)_patch\\d+_(\\d+|dinov2)(_in21k)?")) {
+      throw new IllegalArgumentException("timm's architecture '" + name + "' is not a plain ViT");
+    }
+    JsonNode pretrained = config.path("pretrained_cfg");
+    return new Architecture(
+        config.path("model_args").path("num_heads").asInt(width / TIMM_HEAD_WIDTH),
+        1e-6,
+        channels(pretrained.path("mean"), HALVES),
+        channels(pretrained.path("std"), HALVES));
+  }
+
+  private static List<Double> channels(JsonNode values, List<Double> otherwise) {
+    if (values.isMissingNode() || values.isNull()) {
+      return otherwise;
+    }
+    List<JsonNode> nodes =
+        IntStream.range(0, 3).mapToObj(i -> values.isArray() ? values.path(i) : values).toList();
+    if (!nodes.stream().allMatch(JsonNode::isNumber)) {
+      throw new IllegalArgumentException("its pixel mean and deviation must be three numbers each");
+    }
+    return nodes.stream().map(JsonNode::asDouble).toList();
+  }
+}

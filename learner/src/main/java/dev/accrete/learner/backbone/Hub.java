@@ -1,0 +1,221 @@
+package dev.accrete.learner.backbone;
+
+import dev.accrete.learner.BadInputException;
+import dev.accrete.learner.artifact.Digests;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.OutputStream;
+import java.io.UncheckedIOException;
+import java.net.HttpURLConnection;
+import java.net.URI;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** Downloads backbones from the Hugging Face hub into a cache, each whole or not at all. */
+public final class Hub {
+  private static final Pattern ID =
+      Pattern.compile("((?:\\w[\\w.-]{0,95}/)?\\w[\\w.-]{0,95})(?:@(\\w[\\w.-]{0,95}))?");
+  private static final String PARTIAL = ".partial-";
+  private static final Duration SILENCE = Duration.ofMinutes(2);
+  private static final int MAX_REDIRECTS = 8;
+
+  /** Backbones whose bytes are known, so that a changed or tampered copy is noticed. */
+  private static final Map<String, Known> KNOWN =
+      Map.of(
+          BackboneFiles.DEFAULT,
+          new Known(
+              "ed25f3a31f01632728cabb09d1542f84ab7b0056",
+              "ae1e99fcefd534ed978cdeb8326f08030c96e28b7a81ffcbc98a857c84d14be1"),
+          "google/vit-base-patch16-224",
+          new Known(
+              "3f49326eb077187dfe1c2a2bb15fbd74e6ab91e3",
+              "1cea07110a4a47edc51420b2dda6f3b8b58e7256e8f44b4ea6aa9696162ccb5d"));
+
+  private record Known(String commit, String weights) {}
+
+  @FunctionalInterface
+  public interface Listener {
+    /** {@code total} is -1 when the hub does not say it. */
+    void downloaded(String file, long done, long total);
+  }
+
+  private final URI endpoint;
+  private final @Nullable String token;
+  private final Path cache;
+
+  Hub(URI endpoint, @Nullable String token, Path cache) {
+    this.endpoint = endpoint;
+    this.token = token;
+    this.cache = cache;
+  }
+
+  /** Reads {@code HF_ENDPOINT}, {@code HF_TOKEN}, {@code ACCRETE_CACHE}, {@code XDG_CACHE_HOME}. */
+  public static Hub fromEnvironment() {
+    String caches = variable("XDG_CACHE_HOME", System.getProperty("user.home") + "/.cache");
+    String token = variable("HF_TOKEN", "");
+    return new Hub(
+        URI.create(variable("HF_ENDPOINT", "https://huggingface.co").replaceAll("/+$", "")),
+        token.isEmpty() ? null : token,
+        Path.of(variable("ACCRETE_CACHE", caches + "/accrete"), "backbones"));
+  }
+
+  /** Whether {@code text} has the form {@code OWNER/NAME} or {@code OWNER/NAME@REVISION}. */
+  public static boolean isId(String text) {
+    return ID.matcher(text).matches() && !text.contains("..") && !text.contains("--");
+  }
+
+  /**
+   * The model's files, by name.
+   *
+   * @throws BadInputException if the hub has no such model, or it is no supported backbone
+   * @throws UncheckedIOException if the download failed and may be tried again
+   */
+  public Map<String, Path> fetch(String id, Listener listener) {
+    Matcher parts = ID.matcher(id);
+    if (!isId(id) || !parts.matches()) {
+      throw new BadInputException("'" + id + "' is not a Hugging Face model id");
+    }
+    Known known = KNOWN.get(id);
+    String revision =
+        known != null ? known.commit() : Objects.requireNonNullElse(parts.group(2), "main");
+    Path folder = cache.resolve(parts.group(1).replace("/", "--") + "@" + revision);
+    try {
+      if (!Files.isDirectory(folder)) {
+        download(
+            id, endpoint + "/" + parts.group(1) + "/resolve/" + revision + "/", folder, listener);
+      }
+    } catch (IOException e) {
+      throw new UncheckedIOException(
+          "cannot download " + id + " from " + endpoint.getHost() + ": " + e, e);
+    }
+    return BackboneFiles.inFolder(folder);
+  }
+
+  private void download(String id, String base, Path folder, Listener listener) throws IOException {
+    sweep(Files.createDirectories(cache));
+    Path partial = Files.createTempDirectory(cache, PARTIAL);
+    try {
+      for (String name : BackboneFiles.NAMES) {
+        int status = copy(URI.create(base + name), partial.resolve(name), name, listener);
+        if (status == 401 || status == 403) {
+          throw new BadInputException(
+              "backbone " + id + " is not on the hub, or needs an HF_TOKEN that may read it");
+        }
+        if (status == 404 && !name.equals(BackboneFiles.PREPROCESSOR)) {
+          throw new BadInputException(
+              "backbone " + id + " is no folder, and the hub has no " + name + " for it");
+        }
+        if (status != 200 && status != 404) {
+          throw new IOException("HTTP status " + status);
+        }
+      }
+      Known known = KNOWN.get(id);
+      if (known != null
+          && !known.weights().equals(Digests.of(partial.resolve(BackboneFiles.WEIGHTS)))) {
+        throw new IOException("the weights do not have the SHA-256 " + known.weights());
+      }
+      Checkpoint.open(id, BackboneFiles.present(partial));
+      try {
+        Files.move(partial, folder, StandardCopyOption.ATOMIC_MOVE);
+      } catch (IOException e) {
+        // Another process may have finished the same download first.
+        if (!Files.isDirectory(folder)) {
+          throw e;
+        }
+      }
+    } finally {
+      delete(partial);
+    }
+  }
+
+  /** Returns the HTTP status; only 200 writes the file. */
+  private int copy(URI uri, Path target, String name, Listener listener) throws IOException {
+    HttpURLConnection connection = open(uri);
+    try {
+      int status = connection.getResponseCode();
+      if (status != 200) {
+        return status;
+      }
+      long total = connection.getContentLengthLong();
+      long done = 0;
+      byte[] buffer = new byte[1 << 20];
+      try (InputStream in = connection.getInputStream();
+          OutputStream out = Files.newOutputStream(target)) {
+        for (int read; (read = in.readNBytes(buffer, 0, buffer.length)) > 0; ) {
+          out.write(buffer, 0, read);
+          done += read;
+          listener.downloaded(name, done, total);
+        }
+      }
+      if (total >= 0 && done != total) {
+        throw new IOException(name + " ended after " + done + " of " + total + " bytes");
+      }
+      return status;
+    } finally {
+      connection.disconnect();
+    }
+  }
+
+  /**
+   * Follows redirects by hand, so that the token goes to the hub and not to its file hosts. Unlike
+   * HttpClient, this connection also times out when a body stalls.
+   */
+  private HttpURLConnection open(URI first) throws IOException {
+    URI uri = first;
+    for (int hop = 0; hop <= MAX_REDIRECTS; hop++) {
+      if (!List.of("https", endpoint.getScheme()).contains(uri.getScheme())) {
+        throw new IOException("redirected to the scheme " + uri.getScheme());
+      }
+      HttpURLConnection connection = (HttpURLConnection) uri.toURL().openConnection();
+      connection.setInstanceFollowRedirects(false);
+      connection.setConnectTimeout((int) SILENCE.toMillis());
+      connection.setReadTimeout((int) SILENCE.toMillis());
+      if (token != null && Objects.equals(uri.getAuthority(), endpoint.getAuthority())) {
+        connection.setRequestProperty("Authorization", "Bearer " + token);
+      }
+      String location =
+          connection.getResponseCode() / 100 == 3 ? connection.getHeaderField("Location") : null;
+      if (location == null) {
+        return connection;
+      }
+      connection.disconnect();
+      uri = uri.resolve(location);
+    }
+    throw new IOException("too many redirects");
+  }
+
+  /** Removes what killed downloads left. */
+  private static void sweep(Path cache) throws IOException {
+    Instant abandoned = Instant.now().minus(Duration.ofDays(1));
+    try (Stream<Path> entries = Files.list(cache)) {
+      for (Path entry : entries.toList()) {
+        if (String.valueOf(entry.getFileName()).startsWith(PARTIAL)
+            && Instant.ofEpochMilli(entry.toFile().lastModified()).isBefore(abandoned)) {
+          delete(entry);
+        }
+      }
+    }
+  }
+
+  private static void delete(Path partial) throws IOException {
+    for (String name : BackboneFiles.NAMES) {
+      Files.deleteIfExists(partial.resolve(name));
+    }
+    Files.deleteIfExists(partial);
+  }
+
+  private static String variable(String name, String otherwise) {
+    String value = System.getenv(name);
+    return value == null || value.isBlank() ? otherwise : value.strip();
+  }
+}

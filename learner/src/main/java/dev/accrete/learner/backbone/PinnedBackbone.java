@@ -1,0 +1,34 @@
+package dev.accrete.learner.backbone;
+
+import dev.accrete.learner.artifact.Artifacts;
+import java.nio.file.Path;
+import java.util.Collections;
+import java.util.Map;
+import java.util.SortedMap;
+import java.util.TreeMap;
+
+/**
+ * A backbone as bytes in the artifact store.
+ *
+ * @param source the hub id or folder that it came from, for people; it is never opened again
+ * @param files the digest of each file, by name
+ */
+public record PinnedBackbone(String source, SortedMap<String, String> files) {
+  public PinnedBackbone {
+    files = Collections.unmodifiableSortedMap(new TreeMap<>(files));
+  }
+
+  /** Checks the files, then stores them. */
+  public static PinnedBackbone store(String source, Map<String, Path> files, Artifacts artifacts) {
+    Checkpoint.open(source, files);
+    SortedMap<String, String> digests = new TreeMap<>();
+    files.forEach((name, file) -> digests.put(name, artifacts.put(file)));
+    return new PinnedBackbone(source, digests);
+  }
+
+  public Checkpoint open(Artifacts artifacts) {
+    Map<String, Path> paths = new TreeMap<>();
+    files.forEach((name, digest) -> paths.put(name, artifacts.get(digest)));
+    return Checkpoint.open(source, paths);
+  }
+}

@@ -1,0 +1,85 @@
+package dev.accrete.learner.image;
+
+import dev.accrete.learner.BadInputException;
+import dev.accrete.learner.artifact.Digests;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.Comparator;
+import java.util.List;
+import java.util.SortedMap;
+import java.util.TreeMap;
+import java.util.stream.Stream;
+
+/** Labelled images, sorted by label and digest so that file names and their order never matter. */
+public final class ImageSet {
+  private final List<LabelledImage> images;
+  private final SortedMap<String, Integer> counts = new TreeMap<>();
+  private final List<String> classes;
+  private final String digest;
+
+  private ImageSet(List<LabelledImage> images) {
+    this.images = images;
+    images.forEach(image -> counts.merge(image.label(), 1, Integer::sum));
+    classes = List.copyOf(counts.keySet());
+    digest =
+        Digests.ofTexts(
+            images.stream().flatMap(image -> Stream.of(image.label(), image.digest())).toList());
+  }
+
+  public static ImageSet of(List<LabelledImage> images) {
+    if (images.isEmpty()) {
+      throw new BadInputException("there are no images");
+    }
+    return new ImageSet(
+        images.stream()
+            .sorted(Comparator.comparing(LabelledImage::label).thenComparing(LabelledImage::digest))
+            .toList());
+  }
+
+  /** Reads every file once, so that an unreadable one is named before any training starts. */
+  public static ImageSet pin(List<LabelledFile> files) {
+    try (Prefetch<LabelledImage> pinned =
+        new Prefetch<>(files.size(), 64, i -> files.get(i).pin())) {
+      return of(pinned.next(files.size()));
+    }
+  }
+
+  /** Identifies the pairs of label and image. */
+  public String digest() {
+    return digest;
+  }
+
+  public int size() {
+    return images.size();
+  }
+
+  public LabelledImage get(int index) {
+    return images.get(index);
+  }
+
+  /** The labels, sorted. */
+  public List<String> classes() {
+    return classes;
+  }
+
+  /** The place of an image's label in {@link #classes}. */
+  public int classOf(int index) {
+    return Collections.binarySearch(classes, images.get(index).label());
+  }
+
+  public SortedMap<String, Integer> counts() {
+    return Collections.unmodifiableSortedMap(counts);
+  }
+
+  /** What someone who trains on this set should know. */
+  public List<String> warnings() {
+    List<String> warnings = new ArrayList<>();
+    counts.forEach(
+        (label, count) -> {
+          if (count == 1) {
+            warnings.add("class '" + label + "' has only one image, so it will be learned poorly");
+          }
+        });
+    return warnings;
+  }
+}

@@ -1,0 +1,10 @@
+package dev.accrete.learner.image;
+
+import java.util.function.Supplier;
+
+/** An image with its class. {@code bytes} is asked for the file each time, from any thread. */
+public record LabelledImage(String label, String digest, Supplier<byte[]> bytes) {
+  public Picture decode() {
+    return Pictures.decode(bytes.get());
+  }
+}

@@ -1,0 +1,73 @@
+package dev.accrete.learner.model;
+
+import dev.accrete.learner.Recipe;
+import dev.accrete.learner.backbone.LoadedAdapter;
+import dev.accrete.learner.backbone.Transformer;
+import dev.accrete.learner.prototype.Vectors;
+import java.util.Arrays;
+import java.util.List;
+import java.util.stream.IntStream;
+
+/**
+ * Makes u, the unit vector that the allocator reads of an image.
+ *
+ * @param layers whether u joins the class token and the mean patch token after blocks ⌈L·k/6⌉ for k
+ *     = 3 to 6, each of unit length; otherwise it is the last class token
+ */
+public record AllocatorInput(boolean layers, int depth, int width) {
+  public static AllocatorInput of(Recipe recipe, int depth, int width) {
+    return new AllocatorInput(recipe.text("allocator-input").equals("layers"), depth, width);
+  }
+
+  public int size() {
+    return layers ? 2 * blocks().size() * width : width;
+  }
+
+  /** Runs an adapter on the images at {@code rows}. */
+  public Features run(
+      Transformer.Batch batch, LoadedAdapter adapter, int[] rows, boolean withInputs) {
+    if (!withInputs || !layers) {
+      float[][] tokens = batch.classTokens(adapter, rows);
+      return withInputs ? ofClassTokens(tokens) : new Features(tokens, new float[0][]);
+    }
+    float[][] summaries = batch.summaries(adapter, rows);
+    return new Features(
+        Arrays.stream(summaries)
+            .map(summary -> token(summary, 2 * (depth - 1)))
+            .toArray(float[][]::new),
+        Arrays.stream(summaries).map(this::ofSummary).toArray(float[][]::new));
+  }
+
+  public static Features ofClassTokens(float[][] tokens) {
+    return new Features(
+        tokens, Arrays.stream(tokens).map(token -> joined(List.of(token))).toArray(float[][]::new));
+  }
+
+  private float[] ofSummary(float[] summary) {
+    return joined(
+        blocks().stream()
+            .flatMap(
+                block ->
+                    IntStream.of(0, 1).mapToObj(kind -> token(summary, 2 * (block - 1) + kind)))
+            .toList());
+  }
+
+  private List<Integer> blocks() {
+    return IntStream.rangeClosed(3, 6).mapToObj(k -> (depth * k + 5) / 6).toList();
+  }
+
+  private float[] token(float[] summary, int place) {
+    return Arrays.copyOfRange(summary, place * width, (place + 1) * width);
+  }
+
+  private static float[] joined(List<float[]> tokens) {
+    float[] u = new float[tokens.size() * tokens.get(0).length];
+    int at = 0;
+    for (float[] token : tokens) {
+      for (double value : Vectors.unit(Vectors.doubles(token))) {
+        u[at++] = (float) (value / Math.sqrt(tokens.size()));
+      }
+    }
+    return u;
+  }
+}

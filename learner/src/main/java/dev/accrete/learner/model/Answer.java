@@ -1,0 +1,36 @@
+package dev.accrete.learner.model;
+
+import dev.accrete.learner.Prediction.Part;
+import java.util.stream.IntStream;
+
+/** One image's scores by class, and its weights and parts by adapter. */
+public final class Answer {
+  private final double[] scores;
+  private final double[] weights;
+  private final Part[] parts;
+
+  Answer(double[] scores, double[] weights, Part[] parts) {
+    this.scores = scores;
+    this.weights = weights;
+    this.parts = parts;
+  }
+
+  public double score(int label) {
+    return scores[label];
+  }
+
+  /** The class with the highest score; on a tie the earlier. */
+  public int best() {
+    return IntStream.range(0, scores.length)
+        .reduce((a, b) -> scores[b] > scores[a] ? b : a)
+        .orElseThrow();
+  }
+
+  public double weight(int adapter) {
+    return weights[adapter];
+  }
+
+  public Part part(int adapter) {
+    return parts[adapter];
+  }
+}

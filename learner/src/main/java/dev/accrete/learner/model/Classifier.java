@@ -1,0 +1,159 @@
+package dev.accrete.learner.model;
+
+import dev.accrete.learner.Evaluation;
+import dev.accrete.learner.Prediction;
+import dev.accrete.learner.Prediction.AdapterPart;
+import dev.accrete.learner.Prediction.Score;
+import dev.accrete.learner.Progress;
+import dev.accrete.learner.Recipe;
+import dev.accrete.learner.allocator.Allocator;
+import dev.accrete.learner.artifact.Artifacts;
+import dev.accrete.learner.artifact.Safetensors;
+import dev.accrete.learner.backbone.LoadedAdapter;
+import dev.accrete.learner.backbone.Transformer;
+import dev.accrete.learner.image.ImageSet;
+import dev.accrete.learner.image.Picture;
+import dev.accrete.learner.image.Prefetch;
+import dev.accrete.learner.image.Views;
+import dev.accrete.learner.prototype.Prototypes;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.stream.IntStream;
+
+/**
+ * One version, loaded to answer. It reads W, the prototypes and the adapters, never A. Thread-safe.
+ */
+public final class Classifier implements AutoCloseable {
+  private final List<String> classes;
+  private final List<Manifest.Task> adapted;
+  private final String precision;
+  private final Backbones.Loan loan;
+  private final Transformer transformer;
+  private final List<LoadedAdapter> adapters;
+  private final AllocatorInput input;
+  private final Allocator allocator;
+  private final Answerer answerer;
+
+  public Classifier(Backbones backbones, Artifacts artifacts, Manifest manifest) {
+    Manifest.Allocator solved = manifest.allocator();
+    if (solved == null || manifest.prototypes() == null) {
+      throw new IllegalStateException("the model has learned no task yet");
+    }
+    Recipe recipe = Recipe.stored(manifest.recipe());
+    classes = manifest.classes();
+    adapted = manifest.adapted();
+    precision = recipe.text("precision");
+    Prototypes prototypes =
+        Prototypes.from(Safetensors.read(artifacts.bytes(manifest.prototypes())));
+    Safetensors weights = Safetensors.read(artifacts.bytes(solved.weights()));
+    Backbones.Loan borrowed = backbones.borrow();
+    try {
+      transformer =
+          borrowed.transformer(manifest.backbone(), recipe.whole("image-size"), precision);
+      adapters =
+          adapted.stream()
+              .map(task -> borrowed.adapter(Objects.requireNonNull(task.adapter())))
+              .toList();
+      allocator =
+          new Allocator(
+              borrowed.projection(manifest.projection()), weights.tensor(TaskSteps.WEIGHTS));
+    } catch (RuntimeException e) {
+      borrowed.close();
+      throw e;
+    }
+    loan = borrowed;
+    input = AllocatorInput.of(recipe, transformer.depth(), transformer.width());
+    List<int[]> classesOfAdapter =
+        adapted.stream()
+            .map(
+                task ->
+                    task.classes().keySet().stream()
+                        .mapToInt(manifest.classes()::indexOf)
+                        .toArray())
+            .toList();
+    answerer = new Answerer(recipe, allocator::scores, prototypes, classesOfAdapter);
+  }
+
+  /**
+   * The square that the model sees of a picture. Keeping this in place of a photo saves memory;
+   * pass it to {@link #predictViews}.
+   */
+  public Picture view(Picture picture) {
+    return Views.centre(picture, transformer.imageSize());
+  }
+
+  public List<Prediction> predict(List<Picture> pictures) {
+    return predictViews(pictures.stream().map(this::view).toList());
+  }
+
+  public List<Prediction> predictViews(List<Picture> views) {
+    List<Prediction> predictions = new ArrayList<>();
+    for (int from = 0; from < views.size(); from += transformer.batchSize()) {
+      answer(views.subList(from, Math.min(views.size(), from + transformer.batchSize())))
+          .forEach(answer -> predictions.add(prediction(answer)));
+    }
+    return predictions;
+  }
+
+  /** An image of a class that the model does not know counts as a wrong answer. */
+  public Evaluation evaluate(ImageSet images, Progress progress) {
+    Map<List<String>, Integer> counts = new HashMap<>();
+    int done = 0;
+    try (Prefetch<Picture> views =
+        new Prefetch<>(
+            images.size(), transformer.batchSize(), image -> view(images.get(image).decode()))) {
+      while (views.hasNext()) {
+        for (Answer answer : answer(views.next(transformer.batchSize()))) {
+          counts.merge(
+              List.of(images.get(done++).label(), classes.get(answer.best())), 1, Integer::sum);
+        }
+        progress.advanced(done, images.size());
+      }
+    }
+    return new Evaluation(
+        counts.entrySet().stream()
+            .map(
+                cell ->
+                    new Evaluation.Cell(
+                        cell.getKey().get(0), cell.getKey().get(1), cell.getValue()))
+            .toList());
+  }
+
+  private List<Answer> answer(List<Picture> views) {
+    try (Transformer.Batch batch = transformer.begin(views)) {
+      return answerer.answer(
+          views.size(),
+          (adapter, rows, withInputs) -> input.run(batch, adapters.get(adapter), rows, withInputs));
+    }
+  }
+
+  private Prediction prediction(Answer answer) {
+    List<Score> scores =
+        IntStream.range(0, classes.size())
+            .mapToObj(label -> new Score(classes.get(label), answer.score(label)))
+            .sorted(Comparator.comparingDouble(Score::score).reversed())
+            .toList();
+    List<AdapterPart> parts = new ArrayList<>();
+    for (Manifest.Task task : adapted) {
+      int adapter = parts.size();
+      parts.add(
+          new AdapterPart(
+              task.number(),
+              Objects.requireNonNull(task.adapter()),
+              answer.weight(adapter),
+              adapter == 0,
+              answer.part(adapter)));
+    }
+    return new Prediction(scores, parts, precision);
+  }
+
+  @Override
+  public void close() {
+    allocator.close();
+    loan.close();
+  }
+}

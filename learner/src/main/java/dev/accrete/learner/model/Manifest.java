@@ -1,0 +1,120 @@
+package dev.accrete.learner.model;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.accrete.learner.Recipe;
+import dev.accrete.learner.allocator.Projection;
+import dev.accrete.learner.artifact.Artifacts;
+import dev.accrete.learner.artifact.Json;
+import dev.accrete.learner.backbone.Checkpoint;
+import dev.accrete.learner.backbone.PinnedBackbone;
+import java.util.Collections;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+import java.util.SortedMap;
+import java.util.TreeMap;
+import java.util.TreeSet;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A model after some tasks. Every tensor is named by its digest, so the manifest's own digest pins
+ * them all.
+ *
+ * @param parent the digest of the manifest that the last task was added to; null for a first task
+ * @param projection B
+ * @param classes in the order of the scores, which is that in which they were first learned
+ * @param allocator null, like {@code prototypes}, only before the first task
+ */
+public record Manifest(
+    int format,
+    @Nullable String parent,
+    PinnedBackbone backbone,
+    String projection,
+    Map<String, String> recipe,
+    List<Task> tasks,
+    List<String> classes,
+    @Nullable Allocator allocator,
+    @Nullable String prototypes) {
+
+  public static final int FORMAT = 1;
+
+  /**
+   * What was learned from one set of images.
+   *
+   * @param data the digest of its pairs of label and image
+   * @param classes how many images each class had
+   * @param adapter null past the recipe's cap on adapters
+   * @param recipe the settings that its adapter was trained with
+   * @param precision the arithmetic that it was trained and extracted in
+   */
+  public record Task(
+      int number,
+      String data,
+      SortedMap<String, Integer> classes,
+      @Nullable String adapter,
+      String sums,
+      Map<String, String> recipe,
+      String precision) {
+    public Task {
+      classes = Collections.unmodifiableSortedMap(new TreeMap<>(classes));
+      recipe = Map.copyOf(recipe);
+    }
+  }
+
+  /** {@code snapshot} holds A and C, which only learning reads; {@code weights} holds W. */
+  public record Allocator(String snapshot, String weights) {}
+
+  public Manifest {
+    recipe = Map.copyOf(recipe);
+    tasks = List.copyOf(tasks);
+    classes = List.copyOf(classes);
+  }
+
+  /** A model with no task yet. Checks that the recipe suits the backbone, and stores B. */
+  public static Manifest origin(PinnedBackbone backbone, Recipe recipe, Artifacts artifacts) {
+    Checkpoint checkpoint = backbone.open(artifacts);
+    checkpoint.checkImageSize(recipe.whole("image-size"));
+    int inputs = AllocatorInput.of(recipe, checkpoint.depth(), checkpoint.width()).size();
+    String projection =
+        artifacts.write(
+            Projection.draw(
+                    Long.parseLong(recipe.text("seed")), inputs, recipe.whole("projection-width"))
+                ::write);
+    return new Manifest(
+        FORMAT, null, backbone, projection, recipe.settings(), List.of(), List.of(), null, null);
+  }
+
+  public static Manifest fromJson(byte[] json) {
+    int format = Json.read(json, JsonNode.class).path("format").asInt();
+    if (format != FORMAT) {
+      throw new IllegalStateException(
+          "the manifest has format " + format + ", and this Accrete reads only format " + FORMAT);
+    }
+    return Json.read(json, Manifest.class);
+  }
+
+  public byte[] toJson() {
+    return Json.write(this);
+  }
+
+  /** The digest of every artifact that this manifest names, but for its parent's. */
+  public Set<String> artifacts() {
+    Set<String> digests = new TreeSet<>(backbone.files().values());
+    digests.add(projection);
+    tasks.stream()
+        .flatMap(task -> Stream.of(task.adapter(), task.sums()))
+        .filter(Objects::nonNull)
+        .forEach(digests::add);
+    if (allocator != null && prototypes != null) {
+      digests.addAll(List.of(allocator.snapshot(), allocator.weights(), prototypes));
+    }
+    return digests;
+  }
+
+  /** The tasks that have an adapter. */
+  List<Task> adapted() {
+    return tasks.stream().filter(task -> task.adapter() != null).toList();
+  }
+}

@@ -1,0 +1,230 @@
+package dev.accrete.learner.model;
+
+import dev.accrete.learner.BadInputException;
+import dev.accrete.learner.Progress;
+import dev.accrete.learner.Recipe;
+import dev.accrete.learner.allocator.Projection;
+import dev.accrete.learner.allocator.Snapshot;
+import dev.accrete.learner.artifact.Artifacts;
+import dev.accrete.learner.artifact.Digests;
+import dev.accrete.learner.artifact.Json;
+import dev.accrete.learner.artifact.Safetensors;
+import dev.accrete.learner.artifact.Tensor;
+import dev.accrete.learner.backbone.LoadedAdapter;
+import dev.accrete.learner.backbone.Transformer;
+import dev.accrete.learner.image.ImageSet;
+import dev.accrete.learner.image.Picture;
+import dev.accrete.learner.image.Prefetch;
+import dev.accrete.learner.image.Views;
+import dev.accrete.learner.prototype.ClassSums;
+import dev.accrete.learner.prototype.Prototypes;
+import dev.accrete.learner.training.AdapterTrainer;
+import dev.accrete.learner.training.TrainingListener;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The steps that add a task to a model. Each is a function from digests to a digest, so it may be
+ * run again, and in another process than the step before it.
+ */
+public final class TaskSteps {
+  static final String WEIGHTS = "weights";
+  private static final String INPUTS = "inputs";
+
+  private final Backbones backbones;
+  private final Artifacts kept;
+  private final Artifacts staging;
+  private final Manifest parent;
+  private final Recipe recipe;
+  private final ImageSet images;
+
+  /** What {@link #extract} found: the allocator's inputs are staged in shards, in image order. */
+  private record Extraction(
+      @Nullable String adapter, String sums, String precision, List<String> shards) {}
+
+  /**
+   * The steps of one task.
+   *
+   * @param kept takes what the new version needs
+   * @param staging takes the features of single images, which must not outlive the task
+   */
+  public TaskSteps(
+      Backbones backbones,
+      Artifacts kept,
+      Artifacts staging,
+      Manifest parent,
+      Recipe taskRecipe,
+      ImageSet images) {
+    this.backbones = backbones;
+    this.kept = kept;
+    this.staging = staging;
+    this.parent = parent;
+    this.recipe = Recipe.stored(parent.recipe()).forTask(taskRecipe.trainingSettings());
+    this.images = images;
+  }
+
+  /** Trains the task's adapter, unless the model has as many as its recipe allows. */
+  public Optional<String> train(byte @Nullable [] checkpoint, TrainingListener listener) {
+    int cap = recipe.whole("max-adapters");
+    if (cap > 0 && parent.tasks().size() >= cap) {
+      return Optional.empty();
+    }
+    try (Backbones.Loan loan = backbones.borrow()) {
+      AdapterTrainer trainer = new AdapterTrainer(transformer(loan), recipe, images);
+      return Optional.of(kept.write(trainer.train(checkpoint, listener).toSafetensors()::write));
+    }
+  }
+
+  /** Passes the images through every adapter, for the class sums and the allocator's inputs. */
+  public String extract(@Nullable String adapter, Progress progress) {
+    try (Backbones.Loan loan = backbones.borrow()) {
+      Map<String, LoadedAdapter> adapters = new LinkedHashMap<>();
+      for (Manifest.Task task : parent.adapted()) {
+        adapters.put(
+            ClassSums.ofTask(task.number()), loan.adapter(Objects.requireNonNull(task.adapter())));
+      }
+      if (adapter != null) {
+        adapters.put(ClassSums.OWN, loan.adapter(adapter));
+      }
+      Transformer transformer = transformer(loan);
+      ClassSums sums = new ClassSums(images.classes().size());
+      List<String> shards = new ArrayList<>();
+      int size = transformer.batchSize();
+      try (Prefetch<Picture> views =
+          new Prefetch<>(
+              images.size(),
+              size,
+              image -> Views.centre(images.get(image).decode(), transformer.imageSize()))) {
+        for (int from = 0; views.hasNext(); from += size) {
+          float[][] inputs =
+              extractBatch(transformer, adapters, views.next(size), from, sums, progress);
+          shards.add(staging.write(new Safetensors(Map.of(INPUTS, Tensor.of(inputs)))::write));
+        }
+      }
+      return staging.put(
+          Json.write(
+              new Extraction(
+                  adapter,
+                  kept.write(sums.toSafetensors()::write),
+                  recipe.text("precision"),
+                  shards)));
+    }
+  }
+
+  private float[][] extractBatch(
+      Transformer transformer,
+      Map<String, LoadedAdapter> adapters,
+      List<Picture> views,
+      int from,
+      ClassSums sums,
+      Progress progress) {
+    AllocatorInput input = AllocatorInput.of(recipe, transformer.depth(), transformer.width());
+    int[] rows = IntStream.range(0, views.size()).toArray();
+    float[][] inputs = {};
+    int passes = 0;
+    try (Transformer.Batch batch = transformer.begin(views)) {
+      for (Map.Entry<String, LoadedAdapter> adapter : adapters.entrySet()) {
+        Features features = input.run(batch, adapter.getValue(), rows, passes == 0);
+        if (passes++ == 0) {
+          inputs = features.inputs();
+        }
+        for (int row : rows) {
+          sums.add(
+              adapter.getKey(), images.classOf(from + row), finite(features.classTokens()[row]));
+        }
+        progress.advanced(from + (long) rows.length * passes / adapters.size(), images.size());
+      }
+    }
+    return inputs;
+  }
+
+  /** Adds the task to the parent's A and C. */
+  public String accumulate(String features) {
+    Manifest.Allocator before = parent.allocator();
+    try (Backbones.Loan loan = backbones.borrow();
+        Snapshot snapshot =
+            before == null
+                ? new Snapshot(recipe.whole("projection-width"))
+                : new Snapshot(Safetensors.read(kept.get(before.snapshot())))) {
+      Projection projection = loan.projection(parent.projection());
+      int from = 0;
+      for (String shard : extraction(features).shards()) {
+        float[][] inputs = Safetensors.read(staging.bytes(shard)).tensor(INPUTS).floatRows();
+        List<String> labels =
+            IntStream.range(from, from + inputs.length)
+                .mapToObj(image -> images.get(image).label())
+                .toList();
+        snapshot.add(projection.expand(inputs), labels);
+        from += inputs.length;
+      }
+      return kept.write(snapshot.toSafetensors()::write);
+    }
+  }
+
+  /** Solves for W. */
+  public String solve(String snapshot) {
+    try (Snapshot sums = new Snapshot(Safetensors.read(kept.get(snapshot)))) {
+      Tensor weights = sums.solve(recipe.number("ridge"), recipe.number("balance"));
+      return kept.write(new Safetensors(Map.of(WEIGHTS, weights))::write);
+    }
+  }
+
+  /** Derives the prototypes and describes the new version. The caller stores the manifest. */
+  public Manifest manifest(int taskNumber, String features, String snapshot, String weights) {
+    Extraction extraction = extraction(features);
+    List<Manifest.Task> tasks = new ArrayList<>(parent.tasks());
+    tasks.add(
+        new Manifest.Task(
+            taskNumber,
+            images.digest(),
+            images.counts(),
+            extraction.adapter(),
+            extraction.sums(),
+            recipe.trainingSettings(),
+            extraction.precision()));
+    Prototypes prototypes =
+        Prototypes.of(
+            tasks.stream()
+                .map(
+                    task ->
+                        new Prototypes.Task(
+                            List.copyOf(task.classes().keySet()),
+                            ClassSums.from(Safetensors.read(kept.bytes(task.sums())))))
+                .toList());
+    return new Manifest(
+        Manifest.FORMAT,
+        parent.tasks().isEmpty() ? null : Digests.of(parent.toJson()),
+        parent.backbone(),
+        parent.projection(),
+        parent.recipe(),
+        tasks,
+        tasks.stream().flatMap(task -> task.classes().keySet().stream()).distinct().toList(),
+        new Manifest.Allocator(snapshot, weights),
+        kept.write(prototypes.toSafetensors()::write));
+  }
+
+  private Extraction extraction(String digest) {
+    return Json.read(staging.bytes(digest), Extraction.class);
+  }
+
+  private Transformer transformer(Backbones.Loan loan) {
+    return loan.transformer(
+        parent.backbone(), recipe.whole("image-size"), recipe.text("precision"));
+  }
+
+  private static float[] finite(float[] features) {
+    for (float value : features) {
+      if (!Float.isFinite(value)) {
+        throw new BadInputException(
+            "the features are not finite: the learning-rate is too large, or the backbone's weights are damaged");
+      }
+    }
+    return features;
+  }
+}

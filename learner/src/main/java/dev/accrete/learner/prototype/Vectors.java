@@ -1,0 +1,41 @@
+package dev.accrete.learner.prototype;
+
+/** Arithmetic on single feature vectors. */
+public final class Vectors {
+  private Vectors() {}
+
+  /** sum += factor · vector */
+  public static void add(double[] sum, double factor, float[] vector) {
+    for (int i = 0; i < sum.length; i++) {
+      sum[i] += factor * vector[i];
+    }
+  }
+
+  /** sum += factor · vector */
+  public static void add(double[] sum, double factor, double[] vector) {
+    for (int i = 0; i < sum.length; i++) {
+      sum[i] += factor * vector[i];
+    }
+  }
+
+  public static double dot(double[] a, double[] b) {
+    double sum = 0;
+    for (int i = 0; i < a.length; i++) {
+      sum += a[i] * b[i];
+    }
+    return sum;
+  }
+
+  /** The vector scaled to length 1; zero stays zero. */
+  public static double[] unit(double[] vector) {
+    double[] unit = new double[vector.length];
+    add(unit, 1 / Math.max(1e-12, Math.sqrt(dot(vector, vector))), vector);
+    return unit;
+  }
+
+  public static double[] doubles(float[] vector) {
+    double[] doubles = new double[vector.length];
+    add(doubles, 1, vector);
+    return doubles;
+  }
+}

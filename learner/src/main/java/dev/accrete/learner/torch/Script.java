@@ -1,0 +1,109 @@
+package dev.accrete.learner.torch;
+
+import ai.djl.ndarray.NDArray;
+import ai.djl.ndarray.NDList;
+import ai.djl.ndarray.NDManager;
+import ai.djl.ndarray.types.Shape;
+import ai.djl.pytorch.engine.PtNDManager;
+import ai.djl.pytorch.engine.PtSymbolBlock;
+import ai.djl.pytorch.jni.IValueUtils;
+import ai.djl.pytorch.jni.JniUtils;
+import java.io.ByteArrayInputStream;
+import java.io.ByteArrayOutputStream;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.UncheckedIOException;
+import java.nio.charset.StandardCharsets;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.regex.Pattern;
+import java.util.zip.ZipEntry;
+import java.util.zip.ZipOutputStream;
+
+/**
+ * TorchScript methods compiled from a resource. They reach operators that DJL's NDArray lacks, such
+ * as fused attention, and take gradients without DJL's one-a-JVM collector. Every script may call
+ * {@code self.dense}, the quickest matrix product for the device. Use it on the torch thread.
+ */
+public final class Script {
+  private static final String HEAD =
+      "class M(Module):\n  __parameters__ = []\n  __buffers__ = []\n";
+  private static final Pattern CONSTANT = Pattern.compile("\\$([A-Z_]+)");
+
+  // Pickles, protocol 2, of an empty tuple and of an instance of M without fields.
+  private static final String NO_CONSTANTS = "\200\2).";
+  private static final String EMPTY_INSTANCE = "\200\2c__torch__\nM\n)\201}b.";
+
+  private final PtSymbolBlock module;
+
+  /** Compiles a resource beside {@code home}, with each {@code $NAME} replaced by its constant. */
+  public Script(NDManager owner, Class<?> home, String resource, Map<String, Object> constants) {
+    boolean oneDnn =
+        !owner.getDevice().isGpu() && System.getProperty("os.arch").matches("amd64|x86_64");
+    try {
+      String source =
+          HEAD
+              + text(Script.class, oneDnn ? "dense-onednn.torchscript" : "dense-plain.torchscript")
+              + CONSTANT
+                  .matcher(text(home, resource))
+                  .replaceAll(
+                      name -> Objects.requireNonNull(constants.get(name.group(1))).toString());
+      module = JniUtils.loadModule((PtNDManager) owner, archive(source), true, false);
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+
+  /** Marks tensors as the elements of one list argument, which is how DJL passes lists. */
+  public static List<NDArray> list(String name, List<NDArray> tensors) {
+    tensors.forEach(tensor -> tensor.setName(name + "[]"));
+    return List.copyOf(tensors);
+  }
+
+  /** Calls a method for inference. The result belongs to {@code owner}, and takes no gradient. */
+  public NDArray infer(String method, NDManager owner, NDList arguments) {
+    return call(method, owner, arguments, false).singletonOrThrow();
+  }
+
+  /** Calls a method that takes gradients, or whose results such a method will use. */
+  public NDList train(String method, NDManager owner, NDList arguments) {
+    return call(method, owner, arguments, true);
+  }
+
+  private NDList call(String method, NDManager owner, NDList arguments, boolean training) {
+    // DJL reads the method from a tensor's name, and gives results to the first tensor's manager.
+    try (NDArray name = owner.zeros(new Shape())) {
+      name.setName("module_method:" + method);
+      JniUtils.setGradMode(training);
+      return IValueUtils.forward(module, new NDList(name).addAll(arguments), training);
+    }
+  }
+
+  private static InputStream archive(String source) throws IOException {
+    Map<String, String> entries =
+        Map.of(
+            "version",
+            "3\n",
+            "constants.pkl",
+            NO_CONSTANTS,
+            "data.pkl",
+            EMPTY_INSTANCE,
+            "code/__torch__.py",
+            source);
+    ByteArrayOutputStream bytes = new ByteArrayOutputStream();
+    try (ZipOutputStream zip = new ZipOutputStream(bytes)) {
+      for (Map.Entry<String, String> entry : entries.entrySet()) {
+        zip.putNextEntry(new ZipEntry("script/" + entry.getKey()));
+        zip.write(entry.getValue().getBytes(StandardCharsets.ISO_8859_1));
+      }
+    }
+    return new ByteArrayInputStream(bytes.toByteArray());
+  }
+
+  private static String text(Class<?> home, String resource) throws IOException {
+    try (InputStream in = Objects.requireNonNull(home.getResourceAsStream(resource), resource)) {
+      return new String(in.readAllBytes(), StandardCharsets.UTF_8);
+    }
+  }
+}

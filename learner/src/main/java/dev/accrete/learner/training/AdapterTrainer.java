@@ -1,0 +1,154 @@
+package dev.accrete.learner.training;
+
+import dev.accrete.learner.BadInputException;
+import dev.accrete.learner.Recipe;
+import dev.accrete.learner.artifact.Safetensors;
+import dev.accrete.learner.artifact.Tensor;
+import dev.accrete.learner.backbone.Adapter;
+import dev.accrete.learner.backbone.Transformer;
+import dev.accrete.learner.backbone.Transformer.Example;
+import dev.accrete.learner.backbone.Transformer.Gradients;
+import dev.accrete.learner.image.ImageSet;
+import dev.accrete.learner.image.Prefetch;
+import dev.accrete.learner.image.Views;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/** Trains one task's adapter set, under a cosine head that is then thrown away. */
+public final class AdapterTrainer {
+  private static final String EPOCH = "epoch";
+  private static final String DATA = "data";
+
+  private final Transformer transformer;
+  private final Recipe recipe;
+  private final ImageSet images;
+  private final Draws draws;
+
+  public AdapterTrainer(Transformer transformer, Recipe recipe, ImageSet images) {
+    this.transformer = transformer;
+    this.recipe = recipe;
+    this.images = images;
+    this.draws = new Draws(recipe.text("seed"), images.digest());
+  }
+
+  /**
+   * Trains a fresh adapter, or goes on from a checkpoint that the listener was given.
+   *
+   * @throws BadInputException if the loss stops being finite
+   */
+  public Adapter train(byte @Nullable [] checkpoint, TrainingListener listener) {
+    if (checkpoint == null) {
+      return run(new Sgd(start()), 0, listener);
+    }
+    Safetensors saved = Safetensors.read(checkpoint);
+    if (!saved.text(DATA).equals(images.digest())) {
+      throw new IllegalArgumentException("the checkpoint belongs to other images");
+    }
+    return run(new Sgd(saved), Integer.parseInt(saved.text(EPOCH)), listener);
+  }
+
+  /** Trains an existing adapter further, under a fresh head. */
+  public Adapter tune(Adapter adapter, TrainingListener listener) {
+    Map<String, Tensor> tensors = new HashMap<>(start().tensors());
+    tensors.putAll(adapter.toSafetensors().tensors());
+    return run(new Sgd(new Safetensors(tensors)), 0, listener);
+  }
+
+  Safetensors start() {
+    int blocks = transformer.depth();
+    int width = transformer.width();
+    int rank = recipe.whole("rank");
+    int classes = images.classes().size();
+    double bound = 1 / Math.sqrt(width);
+    Adapter fresh =
+        new Adapter(
+            Tensor.of(draws.uniform("down", blocks * rank * width, bound), blocks, rank, width),
+            Tensor.of(new float[blocks * rank], blocks, rank),
+            Tensor.of(new float[blocks * width * rank], blocks, width, rank),
+            Tensor.of(new float[blocks * width], blocks, width));
+    Map<String, Tensor> tensors = new HashMap<>(fresh.toSafetensors().tensors());
+    tensors.put(
+        "head.weight", Tensor.of(draws.uniform("head", classes * width, bound), classes, width));
+    tensors.put("head.scale", Tensor.of(new float[] {(float) recipe.number("head-scale")}, 1));
+    return new Safetensors(tensors);
+  }
+
+  private Adapter run(Sgd sgd, int epochsDone, TrainingListener listener) {
+    // With one class the loss is zero whatever the weights are.
+    int epochs = images.classes().size() == 1 ? 0 : recipe.whole("epochs");
+    for (int epoch = epochsDone + 1; epoch <= epochs; epoch++) {
+      double loss = epoch(sgd, epoch, epochs, listener);
+      Map<String, String> position = Map.of(EPOCH, Integer.toString(epoch), DATA, images.digest());
+      listener.onEpoch(epoch, loss, new Safetensors(sgd.state(), position).toBytes());
+    }
+    return Adapter.from(new Safetensors(sgd.state()));
+  }
+
+  private double epoch(Sgd sgd, int epoch, int epochs, TrainingListener listener) {
+    double rate =
+        recipe.number("learning-rate") * (1 + StrictMath.cos(Math.PI * (epoch - 1) / epochs)) / 2;
+    int batchSize = recipe.whole("batch-size");
+    int batches = (images.size() + batchSize - 1) / batchSize;
+    int[] order = draws.order(epoch, images.size());
+    double total = 0;
+    int seen = 0;
+    try (Prefetch<Example> examples =
+        new Prefetch<>(
+            order.length,
+            2 * transformer.callSize(),
+            position -> example(epoch, position, order[position]))) {
+      for (int batch = 1; batch <= batches; batch++) {
+        int size = Math.min(batchSize, images.size() - seen);
+        total += step(sgd, examples, size, rate);
+        seen += size;
+        checkFinite(Double.isFinite(total), epoch);
+        listener.onBatch(epoch, epochs, batch, batches, total / seen);
+      }
+    }
+    checkFinite(sgd.isFinite(), epoch);
+    return total / seen;
+  }
+
+  /** One optimiser step, in calls of a bounded size. Returns the summed loss. */
+  private double step(Sgd sgd, Prefetch<Example> examples, int size, double rate) {
+    List<Tensor> weights = sgd.weights();
+    List<float[]> sums = weights.stream().map(weight -> new float[weight.elements()]).toList();
+    double loss = 0;
+    for (int done = 0; done < size; done += transformer.callSize()) {
+      List<Example> part = examples.next(Math.min(transformer.callSize(), size - done));
+      Gradients gradients = transformer.gradients(part, recipe.number("dropout"), weights);
+      loss += gradients.loss();
+      for (int tensor = 0; tensor < sums.size(); tensor++) {
+        float[] sum = sums.get(tensor);
+        float[] gradient = gradients.values().get(tensor);
+        for (int i = 0; i < sum.length; i++) {
+          sum[i] += gradient[i];
+        }
+      }
+    }
+    sgd.step(sums, size, (float) rate, (float) recipe.number("weight-decay"));
+    return loss;
+  }
+
+  private Example example(int epoch, int position, int image) {
+    int units = transformer.depth() * transformer.tokens() * recipe.whole("rank");
+    return new Example(
+        Views.random(
+            images.get(image).decode(),
+            transformer.imageSize(),
+            recipe.number("crop-area"),
+            draws.crop(epoch, position)),
+        images.classOf(image),
+        draws.kept(epoch, position, units, recipe.number("dropout")));
+  }
+
+  private void checkFinite(boolean finite, int epoch) {
+    if (!finite) {
+      throw new BadInputException(
+          "training diverged: the loss is not finite in epoch %d; try a learning-rate below %s"
+              .formatted(epoch, recipe.text("learning-rate")));
+    }
+  }
+}
