@@ -20,6 +20,8 @@
   <modules>
     <module>learner</module>
     <module>local-stack</module>
+    <module>db</module>
+    <module>model-registry</module>
   </modules>
 
   <properties>
@@ -36,6 +38,12 @@
         <groupId>com.fasterxml.jackson.core</groupId>
         <artifactId>jackson-annotations</artifactId>
         <version>2.22</version>
+      </dependency>
+      <!-- The MinIO client's OkHttp needs a later one than Micronaut manages. -->
+      <dependency>
+        <groupId>org.jetbrains.kotlin</groupId>
+        <artifactId>kotlin-stdlib</artifactId>
+        <version>2.1.21</version>
       </dependency>
       <dependency>
         <groupId>io.micronaut.platform</groupId>

@@ -1,0 +1,172 @@
+package dev.accrete.registry;
+
+import static java.util.Objects.requireNonNull;
+
+import java.sql.ResultSet;
+import java.sql.SQLException;
+import java.time.Instant;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.Optional;
+import org.jdbi.v3.core.Handle;
+import org.jspecify.annotations.Nullable;
+
+/** Moves {@code live}: by compare-and-set, in the transaction that writes the audit event. */
+public final class Aliases {
+  public static final String LIVE = "live";
+
+  /** The version now live, and the one that was. */
+  public record Moved(int version, @Nullable Integer previous) {}
+
+  /** A place that the alias has been. Following {@code backTo} gives the rollbacks in order. */
+  private record Move(long event, int version, @Nullable Long backTo) {}
+
+  private final Database database;
+
+  Aliases(Database database) {
+    this.database = database;
+  }
+
+  /** Makes a version live, unless {@code expected} is given and is not the live one. */
+  public Moved promote(String name, int version, @Nullable Integer expected, Author author) {
+    return database.inTransaction(
+        h -> {
+          Models.Locked model = Models.lock(h, name);
+          Versions.get(h, name, version);
+          expect(h, model, expected);
+          return promote(h, model, version, author, database.now());
+        });
+  }
+
+  /** Goes back to a version that was once live or, given none, one step further back. */
+  public Moved rollBack(
+      String name, @Nullable Integer version, @Nullable Integer expected, Author author) {
+    return database.inTransaction(
+        h -> {
+          Models.Locked model = Models.lock(h, name);
+          if (version != null) {
+            Versions.get(h, name, version);
+          }
+          expect(h, model, expected);
+          Move current =
+              current(h, model)
+                  .orElseThrow(
+                      () -> new ConflictException("Model '" + name + "' has no live version"));
+          Move target =
+              version == null ? stepBack(h, model, current) : findBack(h, model, current, version);
+          if (target.version() != current.version()) {
+            move(
+                h,
+                model,
+                target.version(),
+                target.backTo(),
+                "alias.rolled_back",
+                author,
+                database.now());
+          }
+          return new Moved(target.version(), current.version());
+        });
+  }
+
+  static Moved promote(Handle h, Models.Locked model, int version, Author author, Instant now) {
+    Optional<Move> current = current(h, model);
+    Integer previous = current.map(Move::version).orElse(null);
+    if (previous == null || previous != version) {
+      move(h, model, version, current.map(Move::event).orElse(null), "alias.promoted", author, now);
+    }
+    return new Moved(version, previous);
+  }
+
+  static @Nullable Integer live(Handle h, Models.Locked model) {
+    return current(h, model).map(Move::version).orElse(null);
+  }
+
+  private static void expect(Handle h, Models.Locked model, @Nullable Integer expected) {
+    Integer live = live(h, model);
+    if (expected != null && !expected.equals(live)) {
+      throw new ConflictException(
+          "The live version of '%s' is %s, not %d"
+              .formatted(model.name(), live == null ? "none" : live, expected));
+    }
+  }
+
+  private static Move stepBack(Handle h, Models.Locked model, Move current) {
+    if (current.backTo() == null) {
+      throw new ConflictException(
+          "Model '%s' has nothing to roll back to from version %d"
+              .formatted(model.name(), current.version()));
+    }
+    return requireNonNull(moves(h, model).get(current.backTo()));
+  }
+
+  private static Move findBack(Handle h, Models.Locked model, Move current, int version) {
+    Map<Long, Move> moves = moves(h, model);
+    for (Move move = current; move != null; move = moves.get(move.backTo())) {
+      if (move.version() == version) {
+        return move;
+      }
+    }
+    if (moves.values().stream().noneMatch(move -> move.version() == version)) {
+      throw new ConflictException(
+          "Version %d of '%s' was never live; promote it instead".formatted(version, model.name()));
+    }
+    // It was live on a path that has since been undone, so the next rollback returns here.
+    return new Move(0, version, current.event());
+  }
+
+  private static void move(
+      Handle h,
+      Models.Locked model,
+      int version,
+      @Nullable Long backTo,
+      String action,
+      Author author,
+      Instant now) {
+    Map<String, @Nullable Object> details = new HashMap<>(Map.of("alias", LIVE, "to", version));
+    details.put("from", live(h, model));
+    long event = AuditLog.append(h, model, now, author, action, details);
+    h.execute(
+        "INSERT INTO alias_moves (model_id, event, alias, version, back_to)"
+            + " VALUES (?, ?, ?, ?, ?::bigint)",
+        model.id(),
+        event,
+        LIVE,
+        version,
+        backTo);
+    h.execute(
+        """
+        INSERT INTO aliases (model_id, name, version, move) VALUES (?, ?, ?, ?)
+        ON CONFLICT (model_id, name) DO UPDATE SET version = excluded.version, move = excluded.move
+        """,
+        model.id(),
+        LIVE,
+        version,
+        event);
+  }
+
+  private static Optional<Move> current(Handle h, Models.Locked model) {
+    return h.select(
+            """
+            SELECT m.* FROM aliases a
+            JOIN alias_moves m ON m.model_id = a.model_id AND m.event = a.move
+            WHERE a.model_id = ? AND a.name = ?
+            """,
+            model.id(),
+            LIVE)
+        .map((row, context) -> read(row))
+        .findOne();
+  }
+
+  private static Map<Long, Move> moves(Handle h, Models.Locked model) {
+    Map<Long, Move> moves = new HashMap<>();
+    h.select("SELECT * FROM alias_moves WHERE model_id = ? AND alias = ?", model.id(), LIVE)
+        .map((row, context) -> read(row))
+        .forEach(move -> moves.put(move.event(), move));
+    return moves;
+  }
+
+  private static Move read(ResultSet row) throws SQLException {
+    return new Move(
+        row.getLong("event"), row.getInt("version"), row.getObject("back_to", Long.class));
+  }
+}

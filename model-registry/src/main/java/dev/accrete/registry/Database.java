@@ -1,0 +1,98 @@
+package dev.accrete.registry;
+
+import static java.util.Objects.requireNonNullElse;
+
+import com.google.common.base.Throwables;
+import com.zaxxer.hikari.HikariConfig;
+import com.zaxxer.hikari.HikariDataSource;
+import com.zaxxer.hikari.pool.HikariPool;
+import dev.accrete.db.Schema;
+import java.sql.SQLException;
+import java.sql.SQLTransientConnectionException;
+import java.time.Clock;
+import java.time.Instant;
+import java.time.temporal.ChronoUnit;
+import java.util.function.Consumer;
+import java.util.function.Function;
+import java.util.regex.Pattern;
+import org.jdbi.v3.core.Handle;
+import org.jdbi.v3.core.Jdbi;
+import org.jdbi.v3.core.JdbiException;
+
+/** Pooled connections to PostgreSQL, which tell an outage from other failures. */
+final class Database implements AutoCloseable {
+  /** SQLSTATE classes: connection, deadlock, out of resources, shutting down, system error. */
+  private static final Pattern OUTAGE = Pattern.compile("(08|40|53|57|58)...|25006");
+
+  private final HikariDataSource pool;
+  private final Jdbi jdbi;
+  private final Clock clock;
+
+  Database(String url, String user, String password, Clock clock) {
+    HikariConfig config = new HikariConfig();
+    config.setPoolName("registry");
+    config.setJdbcUrl(url);
+    config.setUsername(user);
+    config.setPassword(password);
+    config.setMinimumIdle(2);
+    config.setMaximumPoolSize(12);
+    config.setConnectionTimeout(5_000);
+    config.setValidationTimeout(2_000);
+    config.addDataSourceProperty("reWriteBatchedInserts", "true");
+    // Without it, a call to a server that has silently gone waits for ever.
+    config.addDataSourceProperty("socketTimeout", "60");
+    try {
+      this.pool = new HikariDataSource(config);
+    } catch (HikariPool.PoolInitializationException e) {
+      throw new UnavailableException("The database", e);
+    }
+    try {
+      Schema.migrate(pool);
+    } catch (RuntimeException e) {
+      pool.close();
+      throw e;
+    }
+    this.jdbi = Jdbi.create(pool);
+    this.clock = clock;
+  }
+
+  /** The time, to the microsecond that PostgreSQL keeps. */
+  Instant now() {
+    return clock.instant().truncatedTo(ChronoUnit.MICROS);
+  }
+
+  /** Runs statements that each commit alone. */
+  <T> T call(Function<Handle, T> work) {
+    try {
+      return jdbi.withHandle(work::apply);
+    } catch (JdbiException e) {
+      if (Throwables.getCausalChain(e).stream().anyMatch(Database::isOutage)) {
+        throw new UnavailableException("The database", e);
+      }
+      throw e;
+    }
+  }
+
+  <T> T inTransaction(Function<Handle, T> work) {
+    return call(handle -> handle.inTransaction(work::apply));
+  }
+
+  void useTransaction(Consumer<Handle> work) {
+    inTransaction(
+        handle -> {
+          work.accept(handle);
+          return true;
+        });
+  }
+
+  private static boolean isOutage(Throwable failure) {
+    return failure instanceof SQLTransientConnectionException
+        || (failure instanceof SQLException sql
+            && OUTAGE.matcher(requireNonNullElse(sql.getSQLState(), "")).matches());
+  }
+
+  @Override
+  public void close() {
+    pool.close();
+  }
+}

@@ -1,0 +1,90 @@
+package dev.accrete.registry;
+
+import java.sql.ResultSet;
+import java.sql.SQLException;
+import java.time.Instant;
+import java.util.Map;
+import org.jdbi.v3.core.Handle;
+import org.jspecify.annotations.Nullable;
+
+/** The names under which versions are kept. A model's first rollout creates it. */
+public final class Models {
+  /** {@code live} is the number of the version that serves. */
+  public record Model(String name, @Nullable Integer live, Instant createdAt) {}
+
+  /** A model whose row this transaction has locked. */
+  record Locked(long id, String name) {}
+
+  private static final String SELECT =
+      """
+      SELECT m.name, m.created_at, a.version FROM models m
+      LEFT JOIN aliases a ON a.model_id = m.id AND a.name = 'live'
+      """;
+
+  private final Database database;
+
+  Models(Database database) {
+    this.database = database;
+  }
+
+  public Model get(String name) {
+    return database.call(
+        h ->
+            h.select(SELECT + "WHERE m.name = ?", name)
+                .map((row, context) -> read(row))
+                .findOne()
+                .orElseThrow(() -> unknown(name)));
+  }
+
+  /** In order of name, from the one after {@code after}. */
+  public Page<Model> list(String after, int limit) {
+    return database.call(
+        h ->
+            Page.of(
+                h.select(SELECT + "WHERE m.name > ? ORDER BY m.name LIMIT ?", after, limit + 1)
+                    .map((row, context) -> read(row))
+                    .list(),
+                limit,
+                Model::name));
+  }
+
+  static long id(Handle h, String name) {
+    return h.select("SELECT id FROM models WHERE name = ?", name)
+        .mapTo(long.class)
+        .findOne()
+        .orElseThrow(() -> unknown(name));
+  }
+
+  /** Holds off other changes to the model until the transaction ends. Readers do not wait. */
+  static Locked lock(Handle h, String name) {
+    return h.select("SELECT id FROM models WHERE name = ? FOR NO KEY UPDATE", name)
+        .mapTo(long.class)
+        .findOne()
+        .map(id -> new Locked(id, name))
+        .orElseThrow(() -> unknown(name));
+  }
+
+  static Locked createAndLock(Handle h, String name, String actor, Instant now) {
+    int created =
+        h.execute(
+            "INSERT INTO models (name, created_at) VALUES (?, ?) ON CONFLICT DO NOTHING",
+            name,
+            now);
+    Locked model = lock(h, name);
+    if (created == 1) {
+      AuditLog.append(h, model, now, new Author(actor, null), "model.created", Map.of());
+    }
+    return model;
+  }
+
+  private static Model read(ResultSet row) throws SQLException {
+    return new Model(
+        row.getString("name"),
+        Columns.integerOrNull(row, "version"),
+        Columns.instant(row, "created_at"));
+  }
+
+  private static NotFoundException unknown(String name) {
+    return new NotFoundException("There is no model '" + name + "'");
+  }
+}

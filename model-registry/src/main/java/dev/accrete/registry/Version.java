@@ -1,0 +1,24 @@
+package dev.accrete.registry;
+
+import java.time.Instant;
+import java.util.List;
+import java.util.UUID;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * An immutable manifest, by digest, and what the registry knows about it.
+ *
+ * @param task the task that this version added
+ * @param accuracy on the evaluation images of all its tasks, if there are any
+ */
+public record Version(
+    int number,
+    @Nullable Integer parent,
+    List<String> aliases,
+    @Nullable Integer task,
+    List<Integer> tasks,
+    List<String> classes,
+    String manifest,
+    @Nullable Double accuracy,
+    @Nullable UUID rollout,
+    Instant createdAt) {}

@@ -1,0 +1,234 @@
+package dev.accrete.registry;
+
+import static java.util.Objects.requireNonNull;
+
+import com.fasterxml.jackson.core.type.TypeReference;
+import java.sql.ResultSet;
+import java.sql.SQLException;
+import java.time.Instant;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.UUID;
+import java.util.regex.Pattern;
+import org.jdbi.v3.core.Handle;
+import org.jspecify.annotations.Nullable;
+
+/** Versions, the tasks that they are made of, and their evaluations. All are append-only. */
+public final class Versions {
+  /** What a rollout learned, by the digests of artifacts that are already stored. */
+  public record Learned(
+      String manifest,
+      List<Integer> tasks,
+      List<String> classes,
+      String data,
+      @Nullable String adapter,
+      Map<String, String> recipe) {}
+
+  /** A task's evaluation images: the rollout that brought them, and the digest of their index. */
+  public record EvaluationImages(UUID rollout, String index) {}
+
+  private static final String SELECT =
+      """
+      SELECT v.*, e.correct::double precision / e.images AS accuracy,
+        (SELECT coalesce(jsonb_agg(a.name ORDER BY a.name), '[]') FROM aliases a
+         WHERE a.model_id = v.model_id AND a.version = v.number) AS aliases
+      FROM versions v LEFT JOIN evaluations e ON e.model_id = v.model_id AND e.version = v.number
+      WHERE v.model_id = (SELECT id FROM models WHERE name = ?)
+      """;
+  private static final Pattern NUMBER = Pattern.compile("[0-9]{1,9}");
+
+  private final Database database;
+
+  Versions(Database database) {
+    this.database = database;
+  }
+
+  public Version get(String model, int number) {
+    return database.call(h -> get(h, model, number));
+  }
+
+  /** Finds a version by its number or an alias. */
+  public Version resolve(String model, String reference) {
+    if (NUMBER.matcher(reference).matches()) {
+      return get(model, Integer.parseInt(reference));
+    }
+    return database.call(
+        h -> withAlias(h, model, reference).orElseThrow(() -> unknown(h, model, reference)));
+  }
+
+  /** Empty also if there is no such model. */
+  public Optional<Version> live(String model) {
+    return database.call(h -> withAlias(h, model, Aliases.LIVE));
+  }
+
+  public Page<Version> list(String model, long after, int limit) {
+    return database.call(
+        h -> {
+          Models.id(h, model);
+          return Page.of(
+              h.select(
+                      SELECT + "AND v.number > ? ORDER BY v.number LIMIT ?",
+                      model,
+                      after,
+                      limit + 1)
+                  .map((row, context) -> read(row))
+                  .list(),
+              limit,
+              Version::number);
+        });
+  }
+
+  /**
+   * Adds a running rollout's task, version and audit event in one transaction, and gives the
+   * version's number. A repeat gives the same number and adds nothing.
+   */
+  public int register(UUID id, Learned learned) {
+    return database.inTransaction(
+        h -> {
+          Models.Locked model = Rollouts.lockModel(h, id);
+          Rollout rollout = Rollouts.get(h, id);
+          if (rollout.version() != null) {
+            return rollout.version();
+          }
+          Rollouts.requireRunning(rollout);
+          int task = requireNonNull(rollout.task(), "no task number was reserved");
+          int number =
+              h.select(
+                      "UPDATE models SET last_version = last_version + 1 WHERE id = ?"
+                          + " RETURNING last_version",
+                      model.id())
+                  .mapTo(int.class)
+                  .one();
+          Instant now = database.now();
+          h.execute(
+              """
+              INSERT INTO tasks (model_id, number, rollout_id, data, adapter, classes, recipe, evaluation)
+              VALUES (?, ?, ?, ?, ?, ?::jsonb, ?::jsonb, ?)
+              """,
+              model.id(),
+              task,
+              id,
+              learned.data(),
+              learned.adapter(),
+              Columns.json(rollout.request().classes()),
+              Columns.json(learned.recipe()),
+              rollout.request().evaluation());
+          h.execute(
+              """
+              INSERT INTO versions
+                (model_id, number, parent, task, rollout_id, manifest, tasks, classes, created_at)
+              VALUES (?, ?, ?::integer, ?, ?, ?, ?::jsonb, ?::jsonb, ?)
+              """,
+              model.id(),
+              number,
+              rollout.parent(),
+              task,
+              id,
+              learned.manifest(),
+              Columns.json(learned.tasks()),
+              Columns.json(learned.classes()),
+              now);
+          AuditLog.append(
+              h,
+              model,
+              now,
+              rollout.author(),
+              "version.registered",
+              Map.of(
+                  "version", number, "task", task, "manifest", learned.manifest(), "rollout", id));
+          return number;
+        });
+  }
+
+  /** The evaluation images of those of the version's tasks that came with some. */
+  public List<EvaluationImages> evaluationImages(String model, int version) {
+    return database.call(
+        h ->
+            h.select(
+                    """
+                    SELECT t.rollout_id, t.evaluation FROM versions v
+                    JOIN tasks t ON t.model_id = v.model_id AND v.tasks @> to_jsonb(t.number)
+                    WHERE v.model_id = ? AND v.number = ? AND t.evaluation IS NOT NULL
+                    ORDER BY t.number
+                    """,
+                    Models.id(h, model),
+                    version)
+                .map(
+                    (row, context) ->
+                        new EvaluationImages(row.getObject(1, UUID.class), row.getString(2)))
+                .list());
+  }
+
+  /** Stores a version's counts. A repeat changes nothing. */
+  public void recordEvaluation(String model, int version, EvaluationCounts counts) {
+    database.useTransaction(
+        h ->
+            h.execute(
+                "INSERT INTO evaluations (model_id, version, images, correct, counts)"
+                    + " VALUES (?, ?, ?, ?, ?::jsonb) ON CONFLICT DO NOTHING",
+                Models.id(h, model),
+                version,
+                counts.images(),
+                counts.correct(),
+                Columns.json(counts)));
+  }
+
+  public Optional<EvaluationCounts> evaluation(String model, int version) {
+    return database.call(
+        h ->
+            h.select(
+                    "SELECT counts FROM evaluations WHERE model_id = ? AND version = ?",
+                    Models.id(h, model),
+                    version)
+                .map(
+                    (row, context) ->
+                        Columns.parse(row, "counts", new TypeReference<EvaluationCounts>() {}))
+                .findOne());
+  }
+
+  static Version get(Handle h, String model, int number) {
+    return h.select(SELECT + "AND v.number = ?", model, number)
+        .map((row, context) -> read(row))
+        .findOne()
+        .orElseThrow(() -> unknown(h, model, Integer.toString(number)));
+  }
+
+  private static Optional<Version> withAlias(Handle h, String model, String alias) {
+    return h.select(
+            SELECT
+                + "AND v.number = (SELECT version FROM aliases WHERE name = ?"
+                + " AND model_id = (SELECT id FROM models WHERE name = ?))",
+            model,
+            alias,
+            model)
+        .map((row, context) -> read(row))
+        .findOne();
+  }
+
+  private static NotFoundException unknown(Handle h, String model, String reference) {
+    // If the model itself is unknown, that is the cause to name.
+    Models.id(h, model);
+    String what =
+        reference.equals(Aliases.LIVE)
+            ? "live version"
+            : NUMBER.matcher(reference).matches()
+                ? "version " + reference
+                : "version or alias '" + reference + "'";
+    return new NotFoundException("Model '" + model + "' has no " + what);
+  }
+
+  private static Version read(ResultSet row) throws SQLException {
+    return new Version(
+        row.getInt("number"),
+        Columns.integerOrNull(row, "parent"),
+        Columns.parse(row, "aliases", Columns.STRINGS),
+        Columns.integerOrNull(row, "task"),
+        Columns.parse(row, "tasks", Columns.INTEGERS),
+        Columns.parse(row, "classes", Columns.STRINGS),
+        row.getString("manifest"),
+        row.getObject("accuracy", Double.class),
+        row.getObject("rollout_id", UUID.class),
+        Columns.instant(row, "created_at"));
+  }
+}

@@ -1,0 +1,136 @@
+package dev.accrete.registry.store;
+
+import com.google.common.hash.Hashing;
+import com.google.common.hash.HashingOutputStream;
+import com.google.common.io.MoreFiles;
+import java.io.BufferedOutputStream;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.Files;
+import java.nio.file.NoSuchFileException;
+import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
+import java.nio.file.attribute.FileTime;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.List;
+import java.util.regex.Pattern;
+
+/**
+ * Objects under one prefix, each named by its SHA-256, with copies in a local folder. Every read is
+ * checked against the name, from the copy as from the bucket. Processes may share the folder.
+ */
+public final class ArtifactStore {
+  private static final Pattern DIGEST = Pattern.compile("[0-9a-f]{64}");
+
+  /** A copy used this recently may be about to be opened, or still being written. */
+  private static final Duration IN_USE = Duration.ofMinutes(10);
+
+  private final Bucket bucket;
+  private final String prefix;
+  private final Path copies;
+
+  public ArtifactStore(Bucket bucket, String prefix, Path copies) {
+    this.bucket = bucket;
+    this.prefix = prefix;
+    this.copies = copies;
+  }
+
+  /** Stores a file's bytes and gives their digest. The file stays the caller's. */
+  public String put(Path file) {
+    try {
+      Path partial = newPartial();
+      try {
+        // Working from a copy means that the digest is of exactly the bytes that are sent.
+        String digest;
+        try (HashingOutputStream out = hashing(partial)) {
+          Files.copy(file, out);
+          digest = out.hash().toString();
+        }
+        bucket.upload(prefix + digest, partial);
+        Files.move(partial, copies.resolve(digest), StandardCopyOption.ATOMIC_MOVE);
+        return digest;
+      } finally {
+        Files.deleteIfExists(partial);
+      }
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+
+  /** Gives a local file with exactly these bytes, which the caller must not change. */
+  public Path get(String digest) {
+    if (!DIGEST.matcher(digest).matches()) {
+      throw new IllegalArgumentException("Not a SHA-256 digest: " + digest);
+    }
+    Path copy = copies.resolve(digest);
+    try {
+      if (!isIntact(copy, digest)) {
+        fetch(digest, copy);
+      }
+      return copy;
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+
+  /** Deletes the copies that were used longest ago, until the rest fit or are in use. */
+  public void trimCopies(long maxBytes, Instant now) {
+    record Copy(Path file, long size, Instant used) {}
+    List<Copy> all = new ArrayList<>();
+    try {
+      for (Path file : MoreFiles.listFiles(Files.createDirectories(copies))) {
+        // File's accessors give 0 for a copy that another process has just deleted.
+        all.add(
+            new Copy(
+                file, file.toFile().length(), Instant.ofEpochMilli(file.toFile().lastModified())));
+      }
+      all.sort(Comparator.comparing(Copy::used).reversed());
+      long total = 0;
+      for (Copy copy : all) {
+        total += copy.size();
+        if (total > maxBytes && copy.used().plus(IN_USE).isBefore(now)) {
+          Files.deleteIfExists(copy.file());
+        }
+      }
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+
+  private static boolean isIntact(Path copy, String digest) throws IOException {
+    try {
+      Files.setLastModifiedTime(copy, FileTime.from(Instant.now()));
+      return MoreFiles.asByteSource(copy).hash(Hashing.sha256()).toString().equals(digest);
+    } catch (NoSuchFileException e) {
+      return false;
+    }
+  }
+
+  private void fetch(String digest, Path copy) throws IOException {
+    Path partial = newPartial();
+    try {
+      try (HashingOutputStream out = hashing(partial)) {
+        bucket.download(prefix + digest, out);
+        if (!out.hash().toString().equals(digest)) {
+          throw new DamagedArtifactException(
+              "The object " + prefix + digest + " is damaged: its bytes do not match its digest");
+        }
+      }
+      Files.move(partial, copy, StandardCopyOption.ATOMIC_MOVE);
+    } finally {
+      Files.deleteIfExists(partial);
+    }
+  }
+
+  private Path newPartial() throws IOException {
+    return Files.createTempFile(Files.createDirectories(copies), "partial-", "");
+  }
+
+  private static HashingOutputStream hashing(Path file) throws IOException {
+    return new HashingOutputStream(
+        Hashing.sha256(), new BufferedOutputStream(Files.newOutputStream(file), 1 << 16));
+  }
+}

@@ -1,0 +1,192 @@
+package dev.accrete.registry.store;
+
+import com.google.common.base.Throwables;
+import dev.accrete.registry.UnavailableException;
+import io.minio.BucketExistsArgs;
+import io.minio.GetObjectArgs;
+import io.minio.Http;
+import io.minio.ListObjectsArgs;
+import io.minio.MakeBucketArgs;
+import io.minio.MinioClient;
+import io.minio.RemoveObjectArgs;
+import io.minio.Result;
+import io.minio.UploadObjectArgs;
+import io.minio.errors.ErrorResponseException;
+import io.minio.errors.InvalidResponseException;
+import io.minio.errors.MinioException;
+import io.minio.errors.ServerException;
+import io.minio.messages.Item;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.OutputStream;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.List;
+import okhttp3.OkHttpClient;
+
+/** One bucket, through plain S3 calls, which tell an outage from other failures. */
+public final class Bucket implements AutoCloseable {
+  /** The credentials are explicit, so the client never looks for any on a metadata address. */
+  public record Address(
+      String endpoint, String region, String name, String accessKey, String secretKey) {
+    @Override
+    public String toString() {
+      return endpoint + "/" + name;
+    }
+  }
+
+  public record Entry(String key, Instant modified) {}
+
+  // One part streams from the file. Several are each held in memory, and are far slower to join.
+  private static final long LARGEST_SINGLE_PART = 1L << 30;
+  private static final long PART = 64L << 20;
+
+  private final OkHttpClient http;
+  private final MinioClient client;
+  private final String name;
+
+  private Bucket(Address address) {
+    this.http =
+        Http.newDefaultClient()
+            .newBuilder()
+            .connectTimeout(Duration.ofSeconds(10))
+            .readTimeout(Duration.ofSeconds(60))
+            .writeTimeout(Duration.ofSeconds(60))
+            .build();
+    this.client =
+        MinioClient.builder()
+            .endpoint(address.endpoint())
+            .region(address.region())
+            .credentials(address.accessKey(), address.secretKey())
+            .httpClient(http)
+            .build();
+    this.name = address.name();
+  }
+
+  /** Connects, and creates the bucket if it is missing. */
+  public static Bucket open(Address address) {
+    Bucket bucket = new Bucket(address);
+    try {
+      bucket.call("open " + address, bucket::create);
+      return bucket;
+    } catch (RuntimeException e) {
+      bucket.close();
+      throw e;
+    }
+  }
+
+  private boolean create() throws MinioException {
+    BucketExistsArgs exists = BucketExistsArgs.builder().bucket(name).build();
+    if (!client.bucketExists(exists)) {
+      try {
+        client.makeBucket(MakeBucketArgs.builder().bucket(name).build());
+      } catch (ErrorResponseException e) {
+        // Another process may have started at the same moment.
+        if (!client.bucketExists(exists)) {
+          throw e;
+        }
+      }
+    }
+    return true;
+  }
+
+  public void upload(String key, Path file) {
+    call(
+        "write " + key,
+        () -> {
+          long part = Files.size(file) <= LARGEST_SINGLE_PART ? LARGEST_SINGLE_PART : PART;
+          return client.uploadObject(
+              UploadObjectArgs.builder()
+                  .bucket(name)
+                  .object(key)
+                  .filename(file.toString(), part)
+                  .contentType("application/octet-stream")
+                  .build());
+        });
+  }
+
+  void download(String key, OutputStream target) {
+    call(
+        "read " + key,
+        () -> {
+          try (InputStream in =
+              client.getObject(GetObjectArgs.builder().bucket(name).object(key).build())) {
+            return in.transferTo(target);
+          } catch (ErrorResponseException e) {
+            if ("NoSuchKey".equals(e.errorResponse().code())) {
+              throw new DamagedArtifactException(
+                  "The object " + key + " is missing from the store");
+            }
+            throw e;
+          }
+        });
+  }
+
+  /** Every object under a prefix. The client follows the listing's pages. */
+  public List<Entry> list(String prefix) {
+    return call(
+        "list " + prefix,
+        () -> {
+          List<Entry> entries = new ArrayList<>();
+          for (Result<Item> result :
+              client.listObjects(
+                  ListObjectsArgs.builder().bucket(name).prefix(prefix).recursive(true).build())) {
+            Item item = result.get();
+            // A server that keeps objects as files may list their folders too.
+            if (!item.isDir() && !item.objectName().endsWith("/")) {
+              entries.add(new Entry(item.objectName(), item.lastModified().toInstant()));
+            }
+          }
+          return entries;
+        });
+  }
+
+  /** Deletes every object under a prefix. One that is already gone is no error. */
+  public void deleteAll(String prefix) {
+    for (Entry entry : list(prefix)) {
+      call(
+          "delete " + entry.key(),
+          () -> {
+            client.removeObject(
+                RemoveObjectArgs.builder().bucket(name).object(entry.key()).build());
+            return true;
+          });
+    }
+  }
+
+  private interface Call<T> {
+    T run() throws MinioException, IOException;
+  }
+
+  private <T> T call(String action, Call<T> call) {
+    try {
+      return call.run();
+    } catch (MinioException | IOException | IllegalStateException e) {
+      if (Throwables.getCausalChain(e).stream().anyMatch(Bucket::isOutage)) {
+        throw new UnavailableException("The object store", e);
+      }
+      throw new IllegalStateException(
+          "Could not " + action + " in the object store: " + e.getMessage(), e);
+    }
+  }
+
+  private static boolean isOutage(Throwable failure) {
+    if (failure instanceof ErrorResponseException refusal) {
+      int status = refusal.response().code();
+      return status == 408 || status == 429 || (status >= 500 && status != 501);
+    }
+    // A proxy in front of a store that is down answers with a page that is not S3's XML.
+    return failure instanceof ServerException
+        || failure instanceof InvalidResponseException
+        || failure instanceof IOException;
+  }
+
+  @Override
+  public void close() {
+    http.dispatcher().executorService().shutdown();
+    http.connectionPool().evictAll();
+  }
+}

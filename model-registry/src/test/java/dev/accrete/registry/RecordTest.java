@@ -1,0 +1,166 @@
+package dev.accrete.registry;
+
+import static dev.accrete.registry.RegistryFixture.ANA;
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNullElse;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.assertj.core.api.Assertions.tuple;
+
+import dev.accrete.local.Endpoints;
+import dev.accrete.local.testing.TestServers;
+import java.security.MessageDigest;
+import java.time.Clock;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.HexFormat;
+import java.util.List;
+import java.util.UUID;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.jdbi.v3.core.JdbiException;
+import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+/** What an auditor relies on. */
+class RecordTest {
+  private static final RegistryFixture fixture = new RegistryFixture();
+
+  @BeforeAll
+  static void fill() {
+    fixture.learn("m", 2);
+    fixture
+        .registry
+        .aliases()
+        .rollBack("m", null, null, new Author("zoë", "worse on \"rivers\",\n河"));
+    fixture
+        .registry
+        .versions()
+        .recordEvaluation("m", 1, new EvaluationCounts(1, 1, List.of(), List.of(), List.of()));
+    fixture.registry.predictions().record("m", 1, "ana", List.of(answer(1)));
+  }
+
+  @AfterAll
+  static void close() {
+    fixture.close();
+  }
+
+  private static Predictions.Answer answer(int... tasks) {
+    return new Predictions.Answer(
+        UUID.randomUUID(),
+        "input",
+        List.of(new Predictions.Score("a", 0.1 + 0.2)),
+        Arrays.stream(tasks)
+            .mapToObj(task -> new Predictions.Part(task, "mixed", 0.5, task == 1))
+            .toList(),
+        "fp32");
+  }
+
+  @ParameterizedTest
+  @ValueSource(
+      strings = {
+        "versions",
+        "tasks",
+        "evaluations",
+        "predictions",
+        "prediction_adapters",
+        "audit_events",
+        "alias_moves"
+      })
+  void theDatabaseRefusesToChangeOrDelete(String table) {
+    for (String change :
+        List.of("UPDATE %s SET model_id = model_id", "DELETE FROM %s", "TRUNCATE %s CASCADE")) {
+      assertThatThrownBy(() -> fixture.sql.useHandle(h -> h.execute(change.formatted(table))))
+          .hasMessageContaining(table + " is append-only");
+    }
+  }
+
+  @Test
+  void theChainStaysOneLineUnderRacingWritersAndChecksAsDocumented() throws Exception {
+    RegistryFixture.race(6, i -> fixture.registry.aliases().promote("m", 1 + i % 2, null, ANA));
+
+    List<AuditLog.Event> events = fixture.registry.audit().list("m", 0, 100).items();
+    String previous = "0".repeat(64);
+    for (AuditLog.Event e : events) {
+      String text =
+          Stream.of(
+                  previous,
+                  "m",
+                  "" + e.number(),
+                  e.at().toString(),
+                  e.actor(),
+                  e.action(),
+                  requireNonNullElse(e.reason(), ""),
+                  e.details())
+              .map(field -> field.getBytes(UTF_8).length + ":" + field + ",")
+              .collect(Collectors.joining());
+      assertThat(e.previous()).isEqualTo(previous);
+      previous =
+          HexFormat.of()
+              .formatHex(MessageDigest.getInstance("SHA-256").digest(text.getBytes(UTF_8)));
+      assertThat(e.hash()).isEqualTo(previous);
+    }
+    assertThat(events)
+        .filteredOn(e -> e.action().equals("alias.rolled_back"))
+        .extracting(AuditLog.Event::actor, AuditLog.Event::details)
+        .containsExactly(tuple("zoë", "{\"alias\":\"live\",\"from\":2,\"to\":1}"));
+  }
+
+  @Test
+  void anAdaptersPredictionsArePagedByTimeWithNoneLostOrRepeated() {
+    fixture.learn("paged", 2);
+    Predictions predictions = fixture.registry.predictions();
+    List<Predictions.Answer> expected = new ArrayList<>();
+    for (int batch = 0; batch < 3; batch++) {
+      List<Predictions.Answer> with = List.of(answer(1, 2), answer(1, 2), answer(1, 2));
+      predictions.record("paged", 2, "ana", with);
+      predictions.record("paged", 2, "ana", List.of(answer(1)));
+      expected.addAll(with);
+    }
+
+    List<Predictions.Recorded> found =
+        new ArrayList<>(predictions.withAdapter("paged", 2, null, 2));
+    for (int page = 0; page < 5; page++) {
+      found.addAll(predictions.withAdapter("paged", 2, found.get(found.size() - 1), 2));
+    }
+
+    assertThat(found)
+        .extracting(Predictions.Recorded::answer)
+        .containsExactlyInAnyOrderElementsOf(expected);
+    assertThat(found).extracting(Predictions.Recorded::at).isSorted();
+  }
+
+  @Test
+  void processesThatStartTogetherShareOneMigration() throws Exception {
+    Endpoints.Database empty = TestServers.fresh().database();
+
+    List<Object> results =
+        RegistryFixture.race(
+            3,
+            i -> {
+              try (Registry registry =
+                  Registry.open(
+                      empty.jdbcUrl(), empty.user(), empty.password(), Clock.systemUTC())) {
+                return registry.models().list("", 1).items().size();
+              }
+            });
+
+    assertThat(results).containsExactly(0, 0, 0);
+  }
+
+  @Test
+  void aLostConnectionIsAnOutageAndABadStatementIsNot() {
+    Endpoints.Database at = fixture.address;
+    try (Database database =
+        new Database(at.jdbcUrl(), at.user(), at.password(), Clock.systemUTC())) {
+      assertThatThrownBy(
+              () -> database.call(h -> h.execute("SELECT pg_terminate_backend(pg_backend_pid())")))
+          .isInstanceOf(UnavailableException.class);
+      assertThatThrownBy(() -> database.call(h -> h.execute("SELECT 1 / 0")))
+          .isInstanceOf(JdbiException.class);
+    }
+  }
+}

@@ -1,0 +1,127 @@
+package dev.accrete.registry;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.accrete.local.Endpoints;
+import dev.accrete.local.testing.TestServers;
+import java.time.Clock;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.UUID;
+import java.util.concurrent.Callable;
+import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.concurrent.Future;
+import java.util.function.IntFunction;
+import org.jdbi.v3.core.Jdbi;
+
+/** A registry on a database of its own, with short ways to fill it. */
+final class RegistryFixture implements AutoCloseable {
+  static final Author ANA = new Author("ana", "because");
+
+  final Endpoints.Database address = TestServers.fresh().database();
+  final Registry registry = open();
+  final Jdbi sql = Jdbi.create(address.jdbcUrl(), address.user(), address.password());
+
+  Registry open() {
+    return Registry.open(address.jdbcUrl(), address.user(), address.password(), Clock.systemUTC());
+  }
+
+  static Rollouts.Submission submission(String model, String key, String fingerprint) {
+    TaskRequest request =
+        new TaskRequest(
+            "index", null, new TreeMap<>(Map.of("a", 2)), new TreeMap<>(), null, new TreeMap<>());
+    return new Rollouts.Submission(
+        UUID.randomUUID(), model, request, fingerprint, key, ANA, List.of());
+  }
+
+  UUID submit(String model) {
+    return registry.rollouts().submit(submission(model, null, "content")).id();
+  }
+
+  UUID start(String model) {
+    UUID id = submit(model);
+    assertThat(registry.rollouts().takeTurn(id)).isEqualTo(Rollout.State.RUNNING);
+    return id;
+  }
+
+  int register(UUID id) {
+    int task = registry.rollouts().reserveTask(id);
+    return registry
+        .versions()
+        .register(
+            id,
+            new Versions.Learned(
+                "manifest", List.of(task), List.of("a"), "data", "adapter", Map.of()));
+  }
+
+  /** Takes some tasks all the way to live. */
+  void learn(String model, int tasks) {
+    for (int i = 0; i < tasks; i++) {
+      UUID id = start(model);
+      register(id);
+      registry.rollouts().promote(id);
+      registry.rollouts().markDone(id);
+    }
+  }
+
+  Integer live(String model) {
+    return registry.models().get(model).live();
+  }
+
+  List<String> actions(String model) {
+    return registry.audit().list(model, 0, 1000).items().stream()
+        .map(AuditLog.Event::action)
+        .toList();
+  }
+
+  /** Runs {@code work} while the database refuses new audit events. */
+  void withoutAudit(Runnable work) {
+    sql.useHandle(
+        h ->
+            h.execute(
+                "CREATE TRIGGER broken BEFORE INSERT ON audit_events EXECUTE FUNCTION refuse_change()"));
+    try {
+      work.run();
+    } finally {
+      sql.useHandle(h -> h.execute("DROP TRIGGER broken ON audit_events"));
+    }
+  }
+
+  /** Starts the calls together, and gives what each returned or threw. */
+  static List<Object> race(int count, IntFunction<Object> call) throws Exception {
+    ExecutorService threads = Executors.newFixedThreadPool(count);
+    CountDownLatch ready = new CountDownLatch(count);
+    List<Callable<Object>> calls = new ArrayList<>();
+    for (int i = 0; i < count; i++) {
+      int index = i;
+      calls.add(
+          () -> {
+            ready.countDown();
+            ready.await();
+            try {
+              return call.apply(index);
+            } catch (RuntimeException e) {
+              return e;
+            }
+          });
+    }
+    try {
+      List<Object> results = new ArrayList<>();
+      for (Future<Object> result : threads.invokeAll(calls)) {
+        results.add(result.get());
+      }
+      return results;
+    } finally {
+      threads.shutdownNow();
+    }
+  }
+
+  @Override
+  public void close() {
+    registry.close();
+  }
+}
