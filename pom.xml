@@ -22,6 +22,8 @@
     <module>local-stack</module>
     <module>db</module>
     <module>model-registry</module>
+    <module>workflows</module>
+    <module>activities</module>
   </modules>
 
   <properties>

@@ -1,0 +1,110 @@
+package dev.accrete.activities;
+
+import com.google.common.util.concurrent.ThreadFactoryBuilder;
+import dev.accrete.registry.Page;
+import dev.accrete.registry.Rollout;
+import dev.accrete.registry.Rollouts;
+import dev.accrete.workflows.Queues;
+import dev.accrete.workflows.RolloutWorkflow;
+import io.temporal.client.WorkflowClient;
+import io.temporal.client.WorkflowExecutionAlreadyStarted;
+import io.temporal.client.WorkflowOptions;
+import io.temporal.client.WorkflowStub;
+import java.util.HashSet;
+import java.util.Set;
+import java.util.UUID;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * Keeps a workflow running for each unfinished rollout. The calls named "soon" are only for speed:
+ * whatever they miss, {@link #reconcile} does.
+ */
+final class Dispatcher implements AutoCloseable {
+  private static final Logger LOG = LoggerFactory.getLogger(Dispatcher.class);
+
+  private final WorkflowClient temporal;
+  private final Rollouts rollouts;
+
+  // Temporal's client retries for a minute, and no caller should wait for that.
+  private final ExecutorService background =
+      Executors.newSingleThreadExecutor(
+          new ThreadFactoryBuilder().setNameFormat("dispatcher").setDaemon(true).build());
+
+  Dispatcher(WorkflowClient temporal, Rollouts rollouts) {
+    this.temporal = temporal;
+    this.rollouts = rollouts;
+  }
+
+  static String workflowId(UUID rollout) {
+    return "rollout-" + rollout;
+  }
+
+  void startSoon(UUID rollout) {
+    soon(() -> start(rollout));
+  }
+
+  void wakeNextSoon(String model) {
+    soon(() -> wakeNext(model));
+  }
+
+  /** Starts the workflows that are missing, and wakes each rollout whose turn has come. */
+  void reconcile() {
+    Set<String> waiting = new HashSet<>();
+    for (String cursor = "0"; cursor != null; ) {
+      Page<Rollout> page = rollouts.list(null, true, Long.parseLong(cursor), 200);
+      for (Rollout rollout : page.items()) {
+        start(rollout.id());
+        if (rollout.state() == Rollout.State.QUEUED) {
+          waiting.add(rollout.model());
+        }
+      }
+      cursor = page.next();
+    }
+    waiting.forEach(this::wakeNext);
+  }
+
+  private void start(UUID rollout) {
+    try {
+      WorkflowClient.start(workflow(rollout)::run, rollout.toString());
+    } catch (WorkflowExecutionAlreadyStarted e) {
+      LOG.trace("Rollout {} has its workflow", rollout);
+    }
+  }
+
+  private void wakeNext(String model) {
+    rollouts
+        .next(model)
+        .ifPresent(
+            next ->
+                WorkflowStub.fromTyped(workflow(next))
+                    .signalWithStart("wake", new Object[0], new Object[] {next.toString()}));
+  }
+
+  private RolloutWorkflow workflow(UUID rollout) {
+    return temporal.newWorkflowStub(
+        RolloutWorkflow.class,
+        WorkflowOptions.newBuilder()
+            .setWorkflowId(workflowId(rollout))
+            .setTaskQueue(Queues.GENERAL)
+            .build());
+  }
+
+  private void soon(Runnable call) {
+    background.execute(
+        () -> {
+          try {
+            call.run();
+          } catch (RuntimeException e) {
+            LOG.warn("A workflow was not reached, and a worker will try again: {}", e.toString());
+          }
+        });
+  }
+
+  @Override
+  public void close() {
+    background.shutdownNow();
+  }
+}

@@ -1,0 +1,152 @@
+package dev.accrete.activities;
+
+import static java.util.Objects.requireNonNullElse;
+
+import dev.accrete.learner.Recipe;
+import dev.accrete.learner.artifact.Artifacts;
+import dev.accrete.learner.backbone.BackboneFiles;
+import dev.accrete.learner.backbone.Hub;
+import dev.accrete.learner.backbone.PinnedBackbone;
+import dev.accrete.learner.model.Manifest;
+import dev.accrete.registry.Registry;
+import dev.accrete.registry.Rollout;
+import dev.accrete.registry.TaskRequest;
+import dev.accrete.registry.UnavailableException;
+import dev.accrete.registry.Versions;
+import dev.accrete.workflows.GeneralActivities;
+import java.io.UncheckedIOException;
+import java.nio.file.Path;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.UUID;
+
+/** The steps of a rollout that need no accelerator. */
+final class GeneralSteps implements GeneralActivities {
+  private final Platform platform;
+  private final Registry registry;
+  private final Storage storage;
+  private final StepRunner runner;
+
+  GeneralSteps(Platform platform, StepRunner runner) {
+    this.platform = platform;
+    this.registry = platform.registry();
+    this.storage = platform.storage();
+    this.runner = runner;
+  }
+
+  @Override
+  public String ingest(String rollout) {
+    return runner.run(
+        rollout,
+        "ingest",
+        step -> {
+          step.trainingImages().checkReadable(step::reportImages);
+          String evaluation = step.rollout().request().evaluation();
+          if (evaluation != null) {
+            step.evaluationImages(step.rollout().id(), evaluation)
+                .checkReadable(step::reportImages);
+          }
+          Integer parent = step.rollout().parent();
+          return parent == null ? origin(step) : inherited(step.rollout(), parent);
+        });
+  }
+
+  private String origin(RunningStep step) {
+    TaskRequest request = step.rollout().request();
+    String source = requireNonNullElse(request.backbone(), BackboneFiles.DEFAULT);
+    Map<String, Path> files = new TreeMap<>();
+    request.backboneFiles().forEach((name, digest) -> files.put(name, step.staging().get(digest)));
+    if (files.isEmpty()) {
+      try {
+        files.putAll(Hub.fromEnvironment().fetch(source, step::reportDownload));
+      } catch (UncheckedIOException e) {
+        throw new UnavailableException("The model hub", e);
+      }
+    }
+    Artifacts kept = storage.kept();
+    PinnedBackbone backbone = PinnedBackbone.store(source, files, kept);
+    return kept.put(Manifest.origin(backbone, Recipe.of(request.recipe()), kept).toJson());
+  }
+
+  private String inherited(Rollout rollout, int parent) {
+    String digest = registry.versions().get(rollout.model(), parent).manifest();
+    Manifest manifest = storage.manifest(digest);
+    TaskRequest request = rollout.request();
+    Inheritance.recipe(manifest, request.recipe());
+    registry
+        .rollouts()
+        .warn(
+            rollout.id(),
+            Inheritance.checkBackbone(manifest, request.backbone(), request.backboneFiles()));
+    return digest;
+  }
+
+  @Override
+  public String accumulate(String rollout, String base, String features) {
+    return runner.run(
+        rollout, "accumulate", step -> step.task(platform.backbones(), base).accumulate(features));
+  }
+
+  @Override
+  public String solve(String rollout, String base, String snapshot) {
+    return runner.run(
+        rollout, "solve", step -> step.task(platform.backbones(), base).solve(snapshot));
+  }
+
+  @Override
+  public Registered register(
+      String rollout, String base, String features, String snapshot, String weights) {
+    String version =
+        runner.run(
+            rollout,
+            "register",
+            step -> {
+              UUID id = step.rollout().id();
+              int task = registry.rollouts().reserveTask(id);
+              Manifest manifest =
+                  step.task(platform.backbones(), base).manifest(task, features, snapshot, weights);
+              return Integer.toString(registry.versions().register(id, store(manifest)));
+            });
+    int number = Integer.parseInt(version);
+    String model = registry.rollouts().get(UUID.fromString(rollout)).model();
+    return new Registered(number, !registry.versions().evaluationImages(model, number).isEmpty());
+  }
+
+  private Versions.Learned store(Manifest manifest) {
+    Manifest.Task task = manifest.tasks().get(manifest.tasks().size() - 1);
+    return new Versions.Learned(
+        storage.kept().put(manifest.toJson()),
+        manifest.tasks().stream().map(Manifest.Task::number).toList(),
+        manifest.classes().stream().sorted().toList(),
+        task.data(),
+        task.adapter(),
+        task.recipe());
+  }
+
+  @Override
+  public void promote(String rollout) {
+    runner.run(
+        rollout,
+        "promote",
+        step -> {
+          Rollout.State state = registry.rollouts().promote(step.rollout().id());
+          platform.dispatcher().wakeNextSoon(step.rollout().model());
+          return state.name();
+        });
+  }
+
+  @Override
+  public void clean(String rollout) {
+    UUID id = UUID.fromString(rollout);
+    if (registry.rollouts().get(id).state() == Rollout.State.SUCCEEDED) {
+      runner.run(
+          rollout,
+          "clean",
+          step -> {
+            storage.delete(Storage.STAGING, id);
+            return "";
+          });
+      registry.rollouts().markDone(id);
+    }
+  }
+}

@@ -1,0 +1,127 @@
+package dev.accrete.activities;
+
+import com.fasterxml.jackson.databind.DeserializationFeature;
+import com.fasterxml.jackson.databind.ObjectMapper;
+import com.google.common.base.Suppliers;
+import dev.accrete.learner.BadInputException;
+import dev.accrete.learner.Progress;
+import dev.accrete.learner.artifact.Artifacts;
+import dev.accrete.learner.artifact.Digests;
+import dev.accrete.learner.image.LabelledImage;
+import dev.accrete.learner.image.Pictures;
+import dev.accrete.registry.store.DamagedArtifactException;
+import java.io.BufferedOutputStream;
+import java.io.IOException;
+import java.io.OutputStream;
+import java.io.RandomAccessFile;
+import java.io.UncheckedIOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.Supplier;
+
+/**
+ * Labelled images in the store: packs of whole files end to end, and a JSON index. An object for
+ * each image would cost a request for each image.
+ */
+final class ImagePacks {
+  record Index(int format, List<String> packs, List<Entry> images) {}
+
+  record Entry(String label, String name, String digest, int pack, long offset, int length) {}
+
+  private static final int FORMAT = 1;
+  private static final int PACK_BYTES = 64 << 20;
+  private static final ObjectMapper JSON =
+      new ObjectMapper().disable(DeserializationFeature.FAIL_ON_UNKNOWN_PROPERTIES);
+
+  private final Index index;
+  private final List<Supplier<Path>> packs = new ArrayList<>();
+
+  /** Opens an index. Each pack is fetched when one of its images is first read. */
+  ImagePacks(Artifacts store, String digest) {
+    try {
+      index = JSON.readValue(store.get(digest).toFile(), Index.class);
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+    if (index.format() > FORMAT) {
+      throw new IllegalStateException("The image index " + digest + " needs a later release");
+    }
+    index.packs().forEach(pack -> packs.add(Suppliers.memoize(() -> store.get(pack))));
+  }
+
+  /** Stores the images, and gives the digest of their index. */
+  static String write(ImageSpool spool, Artifacts store) {
+    return write(spool, store, PACK_BYTES);
+  }
+
+  static String write(ImageSpool spool, Artifacts store, int packBytes) {
+    List<String> packs = new ArrayList<>();
+    List<Entry> entries = new ArrayList<>();
+    List<ImageSpool.Image> images = spool.images();
+    while (entries.size() < images.size()) {
+      packs.add(
+          store.write(
+              file -> {
+                try (OutputStream out = new BufferedOutputStream(Files.newOutputStream(file))) {
+                  for (long offset = 0; offset < packBytes && entries.size() < images.size(); ) {
+                    ImageSpool.Image image = images.get(entries.size());
+                    out.write(spool.bytes(image));
+                    entries.add(
+                        new Entry(
+                            image.label(),
+                            image.name(),
+                            image.digest(),
+                            packs.size(),
+                            offset,
+                            image.length()));
+                    offset += image.length();
+                  }
+                }
+              }));
+    }
+    return store.write(file -> JSON.writeValue(file.toFile(), new Index(FORMAT, packs, entries)));
+  }
+
+  List<LabelledImage> images() {
+    return index.images().stream()
+        .map(entry -> new LabelledImage(entry.label(), entry.digest(), () -> bytes(entry)))
+        .toList();
+  }
+
+  void checkReadable(Progress progress) {
+    int done = 0;
+    for (Entry entry : index.images()) {
+      checkReadable(entry.name(), bytes(entry));
+      progress.advanced(++done, index.images().size());
+    }
+  }
+
+  static void checkReadable(String name, byte[] bytes) {
+    try {
+      Pictures.decode(bytes);
+    } catch (BadInputException e) {
+      throw new BadInputException(name + ": " + e.getMessage(), e);
+    }
+  }
+
+  static byte[] slice(Path file, long offset, int length) {
+    try (RandomAccessFile in = new RandomAccessFile(file.toFile(), "r")) {
+      byte[] bytes = new byte[length];
+      in.seek(offset);
+      in.readFully(bytes);
+      return bytes;
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+
+  private byte[] bytes(Entry entry) {
+    byte[] bytes = slice(packs.get(entry.pack()).get(), entry.offset(), entry.length());
+    if (!Digests.of(bytes).equals(entry.digest())) {
+      throw new DamagedArtifactException("The staged image " + entry.name() + " is damaged");
+    }
+    return bytes;
+  }
+}

@@ -1,0 +1,41 @@
+package dev.accrete.activities;
+
+import dev.accrete.learner.BadInputException;
+import dev.accrete.learner.Recipe;
+import dev.accrete.learner.backbone.PinnedBackbone;
+import dev.accrete.learner.model.Manifest;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What a task must take from its parent. It is checked at submission, to refuse early, and again at
+ * the rollout's turn, when the parent is known.
+ */
+final class Inheritance {
+  private Inheritance() {}
+
+  static Recipe recipe(Manifest parent, Map<String, String> given) {
+    return Recipe.stored(parent.recipe()).forTask(given);
+  }
+
+  /** Refuses another backbone, and gives a warning if it is the same folder with other bytes. */
+  static List<String> checkBackbone(
+      Manifest parent, @Nullable String source, Map<String, String> files) {
+    PinnedBackbone pinned = parent.backbone();
+    if (source == null || files.equals(pinned.files())) {
+      return List.of();
+    }
+    if (!source.equals(pinned.source())) {
+      throw new BadInputException(
+          "This model's backbone is %s; a later task cannot change it to %s"
+              .formatted(pinned.source(), source));
+    }
+    return files.isEmpty()
+        ? List.of()
+        : List.of(
+            "The files of "
+                + source
+                + " have changed; the model goes on with the bytes that it pinned");
+  }
+}

@@ -1,0 +1,102 @@
+package dev.accrete.activities;
+
+import dev.accrete.learner.artifact.Artifacts;
+import dev.accrete.learner.image.ImageSet;
+import dev.accrete.learner.model.Backbones;
+import dev.accrete.learner.model.Manifest;
+import dev.accrete.learner.model.TaskSteps;
+import dev.accrete.registry.Rollout;
+import dev.accrete.registry.StepLog;
+import dev.accrete.registry.StepProgress;
+import dev.accrete.registry.store.Scratch;
+import java.time.Duration;
+import java.util.UUID;
+import java.util.concurrent.atomic.AtomicReference;
+import org.jspecify.annotations.Nullable;
+
+/** One attempt at a step: its rollout, its local copies of staged objects, and its progress. */
+final class RunningStep implements AutoCloseable {
+  private final Rollout rollout;
+  private final String step;
+  private final int attempt;
+  private final Pulse pulse;
+  private final Storage storage;
+  private final Scratch.Folder copies;
+  private final AtomicReference<@Nullable StepProgress> unreported = new AtomicReference<>();
+  private final Chore reports;
+
+  RunningStep(
+      Rollout rollout, String step, int attempt, Pulse pulse, StepLog log, Storage storage) {
+    this.rollout = rollout;
+    this.step = step;
+    this.attempt = attempt;
+    this.pulse = pulse;
+    this.storage = storage;
+    this.copies = storage.newFolder();
+    // Off the work's thread, so that a slow database never holds up training.
+    this.reports =
+        new Chore(
+            "progress",
+            Duration.ofMillis(250),
+            () -> {
+              StepProgress progress = unreported.getAndSet(null);
+              if (progress != null && !log.report(rollout.id(), progress)) {
+                pulse.abandon();
+              }
+            });
+  }
+
+  Rollout rollout() {
+    return rollout;
+  }
+
+  Artifacts staging() {
+    return storage.staging(rollout.id(), copies);
+  }
+
+  ImagePacks trainingImages() {
+    return new ImagePacks(staging(), rollout.request().training());
+  }
+
+  ImagePacks evaluationImages(UUID owner, String index) {
+    return new ImagePacks(storage.evaluation(owner, copies), index);
+  }
+
+  /** The learner's steps for this rollout's task, on top of the manifest {@code base}. */
+  TaskSteps task(Backbones backbones, String base) {
+    Manifest parent = storage.manifest(base);
+    return new TaskSteps(
+        backbones,
+        storage.kept(),
+        staging(),
+        parent,
+        Inheritance.recipe(parent, rollout.request().recipe()),
+        ImageSet.of(trainingImages().images()));
+  }
+
+  void reportImages(long done, long total) {
+    report(new StepProgress(step, attempt, "images", done, total, null, null, null, null));
+  }
+
+  void reportDownload(String file, long done, long total) {
+    report(
+        new StepProgress(
+            step, attempt, "bytes", done, total < 0 ? null : total, null, null, null, file));
+  }
+
+  void reportBatches(long done, long total, int epoch, int epochs, double loss) {
+    Double finite = Double.isFinite(loss) ? loss : null;
+    report(new StepProgress(step, attempt, "batches", done, total, epoch, epochs, finite, null));
+  }
+
+  private void report(StepProgress progress) {
+    pulse.throwIfStopped();
+    unreported.set(progress);
+  }
+
+  @Override
+  public void close() {
+    reports.close();
+    copies.close();
+  }
+}

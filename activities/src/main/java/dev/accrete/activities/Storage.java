@@ -1,0 +1,112 @@
+package dev.accrete.activities;
+
+import dev.accrete.learner.artifact.Artifacts;
+import dev.accrete.learner.model.Manifest;
+import dev.accrete.registry.store.ArtifactStore;
+import dev.accrete.registry.store.Bucket;
+import dev.accrete.registry.store.Scratch;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Instant;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.UUID;
+import java.util.regex.Pattern;
+
+/** The bucket's layout, as the learner's {@link Artifacts}. */
+public final class Storage {
+  static final String KEPT = "artifacts/";
+  static final String STAGING = "staging/";
+  static final String EVALUATION = "evaluation/";
+
+  private final Bucket bucket;
+  private final Scratch scratch;
+  private final ArtifactStore kept;
+
+  Storage(Bucket bucket, Path workFolder) {
+    this.bucket = bucket;
+    this.scratch = new Scratch(workFolder.resolve("scratch"));
+    this.kept = new ArtifactStore(bucket, KEPT, workFolder.resolve("artifacts"));
+  }
+
+  /** What versions are made of. It never holds an image, or an image's features. */
+  public Artifacts kept() {
+    return new Stored(kept, scratch);
+  }
+
+  public Manifest manifest(String digest) {
+    return Manifest.fromJson(kept().bytes(digest));
+  }
+
+  public Scratch.Folder newFolder() {
+    return scratch.newFolder();
+  }
+
+  /** A rollout's training images, checkpoints and features. Copies last as long as the folder. */
+  Artifacts staging(UUID rollout, Scratch.Folder copies) {
+    return new Stored(
+        new ArtifactStore(bucket, STAGING + rollout + "/", copies.path().resolve("staging")),
+        scratch);
+  }
+
+  Artifacts evaluation(UUID rollout, Scratch.Folder copies) {
+    return new Stored(
+        new ArtifactStore(bucket, EVALUATION + rollout + "/", copies.path().resolve("evaluation")),
+        scratch);
+  }
+
+  /** Deletes what a rollout has in one area, {@link #STAGING} or {@link #EVALUATION}. */
+  void delete(String area, UUID rollout) {
+    bucket.deleteAll(area + rollout + "/");
+  }
+
+  /** The rollouts that have objects in an area, each with the time of its latest. */
+  Map<UUID, Instant> owners(String area) {
+    Pattern key =
+        Pattern.compile(area + "(\\p{XDigit}{8}(?:-\\p{XDigit}{4}){3}-\\p{XDigit}{12})/.+");
+    Map<UUID, Instant> owners = new HashMap<>();
+    for (Bucket.Entry entry : bucket.list(area)) {
+      var match = key.matcher(entry.key());
+      if (match.matches()) {
+        owners.merge(
+            UUID.fromString(match.group(1)), entry.modified(), (a, b) -> a.isAfter(b) ? a : b);
+      }
+    }
+    return owners;
+  }
+
+  void tidyDisk(long copyBytes, Instant now) {
+    scratch.deleteAbandoned();
+    kept.trimCopies(copyBytes, now);
+  }
+
+  void close() {
+    scratch.close();
+  }
+
+  private record Stored(ArtifactStore store, Scratch scratch) implements Artifacts {
+    @Override
+    public String put(Path file) {
+      return store.put(file);
+    }
+
+    @Override
+    public Path get(String digest) {
+      return store.get(digest);
+    }
+
+    // Not in the system's temporary folder, where a killed process would leave features for good.
+    @Override
+    public String write(Content content) {
+      try (Scratch.Folder folder = scratch.newFolder()) {
+        Path file = Files.createFile(folder.path().resolve("artifact"));
+        content.writeTo(file);
+        return put(file);
+      } catch (IOException e) {
+        throw new UncheckedIOException(e);
+      }
+    }
+  }
+}

@@ -1,0 +1,85 @@
+package dev.accrete.activities;
+
+import dev.accrete.registry.UnavailableException;
+import dev.accrete.workflows.Queues;
+import dev.accrete.workflows.RolloutWorkflowImpl;
+import io.grpc.StatusRuntimeException;
+import io.temporal.worker.Worker;
+import io.temporal.worker.WorkerFactory;
+import io.temporal.worker.WorkerOptions;
+import java.time.Duration;
+import java.util.List;
+import java.util.concurrent.TimeUnit;
+import java.util.function.UnaryOperator;
+
+/** A process's Temporal workers, one for each queue, and the chores that go with them. */
+public final class Workers implements AutoCloseable {
+  // Accumulating and solving each hold a few copies of A, 200 MB apiece.
+  private static final int GENERAL_SLOTS = 4;
+
+  private final WorkerFactory factory;
+  private final StepRunner runner;
+  private final List<Chore> chores;
+
+  private Workers(WorkerFactory factory, StepRunner runner, List<Chore> chores) {
+    this.factory = factory;
+    this.runner = runner;
+    this.chores = chores;
+  }
+
+  /** Starts polling, or throws {@link UnavailableException} if Temporal cannot be reached. */
+  public static Workers start(Platform platform) {
+    return start(platform, UnaryOperator.identity());
+  }
+
+  /** {@code wrap} sees each implementation of activities before it is registered. */
+  static Workers start(Platform platform, UnaryOperator<Object> wrap) {
+    StepRunner runner = new StepRunner(platform.registry(), platform.storage());
+    WorkerFactory factory = WorkerFactory.newInstance(platform.temporal());
+
+    Worker general = factory.newWorker(Queues.GENERAL, slots(GENERAL_SLOTS));
+    general.registerWorkflowImplementationTypes(RolloutWorkflowImpl.class);
+    general.registerActivitiesImplementations(
+        wrap.apply(new Turns(platform.registry().rollouts(), platform.dispatcher())),
+        wrap.apply(new GeneralSteps(platform, runner)));
+
+    // A JVM has one gradient collector, and two passes at once would only share the same cores.
+    factory
+        .newWorker(Queues.ACCELERATOR, slots(1))
+        .registerActivitiesImplementations(wrap.apply(new AcceleratorSteps(platform, runner)));
+    try {
+      factory.start();
+    } catch (StatusRuntimeException e) {
+      factory.shutdownNow();
+      throw new UnavailableException("Temporal", e);
+    }
+
+    Sweep sweep = new Sweep(platform.registry().rollouts(), platform.storage());
+    return new Workers(
+        factory,
+        runner,
+        List.of(
+            new Chore("reconcile", Duration.ofSeconds(10), platform.dispatcher()::reconcile),
+            new Chore("sweep", Duration.ofHours(1), () -> sweep.run(platform.clock().instant()))));
+  }
+
+  private static WorkerOptions slots(int activities) {
+    return WorkerOptions.newBuilder()
+        .setMaxConcurrentActivityExecutionSize(activities)
+        .setMaxConcurrentActivityTaskPollers(Math.min(2, activities))
+        .setMaxConcurrentWorkflowTaskPollers(2)
+        // The default sends one heartbeat in 80% of the timeout, which a busy machine can miss.
+        .setMaxHeartbeatThrottleInterval(Duration.ofSeconds(3))
+        .build();
+  }
+
+  /** Stops running steps at their next batch. Another worker, or the next start, resumes them. */
+  @Override
+  public void close() {
+    chores.forEach(Chore::close);
+    factory.shutdown();
+    runner.stop();
+    factory.awaitTermination(15, TimeUnit.SECONDS);
+    factory.shutdownNow();
+  }
+}

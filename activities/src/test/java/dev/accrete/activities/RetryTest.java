@@ -1,0 +1,165 @@
+package dev.accrete.activities;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.google.common.util.concurrent.Uninterruptibles;
+import dev.accrete.registry.StepLog;
+import dev.accrete.registry.StepLog.Outcome;
+import io.temporal.activity.ActivityInterface;
+import io.temporal.activity.ActivityOptions;
+import io.temporal.client.WorkflowOptions;
+import io.temporal.common.RetryOptions;
+import io.temporal.worker.Worker;
+import io.temporal.worker.WorkerFactory;
+import io.temporal.worker.WorkerOptions;
+import io.temporal.workflow.Workflow;
+import io.temporal.workflow.WorkflowInterface;
+import io.temporal.workflow.WorkflowMethod;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.Collections;
+import java.util.Map;
+import java.util.UUID;
+import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+class RetryTest {
+  @TempDir static Path folder;
+  private static Relay store;
+  private static Rig rig;
+
+  @BeforeAll
+  static void start() throws IOException {
+    store = new Relay();
+    rig =
+        new Rig(
+            folder,
+            environment ->
+                environment.compute("ACCRETE_S3_ENDPOINT", (name, real) -> store.to(real)));
+    rig.startWorkers();
+  }
+
+  @AfterAll
+  static void stop() throws IOException {
+    rig.close();
+    store.close();
+  }
+
+  @Test
+  void aUsersMistakeFailsAtOnceBeforeTrainingAndFreesTheTurn() {
+    UUID bad =
+        rig.submit(
+            "mistake",
+            Map.of(),
+            task -> {
+              Rig.draw(task.training(), 2, 0, "a", "b");
+              task.training().add("b", "train/b/notes.txt", "words".getBytes(UTF_8));
+            });
+    UUID next = rig.submit("mistake", "a", "b");
+
+    assertThat(rig.done(bad).error().message()).startsWith("train/b/notes.txt: ");
+    assertThat(rig.done(bad).error().userMistake()).isTrue();
+    assertThat(rig.registry.steps().attempts(bad))
+        .extracting(StepLog.Attempt::step)
+        .containsExactly("ingest");
+    assertThat(rig.succeeded(next).task()).isEqualTo(1);
+  }
+
+  @Test
+  void anOutageOutlastsTheAttemptsThatAFaultGets() throws IOException {
+    Gate gate = new Gate("solve");
+    rig.hook = gate;
+    UUID id = rig.submit("outage", "a", "b");
+    gate.awaitArrival();
+
+    store.cut();
+    gate.open();
+    Rig.until(() -> Collections.frequency(rig.outcomes(id, "solve"), Outcome.OUTAGE) >= 3);
+    store.mend();
+
+    assertThat(rig.succeeded(id).number()).isEqualTo(1);
+  }
+
+  @Test
+  void aDamagedObjectFailsAfterAFewAttemptsAndIsNamed() throws IOException {
+    Gate gate = new Gate("extract");
+    rig.hook = gate;
+    UUID id = rig.submit("fault", "a", "b");
+    gate.awaitArrival();
+    String index = "staging/" + id + "/" + rig.registry.rollouts().get(id).request().training();
+
+    rig.bucket.upload(index, Files.writeString(folder.resolve("damage"), "{}"));
+    gate.open();
+
+    assertThat(rig.done(id).error().message()).contains(index + " is damaged");
+    assertThat(rig.done(id).error().userMistake()).isFalse();
+    assertThat(rig.outcomes(id, "extract"))
+        .containsExactly(Outcome.FAULT, Outcome.FAULT, Outcome.FAULT);
+  }
+
+  @Test
+  void oneCallLongerThanTheHeartbeatTimeoutIsNotTakenForDead() {
+    UUID id = rig.submit("long", "a", "b");
+    rig.succeeded(id);
+    StepRunner runner = new StepRunner(rig.registry, rig.platform.storage());
+    LongCall silent =
+        rollout ->
+            runner.run(
+                rollout,
+                "silent",
+                step -> {
+                  Uninterruptibles.sleepUninterruptibly(Duration.ofSeconds(7));
+                  return "finished";
+                });
+    WorkerFactory factory = WorkerFactory.newInstance(rig.platform.temporal());
+    Worker worker =
+        factory.newWorker(
+            "long",
+            WorkerOptions.newBuilder()
+                .setMaxHeartbeatThrottleInterval(Duration.ofMillis(500))
+                .build());
+    worker.registerWorkflowImplementationTypes(ImpatientImpl.class);
+    worker.registerActivitiesImplementations(silent);
+    factory.start();
+    try {
+      Impatient workflow =
+          rig.platform
+              .temporal()
+              .newWorkflowStub(
+                  Impatient.class, WorkflowOptions.newBuilder().setTaskQueue("long").build());
+
+      assertThat(workflow.run(id.toString())).isEqualTo("finished");
+    } finally {
+      factory.shutdownNow();
+    }
+  }
+
+  @ActivityInterface
+  public interface LongCall {
+    String call(String rollout);
+  }
+
+  @WorkflowInterface
+  public interface Impatient {
+    @WorkflowMethod
+    String run(String rollout);
+  }
+
+  public static final class ImpatientImpl implements Impatient {
+    @Override
+    public String run(String rollout) {
+      ActivityOptions once =
+          ActivityOptions.newBuilder()
+              .setStartToCloseTimeout(Rig.PATIENCE)
+              .setHeartbeatTimeout(Duration.ofSeconds(5))
+              .setRetryOptions(RetryOptions.newBuilder().setMaximumAttempts(1).build())
+              .build();
+      return Workflow.newActivityStub(LongCall.class, once).call(rollout);
+    }
+  }
+}

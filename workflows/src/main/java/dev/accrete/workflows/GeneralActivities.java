@@ -1,0 +1,30 @@
+package dev.accrete.workflows;
+
+import io.temporal.activity.ActivityInterface;
+
+/**
+ * The steps that need no accelerator. Apart from the rollout's id, strings are digests of
+ * artifacts; {@code base} is that of the manifest that the task is added to.
+ */
+@ActivityInterface
+public interface GeneralActivities {
+  record Registered(int version, boolean hasEvaluationImages) {}
+
+  /** Checks the recipe and every image, pins the backbone of a new model, and gives the base. */
+  String ingest(String rollout);
+
+  /** Adds the features to the base's A and C, and gives the new snapshot. */
+  String accumulate(String rollout, String base, String features);
+
+  /** Gives W. */
+  String solve(String rollout, String base, String snapshot);
+
+  Registered register(
+      String rollout, String base, String features, String snapshot, String weights);
+
+  /** Ends the rollout as succeeded or superseded, and gives up the turn. */
+  void promote(String rollout);
+
+  /** Deletes what a rollout staged, if it succeeded. */
+  void clean(String rollout);
+}

@@ -1,0 +1,16 @@
+package dev.accrete.workflows;
+
+import io.temporal.workflow.SignalMethod;
+import io.temporal.workflow.WorkflowInterface;
+import io.temporal.workflow.WorkflowMethod;
+
+/** Adds one task to a model's live version. What to learn, and the outcome, are in the registry. */
+@WorkflowInterface
+public interface RolloutWorkflow {
+  @WorkflowMethod(name = "Rollout")
+  void run(String rollout);
+
+  /** Tells a waiting workflow to read the registry again. A lost or a spare signal does no harm. */
+  @SignalMethod
+  void wake();
+}

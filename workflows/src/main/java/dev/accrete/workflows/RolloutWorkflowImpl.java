@@ -1,0 +1,113 @@
+package dev.accrete.workflows;
+
+import dev.accrete.workflows.GeneralActivities.Registered;
+import dev.accrete.workflows.TurnActivities.Turn;
+import io.temporal.activity.ActivityOptions;
+import io.temporal.common.RetryOptions;
+import io.temporal.failure.ActivityFailure;
+import io.temporal.failure.ApplicationFailure;
+import io.temporal.workflow.Workflow;
+import java.time.Duration;
+
+/**
+ * The way of a task. Running workflows replay through this code after an upgrade, so a change to
+ * the calls or their order goes behind {@code Workflow.getVersion}.
+ */
+public final class RolloutWorkflowImpl implements RolloutWorkflow {
+  // With the longest pause below, a killed worker's step starts again within 50 seconds.
+  private static final Duration HEARTBEAT_TIMEOUT = Duration.ofSeconds(20);
+  private static final Duration LONGEST_PAUSE = Duration.ofSeconds(30);
+
+  // Twelve hours of outage at the longest pause. Mistakes and faults stop themselves far sooner.
+  private static final int MOST_ATTEMPTS = 1_440;
+
+  // The heartbeat is what finds a dead worker; a large task on a CPU may really take days.
+  private static final Duration LONGEST_STEP = Duration.ofDays(30);
+
+  // A turn is one short transaction, with no heartbeat.
+  private static final Duration LONGEST_TURN_CALL = Duration.ofSeconds(20);
+
+  // Signals wake a waiting rollout. This only bounds the wait if every one of them is lost.
+  private static final Duration LONGEST_SLEEP = Duration.ofMinutes(10);
+
+  // No limit on attempts: a rollout that could not record its end would hold the turn for ever.
+  private final TurnActivities turns =
+      Workflow.newActivityStub(
+          TurnActivities.class,
+          ActivityOptions.newBuilder()
+              .setTaskQueue(Queues.GENERAL)
+              .setStartToCloseTimeout(LONGEST_TURN_CALL)
+              .setRetryOptions(RetryOptions.newBuilder().setMaximumInterval(LONGEST_PAUSE).build())
+              .build());
+  private final GeneralActivities general =
+      Workflow.newActivityStub(GeneralActivities.class, stepOn(Queues.GENERAL));
+  private final AcceleratorActivities accelerator =
+      Workflow.newActivityStub(AcceleratorActivities.class, stepOn(Queues.ACCELERATOR));
+
+  private boolean woken;
+
+  @Override
+  public void run(String rollout) {
+    Turn turn = awaitTurn(rollout);
+    try {
+      if (turn == Turn.TAKEN) {
+        learn(rollout);
+      }
+      general.clean(rollout);
+    } catch (ActivityFailure failure) {
+      if (failure.getCause() instanceof ApplicationFailure cause) {
+        turns.fail(
+            rollout, cause.getOriginalMessage(), FailureTypes.MISTAKE.equals(cause.getType()));
+      } else {
+        turns.fail(rollout, failure.getActivityType() + " was cancelled or timed out", false);
+      }
+      throw failure;
+    }
+  }
+
+  private void learn(String rollout) {
+    String base = general.ingest(rollout);
+    String adapter = accelerator.train(rollout, base);
+    String features = accelerator.extract(rollout, base, adapter);
+    String snapshot = general.accumulate(rollout, base, features);
+    String weights = general.solve(rollout, base, snapshot);
+    Registered registered = general.register(rollout, base, features, snapshot, weights);
+    if (registered.hasEvaluationImages()) {
+      accelerator.evaluate(rollout, registered.version());
+    }
+    general.promote(rollout);
+  }
+
+  private Turn awaitTurn(String rollout) {
+    while (true) {
+      woken = false;
+      Turn turn = turns.takeTurn(rollout);
+      if (turn != Turn.NOT_YET) {
+        return turn;
+      }
+      Workflow.await(LONGEST_SLEEP, () -> woken);
+      if (Workflow.getInfo().isContinueAsNewSuggested()) {
+        Workflow.continueAsNew(rollout);
+      }
+    }
+  }
+
+  @Override
+  public void wake() {
+    woken = true;
+  }
+
+  private static ActivityOptions stepOn(String queue) {
+    return ActivityOptions.newBuilder()
+        .setTaskQueue(queue)
+        .setStartToCloseTimeout(LONGEST_STEP)
+        .setHeartbeatTimeout(HEARTBEAT_TIMEOUT)
+        .setRetryOptions(
+            RetryOptions.newBuilder()
+                .setMaximumInterval(LONGEST_PAUSE)
+                .setMaximumAttempts(MOST_ATTEMPTS)
+                .setDoNotRetry(FailureTypes.MISTAKE)
+                .build())
+        .build();
+  }
+}
