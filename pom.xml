@@ -24,6 +24,7 @@
     <module>model-registry</module>
     <module>workflows</module>
     <module>activities</module>
+    <module>web-console</module>
   </modules>
 
   <properties>

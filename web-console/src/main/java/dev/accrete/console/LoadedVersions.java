@@ -1,0 +1,89 @@
+package dev.accrete.console;
+
+import dev.accrete.activities.Platform;
+import dev.accrete.learner.model.Classifier;
+import dev.accrete.learner.model.Manifest;
+import dev.accrete.registry.Version;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.function.BiFunction;
+import org.jspecify.annotations.Nullable;
+
+/** The classifiers of the versions that were used last. One in use is never closed. */
+final class LoadedVersions implements AutoCloseable {
+  private static final int KEPT = 8;
+
+  private final Platform platform;
+  private final Map<String, Slot> slots = new LinkedHashMap<>(16, 0.75f, true);
+
+  LoadedVersions(Platform platform) {
+    this.platform = platform;
+  }
+
+  <T> T with(Version version, BiFunction<Manifest, Classifier, T> work) {
+    Slot slot = acquire(version.manifest());
+    try {
+      Loaded loaded = slot.load();
+      return work.apply(loaded.manifest(), loaded.classifier());
+    } finally {
+      release(slot);
+    }
+  }
+
+  private synchronized Slot acquire(String manifest) {
+    Slot slot = slots.computeIfAbsent(manifest, Slot::new);
+    slot.users++;
+    return slot;
+  }
+
+  private synchronized void release(Slot slot) {
+    slot.users--;
+    closeIdleBeyond(KEPT);
+  }
+
+  private void closeIdleBeyond(int kept) {
+    var oldestFirst = slots.values().iterator();
+    while (slots.size() > kept && oldestFirst.hasNext()) {
+      Slot slot = oldestFirst.next();
+      if (slot.users == 0) {
+        oldestFirst.remove();
+        slot.unload();
+      }
+    }
+  }
+
+  @Override
+  public synchronized void close() {
+    closeIdleBeyond(0);
+  }
+
+  private record Loaded(Manifest manifest, Classifier classifier) {}
+
+  /** Loads under its own lock, so that a slow version holds up only its own requests. */
+  private final class Slot {
+    private final String digest;
+    private int users;
+    private @Nullable Loaded loaded;
+
+    Slot(String digest) {
+      this.digest = digest;
+    }
+
+    synchronized Loaded load() {
+      if (loaded == null) {
+        Manifest manifest = platform.storage().manifest(digest);
+        loaded =
+            new Loaded(
+                manifest,
+                new Classifier(platform.backbones(), platform.storage().kept(), manifest));
+      }
+      return loaded;
+    }
+
+    synchronized void unload() {
+      if (loaded != null) {
+        loaded.classifier().close();
+      }
+    }
+  }
+}
