@@ -1,0 +1,89 @@
+package dev.accrete.learner;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import java.util.Map;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+class RecipeTest {
+  @Test
+  void thePapersMethodHasThePapersSettings() {
+    assertThat(Recipe.of(Map.of("method", "nofa-bc")).settings())
+        .containsAllEntriesOf(
+            Map.of(
+                "epochs",
+                "10",
+                "batch-size",
+                "16",
+                "learning-rate",
+                "0.03",
+                "weight-decay",
+                "0.005",
+                "rank",
+                "64",
+                "dropout",
+                "0.1",
+                "head-scale",
+                "1",
+                "crop-area",
+                "0.05"))
+        .containsAllEntriesOf(
+            Map.of(
+                "projection-width",
+                "5000",
+                "ridge",
+                "100",
+                "within-task",
+                "winner",
+                "fall-percent",
+                "50",
+                "beta",
+                "0.5",
+                "weights-from",
+                "each-adapter"));
+  }
+
+  @Test
+  void spellingsOfOneValueAreOneRecipe() {
+    Recipe recipe = Recipe.of(Map.of("learning-rate", "3e-2", "epochs", " 010"));
+
+    assertThat(recipe).isEqualTo(Recipe.of(Map.of()));
+    assertThat(Recipe.stored(recipe.settings())).isEqualTo(recipe);
+  }
+
+  @Test
+  void aSettingThatAStoredRecipeLacksHasNoEffect() {
+    assertThat(Recipe.stored(Map.of("method", "default")).number("balance")).isZero();
+    assertThat(Recipe.of(Map.of("method", "default")).number("balance")).isPositive();
+  }
+
+  @Test
+  void aLaterTaskMayTrainDifferentlyButNotChangeTheFeatures() {
+    Recipe recipe = Recipe.of(Map.of("image-size", "112"));
+
+    assertThat(recipe.forTask(Map.of("epochs", "3", "image-size", "112")).whole("epochs"))
+        .isEqualTo(3);
+    assertThatThrownBy(() -> recipe.forTask(Map.of("image-size", "224")))
+        .isInstanceOf(BadInputException.class)
+        .hasMessageContainingAll("image-size", "112", "224");
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "epochs,-1",
+    "epochs,2.5",
+    "learning-rate,NaN",
+    "learning-rate,'0,03'",
+    "beta,1.5",
+    "method,best",
+    "colour,red"
+  })
+  void aBadSettingIsRefusedByName(String name, String value) {
+    assertThatThrownBy(() -> Recipe.of(Map.of(name, value)))
+        .isInstanceOf(BadInputException.class)
+        .hasMessageContaining(name);
+  }
+}

@@ -1,0 +1,96 @@
+package dev.accrete.learner.allocator;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.assertj.core.api.Assertions.within;
+
+import dev.accrete.learner.artifact.Safetensors;
+import dev.accrete.learner.prototype.Vectors;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Random;
+import java.util.stream.LongStream;
+import org.apache.commons.math3.linear.LUDecomposition;
+import org.apache.commons.math3.linear.MatrixUtils;
+import org.apache.commons.math3.linear.RealMatrix;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.MethodSource;
+
+class SnapshotTest {
+  static LongStream seeds() {
+    return LongStream.range(0, 20);
+  }
+
+  @ParameterizedTest
+  @MethodSource("seeds")
+  void anySplitIntoTasksGivesTheJointSolution(long seed) {
+    Random random = new Random(seed);
+    int columns = 1 + random.nextInt(80);
+    float[][] rows = new float[1 + random.nextInt(120)][columns];
+    for (float[] row : rows) {
+      for (int column = 0; column < columns; column++) {
+        row[column] = (float) Math.max(0, random.nextGaussian());
+      }
+    }
+    List<String> labels =
+        random.ints(rows.length, 0, 7).mapToObj(label -> "class " + label).toList();
+
+    byte[] stored = null;
+    for (int from = 0; from < rows.length; ) {
+      int to = from + 1 + random.nextInt(Math.min(40, rows.length - from));
+      try (Snapshot snapshot =
+          stored == null ? new Snapshot(columns) : new Snapshot(Safetensors.read(stored))) {
+        snapshot.add(Arrays.copyOfRange(rows, from, to), labels.subList(from, to));
+        stored = snapshot.toSafetensors().toBytes();
+      }
+      from = to;
+    }
+
+    try (Snapshot snapshot = new Snapshot(Safetensors.read(stored))) {
+      RealMatrix recursive =
+          MatrixUtils.createRealMatrix(snapshot.solve(0.5, 0).doubleRows()).transpose();
+      assertThat(recursive.subtract(joint(rows, labels, snapshot.classes(), 0.5)).getNorm())
+          .isLessThan(1e-10);
+    }
+  }
+
+  @Test
+  void balanceScalesEachClassByTheRootOfMeanSizeOverItsOwn() {
+    try (Snapshot snapshot = new Snapshot(2)) {
+      snapshot.add(new float[][] {{1, 0}, {1, 0}, {1, 0}, {0, 1}}, List.of("a", "a", "a", "b"));
+
+      // A + I = diag(4, 2) and C = diag(3, 1); the mean class has 2 rows.
+      double[][] plain = snapshot.solve(1, 0).doubleRows();
+      double[][] balanced = snapshot.solve(1, 0.5).doubleRows();
+      assertThat(plain[0]).containsExactly(new double[] {0.75, 0}, within(1e-12));
+      assertThat(plain[1]).containsExactly(new double[] {0, 0.5}, within(1e-12));
+      assertThat(balanced[0][0]).isCloseTo(0.75 * Math.sqrt(2.0 / 3), within(1e-12));
+      assertThat(balanced[1][1]).isCloseTo(0.5 * Math.sqrt(2), within(1e-12));
+    }
+  }
+
+  @Test
+  void aSystemWithoutASolutionIsRefused() {
+    try (Snapshot snapshot = new Snapshot(2)) {
+      snapshot.add(new float[][] {{1, 1}}, List.of("a"));
+      assertThatThrownBy(() -> snapshot.solve(0, 0)).hasMessageContaining("could not be solved");
+    }
+  }
+
+  private static RealMatrix joint(
+      float[][] rows, List<String> labels, List<String> classes, double ridge) {
+    RealMatrix x =
+        MatrixUtils.createRealMatrix(
+            Arrays.stream(rows).map(Vectors::doubles).toArray(double[][]::new));
+    RealMatrix y = MatrixUtils.createRealMatrix(rows.length, classes.size());
+    for (int row = 0; row < rows.length; row++) {
+      y.setEntry(row, classes.indexOf(labels.get(row)), 1);
+    }
+    RealMatrix penalty =
+        MatrixUtils.createRealIdentityMatrix(x.getColumnDimension()).scalarMultiply(ridge);
+    return new LUDecomposition(x.transpose().multiply(x).add(penalty))
+        .getSolver()
+        .solve(x.transpose().multiply(y));
+  }
+}

@@ -1,0 +1,158 @@
+package dev.accrete.learner.backbone;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import com.sun.net.httpserver.HttpExchange;
+import com.sun.net.httpserver.HttpHandler;
+import com.sun.net.httpserver.HttpServer;
+import dev.accrete.learner.BadInputException;
+import dev.accrete.learner.testing.TinyBackbone;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import java.net.URI;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.CopyOnWriteArrayList;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+class HubTest {
+  private static final Hub.Listener QUIET = (file, done, total) -> {};
+
+  @TempDir Path served;
+  @TempDir Path cache;
+  private final List<HttpServer> servers = new ArrayList<>();
+
+  @BeforeEach
+  void writeBackbone() {
+    TinyBackbone.write(served, 1);
+  }
+
+  @AfterEach
+  void stop() {
+    servers.forEach(server -> server.stop(0));
+  }
+
+  @Test
+  void aDownloadReportsProgressAndIsThenServedFromTheCache() throws IOException {
+    Hub hub = new Hub(serve(exchange -> send(exchange, 0)), null, cache);
+    List<String> progress = new ArrayList<>();
+
+    Map<String, Path> files =
+        hub.fetch(
+            "team/tiny", (file, done, total) -> progress.add(file + " " + done + "/" + total));
+    stop();
+
+    long size = Files.size(served.resolve("model.safetensors"));
+    assertThat(progress).endsWith("model.safetensors " + size + "/" + size);
+    assertThat(files.get("model.safetensors"))
+        .hasSameBinaryContentAs(served.resolve("model.safetensors"));
+    assertThat(hub.fetch("team/tiny", QUIET)).isEqualTo(files);
+  }
+
+  @Test
+  void aBrokenDownloadMayBeRetriedAndLeavesNothingBehind() throws IOException {
+    Hub hub = new Hub(serve(exchange -> send(exchange, 1000)), null, cache);
+
+    assertThatThrownBy(() -> hub.fetch("team/tiny", QUIET))
+        .isInstanceOf(UncheckedIOException.class);
+    assertThat(cache).isEmptyDirectory();
+  }
+
+  @Test
+  void aKnownBackboneWithOtherBytesIsRefused() throws IOException {
+    Hub hub = new Hub(serve(exchange -> send(exchange, 0)), null, cache);
+
+    assertThatThrownBy(() -> hub.fetch(BackboneFiles.DEFAULT, QUIET))
+        .hasMessageContaining("SHA-256");
+    assertThat(cache).isEmptyDirectory();
+  }
+
+  @ParameterizedTest
+  @ValueSource(ints = {401, 403, 404})
+  void aModelThatTheHubRefusesIsTheUsersMistake(int status) throws IOException {
+    Hub hub = new Hub(serve(exchange -> exchange.sendResponseHeaders(status, -1)), null, cache);
+    assertThatThrownBy(() -> hub.fetch("team/none", QUIET))
+        .isInstanceOf(BadInputException.class)
+        .hasMessageContaining("team/none");
+  }
+
+  @ParameterizedTest
+  @ValueSource(ints = {429, 503})
+  void aBusyHubIsAnOutage(int status) throws IOException {
+    Hub hub = new Hub(serve(exchange -> exchange.sendResponseHeaders(status, -1)), null, cache);
+    assertThatThrownBy(() -> hub.fetch("team/tiny", QUIET))
+        .isInstanceOf(UncheckedIOException.class)
+        .hasMessageContaining("" + status);
+  }
+
+  @Test
+  void theTokenGoesToTheHubAndNotToWhereItRedirects() throws IOException {
+    List<String> tokens = new CopyOnWriteArrayList<>();
+    URI files =
+        serve(
+            exchange -> {
+              tokens.add("files " + exchange.getRequestHeaders().getFirst("Authorization"));
+              send(exchange, 0);
+            });
+    URI hub =
+        serve(
+            exchange -> {
+              tokens.add("hub " + exchange.getRequestHeaders().getFirst("Authorization"));
+              exchange
+                  .getResponseHeaders()
+                  .add("Location", files + exchange.getRequestURI().getPath());
+              exchange.sendResponseHeaders(302, -1);
+            });
+
+    assertThat(new Hub(hub, "secret", cache).fetch("team/tiny@v2", QUIET))
+        .containsKey("model.safetensors");
+    assertThat(tokens).containsOnly("hub Bearer secret", "files null");
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"", "/etc", "../up", "a/../b", "a/b/c", "a/b?c", "a b"})
+  void pathsAreNotIds(String text) {
+    assertThat(Hub.isId(text)).isFalse();
+  }
+
+  private URI serve(HttpHandler handler) throws IOException {
+    HttpServer server =
+        HttpServer.create(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0), 0);
+    server.createContext(
+        "/",
+        exchange -> {
+          try (exchange) {
+            handler.handle(exchange);
+          }
+        });
+    server.start();
+    servers.add(server);
+    return URI.create("http://localhost:" + server.getAddress().getPort());
+  }
+
+  /** Sends the file that was asked for, without the last {@code cut} bytes of the weights. */
+  private void send(HttpExchange exchange, int cut) throws IOException {
+    Path file = served.resolve(Path.of(exchange.getRequestURI().getPath()).getFileName());
+    if (!Files.exists(file)) {
+      exchange.sendResponseHeaders(404, -1);
+      return;
+    }
+    byte[] bytes = Files.readAllBytes(file);
+    exchange.sendResponseHeaders(200, bytes.length);
+    exchange
+        .getResponseBody()
+        .write(bytes, 0, bytes.length - (file.endsWith("model.safetensors") ? cut : 0));
+    exchange.getResponseBody().flush();
+  }
+}
