@@ -80,7 +80,7 @@
     <dependency>
       <groupId>com.squareup.okhttp3</groupId>
       <artifactId>okhttp-jvm</artifactId>
-      <version>5.3.2</version>
+      <version>5.5.1</version>
       <scope>test</scope>
     </dependency>
     <dependency>

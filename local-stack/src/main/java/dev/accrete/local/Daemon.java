@@ -7,7 +7,6 @@ import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
 import java.time.Duration;
 import java.util.Optional;
-import org.jspecify.annotations.Nullable;
 
 /**
  * A server in a child process, with {@code logs/NAME.log} and {@code run/NAME.pid} under a folder.
@@ -15,32 +14,33 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Daemon implements Closeable {
   private static final Duration START_LIMIT = Duration.ofMinutes(3);
-  private static final Duration STOP_GRACE = Duration.ofSeconds(20);
   private static final long LOG_BYTES = 16L << 20;
 
   private final String name;
   private final String stopSignal;
+  private final Duration grace;
   private final Path log;
   private final Path pidFile;
-  private @Nullable Process process;
+  private Optional<ProcessId> child = Optional.empty();
 
-  public Daemon(Path folder, String name, String stopSignal) {
+  /** A server that is asked to stop with the signal, and killed after the grace period. */
+  public Daemon(Path folder, String name, String stopSignal, Duration grace) {
     this.name = name;
     this.stopSignal = stopSignal;
+    this.grace = grace;
     this.log = folder.resolve("logs").resolve(name + ".log");
     this.pidFile = folder.resolve("run").resolve(name + ".pid");
   }
 
   /** Starts the program, after ending any that ran under this name before. */
   public void start(ProcessBuilder program) throws IOException {
-    close();
+    endAny();
     if (Files.exists(log) && Files.size(log) > LOG_BYTES) {
       Files.move(log, log.resolveSibling(name + ".log.1"), StandardCopyOption.REPLACE_EXISTING);
     }
-    process = Programs.start(program, log);
-    Optional<ProcessId> id = ProcessId.of(process.pid());
-    if (id.isPresent()) {
-      id.get().write(pidFile);
+    child = ProcessId.of(Programs.start(program, log).pid());
+    if (child.isPresent()) {
+      child.get().write(pidFile);
     }
   }
 
@@ -54,20 +54,38 @@ public final class Daemon implements Closeable {
     }
   }
 
+  /** Whether the process that this object started still runs. */
   public boolean isAlive() {
-    return process != null && process.isAlive();
+    return child.filter(ProcessId::isRunning).isPresent();
   }
 
-  /** Ends the process that the pid file names, whoever started it. */
-  @Override
-  public void close() throws IOException {
-    Optional<ProcessId> id = ProcessId.read(pidFile);
-    if (id.isPresent()) {
-      id.get().end(stopSignal, STOP_GRACE);
-    }
-    if (process != null) {
-      process.destroyForcibly(); // in case its pid file was removed
+  /** The running process of this name, whoever started it. */
+  public Optional<ProcessId> running() throws IOException {
+    return ProcessId.read(pidFile).filter(ProcessId::isRunning);
+  }
+
+  public Path log() {
+    return log;
+  }
+
+  /** Ends the process of this name, whoever started it. */
+  public void endAny() throws IOException {
+    close();
+    Optional<ProcessId> other = running();
+    if (other.isPresent()) {
+      other.get().end(stopSignal, grace);
     }
     Files.deleteIfExists(pidFile);
+  }
+
+  /** Ends only the process that this object started: the folder may have a new owner by now. */
+  @Override
+  public void close() throws IOException {
+    if (child.isPresent()) {
+      child.get().end(stopSignal, grace);
+      if (ProcessId.read(pidFile).equals(child)) {
+        Files.deleteIfExists(pidFile);
+      }
+    }
   }
 }

@@ -65,8 +65,8 @@ public final class LocalServers implements Closeable {
 
   /** Ends servers that outlived a killed owner. Call it only when the folder has no owner. */
   public static void endOrphans(Path folder) throws IOException {
-    TemporalDevServer.daemon(folder).close();
-    PostgresServer.daemon(folder).close();
+    TemporalDevServer.daemon(folder).endAny();
+    PostgresServer.daemon(folder).endAny();
   }
 
   private LocalServers(

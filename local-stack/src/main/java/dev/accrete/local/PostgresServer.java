@@ -10,6 +10,7 @@ import java.sql.DriverManager;
 import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.sql.Statement;
+import java.time.Duration;
 import java.util.List;
 
 /** A PostgreSQL server that asks for a password and has every commit on disk. */
@@ -39,12 +40,13 @@ final class PostgresServer implements Closeable {
   }
 
   static Daemon daemon(Path folder) {
-    return new Daemon(folder, "postgres", "INT"); // on TERM it would wait for its clients
+    // On TERM it would wait for its clients.
+    return new Daemon(folder, "postgres", "INT", Duration.ofSeconds(60));
   }
 
   void start(int port) throws IOException {
     this.port = port;
-    daemon.close();
+    daemon.endAny();
     if (!Files.exists(data)) {
       initialise();
     }

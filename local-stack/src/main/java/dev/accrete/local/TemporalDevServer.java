@@ -7,6 +7,7 @@ import io.temporal.api.workflowservice.v1.DescribeNamespaceRequest;
 import io.temporal.api.workflowservice.v1.WorkflowServiceGrpc;
 import java.io.IOException;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.concurrent.TimeUnit;
 
 /** Temporal's own single-process server, with its state in SQLite. */
@@ -23,7 +24,7 @@ final class TemporalDevServer implements TemporalServer {
   }
 
   static Daemon daemon(Path folder) {
-    return new Daemon(folder, "temporal", "TERM");
+    return new Daemon(folder, "temporal", "TERM", Duration.ofSeconds(10));
   }
 
   @Override
