@@ -25,6 +25,7 @@
     <module>workflows</module>
     <module>activities</module>
     <module>web-console</module>
+    <module>cli</module>
   </modules>
 
   <properties>

@@ -1,0 +1,88 @@
+package dev.accrete.cli;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.accrete.cli.client.Api;
+import dev.accrete.cli.client.ModelVersion;
+import dev.accrete.cli.client.Upload;
+import dev.accrete.cli.terminal.Output;
+import dev.accrete.cli.terminal.Table;
+import dev.accrete.cli.terminal.Terminal;
+import dev.accrete.learner.BadInputException;
+import dev.accrete.learner.image.ClassFolders;
+import dev.accrete.learner.image.LabelledFile;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.concurrent.Callable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Parameters;
+
+@Command(
+    name = "evaluate",
+    description = "Measure a version's accuracy on labelled images. Nothing is stored.",
+    footer = {"", "Example: accrete evaluate land photos/test --classes Forest,River"})
+final class EvaluateCommand implements Callable<Integer> {
+  @Parameters(
+      index = "0",
+      paramLabel = "MODEL[@VERSION_OR_ALIAS]",
+      description = "The live version, unless another is named.")
+  String model;
+
+  @Parameters(index = "1", paramLabel = "SOURCE", description = "A folder of class folders.")
+  Path source;
+
+  @Mixin ClassesFlag classes;
+  @Mixin Output output;
+
+  @Override
+  public Integer call() throws IOException {
+    ModelVersion which = ModelVersion.parse(model);
+    List<LabelledFile> files = ClassFolders.scan(source, classes.labels());
+    Upload images = new Upload().images("", files);
+
+    try (Connection connection = Connection.toExisting(which.model())) {
+      Api api = connection.api();
+      // Checked here, before the upload: a thousand names would not fit in a request's address.
+      JsonNode version = api.version(which);
+      int number = version.path("version").asInt();
+      List<String> known = Labels.of(version.path("classes"));
+      for (String label : classes.labels()) {
+        if (!known.contains(label)) {
+          throw new BadInputException(
+              "version " + number + " of '" + which.model() + "' has no class '" + label + "'");
+        }
+      }
+      JsonNode result = api.evaluate(which.at(number), images);
+      result.path("warnings").forEach(warning -> Terminal.note("Warning: " + warning.asText()));
+      output.json(result);
+      describe(result);
+    }
+    return 0;
+  }
+
+  private void describe(JsonNode result) {
+    Table table = new Table("CLASS", "IMAGES", "CORRECT", "ACCURACY");
+    for (JsonNode counts : result.path("classes")) {
+      table.row(
+          counts.path("label").asText(),
+          counts.path("images"),
+          counts.path("correct"),
+          accuracy(counts));
+    }
+    output.table(table);
+    output.line("");
+    output.line(
+        "Version %s is right on %s of %s: %s"
+            .formatted(
+                result.path("version"),
+                result.path("correct"),
+                Output.count(result.path("images").asInt(), "image"),
+                accuracy(result)));
+  }
+
+  static String accuracy(JsonNode counts) {
+    int images = counts.path("images").asInt();
+    return images == 0 ? "-" : Output.percent(counts.path("correct").asDouble() / images);
+  }
+}

@@ -1,0 +1,68 @@
+package dev.accrete.cli;
+
+import dev.accrete.activities.Platform;
+import dev.accrete.cli.home.Home;
+import dev.accrete.cli.home.LocalStack;
+import dev.accrete.cli.home.OutsideServers;
+import dev.accrete.cli.terminal.Terminal;
+import dev.accrete.local.PrivateFiles;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.Deque;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.ConcurrentLinkedDeque;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Option;
+
+/** What {@code server} and {@code worker} share: they open the platform and run until a signal. */
+final class Foreground {
+  /** How the local stack's supervisor learns that this process is ready. */
+  @Option(names = "--ready-file", hidden = true)
+  Optional<Path> readyFile = Optional.empty();
+
+  private final Deque<AutoCloseable> opened = new ConcurrentLinkedDeque<>();
+  private @Nullable LocalStack stack;
+
+  /** Opens the servers that the environment names, or else those of the local stack. */
+  Platform open(Map<String, String> overrides) throws IOException {
+    Runtime.getRuntime().addShutdownHook(new Thread(this::closeAll));
+    Map<String, String> settings = new HashMap<>(System.getenv());
+    if (!OutsideServers.areGiven()) {
+      stack = closedAtExit(LocalStack.join(Home.fromEnvironment(), LocalStack.ANY_PORT));
+      settings.putAll(stack.settings());
+      settings.putIfAbsent("ACCRETE_TOKEN", stack.token());
+    }
+    settings.putAll(overrides);
+    return closedAtExit(Platform.open(settings));
+  }
+
+  <T extends AutoCloseable> T closedAtExit(T part) {
+    opened.push(part);
+    return part;
+  }
+
+  /** Reports that the process is ready, and blocks for the rest of its life. */
+  int run(String readyText) throws IOException, InterruptedException {
+    if (readyFile.isPresent()) {
+      PrivateFiles.write(readyFile.get().toAbsolutePath(), readyText);
+    }
+    if (stack == null) {
+      Thread.currentThread().join();
+    } else {
+      stack.awaitStop();
+    }
+    throw new IOException("the local stack has stopped");
+  }
+
+  private void closeAll() {
+    for (AutoCloseable part : opened) {
+      try {
+        part.close();
+      } catch (Exception e) {
+        Terminal.note("Warning: while stopping: " + e);
+      }
+    }
+  }
+}

@@ -1,0 +1,137 @@
+package dev.accrete.cli;
+
+import dev.accrete.cli.terminal.Output;
+import dev.accrete.cli.terminal.Terminal;
+import dev.accrete.learner.BadInputException;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.AccessDeniedException;
+import java.nio.file.FileSystemException;
+import java.nio.file.InvalidPathException;
+import java.util.List;
+import java.util.Objects;
+import picocli.CommandLine;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.ExitCode;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.ParameterException;
+import picocli.CommandLine.ScopeType;
+import picocli.CommandLine.UnmatchedArgumentException;
+
+/** The {@code accrete} command. */
+@Command(
+    name = "accrete",
+    description =
+        "Teaches a deployed image classifier new classes, and keeps every step on record.",
+    synopsisSubcommandLabel = "COMMAND",
+    footer = {"", "Start with: accrete demo"})
+public final class Main {
+  private static final List<Class<?>> COMMANDS =
+      List.of(
+          DemoCommand.class,
+          LearnCommand.class,
+          PredictCommand.class,
+          EvaluateCommand.class,
+          VersionsCommand.class,
+          PromoteCommand.class,
+          RollbackCommand.class,
+          UpCommand.class,
+          DownCommand.class,
+          ServerCommand.class,
+          WorkerCommand.class);
+
+  @Option(
+      names = {"-h", "--help"},
+      usageHelp = true,
+      scope = ScopeType.INHERIT,
+      description = "Show this help.")
+  boolean help;
+
+  @Option(names = "--version", versionHelp = true, description = "Show Accrete's version.")
+  boolean version;
+
+  @Mixin Output output;
+
+  private Main() {}
+
+  public static void main(String[] arguments) {
+    // DJL calls home without the first two.
+    System.setProperty("ai.djl.offline", "true");
+    System.setProperty("OPT_OUT_TRACKING", "true");
+    System.setProperty("java.awt.headless", "true");
+
+    int status = commandLine(arguments).execute(arguments);
+    if (Terminal.OUT.checkError() && status == ExitCode.OK) {
+      status = refuse("standard output could not be written", ExitCode.SOFTWARE);
+    }
+    System.exit(status);
+  }
+
+  private static CommandLine commandLine(String[] arguments) {
+    CommandLine line = new CommandLine(new Main());
+    // Describing a command takes picocli some time, so only the one that is asked for is.
+    List<Class<?>> named =
+        COMMANDS.stream()
+            .filter(c -> arguments.length > 0 && name(c).equals(arguments[0]))
+            .toList();
+    (named.isEmpty() ? COMMANDS : named).forEach(line::addSubcommand);
+    String version = Main.class.getPackage().getImplementationVersion();
+    line.getCommandSpec().version("accrete " + Objects.requireNonNullElse(version, "unreleased"));
+    return line.setExpandAtFiles(false) // an image's name may start with @
+        .setOut(Terminal.OUT)
+        .setErr(Terminal.ERR)
+        .setParameterExceptionHandler((e, given) -> misuse(e))
+        .setExecutionExceptionHandler((e, command, parsed) -> failure(e));
+  }
+
+  private static String name(Class<?> command) {
+    return command.getAnnotation(Command.class).name();
+  }
+
+  private static int misuse(ParameterException e) {
+    CommandLine command = e.getCommandLine();
+    if (command.getParseResult() != null && command.getParseResult().originalArgs().isEmpty()) {
+      command.usage(Terminal.ERR);
+      return ExitCode.USAGE;
+    }
+    String message = String.valueOf(e.getMessage());
+    if (e instanceof UnmatchedArgumentException unmatched
+        && !unmatched.isUnknownOption()
+        && command.getParent() == null) {
+      message = "unknown command '" + unmatched.getUnmatched().get(0) + "'";
+    }
+    String help = command.getCommandSpec().qualifiedName() + " --help";
+    return refuse(message + " (see " + help + ")", ExitCode.USAGE);
+  }
+
+  private static int failure(Exception thrown) {
+    Exception e = thrown;
+    if (thrown instanceof UncheckedIOException io
+        && Objects.equals(io.getMessage(), String.valueOf(io.getCause()))) {
+      e = Objects.requireNonNull(io.getCause());
+    }
+    if (!System.getenv().getOrDefault("ACCRETE_DEBUG", "").isEmpty()) {
+      e.printStackTrace(Terminal.ERR);
+    }
+    if (e instanceof BadInputException || e instanceof InvalidPathException) {
+      return refuse(String.valueOf(e.getMessage()), ExitCode.USAGE);
+    }
+    if (e instanceof AccessDeniedException denied) {
+      return refuse("permission denied: " + denied.getFile(), ExitCode.SOFTWARE);
+    }
+    // The message of a file system's exception is often a bare path.
+    boolean explained =
+        e.getMessage() != null
+            && !(e instanceof FileSystemException)
+            && (e instanceof IOException
+                || e instanceof UncheckedIOException
+                || e.getClass().getName().startsWith("dev.accrete."));
+    return refuse(explained ? String.valueOf(e.getMessage()) : e.toString(), ExitCode.SOFTWARE);
+  }
+
+  private static int refuse(String message, int status) {
+    Terminal.note("accrete: " + message);
+    return status;
+  }
+}

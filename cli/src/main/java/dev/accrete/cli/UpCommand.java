@@ -1,0 +1,45 @@
+package dev.accrete.cli;
+
+import com.fasterxml.jackson.databind.node.JsonNodeFactory;
+import dev.accrete.cli.home.Home;
+import dev.accrete.cli.home.LocalStack;
+import dev.accrete.cli.terminal.Output;
+import dev.accrete.learner.BadInputException;
+import java.io.IOException;
+import java.util.concurrent.Callable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+
+@Command(name = "up", description = "Start the local stack, and keep it running until 'down'.")
+final class UpCommand implements Callable<Integer> {
+  @Option(names = "--port", paramLabel = "N", description = "The server's port (any free one).")
+  int port = LocalStack.ANY_PORT;
+
+  @Mixin Output output;
+
+  @Override
+  public Integer call() throws IOException {
+    if (port < 0 || port > 65535) {
+      throw new BadInputException("--port must be from 0 to 65535, not " + port);
+    }
+    Home home = Home.fromEnvironment();
+    try (LocalStack stack = LocalStack.join(home, port)) {
+      if (port != LocalStack.ANY_PORT && port != stack.port()) {
+        throw new BadInputException(
+            "the stack already runs at %s, not on port %s; 'accrete down' stops it"
+                .formatted(stack.url(), port));
+      }
+      stack.keep();
+      output.json(
+          JsonNodeFactory.instance
+              .objectNode()
+              .put("url", stack.url())
+              .put("token", stack.token())
+              .put("home", home.folder().toString()));
+      output.line("Accrete is up at " + stack.url() + ", with its state in " + home.folder() + ".");
+      output.line("'accrete up --json' prints the API's token, and 'accrete down' stops it.");
+    }
+    return 0;
+  }
+}

@@ -1,0 +1,130 @@
+package dev.accrete.cli.client;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ArrayNode;
+import com.fasterxml.jackson.databind.node.JsonNodeFactory;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.accrete.cli.terminal.ProgressBar;
+import dev.accrete.learner.BadInputException;
+import java.io.IOException;
+import java.util.Optional;
+import java.util.function.BooleanSupplier;
+import okhttp3.HttpUrl;
+
+/**
+ * The REST routes of {@code docs/api.md}. Answers stay JSON trees, so that {@code --json} also
+ * shows the fields of a server that is newer than this client.
+ */
+public final class Api {
+  private final Transport transport;
+  private final BooleanSupplier mayAnswerLater;
+
+  private Api(Transport transport, BooleanSupplier mayAnswerLater) {
+    this.transport = transport;
+    this.mayAnswerLater = mayAnswerLater;
+  }
+
+  /** A client of the server that the user named. */
+  public static Api remote(String url, String token) {
+    HttpUrl base = HttpUrl.parse(url);
+    if (base == null || !base.username().isEmpty() || !base.password().isEmpty()) {
+      throw new BadInputException("ACCRETE_URL must be like http://HOST:PORT or https://HOST");
+    }
+    if (token.isEmpty()) {
+      throw new BadInputException("ACCRETE_URL is set, so ACCRETE_TOKEN must be too");
+    }
+    if (!token.chars().allMatch(c -> c > ' ' && c < 0x7f)) {
+      throw new BadInputException("ACCRETE_TOKEN holds a space or a character that is not ASCII");
+    }
+    return new Api(new Transport(base, token, () -> false), () -> true);
+  }
+
+  /** A client of a local stack, which starts its server again for as long as it runs itself. */
+  public static Api local(String url, String token, BooleanSupplier running) {
+    return new Api(new Transport(HttpUrl.get(url), token, running), running);
+  }
+
+  public ArrayNode models() throws IOException {
+    return all(transport.route("models"));
+  }
+
+  public ArrayNode versions(String model) throws IOException {
+    return all(transport.route("models", model, "versions"));
+  }
+
+  public JsonNode version(ModelVersion which) throws IOException {
+    return transport.get(route(which));
+  }
+
+  /** The counts that a version's rollout stored. */
+  public JsonNode evaluation(ModelVersion which) throws IOException {
+    return transport.get(route(which).addPathSegment("evaluation"));
+  }
+
+  public JsonNode evaluate(ModelVersion which, Upload images) throws IOException {
+    HttpUrl.Builder url = route(which).addPathSegment("evaluation");
+    try (ProgressBar bar = new ProgressBar()) {
+      return transport.post(url, images.body(Upload.Sent.shownOn(bar, "evaluate")));
+    }
+  }
+
+  public JsonNode predict(ModelVersion which, Upload images) throws IOException {
+    return transport.post(
+        route(which).addPathSegment("predictions"), images.body(Upload.Sent.IGNORED));
+  }
+
+  public JsonNode submit(String model, NewTask task) throws IOException {
+    HttpUrl.Builder url = transport.route("models", model, "rollouts");
+    task.parameters.forEach(url::addQueryParameter);
+    try (ProgressBar bar = new ProgressBar()) {
+      return transport.post(url, task.upload.body(Upload.Sent.shownOn(bar, "submit")));
+    }
+  }
+
+  public JsonNode promote(String model, int version, Optional<String> reason) throws IOException {
+    return move(model, "promote", Optional.of(version), reason);
+  }
+
+  /** Goes back to the given version, or one step. */
+  public JsonNode rollback(String model, Optional<Integer> version, Optional<String> reason)
+      throws IOException {
+    return move(model, "rollback", version, reason);
+  }
+
+  public ArrayNode unfinishedRollouts() throws IOException {
+    return all(transport.route("rollouts").addQueryParameter("unfinished", "true"));
+  }
+
+  JsonNode rollout(String id) throws IOException {
+    return transport.get(transport.route("rollouts", id));
+  }
+
+  boolean mayAnswerLater() {
+    return mayAnswerLater.getAsBoolean();
+  }
+
+  private HttpUrl.Builder route(ModelVersion which) {
+    return transport.route("models", which.model(), "versions", which.version());
+  }
+
+  private JsonNode move(
+      String model, String how, Optional<Integer> version, Optional<String> reason)
+      throws IOException {
+    ObjectNode body = JsonNodeFactory.instance.objectNode();
+    version.ifPresent(number -> body.put("version", number));
+    reason.ifPresent(text -> body.put("reason", text));
+    return transport.post(transport.route("models", model, how), body);
+  }
+
+  private ArrayNode all(HttpUrl.Builder url) throws IOException {
+    ArrayNode items = JsonNodeFactory.instance.arrayNode();
+    while (true) {
+      JsonNode page = transport.get(url);
+      page.path("items").forEach(items::add);
+      if (!page.hasNonNull("next")) {
+        return items;
+      }
+      url.setQueryParameter("after", page.get("next").asText());
+    }
+  }
+}

@@ -1,0 +1,48 @@
+package dev.accrete.cli.client;
+
+import dev.accrete.learner.backbone.BackboneFiles;
+import dev.accrete.learner.backbone.Hub;
+import dev.accrete.learner.image.LabelledFile;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+
+/** A request to learn, checked as far as it can be without a server. */
+public final class NewTask {
+  final Upload upload = new Upload();
+  final Map<String, String> parameters = new LinkedHashMap<>();
+
+  public NewTask(List<LabelledFile> training, List<LabelledFile> evaluation) {
+    upload.images("train/", training).images("eval/", evaluation);
+  }
+
+  /** Names a model on the hub, or adds the files of a folder, which wins if both could be meant. */
+  public NewTask backbone(Optional<String> idOrFolder) {
+    idOrFolder.ifPresent(
+        given -> {
+          Path folder = Path.of(given);
+          if (Hub.isId(given) && !Files.isDirectory(folder)) {
+            parameters.put("backbone", given);
+          } else {
+            BackboneFiles.inFolder(folder)
+                .forEach((name, file) -> upload.file("backbone/" + name, file));
+            parameters.put(
+                "backbone", String.valueOf(folder.toAbsolutePath().normalize().getFileName()));
+          }
+        });
+    return this;
+  }
+
+  public NewTask recipe(Map<String, String> settings) {
+    settings.forEach((name, value) -> parameters.put("recipe." + name, value));
+    return this;
+  }
+
+  public NewTask reason(Optional<String> reason) {
+    reason.ifPresent(text -> parameters.put("reason", text));
+    return this;
+  }
+}

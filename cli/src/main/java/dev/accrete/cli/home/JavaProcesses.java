@@ -1,0 +1,54 @@
+package dev.accrete.cli.home;
+
+import java.io.File;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.Collectors;
+
+/** Describes further JVMs of this same build, which inherit this one's environment. */
+final class JavaProcesses {
+  private static final List<String> PATHS =
+      List.of("ACCRETE_CACHE", "ACCRETE_WORK_DIR", "ACCRETE_TEMPORAL_BINARY");
+
+  private JavaProcesses() {}
+
+  static ProcessBuilder of(Home home, List<String> options, String mainClass, String... arguments) {
+    List<String> command = new ArrayList<>();
+    command.add(Path.of(System.getProperty("java.home"), "bin", "java").toString());
+    command.add("--enable-native-access=ALL-UNNAMED");
+    command.add("-XX:+ExitOnOutOfMemoryError");
+    command.add("-Dfile.encoding=UTF-8");
+    command.addAll(options);
+    command.addAll(List.of("-cp", classPath(), mainClass));
+    command.addAll(List.of(arguments));
+
+    // It must not hold on to the caller's folder, so relative paths are resolved here.
+    ProcessBuilder program = new ProcessBuilder(command).directory(home.folder().toFile());
+    Map<String, String> environment = program.environment();
+    for (String name : PATHS) {
+      environment.computeIfPresent(name, (key, path) -> path.isEmpty() ? path : absolute(path));
+    }
+    environment.put("ACCRETE_HOME", home.folder().toString());
+    environment.put("OPT_OUT_TRACKING", "true");
+    return program;
+  }
+
+  /** The words of {@code ACCRETE_JAVA_OPTS}. */
+  static List<String> usersOptions() {
+    String options = System.getenv().getOrDefault("ACCRETE_JAVA_OPTS", "");
+    return Arrays.stream(options.split("\\s+")).filter(word -> !word.isEmpty()).toList();
+  }
+
+  static String classPath() {
+    return Arrays.stream(System.getProperty("java.class.path").split(File.pathSeparator))
+        .map(JavaProcesses::absolute)
+        .collect(Collectors.joining(File.pathSeparator));
+  }
+
+  private static String absolute(String path) {
+    return Path.of(path).toAbsolutePath().toString();
+  }
+}

@@ -1,0 +1,66 @@
+package dev.accrete.cli.terminal;
+
+import com.fasterxml.jackson.core.JsonProcessingException;
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.ObjectMapper;
+import java.io.UncheckedIOException;
+import java.util.Locale;
+import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Spec;
+
+/** The {@code --json} flag, and a command's results on standard output in the form it asks for. */
+public final class Output {
+  @Option(names = "--json", description = "Print the result as JSON.")
+  boolean json;
+
+  @Spec(Spec.Target.MIXEE)
+  CommandSpec command;
+
+  /** Whether the flag was given, before the command's name or after it. */
+  public boolean isJson() {
+    return json || Boolean.TRUE.equals(command.root().findOption("--json").getValue());
+  }
+
+  /** Under {@code --json}, prints a tree, map or record on one line. */
+  public void json(Object value) {
+    if (!isJson()) {
+      return;
+    }
+    try {
+      Terminal.result(
+          value instanceof JsonNode
+              ? value.toString()
+              : new ObjectMapper().writeValueAsString(value));
+    } catch (JsonProcessingException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+
+  /** Without {@code --json}, prints a line for people. */
+  public void line(String text) {
+    if (!isJson()) {
+      Terminal.result(Terminal.inert(text));
+    }
+  }
+
+  /** Without {@code --json}, prints a table. */
+  public void table(Table table) {
+    table.lines().forEach(this::line);
+  }
+
+  /** 0.9312 as "93.1%". */
+  public static String percent(double share) {
+    return String.format(Locale.ROOT, "%.1f%%", 100 * share);
+  }
+
+  /** 0.9312 as "0.931". */
+  public static String decimal(double value) {
+    return String.format(Locale.ROOT, "%.3f", value);
+  }
+
+  /** "1 image", "2 classes". */
+  public static String count(long number, String noun) {
+    return number + " " + noun + (number == 1 ? "" : noun.endsWith("s") ? "es" : "s");
+  }
+}
