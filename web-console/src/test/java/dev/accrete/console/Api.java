@@ -53,10 +53,10 @@ final class Api implements AutoCloseable {
   final Path backbone;
   final Bucket bucket;
   final Jdbi sql;
+  final Map<String, String> environment;
   Platform platform;
 
   private final Path folder;
-  private final Map<String, String> environment;
   private Workers workers;
   private Server server;
   private int starts;

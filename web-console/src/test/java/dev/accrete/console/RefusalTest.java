@@ -1,15 +1,26 @@
 package dev.accrete.console;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.awaitility.Awaitility.await;
 
+import dev.accrete.activities.Platform;
+import dev.accrete.learner.BadInputException;
 import dev.accrete.learner.image.Pictures;
 import dev.accrete.learner.testing.Swatches;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
+import java.net.Socket;
+import java.net.URI;
 import java.net.http.HttpRequest;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.Arrays;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
 import java.util.stream.Stream;
 import org.apache.commons.compress.archivers.tar.TarArchiveEntry;
 import org.apache.commons.compress.archivers.tar.TarArchiveOutputStream;
@@ -37,10 +48,7 @@ class RefusalTest {
     assertThat(api.get("/models").ok().get("items")).isEmpty();
     assertThat(api.get("/rollouts").ok().get("items")).isEmpty();
     assertThat(api.bucket.list("")).isEmpty();
-    try (Stream<Path> files = Files.walk(folder.resolve("work1"))) {
-      assertThat(files.filter(Files::isRegularFile))
-          .allMatch(file -> file.toString().endsWith(".lock"));
-    }
+    assertThat(localFiles()).isEmpty();
   }
 
   @AfterAll
@@ -126,7 +134,55 @@ class RefusalTest {
 
     api.post(LEARN, large).isProblem(413, "64 MiB");
     api.post(LEARN + "?recipe.epochs=-1", large).isProblem(400, "epochs");
-    api.post(LEARN, new Tar().file("train/a/" + "n".repeat(300_000), new byte[1]))
-        .isProblem(413, "256 KiB");
+  }
+
+  @Test
+  void aNameThatWouldFillTheMemory() {
+    TarArchiveEntry longName =
+        new TarArchiveEntry("././@LongLink", TarConstants.LF_GNUTYPE_LONGNAME);
+    longName.setSize(1L << 30);
+    byte[] header = new byte[512];
+    longName.writeEntryHeader(header);
+
+    learn(Arrays.copyOf(header, 1 << 20)).isProblem(413, "256 KiB");
+  }
+
+  @Test
+  void aClientThatHangsUpHalfWay() throws IOException {
+    byte[] body = new Tar().images("train/", 50, 0, "a").bytes();
+    URI server = api.anonymous("").build().uri();
+    try (Socket socket = new Socket(server.getHost(), server.getPort())) {
+      String head =
+          "POST /api/v1%s HTTP/1.1\r\nHost: test\r\nAuthorization: Bearer %s\r\nContent-Type: %s\r\nContent-Length: %d\r\n\r\n";
+      socket
+          .getOutputStream()
+          .write(head.formatted(LEARN, Api.TOKEN, Bodies.TAR, body.length).getBytes(UTF_8));
+      socket.getOutputStream().write(body, 0, body.length / 2);
+      await().atMost(Duration.ofMinutes(1)).until(() -> !localFiles().isEmpty());
+    }
+
+    await().atMost(Duration.ofMinutes(1)).ignoreExceptions().until(() -> localFiles().isEmpty());
+  }
+
+  @Test
+  void aPortThatIsTaken() {
+    String port = "" + api.anonymous("").build().uri().getPort();
+    Map<String, String> environment = new HashMap<>(api.environment);
+    environment.put("ACCRETE_PORT", port);
+
+    try (Platform second = Platform.open(environment)) {
+      assertThatThrownBy(() -> Server.start(second))
+          .isInstanceOf(BadInputException.class)
+          .hasMessageContaining(port);
+    }
+  }
+
+  private static List<Path> localFiles() throws IOException {
+    try (Stream<Path> files = Files.walk(folder.resolve("work1"))) {
+      return files
+          .filter(Files::isRegularFile)
+          .filter(file -> !file.toString().endsWith(".lock"))
+          .toList();
+    }
   }
 }
