@@ -21,6 +21,7 @@ public final class Daemon implements Closeable {
   private final Duration grace;
   private final Path log;
   private final Path pidFile;
+  private long logStart;
   private Optional<ProcessId> child = Optional.empty();
 
   /** A server that is asked to stop with the signal, and killed after the grace period. */
@@ -38,6 +39,7 @@ public final class Daemon implements Closeable {
     if (Files.exists(log) && Files.size(log) > LOG_BYTES) {
       Files.move(log, log.resolveSibling(name + ".log.1"), StandardCopyOption.REPLACE_EXISTING);
     }
+    logStart = Programs.endOf(log);
     child = ProcessId.of(Programs.start(program, log).pid());
     if (child.isPresent()) {
       child.get().write(pidFile);
@@ -50,7 +52,7 @@ public final class Daemon implements Closeable {
     if (!settled || !isAlive()) {
       String fault = settled ? " did not start: " : " was not ready in time: ";
       close();
-      throw new LocalStackException(name + fault + Programs.lastWords(log) + " (see " + log + ")");
+      throw new LocalStackException(name + fault + lastWords());
     }
   }
 
@@ -64,8 +66,9 @@ public final class Daemon implements Closeable {
     return ProcessId.read(pidFile).filter(ProcessId::isRunning);
   }
 
-  public Path log() {
-    return log;
+  /** What the process that this object started last complained of, with its log's path. */
+  public String lastWords() throws IOException {
+    return Programs.lastWords(log, logStart);
   }
 
   /** Ends the process of this name, whoever started it. */

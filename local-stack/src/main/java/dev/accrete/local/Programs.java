@@ -32,7 +32,7 @@ public final class Programs {
   }
 
   /** Starts a program that holds none of this process's streams. */
-  public static Process start(ProcessBuilder program, Path log) throws IOException {
+  static Process start(ProcessBuilder program, Path log) throws IOException {
     return program
         .redirectInput(new File("/dev/null"))
         .redirectErrorStream(true)
@@ -40,25 +40,34 @@ public final class Programs {
         .start();
   }
 
-  /** The line near the end of a log that most likely says why its program ended. */
-  public static String lastWords(Path log) throws IOException {
+  /** Where the next program's output will start in a log. */
+  static long endOf(Path log) throws IOException {
+    return Files.exists(log) ? Files.size(log) : 0;
+  }
+
+  /** The line past an offset that most likely says why a program ended, and where to read more. */
+  static String lastWords(Path log, long from) throws IOException {
     try (RandomAccessFile file = new RandomAccessFile(log.toFile(), "r")) {
-      byte[] tail = new byte[(int) Math.min(file.length(), TAIL_BYTES)];
+      byte[] tail = new byte[(int) Math.min(Math.max(0, file.length() - from), TAIL_BYTES)];
       file.seek(file.length() - tail.length);
       file.readFully(tail);
       List<String> lines = new String(tail, UTF_8).lines().filter(l -> !l.isBlank()).toList();
       return lines.stream()
-          .filter(COMPLAINT.asPredicate())
-          .reduce((earlier, later) -> later)
-          .orElse(lines.isEmpty() ? "it said nothing" : lines.get(lines.size() - 1))
-          .strip();
+              .filter(COMPLAINT.asPredicate())
+              .reduce((earlier, later) -> later)
+              .orElse(lines.isEmpty() ? "it said nothing" : lines.get(lines.size() - 1))
+              .strip()
+          + " (see "
+          + log
+          + ")";
     }
   }
 
   /** Runs a program to its end, and throws its complaint if it fails. */
   static void run(String name, ProcessBuilder program, Path log) throws IOException {
+    long from = endOf(log);
     if (!endsWell(start(program, log))) {
-      throw new LocalStackException(name + " failed: " + lastWords(log) + " (see " + log + ")");
+      throw new LocalStackException(name + " failed: " + lastWords(log, from));
     }
   }
 

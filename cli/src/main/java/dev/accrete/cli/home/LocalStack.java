@@ -187,8 +187,7 @@ public final class LocalStack implements Closeable {
     throw new LocalStackException(
         failure.isPresent()
             ? failure.get()
-            : "the local stack did not start: %s (see %s)"
-                .formatted(Programs.lastWords(daemon.log()), daemon.log()));
+            : "the local stack did not start: " + daemon.lastWords());
   }
 
   /** Waits for a supervisor that is starting, or for the end of one that is stopping. */
