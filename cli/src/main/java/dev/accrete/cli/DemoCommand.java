@@ -16,6 +16,7 @@ import dev.accrete.cli.terminal.Output;
 import dev.accrete.cli.terminal.Table;
 import dev.accrete.cli.terminal.Terminal;
 import dev.accrete.learner.image.LabelledFile;
+import dev.accrete.local.PrivateFiles;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -74,17 +75,19 @@ final class DemoCommand implements Callable<Integer> {
       output.line("");
       output.table(accuracies(evaluations));
 
-      Answer answer = closestCall(api, model, lessons.get(lessons.size() - 1).test());
-      LabelledFile image = answer.image();
+      Answer answer =
+          closeCall(
+              api, model, lessons.stream().flatMap(lesson -> lesson.test().stream()).toList());
       report.set("prediction", answer.prediction());
-      explain(image, answer.prediction());
+      explain(answer.image(), answer.prediction());
 
+      LabelledFile image = lessons.get(lessons.size() - 1).test().get(0);
       JsonNode move = api.rollback(model, Optional.empty(), Optional.of("demo"));
       report.set("rollback", move);
       output.line("");
       output.line("Rolling back. " + PromoteCommand.describe(model, move));
       output.line(
-          "It has never seen '%s', and takes the same image for '%s'."
+          "It has never seen '%s', and takes an image of it for '%s'."
               .formatted(
                   image.label(),
                   predict(api, model, List.of(image)).path(0).path("label").asText()));
@@ -102,6 +105,7 @@ final class DemoCommand implements Callable<Integer> {
     Home home = Home.fromEnvironment();
     home.prepare();
     Path folder = home.folder().resolve("demo");
+    PrivateFiles.folder(folder);
     Terminal.note("Drawing pictures in " + folder);
     return Lesson.from(folder, Drawings.write(folder));
   }
@@ -151,6 +155,10 @@ final class DemoCommand implements Callable<Integer> {
   }
 
   private record Answer(LabelledFile image, JsonNode prediction) {
+    boolean isUnmixed() {
+      return !prediction.path("adapters").findValuesAsText("part").contains("mixed");
+    }
+
     boolean isWrong() {
       return !image.label().equals(prediction.path("label").asText());
     }
@@ -162,12 +170,15 @@ final class DemoCommand implements Callable<Integer> {
   }
 
   // An easy image is answered without most adapters, and would show little.
-  private static Answer closestCall(Api api, String model, List<LabelledFile> images)
+  private static Answer closeCall(Api api, String model, List<LabelledFile> images)
       throws IOException {
     JsonNode predictions = predict(api, model, images);
     return IntStream.range(0, images.size())
         .mapToObj(i -> new Answer(images.get(i), predictions.path(i)))
-        .min(Comparator.comparing(Answer::isWrong).thenComparingDouble(Answer::lead))
+        .min(
+            Comparator.comparing(Answer::isUnmixed)
+                .thenComparing(Answer::isWrong)
+                .thenComparingDouble(Answer::lead))
         .orElseThrow();
   }
 

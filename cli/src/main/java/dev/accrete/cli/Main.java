@@ -7,7 +7,9 @@ import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.AccessDeniedException;
 import java.nio.file.FileSystemException;
+import java.nio.file.Files;
 import java.nio.file.InvalidPathException;
+import java.nio.file.Path;
 import java.util.List;
 import java.util.Objects;
 import picocli.CommandLine;
@@ -60,10 +62,20 @@ public final class Main {
     System.setProperty("ai.djl.offline", "true");
     System.setProperty("OPT_OUT_TRACKING", "true");
     System.setProperty("java.awt.headless", "true");
+    // Caches go under user.home, which Java takes from /etc/passwd. In a container, only HOME may
+    // name a folder that can be written.
+    String home = System.getenv().getOrDefault("HOME", "");
+    if (!home.isEmpty()) {
+      System.setProperty("user.home", home);
+    }
 
     int status = commandLine(arguments).execute(arguments);
     if (Terminal.OUT.checkError() && status == ExitCode.OK) {
-      status = refuse("standard output could not be written", ExitCode.SOFTWARE);
+      status = ExitCode.SOFTWARE;
+      // A full disk needs a word. A pipe that "head" has closed does not.
+      if (Files.isRegularFile(Path.of("/dev/stdout"))) {
+        refuse("standard output could not be written", status);
+      }
     }
     System.exit(status);
   }

@@ -17,9 +17,11 @@ import okhttp3.HttpUrl;
  */
 public final class Api {
   private final Transport transport;
+  private final boolean local;
   private final BooleanSupplier mayAnswerLater;
 
-  private Api(Transport transport, BooleanSupplier mayAnswerLater) {
+  private Api(Transport transport, boolean local, BooleanSupplier mayAnswerLater) {
+    this.local = local;
     this.transport = transport;
     this.mayAnswerLater = mayAnswerLater;
   }
@@ -36,12 +38,12 @@ public final class Api {
     if (!token.chars().allMatch(c -> c > ' ' && c < 0x7f)) {
       throw new BadInputException("ACCRETE_TOKEN holds a space or a character that is not ASCII");
     }
-    return new Api(new Transport(base, token, () -> false), () -> true);
+    return new Api(new Transport(base, token, () -> false), false, () -> true);
   }
 
   /** A client of a local stack, which starts its server again for as long as it runs itself. */
   public static Api local(String url, String token, BooleanSupplier running) {
-    return new Api(new Transport(HttpUrl.get(url), token, running), running);
+    return new Api(new Transport(HttpUrl.get(url), token, running), true, running);
   }
 
   public ArrayNode models() throws IOException {
@@ -97,6 +99,10 @@ public final class Api {
 
   JsonNode rollout(String id) throws IOException {
     return transport.get(transport.route("rollouts", id));
+  }
+
+  boolean isLocal() {
+    return local;
   }
 
   boolean mayAnswerLater() {

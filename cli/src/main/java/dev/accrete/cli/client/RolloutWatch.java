@@ -14,11 +14,13 @@ import java.util.Set;
 /** Follows a rollout to its end, with its progress, warnings and retries on standard error. */
 public final class RolloutWatch {
   private static final Duration POLL = Duration.ofMillis(250);
+  private static final int POLLS_BETWEEN_STEPS = 8; // a shorter gap is not worth a word
   private static final Duration OUTAGE_LIMIT = Duration.ofMinutes(10);
 
   private final Api api;
   private final String id;
   private final Set<String> said = new HashSet<>();
+  private int idlePolls;
 
   private RolloutWatch(Api api, String id) {
     this.api = api;
@@ -28,15 +30,13 @@ public final class RolloutWatch {
   /** The rollout once it has succeeded. Any other end is thrown, with its cause. */
   public static JsonNode follow(Api api, JsonNode submitted) throws IOException {
     String id = submitted.path("id").asText();
-    Thread farewell =
-        new Thread(
-            () ->
-                Terminal.note(
-                    "Stopped watching. Rollout "
-                        + id
-                        + " goes on, and 'accrete versions "
-                        + submitted.path("model").asText()
-                        + "' will show its version."));
+    String parting =
+        "Stopped watching. Rollout %s goes on%s; 'accrete versions %s' will show its version."
+            .formatted(
+                id,
+                api.isLocal() ? ", and keeps the local stack running" : "",
+                submitted.path("model").asText());
+    Thread farewell = new Thread(() -> Terminal.note(parting));
     Runtime.getRuntime().addShutdownHook(farewell);
     try {
       return new RolloutWatch(api, id).toEnd();
@@ -93,18 +93,16 @@ public final class RolloutWatch {
     }
   }
 
-  private static void show(JsonNode rollout, ProgressBar bar) {
+  private void show(JsonNode rollout, ProgressBar bar) {
     JsonNode progress = rollout.path("progress");
     if (!progress.isObject()) {
-      bar.update(
-          rollout.path("state").asText().equals("queued")
-              ? "waiting for its turn"
-              : "waiting for a worker",
-          0,
-          0,
-          "");
+      if (++idlePolls > POLLS_BETWEEN_STEPS) {
+        boolean queued = rollout.path("state").asText().equals("queued");
+        bar.update(queued ? "waiting for its turn" : "waiting for its next step", 0, 0, "");
+      }
       return;
     }
+    idlePolls = 0;
     String step = progress.path("step").asText();
     String detail = "";
     if (progress.hasNonNull("file")) {
