@@ -1,0 +1,98 @@
+package dev.accrete.cli;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.accrete.learner.testing.TinyBackbone;
+import dev.accrete.local.ProcessId;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.Stream;
+
+/** Someone at a shell, with a home of their own. Every command is a new process. */
+record User(Path home, Map<String, String> variables) implements AutoCloseable {
+  static final List<String> PARTS =
+      List.of("supervisor", "postgres", "temporal", "server", "worker");
+
+  private static final String QUICK_START = "-XX:TieredStopAtLevel=1";
+
+  User(Path home) {
+    this(home, Map.of());
+  }
+
+  User with(String name, Object value) {
+    Map<String, String> more = new HashMap<>(variables);
+    more.put(name, value.toString());
+    return new User(home, more);
+  }
+
+  /** Starts a command. A list among the words stands for its items. */
+  Run run(Object... words) throws IOException {
+    List<String> command = new ArrayList<>();
+    command.add(Path.of(System.getProperty("java.home"), "bin", "java").toString());
+    command.addAll(List.of(QUICK_START, "-XX:+UseSerialGC", "--enable-native-access=ALL-UNNAMED"));
+    command.addAll(List.of("-cp", System.getProperty("java.class.path"), Main.class.getName()));
+    Stream.of(words)
+        .flatMap(word -> word instanceof List<?> list ? list.stream() : Stream.of(word))
+        .forEach(word -> command.add(word.toString()));
+
+    ProcessBuilder program = new ProcessBuilder(command);
+    Map<String, String> environment = program.environment();
+    // Whoever runs the tests may have a real server configured.
+    List<String> harmless = List.of("ACCRETE_CACHE", "ACCRETE_TEMPORAL_BINARY");
+    environment.keySet().removeIf(name -> name.startsWith("ACCRETE_") && !harmless.contains(name));
+    environment.put("ACCRETE_HOME", home.toString());
+    environment.put("ACCRETE_JAVA_OPTS", QUICK_START);
+    environment.putAll(variables);
+    return new Run(program);
+  }
+
+  JsonNode json(Object... words) throws Exception {
+    return run(Stream.concat(Stream.of(words), Stream.of("--json")).toArray()).json();
+  }
+
+  /** Each image's best scores, to the last digit. */
+  List<JsonNode> scores(String model, List<Path> images) throws Exception {
+    List<JsonNode> lines = run("predict", model, images, "--json").succeeded().jsonLines();
+    assertThat(lines).hasSameSizeAs(images).allMatch(line -> line.path("scores").size() > 1);
+    return lines.stream().map(line -> line.get("scores")).toList();
+  }
+
+  ProcessId process(String part) throws IOException {
+    return ProcessId.read(home.resolve("run/" + part + ".pid")).orElseThrow();
+  }
+
+  List<ProcessId> processes() throws IOException {
+    List<ProcessId> processes = new ArrayList<>();
+    for (String part : PARTS) {
+      processes.add(process(part));
+    }
+    return processes;
+  }
+
+  @Override
+  public void close() throws Exception {
+    run("down").succeeded();
+  }
+
+  /** The flags of a model that learns in a moment. */
+  static List<Object> tinyRecipe(Path backbone) {
+    return List.of(
+        "--backbone", backbone,
+        "--image-size", TinyBackbone.IMAGE_SIZE,
+        "--epochs", 2,
+        "--rank", 4,
+        "--projection-width", 128);
+  }
+
+  static List<Path> filesIn(Path folder) throws IOException {
+    try (Stream<Path> tree = Files.walk(folder)) {
+      return tree.filter(Files::isRegularFile).sorted().toList();
+    }
+  }
+}
