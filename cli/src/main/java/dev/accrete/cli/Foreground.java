@@ -1,5 +1,6 @@
 package dev.accrete.cli;
 
+import dev.accrete.learner.torch.Torch;
 import dev.accrete.activities.Platform;
 import dev.accrete.cli.home.Home;
 import dev.accrete.cli.home.LocalStack;
@@ -27,7 +28,7 @@ final class Foreground {
 
   /** Opens the servers that the environment names, or else those of the local stack. */
   Platform open(Map<String, String> overrides) throws IOException {
-    Runtime.getRuntime().addShutdownHook(new Thread(this::closeAll));
+    Torch.beforeExit(this::closeAll);
     Map<String, String> settings = new HashMap<>(System.getenv());
     if (!OutsideServers.areGiven()) {
       stack = closedAtExit(LocalStack.join(Home.fromEnvironment(), LocalStack.ANY_PORT));

@@ -1,5 +1,6 @@
 package dev.accrete.cli;
 
+import dev.accrete.cli.benchmark.BenchmarkCommand;
 import dev.accrete.cli.terminal.Output;
 import dev.accrete.cli.terminal.Terminal;
 import dev.accrete.learner.BadInputException;
@@ -38,6 +39,7 @@ public final class Main {
           VersionsCommand.class,
           PromoteCommand.class,
           RollbackCommand.class,
+          BenchmarkCommand.class,
           UpCommand.class,
           DownCommand.class,
           ServerCommand.class,

@@ -24,16 +24,20 @@ enum Option {
       "Accrete's own method, or the paper's"),
   IMAGE_SIZE(
       FEATURES, "224", whole(1, 1024), "Side of the square that the backbone sees, in pixels"),
-  PRECISION(TRAINING, "fp32", oneOf("fp32"), "Arithmetic of the transformer"),
+  PRECISION(
+      TRAINING,
+      "fast",
+      oneOf("fast", "fp32", "bf16"),
+      "Arithmetic of the transformer; fast follows the hardware"),
   SEED(TRAINING, "0", whole(0, Long.MAX_VALUE), "Seed of every random draw"),
   EPOCHS(TRAINING, "10", whole(0, 1000), "Passes over a task's images; 0 trains nothing"),
   BATCH_SIZE(TRAINING, "16", whole(1, 4096), "Images in one optimiser step"),
-  LEARNING_RATE(TRAINING, "0.03", number(0, Float.MAX_VALUE), "Rate of the first epoch"),
+  LEARNING_RATE(TRAINING, "0.03", "0.01", number(0, Float.MAX_VALUE), "Rate of the first epoch"),
   WEIGHT_DECAY(TRAINING, "0.005", number(0, 1), "Decay of every trained weight"),
   RANK(TRAINING, "64", whole(1, 1024), "Inner width of an adapter"),
   DROPOUT(TRAINING, "0.1", number(0, 0.9), "Dropout inside an adapter"),
-  HEAD_SCALE(TRAINING, "1", number(0.01, 100), "Starting scale of the cosine head"),
-  CROP_AREA(TRAINING, "0.05", number(0.01, 1), "Least share of an image in a training crop"),
+  HEAD_SCALE(TRAINING, "1", "10", number(0.01, 100), "Starting scale of the cosine head"),
+  CROP_AREA(TRAINING, "0.05", "0.6", number(0.01, 1), "Least share of an image in a training crop"),
   MAX_ADAPTERS(FEATURES, "0", whole(0, 100_000), "Later tasks train no adapter; 0 for no cap"),
   PROJECTION_WIDTH(FEATURES, "5000", whole(1, 16_000), "Columns of the allocator's projection B"),
   ALLOCATOR_INPUT(
@@ -42,6 +46,12 @@ enum Option {
       "layers",
       oneOf("class-token", "layers"),
       "What the allocator reads of an image"),
+  WHITENING(
+      FEATURES,
+      "0",
+      "2",
+      number(0, 1000),
+      "Shrinkage of the whitening before the cosine; 0 for no whitening"),
   RIDGE(ANSWERS, "100", number(1e-6, 1e9), "The allocator's regulariser, gamma"),
   BALANCE(
       ANSWERS,
@@ -68,7 +78,7 @@ enum Option {
       "0.2",
       number(0, 1000),
       "Lead at which the allocator answers alone; 0 for never"),
-  BETA(ANSWERS, "0.5", number(0, 1), "The allocator's share of the final scores");
+  BETA(ANSWERS, "0.5", "0.4", number(0, 1), "The allocator's share of the final scores");
 
   enum Scope {
     /** Shapes one task's adapter, so a later task may differ. */

@@ -48,7 +48,7 @@ class RecipeTest {
 
   @Test
   void spellingsOfOneValueAreOneRecipe() {
-    Recipe recipe = Recipe.of(Map.of("learning-rate", "3e-2", "epochs", " 010"));
+    Recipe recipe = Recipe.of(Map.of("learning-rate", "1e-2", "epochs", " 010"));
 
     assertThat(recipe).isEqualTo(Recipe.of(Map.of()));
     assertThat(Recipe.stored(recipe.settings())).isEqualTo(recipe);

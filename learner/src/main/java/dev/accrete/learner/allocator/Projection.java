@@ -4,6 +4,7 @@ import ai.djl.ndarray.NDArray;
 import ai.djl.ndarray.NDList;
 import ai.djl.ndarray.NDManager;
 import ai.djl.ndarray.types.Shape;
+import dev.accrete.learner.Recipe;
 import dev.accrete.learner.artifact.Safetensors;
 import dev.accrete.learner.artifact.Tensor;
 import dev.accrete.learner.torch.Script;
@@ -22,8 +23,9 @@ public final class Projection implements AutoCloseable {
   private final int columns;
 
   /** Bᵀ as [columns, inputs], from N(0, 1). {@link Random}'s sequence is fixed by Java's spec. */
-  public static Safetensors draw(long seed, int inputs, int columns) {
-    Random random = new Random(seed);
+  public static Safetensors draw(Recipe recipe, int inputs) {
+    int columns = recipe.whole("projection-width");
+    Random random = new Random(Long.parseLong(recipe.text("seed")));
     float[] values = new float[inputs * columns];
     for (int i = 0; i < values.length; i++) {
       values[i] = (float) random.nextGaussian();

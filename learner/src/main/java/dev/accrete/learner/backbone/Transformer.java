@@ -39,7 +39,7 @@ public final class Transformer implements AutoCloseable {
   private final Script script;
   private final List<NDArray> weights;
 
-  public Transformer(Checkpoint checkpoint, int imageSize, String precision) {
+  public Transformer(Checkpoint checkpoint, int imageSize, Precision precision) {
     checkpoint.checkImageSize(imageSize);
     this.imageSize = imageSize;
     width = checkpoint.width();
@@ -59,12 +59,12 @@ public final class Transformer implements AutoCloseable {
             "STORED_GRID",
             (int) Math.sqrt(checkpoint.weights().get(POSITIONS).get().size(1) - 1),
             "KIND",
-            precision.equals("bf16") ? 15 : 6);
+            precision.scalarType);
     script =
         Torch.call(
             scratch -> new Script(memory, Transformer.class, "transformer.torchscript", constants));
     weights =
-        Script.list("w", load(script, memory, checkpoint.weights(), precision.equals("bf16")));
+        Script.list("w", load(script, memory, checkpoint.weights(), precision != Precision.FP32));
   }
 
   private static List<NDArray> load(

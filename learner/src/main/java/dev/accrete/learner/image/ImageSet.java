@@ -57,6 +57,11 @@ public final class ImageSet {
     return images.get(index);
   }
 
+  /** The label of each image from {@code from} up to {@code to}. */
+  public List<String> labels(int from, int to) {
+    return images.subList(from, to).stream().map(LabelledImage::label).toList();
+  }
+
   /** The labels, sorted. */
   public List<String> classes() {
     return classes;

@@ -30,7 +30,7 @@ public final class Picture {
   }
 
   /** Left and right exchanged. */
-  public Picture mirrored() {
+  Picture mirrored() {
     return upright(2);
   }
 

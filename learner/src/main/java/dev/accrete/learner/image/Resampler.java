@@ -4,7 +4,7 @@ import java.util.Arrays;
 
 /**
  * Resizes as Pillow does, since the backbones were trained on its pixels: a separable filter that
- * widens as the picture shrinks, rows first, rounded to bytes after each direction.
+ * widens as the picture shrinks, rounded to bytes after each direction.
  */
 enum Resampler {
   BILINEAR(1),
@@ -23,61 +23,87 @@ enum Resampler {
    * One direction of a resize: the {@code length} source pixels from {@code start} are scaled to
    * {@code scaled} pixels, and the result begins {@code skip} pixels into those.
    */
-  record Axis(int start, int length, long scaled, long skip) {}
+  record Axis(int start, int length, long scaled, long skip) {
+    long shrinkage() {
+      return length - scaled;
+    }
+  }
 
   /** A square of {@code size}. Pixels outside it are never computed. */
   Picture square(Picture source, Axis across, Axis down, int size) {
     Filter columns = filter(across, size);
     Filter rows = filter(down, size);
-    int top = rows.first[0];
-    int bottom = rows.first[size - 1] + rows.weights[size - 1].length;
-    int stride = 3 * size;
-
-    byte[] in = source.rgb();
-    byte[] narrow = new byte[(bottom - top) * stride];
-    for (int y = top, to = 0; y < bottom; y++) {
-      for (int x = 0; x < size; x++) {
-        int from = 3 * (y * source.width() + columns.first[x]);
-        int red = HALF;
-        int green = HALF;
-        int blue = HALF;
-        for (int weight : columns.weights[x]) {
-          red += weight * (in[from++] & 0xff);
-          green += weight * (in[from++] & 0xff);
-          blue += weight * (in[from++] & 0xff);
-        }
-        narrow[to++] = clip(red);
-        narrow[to++] = clip(green);
-        narrow[to++] = clip(blue);
-      }
+    int stride = 3 * source.width();
+    // The order changes the rounding and clipping by several levels, so this is Pillow 13's choice.
+    if (down.shrinkage() > Math.max(0, 2 * across.shrinkage())) {
+      int span = 3 * columns.span();
+      byte[] low =
+          rows.vertically(source.rgb(), rows.start * stride + 3 * columns.start, stride, span);
+      return new Picture(size, size, columns.horizontally(low, 0, span, size));
     }
-
-    byte[] out = new byte[size * stride];
-    int[] sums = new int[stride];
-    for (int y = 0; y < size; y++) {
-      Arrays.fill(sums, HALF);
-      int from = (rows.first[y] - top) * stride;
-      for (int weight : rows.weights[y]) {
-        for (int i = 0; i < stride; i++) {
-          sums[i] += weight * (narrow[from + i] & 0xff);
-        }
-        from += stride;
-      }
-      for (int i = 0; i < stride; i++) {
-        out[y * stride + i] = clip(sums[i]);
-      }
-    }
-    return new Picture(size, size, out);
+    byte[] narrow =
+        columns.horizontally(
+            source.rgb(), rows.start * stride + 3 * columns.start, stride, rows.span());
+    return new Picture(size, size, rows.vertically(narrow, 0, 3 * size, 3 * size));
   }
 
-  /** For each result pixel, its first source pixel and the fixed-point weights from there on. */
+  /**
+   * For each result pixel, its first source pixel, counted from {@code start}, and the fixed-point
+   * weights from there on. In both passes, {@code origin} is the byte at which that count begins.
+   */
   private static final class Filter {
     final int[] first;
     final int[][] weights;
+    int start;
 
     Filter(int size) {
       first = new int[size];
       weights = new int[size][];
+    }
+
+    /** How many source pixels it reads. */
+    int span() {
+      return first[first.length - 1] + weights[first.length - 1].length;
+    }
+
+    byte[] horizontally(byte[] in, int origin, int stride, int height) {
+      byte[] out = new byte[3 * first.length * height];
+      for (int y = 0, to = 0; y < height; y++) {
+        for (int x = 0; x < first.length; x++) {
+          int from = origin + y * stride + 3 * first[x];
+          int red = HALF;
+          int green = HALF;
+          int blue = HALF;
+          for (int weight : weights[x]) {
+            red += weight * (in[from++] & 0xff);
+            green += weight * (in[from++] & 0xff);
+            blue += weight * (in[from++] & 0xff);
+          }
+          out[to++] = clip(red);
+          out[to++] = clip(green);
+          out[to++] = clip(blue);
+        }
+      }
+      return out;
+    }
+
+    byte[] vertically(byte[] in, int origin, int stride, int rowBytes) {
+      byte[] out = new byte[first.length * rowBytes];
+      int[] sums = new int[rowBytes];
+      for (int y = 0; y < first.length; y++) {
+        Arrays.fill(sums, HALF);
+        int from = origin + first[y] * stride;
+        for (int weight : weights[y]) {
+          for (int i = 0; i < rowBytes; i++) {
+            sums[i] += weight * (in[from + i] & 0xff);
+          }
+          from += stride;
+        }
+        for (int i = 0; i < rowBytes; i++) {
+          out[y * rowBytes + i] = clip(sums[i]);
+        }
+      }
+      return out;
     }
   }
 
@@ -95,7 +121,10 @@ enum Resampler {
         exact[k] = kernel(Math.abs((from + k + 0.5 - centre) / stretch));
         total += exact[k];
       }
-      filter.first[i] = axis.start() + from;
+      if (i == 0) {
+        filter.start = axis.start() + from;
+      }
+      filter.first[i] = axis.start() + from - filter.start;
       filter.weights[i] = new int[exact.length];
       for (int k = 0; k < exact.length; k++) {
         filter.weights[i][k] = (int) Math.round(exact[k] / total * (1 << FRACTION_BITS));

@@ -38,7 +38,7 @@ public record AllocatorInput(boolean layers, int depth, int width) {
         Arrays.stream(summaries).map(this::ofSummary).toArray(float[][]::new));
   }
 
-  public static Features ofClassTokens(float[][] tokens) {
+  private static Features ofClassTokens(float[][] tokens) {
     return new Features(
         tokens, Arrays.stream(tokens).map(token -> joined(List.of(token))).toArray(float[][]::new));
   }

@@ -1,7 +1,7 @@
 package dev.accrete.learner.model;
 
 import dev.accrete.learner.Prediction.Part;
-import java.util.stream.IntStream;
+import dev.accrete.learner.prototype.Vectors;
 
 /** One image's scores by class, and its weights and parts by adapter. */
 public final class Answer {
@@ -19,11 +19,8 @@ public final class Answer {
     return scores[label];
   }
 
-  /** The class with the highest score; on a tie the earlier. */
   public int best() {
-    return IntStream.range(0, scores.length)
-        .reduce((a, b) -> scores[b] > scores[a] ? b : a)
-        .orElseThrow();
+    return Vectors.best(scores);
   }
 
   public double weight(int adapter) {

@@ -21,12 +21,6 @@ public final class Answerer {
     Features run(int adapter, int[] rows, boolean withInputs);
   }
 
-  /** Turns the adapters' claims on the image at {@code row} into weights that sum to 1. */
-  @FunctionalInterface
-  public interface Referee {
-    double[] weights(int row, double[] claims);
-  }
-
   private final UnaryOperator<float[][]> allocator;
   private final Prototypes prototypes;
   private final List<int[]> classesOfAdapter;
@@ -56,10 +50,11 @@ public final class Answerer {
   }
 
   public List<Answer> answer(int images, Passes passes) {
-    return answer(images, passes, (row, claims) -> competition.weights(claims));
+    return answer(images, passes, competition::weights);
   }
 
-  public List<Answer> answer(int images, Passes passes, Referee referee) {
+  /** With another rule than the recipe's for turning claims into weights that sum to 1. */
+  public List<Answer> answer(int images, Passes passes, UnaryOperator<double[]> referee) {
     int adapters = classesOfAdapter.size();
     int[] all = IntStream.range(0, images).toArray();
     Features first = passes.run(0, all, true);
@@ -89,7 +84,7 @@ public final class Answerer {
     }
 
     double[][] weights = new double[images][];
-    Arrays.stream(open).forEach(row -> weights[row] = referee.weights(row, claims[row]));
+    Arrays.stream(open).forEach(row -> weights[row] = referee.apply(claims[row]));
     for (int next = 1; next < adapters; next++) {
       int adapter = next;
       int[] rows =

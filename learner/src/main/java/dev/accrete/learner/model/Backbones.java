@@ -6,6 +6,7 @@ import dev.accrete.learner.artifact.Safetensors;
 import dev.accrete.learner.backbone.Adapter;
 import dev.accrete.learner.backbone.LoadedAdapter;
 import dev.accrete.learner.backbone.PinnedBackbone;
+import dev.accrete.learner.backbone.Precision;
 import dev.accrete.learner.backbone.Transformer;
 import java.util.ArrayList;
 import java.util.List;
@@ -32,7 +33,7 @@ public final class Backbones implements AutoCloseable {
   final class Loan implements AutoCloseable {
     private final List<Runnable> releases = new ArrayList<>();
 
-    Transformer transformer(PinnedBackbone backbone, int imageSize, String precision) {
+    Transformer transformer(PinnedBackbone backbone, int imageSize, Precision precision) {
       return hold(
           transformers.acquire(
               List.of(backbone.files(), imageSize, precision),

@@ -10,6 +10,7 @@ import dev.accrete.learner.allocator.Allocator;
 import dev.accrete.learner.artifact.Artifacts;
 import dev.accrete.learner.artifact.Safetensors;
 import dev.accrete.learner.backbone.LoadedAdapter;
+import dev.accrete.learner.backbone.Precision;
 import dev.accrete.learner.backbone.Transformer;
 import dev.accrete.learner.image.ImageSet;
 import dev.accrete.learner.image.Picture;
@@ -30,7 +31,7 @@ import java.util.stream.IntStream;
 public final class Classifier implements AutoCloseable {
   private final List<String> classes;
   private final List<Manifest.Task> adapted;
-  private final String precision;
+  private final Precision precision;
   private final Backbones.Loan loan;
   private final Transformer transformer;
   private final List<LoadedAdapter> adapters;
@@ -46,7 +47,7 @@ public final class Classifier implements AutoCloseable {
     Recipe recipe = Recipe.stored(manifest.recipe());
     classes = manifest.classes();
     adapted = manifest.adapted();
-    precision = recipe.text("precision");
+    precision = Precision.of(recipe);
     Prototypes prototypes =
         Prototypes.from(Safetensors.read(artifacts.bytes(manifest.prototypes())));
     Safetensors weights = Safetensors.read(artifacts.bytes(solved.weights()));
@@ -148,7 +149,7 @@ public final class Classifier implements AutoCloseable {
               adapter == 0,
               answer.part(adapter)));
     }
-    return new Prediction(scores, parts, precision);
+    return new Prediction(scores, parts, precision.toString());
   }
 
   @Override

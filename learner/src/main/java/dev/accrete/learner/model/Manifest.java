@@ -77,11 +77,7 @@ public record Manifest(
     Checkpoint checkpoint = backbone.open(artifacts);
     checkpoint.checkImageSize(recipe.whole("image-size"));
     int inputs = AllocatorInput.of(recipe, checkpoint.depth(), checkpoint.width()).size();
-    String projection =
-        artifacts.write(
-            Projection.draw(
-                    Long.parseLong(recipe.text("seed")), inputs, recipe.whole("projection-width"))
-                ::write);
+    String projection = artifacts.write(Projection.draw(recipe, inputs)::write);
     return new Manifest(
         FORMAT, null, backbone, projection, recipe.settings(), List.of(), List.of(), null, null);
   }

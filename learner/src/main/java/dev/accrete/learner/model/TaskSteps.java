@@ -11,6 +11,7 @@ import dev.accrete.learner.artifact.Json;
 import dev.accrete.learner.artifact.Safetensors;
 import dev.accrete.learner.artifact.Tensor;
 import dev.accrete.learner.backbone.LoadedAdapter;
+import dev.accrete.learner.backbone.Precision;
 import dev.accrete.learner.backbone.Transformer;
 import dev.accrete.learner.image.ImageSet;
 import dev.accrete.learner.image.Picture;
@@ -21,6 +22,7 @@ import dev.accrete.learner.prototype.Prototypes;
 import dev.accrete.learner.training.AdapterTrainer;
 import dev.accrete.learner.training.TrainingListener;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -36,6 +38,9 @@ import org.jspecify.annotations.Nullable;
 public final class TaskSteps {
   static final String WEIGHTS = "weights";
   private static final String INPUTS = "inputs";
+
+  /** Enough rows that a shard is worth a request to the store and a product with A. */
+  private static final int SHARD_ROWS = 1000;
 
   private final Backbones backbones;
   private final Artifacts kept;
@@ -95,6 +100,7 @@ public final class TaskSteps {
       Transformer transformer = transformer(loan);
       ClassSums sums = new ClassSums(images.classes().size());
       List<String> shards = new ArrayList<>();
+      List<float[]> inputs = new ArrayList<>();
       int size = transformer.batchSize();
       try (Prefetch<Picture> views =
           new Prefetch<>(
@@ -102,9 +108,15 @@ public final class TaskSteps {
               size,
               image -> Views.centre(images.get(image).decode(), transformer.imageSize()))) {
         for (int from = 0; views.hasNext(); from += size) {
-          float[][] inputs =
-              extractBatch(transformer, adapters, views.next(size), from, sums, progress);
-          shards.add(staging.write(new Safetensors(Map.of(INPUTS, Tensor.of(inputs)))::write));
+          Collections.addAll(
+              inputs, extractBatch(transformer, adapters, views.next(size), from, sums, progress));
+          if (inputs.size() >= SHARD_ROWS || !views.hasNext()) {
+            shards.add(
+                staging.write(
+                    new Safetensors(Map.of(INPUTS, Tensor.of(inputs.toArray(float[][]::new))))
+                        ::write));
+            inputs.clear();
+          }
         }
       }
       return staging.put(
@@ -112,7 +124,7 @@ public final class TaskSteps {
               new Extraction(
                   adapter,
                   kept.write(sums.toSafetensors()::write),
-                  recipe.text("precision"),
+                  Precision.of(recipe).toString(),
                   shards)));
     }
   }
@@ -127,16 +139,21 @@ public final class TaskSteps {
     AllocatorInput input = AllocatorInput.of(recipe, transformer.depth(), transformer.width());
     int[] rows = IntStream.range(0, views.size()).toArray();
     float[][] inputs = {};
+    boolean whitens = recipe.number("whitening") > 0;
     int passes = 0;
     try (Transformer.Batch batch = transformer.begin(views)) {
       for (Map.Entry<String, LoadedAdapter> adapter : adapters.entrySet()) {
-        Features features = input.run(batch, adapter.getValue(), rows, passes == 0);
-        if (passes++ == 0) {
+        boolean first = passes++ == 0;
+        Features features = input.run(batch, adapter.getValue(), rows, first);
+        if (first) {
           inputs = features.inputs();
         }
         for (int row : rows) {
           sums.add(
-              adapter.getKey(), images.classOf(from + row), finite(features.classTokens()[row]));
+              adapter.getKey(),
+              images.classOf(from + row),
+              finite(features.classTokens()[row]),
+              first && whitens);
         }
         progress.advanced(from + (long) rows.length * passes / adapters.size(), images.size());
       }
@@ -156,11 +173,7 @@ public final class TaskSteps {
       int from = 0;
       for (String shard : extraction(features).shards()) {
         float[][] inputs = Safetensors.read(staging.bytes(shard)).tensor(INPUTS).floatRows();
-        List<String> labels =
-            IntStream.range(from, from + inputs.length)
-                .mapToObj(image -> images.get(image).label())
-                .toList();
-        snapshot.add(projection.expand(inputs), labels);
+        snapshot.add(projection.expand(inputs), images.labels(from, from + inputs.length));
         from += inputs.length;
       }
       return kept.write(snapshot.toSafetensors()::write);
@@ -188,15 +201,11 @@ public final class TaskSteps {
             extraction.sums(),
             recipe.trainingSettings(),
             extraction.precision()));
-    Prototypes prototypes =
-        Prototypes.of(
-            tasks.stream()
-                .map(
-                    task ->
-                        new Prototypes.Task(
-                            List.copyOf(task.classes().keySet()),
-                            ClassSums.from(Safetensors.read(kept.bytes(task.sums())))))
-                .toList());
+    Prototypes.Builder prototypes = new Prototypes.Builder(recipe.number("whitening"));
+    tasks.forEach(
+        task ->
+            prototypes.add(
+                task.classes(), ClassSums.from(Safetensors.read(kept.bytes(task.sums())))));
     return new Manifest(
         Manifest.FORMAT,
         parent.tasks().isEmpty() ? null : Digests.of(parent.toJson()),
@@ -206,7 +215,7 @@ public final class TaskSteps {
         tasks,
         tasks.stream().flatMap(task -> task.classes().keySet().stream()).distinct().toList(),
         new Manifest.Allocator(snapshot, weights),
-        kept.write(prototypes.toSafetensors()::write));
+        kept.write(prototypes.build().toSafetensors()::write));
   }
 
   private Extraction extraction(String digest) {
@@ -214,8 +223,7 @@ public final class TaskSteps {
   }
 
   private Transformer transformer(Backbones.Loan loan) {
-    return loan.transformer(
-        parent.backbone(), recipe.whole("image-size"), recipe.text("precision"));
+    return loan.transformer(parent.backbone(), recipe.whole("image-size"), Precision.of(recipe));
   }
 
   private static float[] finite(float[] features) {

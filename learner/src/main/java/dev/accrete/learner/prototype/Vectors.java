@@ -1,5 +1,7 @@
 package dev.accrete.learner.prototype;
 
+import java.util.stream.IntStream;
+
 /** Arithmetic on single feature vectors. */
 public final class Vectors {
   private Vectors() {}
@@ -31,6 +33,13 @@ public final class Vectors {
     double[] unit = new double[vector.length];
     add(unit, 1 / Math.max(1e-12, Math.sqrt(dot(vector, vector))), vector);
     return unit;
+  }
+
+  /** The place of the highest value; on a tie the earlier. */
+  public static int best(double[] values) {
+    return IntStream.range(0, values.length)
+        .reduce((a, b) -> values[b] > values[a] ? b : a)
+        .orElseThrow();
   }
 
   public static double[] doubles(float[] vector) {

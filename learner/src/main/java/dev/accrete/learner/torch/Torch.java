@@ -8,10 +8,14 @@ import ai.djl.ndarray.types.Shape;
 import ai.djl.pytorch.jni.JniUtils;
 import dev.accrete.learner.artifact.Tensor;
 import java.nio.ByteBuffer;
+import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
+import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
+import java.util.concurrent.RejectedExecutionException;
+import java.util.concurrent.TimeUnit;
 import java.util.function.Function;
 
 /**
@@ -40,7 +44,34 @@ public final class Torch {
             return thread;
           });
 
+  private static final List<Runnable> LAST_WORK = new CopyOnWriteArrayList<>();
+
+  static {
+    Runtime.getRuntime().addShutdownHook(new Thread(Torch::stop, "accrete-torch-exit"));
+  }
+
   private Torch() {}
+
+  /**
+   * Runs {@code work} when the JVM exits, while calls are still taken. Use it for a shutdown hook.
+   */
+  public static void beforeExit(Runnable work) {
+    LAST_WORK.add(work);
+  }
+
+  /** libtorch's destructors run as the process ends, and crash it if a call is under way. */
+  private static void stop() {
+    try {
+      LAST_WORK.forEach(Runnable::run);
+    } finally {
+      THREAD.shutdown();
+      try {
+        THREAD.awaitTermination(1, TimeUnit.MINUTES);
+      } catch (InterruptedException e) {
+        Thread.currentThread().interrupt();
+      }
+    }
+  }
 
   /** Runs {@code work} with a scratch manager, and waits for it even if interrupted. */
   public static <T> T call(Function<NDManager, T> work) {
@@ -55,6 +86,8 @@ public final class Torch {
               },
               THREAD)
           .join();
+    } catch (RejectedExecutionException e) {
+      throw new IllegalStateException("stopped, as the process is ending", e);
     } catch (CompletionException e) {
       throw e.getCause() instanceof RuntimeException cause ? cause : e;
     }
@@ -63,6 +96,10 @@ public final class Torch {
   /** A manager on the GPU if the engine finds one. */
   public static NDManager newManager() {
     return Engine.getEngine("PyTorch").newBaseManager();
+  }
+
+  public static boolean hasGpu() {
+    return Engine.getEngine("PyTorch").defaultDevice().isGpu();
   }
 
   /** A float32 copy of the tensor on the manager's device. */

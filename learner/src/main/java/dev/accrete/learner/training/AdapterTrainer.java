@@ -9,11 +9,14 @@ import dev.accrete.learner.backbone.Transformer;
 import dev.accrete.learner.backbone.Transformer.Example;
 import dev.accrete.learner.backbone.Transformer.Gradients;
 import dev.accrete.learner.image.ImageSet;
+import dev.accrete.learner.image.Picture;
 import dev.accrete.learner.image.Prefetch;
 import dev.accrete.learner.image.Views;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.SplittableRandom;
+import java.util.function.BiFunction;
 import org.jspecify.annotations.Nullable;
 
 /** Trains one task's adapter set, under a cosine head that is then thrown away. */
@@ -25,8 +28,23 @@ public final class AdapterTrainer {
   private final Recipe recipe;
   private final ImageSet images;
   private final Draws draws;
+  private final BiFunction<Picture, SplittableRandom, Picture> augment;
 
   public AdapterTrainer(Transformer transformer, Recipe recipe, ImageSet images) {
+    this(
+        transformer,
+        recipe,
+        images,
+        (picture, random) ->
+            Views.random(picture, transformer.imageSize(), recipe.number("crop-area"), random));
+  }
+
+  AdapterTrainer(
+      Transformer transformer,
+      Recipe recipe,
+      ImageSet images,
+      BiFunction<Picture, SplittableRandom, Picture> augment) {
+    this.augment = augment;
     this.transformer = transformer;
     this.recipe = recipe;
     this.images = images;
@@ -135,11 +153,7 @@ public final class AdapterTrainer {
   private Example example(int epoch, int position, int image) {
     int units = transformer.depth() * transformer.tokens() * recipe.whole("rank");
     return new Example(
-        Views.random(
-            images.get(image).decode(),
-            transformer.imageSize(),
-            recipe.number("crop-area"),
-            draws.crop(epoch, position)),
+        augment.apply(images.get(image).decode(), draws.crop(epoch, position)),
         images.classOf(image),
         draws.kept(epoch, position, units, recipe.number("dropout")));
   }

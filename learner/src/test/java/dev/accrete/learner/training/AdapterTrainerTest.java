@@ -10,6 +10,7 @@ import dev.accrete.learner.backbone.Adapter;
 import dev.accrete.learner.backbone.BackboneFiles;
 import dev.accrete.learner.backbone.Checkpoint;
 import dev.accrete.learner.backbone.LoadedAdapter;
+import dev.accrete.learner.backbone.Precision;
 import dev.accrete.learner.backbone.Transformer;
 import dev.accrete.learner.backbone.Transformer.Example;
 import dev.accrete.learner.image.ImageSet;
@@ -64,7 +65,7 @@ class AdapterTrainerTest {
         new Transformer(
             Checkpoint.open("tiny", BackboneFiles.inFolder(TinyBackbone.write(folder, 1))),
             16,
-            "fp32");
+            Precision.FP32);
   }
 
   @AfterAll

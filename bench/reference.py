@@ -1,0 +1,213 @@
+"""NoFA-BC in plain PyTorch, on the backbones of Hugging Face's transformers."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import torch
+from PIL import Image
+from torch import Tensor, nn
+from torch.nn.functional import cross_entropy, dropout, linear, normalize, one_hot
+from transformers import AutoConfig, AutoModel
+
+# down.weight [blocks, rank, width], down.bias, up.weight [blocks, width, rank], up.bias
+Adapter = dict[str, Tensor]
+
+PIXEL_STATISTICS = {
+    "dinov2": ((0.485, 0.456, 0.406), (0.229, 0.224, 0.225)),
+    "vit": ((0.5, 0.5, 0.5), (0.5, 0.5, 0.5)),
+}
+
+
+def centre(image: Image.Image, size: int) -> Tensor:
+    """The bytes [size, size, 3] that the backbone sees outside training."""
+    width, height = (side * (size * 8 // 7) // min(image.size) for side in image.size)
+    resized = image.convert("RGB").resize((width, height), Image.Resampling.BICUBIC)
+    left, top = round((width - size) / 2), round((height - size) / 2)
+    return torch.from_numpy(np.array(resized.crop((left, top, left + size, top + size))))
+
+
+def crop(image: Image.Image, box: tuple[int, int, int, int], size: int) -> Tensor:
+    """The bytes that it sees of a training crop."""
+    resized = image.convert("RGB").crop(box).resize((size, size), Image.Resampling.BILINEAR)
+    return torch.from_numpy(np.array(resized))
+
+
+class Backbone(nn.Module):
+    """An unchanged transformers model. Hooks add the adapter to each block's output."""
+
+    def __init__(self, name: str) -> None:
+        super().__init__()
+        kind = AutoConfig.from_pretrained(name).model_type
+        options = {"add_pooling_layer": False} if kind == "vit" else {}
+        self.model: Any = AutoModel.from_pretrained(name, attn_implementation="sdpa", **options)
+        self.model.eval().requires_grad_(False)
+        self.call_options = {"interpolate_pos_encoding": True} if kind == "vit" else {}
+        self.mean, self.deviation = (torch.tensor(values) for values in PIXEL_STATISTICS[kind])
+        self.width: int = self.model.config.hidden_size
+        self.depth: int = self.model.config.num_hidden_layers
+        self.adapter: Adapter | None = None
+        self.dropout = 0.0
+        self.states: list[Tensor] | None = None
+        for index, block in enumerate(self.model.layers if kind == "vit" else self.model.encoder.layer):
+            self.attach(index, block, block.layernorm_after if kind == "vit" else block.norm2)
+
+    def attach(self, index: int, block: nn.Module, second_norm: nn.Module) -> None:
+        held: list[Tensor] = []
+
+        def adapt(_module: nn.Module, _inputs: object, output: Tensor) -> Tensor:
+            h, a = held.pop(), self.adapter
+            if a is not None:
+                inner = dropout(linear(h, a["down.weight"][index], a["down.bias"][index]).relu(), self.dropout)
+                output = output + 0.1 * linear(inner, a["up.weight"][index], a["up.bias"][index])
+            if self.states is not None:
+                self.states.append(output)
+            return output
+
+        second_norm.register_forward_pre_hook(lambda _module, inputs: held.append(inputs[0]))
+        block.register_forward_hook(adapt)
+
+    def forward(self, views: Tensor, adapter: Adapter | None) -> Tensor:
+        """The class tokens [n, width] of bytes [n, size, size, 3]."""
+        self.adapter = adapter
+        pixels = ((views / 255 - self.mean) / self.deviation).permute(0, 3, 1, 2)
+        tokens: Tensor = self.model(pixels, **self.call_options).last_hidden_state
+        return tokens[:, 0].float()
+
+    def read(self, views: Tensor, adapter: Adapter, layers: bool) -> tuple[Tensor, Tensor]:
+        """The class tokens, and u, the allocator's input."""
+        states: list[Tensor] = []
+        self.states = states if layers else None
+        tokens = self(views, adapter)
+        self.states = None
+        if not layers:
+            return tokens, normalize(tokens)
+        tapped = [states[math.ceil(self.depth * k / 6) - 1] for k in (3, 4, 5, 6)]
+        parts = [self.model.layernorm(part) for state in tapped for part in (state[:, 0], state[:, 1:].mean(1))]
+        return tokens, normalize(torch.cat([normalize(part.float()) for part in parts], 1))
+
+
+def random_adapter(backbone: Backbone, rank: int, up: float) -> Adapter:
+    """A fresh adapter if `up` is 0; otherwise one that changes the features."""
+    blocks, width = backbone.depth, backbone.width
+    return {
+        "down.weight": (2 * torch.rand(blocks, rank, width) - 1) / math.sqrt(width),
+        "down.bias": up * torch.randn(blocks, rank),
+        "up.weight": up * torch.randn(blocks, width, rank),
+        "up.bias": up * torch.randn(blocks, width),
+    }
+
+
+def train(
+    backbone: Backbone,
+    start: dict[str, Tensor],
+    epochs: int,
+    batches: Callable[[], Any],
+    rate: float = 0.03,
+) -> dict[str, Tensor]:
+    """Trains an adapter with its head.weight and head.scale, on an epoch's (views, labels)."""
+    weights = {name: value.clone().requires_grad_() for name, value in start.items()}
+    optimiser = torch.optim.SGD(weights.values(), lr=rate, momentum=0.9, weight_decay=0.005)
+    schedule = torch.optim.lr_scheduler.CosineAnnealingLR(optimiser, epochs)
+    for _ in range(epochs):
+        for views, labels in batches():
+            # Indexing a stacked tensor would make every block's gradient as large as the stack.
+            adapter: Any = {name: value.unbind() for name, value in weights.items()}
+            cosines = normalize(backbone(views, adapter)) @ normalize(weights["head.weight"]).T
+            optimiser.zero_grad()
+            torch.autograd.backward(cross_entropy(weights["head.scale"] * cosines, labels))
+            optimiser.step()
+        schedule.step()
+    return {name: value.detach() for name, value in weights.items()}
+
+
+@dataclass(frozen=True)
+class Method:
+    layers: bool
+    balance: float
+    each_adapter_claims: bool
+    most_mixed: int
+    exit_margin: float
+    whitening: float
+    beta: float
+
+
+METHODS = {
+    "nofa-bc": Method(False, 0.0, True, 10**9, math.inf, 0.0, 0.5),
+    "default": Method(True, 0.5, False, 3, 0.2, 2.0, 0.4),
+}
+
+
+@dataclass(frozen=True)
+class Model:
+    """All that answers. `whiten` is applied after subtracting `centre`."""
+
+    backbone: Backbone
+    method: Method
+    adapters: Sequence[Adapter]
+    task_classes: Sequence[Tensor]
+    projection: Tensor
+    weights: Tensor
+    centre: Tensor
+    whiten: Tensor
+    directions: Tensor
+
+    def allocate(self, u: Tensor) -> Tensor:
+        return (u @ self.projection).relu() @ self.weights
+
+    def answer(self, views: Tensor, skip: bool = False) -> tuple[Tensor, Tensor, Tensor]:
+        """s, the adapters' weights and the final scores. `skip` runs only the adapters that count."""
+        method, count = self.method, len(self.adapters)
+        first, u = self.backbone.read(views, self.adapters[0], method.layers)
+        s = self.allocate(u)
+        tokens = torch.zeros(count, *first.shape)
+        tokens[0] = first
+        claims = torch.zeros(len(views), count)
+        for i, classes in enumerate(self.task_classes):
+            own = s
+            if i > 0 and (method.each_adapter_claims or not skip):
+                tokens[i], u = self.backbone.read(views, self.adapters[i], method.layers and method.each_adapter_claims)
+                own = self.allocate(u) if method.each_adapter_claims else s
+            claims[:, i] = own.softmax(1)[:, classes].amax(1)
+        staying = claims.argsort(dim=1, descending=True, stable=True)[:, : min(count - count // 2, method.most_mixed)]
+        alpha = normalize(torch.zeros_like(claims).scatter(1, staying, claims.gather(1, staying)), p=1)
+        best = s.topk(2).values
+        sure = best[:, 0] - best[:, 1] > method.exit_margin
+        alpha[sure] = one_hot(torch.tensor(0), count).float()
+        for i in range(1, count if skip and not method.each_adapter_claims else 0):
+            if (rows := alpha[:, i] > 0).any():
+                tokens[i, rows] = self.backbone(views[rows], self.adapters[i])
+        mixed = (alpha.T[:, :, None] * tokens).sum(0)
+        cosines = normalize((mixed - self.centre) @ self.whiten) @ self.directions.T
+        return s, alpha, torch.where(sure[:, None], s, method.beta * s + (1 - method.beta) * cosines)
+
+
+def fit(
+    backbone: Backbone,
+    method: Method,
+    adapters: Sequence[Adapter],
+    tasks: Sequence[tuple[Tensor, Tensor]],
+    projection: Tensor,
+    ridge: float,
+) -> Model:
+    """From all tasks' (views, labels) at once, where Accrete takes them one by one."""
+    inputs, averaged, residues = [], [], []
+    for t, (views, own) in enumerate(tasks):
+        first, u = backbone.read(views, adapters[0], method.layers)
+        inputs.append(u)
+        averaged.append(torch.stack([first, *(backbone(views, a) for a in adapters[1 : t + 1])]).mean(0))
+        residues += [first[own == c] - first[own == c].mean(0) for c in own.unique()]
+    y = one_hot(torch.cat([labels for _, labels in tasks])).double()
+    x = (torch.cat(inputs).double() @ projection.double()).relu()
+    sizes = y.sum(0)
+    weights = torch.linalg.solve(x.T @ x + ridge * torch.eye(x.shape[1]), x.T @ y) * (sizes.mean() / sizes) ** method.balance
+    means = (y.T @ torch.cat(averaged).double() / sizes[:, None]).float()
+    middle, whiten = torch.zeros(backbone.width), torch.eye(backbone.width)
+    if method.whitening:
+        spread = torch.cat(residues).double()
+        values, vectors = torch.linalg.eigh(spread.T @ spread)
+        middle, whiten = means.mean(0), (vectors / (values / values.mean() + method.whitening).sqrt()).float()
+    classes = [labels.unique() for _, labels in tasks]
+    return Model(backbone, method, adapters, classes, projection, weights.float(), middle, whiten, normalize((means - middle) @ whiten))

@@ -1,0 +1,57 @@
+package dev.accrete.learner.backbone;
+
+import dev.accrete.learner.Recipe;
+import dev.accrete.learner.torch.Torch;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Locale;
+import java.util.stream.Stream;
+
+/** The arithmetic of the transformer's matrix products. All else is float32 or wider. */
+public enum Precision {
+  FP32(6),
+  BF16(15),
+  FP16(5);
+
+  /** libtorch's number for the type. */
+  final int scalarType;
+
+  Precision(int scalarType) {
+    this.scalarType = scalarType;
+  }
+
+  /** What the recipe's setting means on this machine: by its capabilities, never by timing. */
+  public static Precision of(Recipe recipe) {
+    String setting = recipe.text("precision");
+    return setting.equals("fast") ? Fastest.HERE : valueOf(setting.toUpperCase(Locale.ROOT));
+  }
+
+  /** Without bfloat16 instructions, a CPU is several times slower in that type than in float32. */
+  static Precision fastest(boolean gpu, Stream<String> cpuInfo) {
+    if (gpu) {
+      return FP16;
+    }
+    return cpuInfo.anyMatch(line -> line.matches("flags\\b.*\\b(avx512_bf16|amx_bf16)\\b.*"))
+        ? BF16
+        : FP32;
+  }
+
+  @Override
+  public String toString() {
+    return name().toLowerCase(Locale.ROOT);
+  }
+
+  private static final class Fastest {
+    static final Precision HERE = find();
+
+    private static Precision find() {
+      boolean gpu = Torch.hasGpu();
+      try (Stream<String> cpuInfo = Files.lines(Path.of("/proc/cpuinfo"))) {
+        return fastest(gpu, cpuInfo);
+      } catch (IOException notLinux) {
+        return fastest(gpu, Stream.empty());
+      }
+    }
+  }
+}

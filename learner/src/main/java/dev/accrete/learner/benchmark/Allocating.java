@@ -1,0 +1,174 @@
+package dev.accrete.learner.benchmark;
+
+import dev.accrete.learner.Recipe;
+import dev.accrete.learner.allocator.Allocator;
+import dev.accrete.learner.allocator.Competition;
+import dev.accrete.learner.allocator.Projection;
+import dev.accrete.learner.allocator.Snapshot;
+import dev.accrete.learner.artifact.Safetensors;
+import dev.accrete.learner.artifact.Tensor;
+import dev.accrete.learner.benchmark.Workbench.Extractor;
+import dev.accrete.learner.image.ImageSet;
+import dev.accrete.learner.model.Answer;
+import dev.accrete.learner.model.Answerer;
+import dev.accrete.learner.model.Features;
+import dev.accrete.learner.prototype.ClassSums;
+import dev.accrete.learner.prototype.Prototypes;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
+import java.util.function.IntFunction;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+
+/** NoFA-BC under any recipe: the code that serves a model, on features that are kept on disk. */
+final class Allocating implements Contender {
+  /** The paper's experiments that change the weights with knowledge of the right task. */
+  enum Oracle {
+    NONE,
+    /** The adapter of the image's own task answers alone. */
+    RIGHT_ALONE,
+    /** Experiment A: that adapter is taken out of those that stay. */
+    WITHOUT_RIGHT,
+    /** Experiment B: those that would stay fall, and the others answer. */
+    FALLEN_ALONE;
+
+    double[] weights(Competition competition, double[] claims, int right) {
+      double[] fair = competition.weights(claims);
+      double[] changed = new double[claims.length];
+      Arrays.setAll(
+          changed,
+          adapter ->
+              switch (this) {
+                case NONE -> fair[adapter];
+                case RIGHT_ALONE -> adapter == right ? 1 : 0;
+                case WITHOUT_RIGHT -> adapter == right ? 0 : fair[adapter];
+                case FALLEN_ALONE -> fair[adapter] > 0 ? 0 : claims[adapter];
+              });
+      // With one or two adapters an experiment may leave none, and then the best of the rest
+      // answers.
+      return Arrays.stream(changed).sum() > 0 ? Competition.shares(changed) : runnerUp(claims);
+    }
+
+    private static double[] runnerUp(double[] claims) {
+      double[] weights = new double[claims.length];
+      weights[Competition.ranking(claims)[Math.min(1, claims.length - 1)]] = 1;
+      return weights;
+    }
+  }
+
+  private final Workbench bench;
+  private final Recipe recipe;
+  private final Oracle oracle;
+  private final Projection projection;
+  private final Prototypes.Builder prototypes;
+  private final List<Extractor> adapters = new ArrayList<>();
+
+  /** Made only if W is not on disk; it then holds the first {@code summed} tasks. */
+  private @Nullable Snapshot snapshot;
+
+  private int summed;
+
+  Allocating(Workbench bench, Recipe recipe, Oracle oracle) {
+    this.bench = bench;
+    this.recipe = recipe;
+    this.oracle = oracle;
+    projection = new Projection(Projection.draw(recipe, bench.input(recipe).size()));
+    prototypes = new Prototypes.Builder(recipe.number("whitening"));
+  }
+
+  @Override
+  public IntFunction<List<Verdict>> learn(List<Task> seen) {
+    ImageSet images = seen.get(seen.size() - 1).train();
+    int cap = recipe.whole("max-adapters");
+    if (cap == 0 || adapters.size() < cap) {
+      adapters.add(bench.trained(recipe, images, null));
+    }
+    ClassSums sums = new ClassSums(images.classes().size());
+    for (int adapter = 0; adapter < adapters.size(); adapter++) {
+      float[][] tokens = features(adapter, images).classTokens();
+      for (int image = 0; image < tokens.length; image++) {
+        sums.add(
+            ClassSums.ofTask(adapter + 1),
+            images.classOf(image),
+            tokens[image],
+            adapter == 0 && recipe.number("whitening") > 0);
+      }
+    }
+    Prototypes built = prototypes.add(images.counts(), sums).build();
+    Tensor weights = weights(seen);
+    List<int[]> classes =
+        IntStream.range(0, adapters.size()).mapToObj(task -> Task.places(seen, task)).toList();
+    return task -> {
+      try (Allocator allocator = new Allocator(projection, weights)) {
+        return verdicts(
+            new Answerer(recipe, allocator::scores, built, classes), seen.get(task).test(), task);
+      }
+    };
+  }
+
+  private List<Verdict> verdicts(Answerer answerer, ImageSet images, int task) {
+    List<Features> all =
+        IntStream.range(0, adapters.size()).mapToObj(adapter -> features(adapter, images)).toList();
+    Answerer.Passes passes = (adapter, rows, withInputs) -> all.get(adapter).select(rows);
+    Competition competition = Competition.of(recipe);
+    List<Answer> answers =
+        answerer.answer(images.size(), passes, claims -> oracle.weights(competition, claims, task));
+    List<Answer> even =
+        answerer.answer(
+            images.size(),
+            passes,
+            claims -> Arrays.stream(claims).map(claim -> 1.0 / claims.length).toArray());
+    return IntStream.range(0, images.size())
+        .mapToObj(
+            image ->
+                new Verdict(
+                    answers.get(image).best(),
+                    even.get(image).best(),
+                    task < adapters.size() ? answers.get(image).weight(task) : 0))
+        .toList();
+  }
+
+  private Features features(int adapter, ImageSet images) {
+    boolean feedsAllocator = adapter == 0 || recipe.text("weights-from").equals("each-adapter");
+    return feedsAllocator
+        ? bench.features(adapters.get(adapter), images)
+        : new Features(bench.classTokens(adapters.get(adapter), images), new float[0][]);
+  }
+
+  private Tensor weights(List<Task> seen) {
+    String key =
+        WorkFolder.key(
+            "weights",
+            adapters.get(0).key(),
+            seen.stream().map(task -> task.train().digest()).toList(),
+            List.of("allocator-input", "projection-width", "ridge", "balance").stream()
+                .map(recipe::text)
+                .toList());
+    return bench
+        .work()
+        .keep(key, () -> new Safetensors(Map.of("weights", solve(seen))))
+        .tensor("weights");
+  }
+
+  private Tensor solve(List<Task> seen) {
+    if (snapshot == null) {
+      snapshot = new Snapshot(projection.columns());
+    }
+    for (; summed < seen.size(); summed++) {
+      ImageSet images = seen.get(summed).train();
+      snapshot.add(
+          projection.expand(features(0, images).inputs()), images.labels(0, images.size()));
+    }
+    return snapshot.solve(recipe.number("ridge"), recipe.number("balance"));
+  }
+
+  @Override
+  public void close() {
+    projection.close();
+    if (snapshot != null) {
+      snapshot.close();
+    }
+  }
+}

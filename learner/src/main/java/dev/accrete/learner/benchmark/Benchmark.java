@@ -1,0 +1,136 @@
+package dev.accrete.learner.benchmark;
+
+import dev.accrete.learner.BadInputException;
+import dev.accrete.learner.Recipe;
+import dev.accrete.learner.backbone.BackboneFiles;
+import dev.accrete.learner.backbone.Precision;
+import dev.accrete.learner.benchmark.Contender.Verdict;
+import dev.accrete.learner.benchmark.Methods.Method;
+import dev.accrete.learner.benchmark.Results.Run;
+import dev.accrete.learner.benchmark.Results.Summary;
+import dev.accrete.learner.benchmark.Scorecard.Marked;
+import dev.accrete.learner.image.ImageSet;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.function.IntFunction;
+import java.util.stream.IntStream;
+
+/** The class-incremental protocol: after each task, a test on all classes so far. */
+public final class Benchmark {
+  private static final String FIELD_ORDER = "1993";
+
+  /** Hears how the work goes. Counts start from 1. Throwing stops the run, which can be resumed. */
+  public interface Listener {
+    default void downloaded(String file, long done, long total) {}
+
+    default void began(int run, int runs, String method, int task, int tasks) {}
+
+    default void trained(int epoch, int epochs, int batch, int batches, double loss) {}
+
+    default void extracted(long done, long total) {}
+  }
+
+  /** One run's settings, and the classes of its tasks. */
+  private record Stream(Map<String, String> settings, List<List<String>> tasks) {}
+
+  private Benchmark() {}
+
+  /**
+   * Runs the plan. All that can be checked without the images is checked before any work.
+   *
+   * @throws BadInputException for a mistake in the plan or the data set
+   */
+  public static Results run(Plan plan, Listener listener) {
+    List<Method> methods = Methods.named(plan.methods());
+    Dataset<?> whole = Dataset.open(plan.dataset());
+    Dataset<?> dataset = plan.thin() ? whole.thinned() : whole;
+    List<Stream> streams = streams(plan, dataset.classes());
+    List<Recipe> recipes =
+        streams.stream()
+            .flatMap(stream -> methods.stream().map(method -> method.recipe(stream.settings())))
+            .toList();
+
+    Map<String, List<Run>> runs = new LinkedHashMap<>();
+    try (Workbench bench =
+        new Workbench(
+            plan.backbone(),
+            BackboneFiles.find(plan.backbone(), listener::downloaded),
+            new WorkFolder(plan.work()),
+            listener)) {
+      recipes.forEach(bench::check);
+      for (int run = 0; run < streams.size(); run++) {
+        List<Task> tasks = streams.get(run).tasks().stream().map(dataset::task).toList();
+        for (Method method : methods) {
+          Recipe recipe = method.recipe(streams.get(run).settings());
+          Scorecard scorecard = new Scorecard();
+          try (Contender contender = method.start().apply(bench, recipe)) {
+            for (int task = 1; task <= tasks.size(); task++) {
+              listener.began(run + 1, streams.size(), method.name(), task, tasks.size());
+              scorecard.add(examine(contender, tasks.subList(0, task)));
+            }
+          }
+          runs.computeIfAbsent(method.name(), name -> new ArrayList<>())
+              .add(scorecard.run(recipe.settings()));
+        }
+      }
+    }
+    Map<String, Summary> summaries = new LinkedHashMap<>();
+    runs.forEach((name, own) -> summaries.put(name, Scorecard.summary(own)));
+    return new Results(
+        plan.dataset().toString(),
+        plan.backbone(),
+        Precision.of(Recipe.of(plan.settings())).toString(),
+        plan.thin(),
+        streams.stream().map(Stream::tasks).toList(),
+        summaries);
+  }
+
+  private static List<Stream> streams(Plan plan, List<String> classes) {
+    if (plan.tasks() < 0) {
+      throw new BadInputException("the number of tasks cannot be " + plan.tasks());
+    }
+    if (plan.seeds().isEmpty()) {
+      return List.of(stream(plan, classes, FIELD_ORDER, plan.settings()));
+    }
+    return plan.seeds().stream()
+        .distinct()
+        .map(
+            seed -> {
+              Map<String, String> settings = new HashMap<>(plan.settings());
+              settings.put("seed", seed.toString());
+              return stream(plan, classes, seed.toString(), settings);
+            })
+        .toList();
+  }
+
+  private static Stream stream(
+      Plan plan, List<String> classes, String otherOrder, Map<String, String> settings) {
+    List<List<String>> tasks =
+        ClassOrder.split(
+            ClassOrder.of(classes, Objects.requireNonNullElse(plan.order(), otherOrder)),
+            plan.base(),
+            plan.increment());
+    return new Stream(
+        settings,
+        plan.tasks() == 0 ? tasks : tasks.subList(0, Math.min(plan.tasks(), tasks.size())));
+  }
+
+  private static List<List<Marked>> examine(Contender contender, List<Task> seen) {
+    IntFunction<List<Verdict>> examined = contender.learn(seen);
+    List<List<Marked>> byTask = new ArrayList<>();
+    for (int task = 0; task < seen.size(); task++) {
+      ImageSet images = seen.get(task).test();
+      int[] places = Task.places(seen, task);
+      List<Verdict> verdicts = examined.apply(task);
+      byTask.add(
+          IntStream.range(0, images.size())
+              .mapToObj(image -> new Marked(places[images.classOf(image)], verdicts.get(image)))
+              .toList());
+    }
+    return byTask;
+  }
+}

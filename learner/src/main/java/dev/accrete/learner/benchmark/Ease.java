@@ -1,0 +1,105 @@
+package dev.accrete.learner.benchmark;
+
+import dev.accrete.learner.Recipe;
+import dev.accrete.learner.allocator.Competition;
+import dev.accrete.learner.benchmark.Workbench.Extractor;
+import dev.accrete.learner.image.ImageSet;
+import dev.accrete.learner.prototype.Vectors;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.function.IntFunction;
+import java.util.stream.IntStream;
+
+/**
+ * EASE (Zhou and others, 2024). Each adapter spans a subspace, and a class has a prototype in every
+ * one. Its score is the cosine in its own task's subspace plus 0.1 of those in the others.
+ */
+final class Ease implements Contender {
+  private static final double OTHERS = 0.1;
+
+  private final Workbench bench;
+  private final Recipe recipe;
+  private final List<Extractor> subspaces = new ArrayList<>();
+
+  /** By task and subspace: [the task's classes, width]. */
+  private final List<List<double[][]>> prototypes = new ArrayList<>();
+
+  Ease(Workbench bench, Recipe recipe) {
+    this.bench = bench;
+    this.recipe = recipe;
+  }
+
+  @Override
+  public IntFunction<List<Verdict>> learn(List<Task> seen) {
+    int latest = seen.size() - 1;
+    ImageSet images = seen.get(latest).train();
+    subspaces.add(bench.trained(recipe, images, null));
+    List<double[][]> fresh =
+        new ArrayList<>(subspaces.stream().map(subspace -> means(subspace, images)).toList());
+    for (int task = 0; task < latest; task++) {
+      List<double[][]> old = prototypes.get(task);
+      old.add(completed(old.get(task), fresh.get(task), fresh.get(latest)));
+    }
+    prototypes.add(fresh);
+    List<List<double[][]>> directions =
+        prototypes.stream().map(task -> task.stream().map(Ease::units).toList()).toList();
+    return task -> verdicts(seen.get(task).test(), directions);
+  }
+
+  /**
+   * Old classes have no images for a new subspace. Each gets there the mean of the new classes'
+   * prototypes, weighted by the softmax of its cosines with them in its own subspace.
+   */
+  static double[][] completed(double[][] oldInOld, double[][] newInOld, double[][] newInNew) {
+    double[][] references = units(newInOld);
+    double[][] oldInNew = new double[oldInOld.length][newInNew[0].length];
+    for (int old = 0; old < oldInOld.length; old++) {
+      double[] direction = Vectors.unit(oldInOld[old]);
+      double[] shares =
+          Competition.shares(
+              Arrays.stream(references)
+                  .mapToDouble(other -> Math.exp(Vectors.dot(direction, other)))
+                  .toArray());
+      for (int other = 0; other < shares.length; other++) {
+        Vectors.add(oldInNew[old], shares[other], newInNew[other]);
+      }
+    }
+    return oldInNew;
+  }
+
+  private List<Verdict> verdicts(ImageSet images, List<List<double[][]>> directions) {
+    double[][] scores =
+        new double[images.size()][directions.stream().mapToInt(task -> task.get(0).length).sum()];
+    for (int subspace = 0; subspace < subspaces.size(); subspace++) {
+      float[][] features = bench.classTokens(subspaces.get(subspace), images);
+      for (int image = 0; image < features.length; image++) {
+        double[] direction = Vectors.unit(Vectors.doubles(features[image]));
+        for (int task = 0, label = 0; task < directions.size(); task++) {
+          for (double[] prototype : directions.get(task).get(subspace)) {
+            scores[image][label++] +=
+                (task == subspace ? 1 : OTHERS) * Vectors.dot(direction, prototype);
+          }
+        }
+      }
+    }
+    return Arrays.stream(scores).map(Verdict::best).toList();
+  }
+
+  private double[][] means(Extractor subspace, ImageSet images) {
+    float[][] features = bench.classTokens(subspace, images);
+    double[][] means = new double[images.classes().size()][features[0].length];
+    IntStream.range(0, features.length)
+        .forEach(
+            image ->
+                Vectors.add(
+                    means[images.classOf(image)],
+                    1.0 / images.counts().getOrDefault(images.get(image).label(), 1),
+                    features[image]));
+    return means;
+  }
+
+  private static double[][] units(double[][] rows) {
+    return Arrays.stream(rows).map(Vectors::unit).toArray(double[][]::new);
+  }
+}

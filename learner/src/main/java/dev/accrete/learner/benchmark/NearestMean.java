@@ -1,0 +1,74 @@
+package dev.accrete.learner.benchmark;
+
+import dev.accrete.learner.Recipe;
+import dev.accrete.learner.benchmark.Workbench.Extractor;
+import dev.accrete.learner.image.ImageSet;
+import dev.accrete.learner.prototype.ClassSums;
+import dev.accrete.learner.prototype.Prototypes;
+import dev.accrete.learner.prototype.Vectors;
+import java.util.Arrays;
+import java.util.List;
+import java.util.function.IntFunction;
+
+/**
+ * The baselines that answer with the nearest class mean, by cosine. They differ in the features.
+ */
+final class NearestMean implements Contender {
+  enum Kind {
+    /** SimpleCIL (Zhou and others): the bare backbone. */
+    BARE,
+    /** APER (the same paper): the bare backbone's features joined with the first adapter's. */
+    BARE_AND_FIRST,
+    /** One adapter that every task trains further. Old means stay as they were when made. */
+    FINE_TUNED
+  }
+
+  private final Workbench bench;
+  private final Recipe recipe;
+  private final Kind kind;
+  private final Prototypes.Builder means = new Prototypes.Builder(0);
+  private List<Extractor> extractors = List.of();
+
+  NearestMean(Workbench bench, Recipe recipe, Kind kind) {
+    this.bench = bench;
+    this.recipe = recipe;
+    this.kind = kind;
+  }
+
+  @Override
+  public IntFunction<List<Verdict>> learn(List<Task> seen) {
+    ImageSet images = seen.get(seen.size() - 1).train();
+    extractors =
+        switch (kind) {
+          case BARE -> List.of(bench.bare(recipe));
+          case BARE_AND_FIRST ->
+              List.of(bench.bare(recipe), bench.trained(recipe, seen.get(0).train(), null));
+          case FINE_TUNED ->
+              List.of(
+                  bench.trained(recipe, images, extractors.isEmpty() ? null : extractors.get(0)));
+        };
+    ClassSums own = new ClassSums(images.classes().size());
+    float[][] features = features(images);
+    for (int image = 0; image < features.length; image++) {
+      own.add(ClassSums.OWN, images.classOf(image), features[image], false);
+    }
+    Prototypes prototypes = means.add(images.counts(), own).build();
+    return task ->
+        Arrays.stream(features(seen.get(task).test()))
+            .map(row -> Verdict.best(prototypes.cosines(Vectors.doubles(row))))
+            .toList();
+  }
+
+  private float[][] features(ImageSet images) {
+    List<float[][]> parts =
+        extractors.stream().map(extractor -> bench.classTokens(extractor, images)).toList();
+    int width = parts.get(0)[0].length;
+    float[][] joined = new float[images.size()][parts.size() * width];
+    for (int image = 0; image < joined.length; image++) {
+      for (int part = 0; part < parts.size(); part++) {
+        System.arraycopy(parts.get(part)[image], 0, joined[image], part * width, width);
+      }
+    }
+    return joined;
+  }
+}

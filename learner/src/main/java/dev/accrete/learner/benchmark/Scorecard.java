@@ -1,0 +1,105 @@
+package dev.accrete.learner.benchmark;
+
+import dev.accrete.learner.Evaluation.Count;
+import dev.accrete.learner.benchmark.Contender.Verdict;
+import dev.accrete.learner.benchmark.Results.Allocation;
+import dev.accrete.learner.benchmark.Results.Run;
+import dev.accrete.learner.benchmark.Results.Summary;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.function.ToDoubleFunction;
+import java.util.stream.IntStream;
+import org.apache.commons.math3.stat.descriptive.SummaryStatistics;
+import org.jspecify.annotations.Nullable;
+
+/** Turns one method's verdicts, task after task, into the field's metrics. */
+final class Scorecard {
+  /** A verdict beside the right class. */
+  record Marked(int truth, Verdict verdict) {
+    boolean right() {
+      return verdict.label() == truth;
+    }
+
+    boolean rightUnallocated() {
+      return verdict.unallocated() == truth;
+    }
+  }
+
+  private final List<List<Count>> counts = new ArrayList<>();
+  private List<List<Marked>> latest = List.of();
+
+  /** Takes the verdicts on each task so far, after one more was learned. */
+  void add(List<List<Marked>> byTask) {
+    counts.add(
+        byTask.stream()
+            .map(task -> new Count(task.size(), (int) task.stream().filter(Marked::right).count()))
+            .toList());
+    latest = byTask;
+  }
+
+  Run run(Map<String, String> recipe) {
+    int last = counts.size() - 1;
+    List<List<Double>> matrix =
+        counts.stream().map(row -> row.stream().map(Count::accuracy).toList()).toList();
+    List<Double> curve = counts.stream().map(Scorecard::pooled).toList();
+    List<Double> fresh = matrix.stream().map(row -> row.get(row.size() - 1)).toList();
+    return new Run(
+        recipe,
+        statistics(curve, value -> value).getMean(),
+        curve.get(last),
+        IntStream.range(0, last)
+            .mapToDouble(task -> matrix.get(last).get(task) - fresh.get(task))
+            .average()
+            .orElse(0),
+        curve,
+        matrix,
+        counts.stream().skip(1).map(row -> pooled(row.subList(0, row.size() - 1))).toList(),
+        fresh,
+        allocation());
+  }
+
+  static Summary summary(List<Run> runs) {
+    SummaryStatistics average = statistics(runs, Run::average);
+    SummaryStatistics last = statistics(runs, Run::last);
+    SummaryStatistics bwt = statistics(runs, Run::bwt);
+    return new Summary(
+        average.getMean(),
+        last.getMean(),
+        bwt.getMean(),
+        average.getStandardDeviation(),
+        last.getStandardDeviation(),
+        bwt.getStandardDeviation(),
+        IntStream.range(0, runs.get(0).curve().size())
+            .mapToObj(task -> statistics(runs, run -> run.curve().get(task)).getMean())
+            .toList(),
+        runs);
+  }
+
+  private @Nullable Allocation allocation() {
+    double share =
+        statistics(
+                latest, task -> statistics(task, image -> image.verdict().rightWeight()).getMean())
+            .getMean();
+    List<Marked> all = latest.stream().flatMap(List::stream).toList();
+    return Double.isNaN(share)
+        ? null
+        : new Allocation(
+            share,
+            (int) all.stream().filter(image -> image.right() && !image.rightUnallocated()).count(),
+            (int) all.stream().filter(image -> !image.right() && image.rightUnallocated()).count());
+  }
+
+  private static double pooled(List<Count> tasks) {
+    return new Count(
+            tasks.stream().mapToInt(Count::images).sum(),
+            tasks.stream().mapToInt(Count::correct).sum())
+        .accuracy();
+  }
+
+  private static <T> SummaryStatistics statistics(List<T> items, ToDoubleFunction<T> value) {
+    SummaryStatistics statistics = new SummaryStatistics();
+    items.stream().mapToDouble(value).forEach(statistics::addValue);
+    return statistics;
+  }
+}

@@ -1,0 +1,189 @@
+package dev.accrete.learner.benchmark;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.assertj.core.api.Assertions.within;
+
+import dev.accrete.learner.BadInputException;
+import dev.accrete.learner.Learner;
+import dev.accrete.learner.Recipe;
+import dev.accrete.learner.benchmark.Results.Run;
+import dev.accrete.learner.benchmark.Results.Summary;
+import dev.accrete.learner.testing.Swatches;
+import dev.accrete.learner.testing.TinyBackbone;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
+
+class BenchmarkTest {
+  private static final List<String> CLASSES = List.of("a", "b", "c", "d", "e", "f");
+  private static final Map<String, String> SETTINGS =
+      Map.of(
+          "image-size",
+          "16",
+          "epochs",
+          "2",
+          "rank",
+          "4",
+          "projection-width",
+          "128",
+          "precision",
+          "fp32");
+
+  @TempDir static Path shared;
+  @TempDir Path work;
+
+  /** Counts the optimiser steps, and may stop the run after some. */
+  private static final class Steps implements Benchmark.Listener {
+    int taken;
+    int most = Integer.MAX_VALUE;
+
+    @Override
+    public void trained(int epoch, int epochs, int batch, int batches, double loss) {
+      if (++taken > most) {
+        throw new IllegalStateException("cut off");
+      }
+    }
+  }
+
+  @BeforeAll
+  static void draw() throws IOException {
+    TinyBackbone.write(shared.resolve("backbone"), 1);
+    for (String set : List.of("easy", "hard")) {
+      Swatches.write(shared.resolve(set + "/train"), CLASSES, 8, 1);
+      Swatches.write(shared.resolve(set + "/test"), CLASSES, 4, 2);
+    }
+    // Pictures of no class, whose answers turn on every detail of a method.
+    for (String label : CLASSES) {
+      for (int i = 0; i < 30; i++) {
+        Files.write(
+            shared.resolve("hard/test/" + label + "/odd" + i + ".png"), Swatches.png(label + i, 3));
+      }
+    }
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"default", "nofa-bc"})
+  void aMethodScoresWhatTheLibraryScoresAfterEachTask(String method, @TempDir Path model) {
+    Run run = run("hard", List.of(), new Steps(), method).methods().get(method).runs().get(0);
+
+    Map<String, String> settings = new HashMap<>(SETTINGS);
+    settings.put("method", method);
+    List<List<Double>> matrix = new ArrayList<>();
+    try (Learner learner =
+        Learner.create(model, shared.resolve("backbone").toString(), Recipe.of(settings))) {
+      for (int task = 0; task < 3; task++) {
+        learner.learn(shared.resolve("hard/train"), classes(task));
+        matrix.add(
+            IntStream.rangeClosed(0, task)
+                .mapToObj(
+                    seen -> learner.evaluate(shared.resolve("hard/test"), classes(seen)).accuracy())
+                .toList());
+      }
+    }
+    assertThat(run.matrix()).isEqualTo(matrix);
+    assertThat(run.last()).isBetween(0.15, 0.6);
+  }
+
+  @Test
+  void everyBaselineAndAblationRunsAndOnlyTheSabotagedOnesFail() {
+    Map<String, Summary> methods =
+        run("easy", List.of(), new Steps(), "baselines", "ablations").methods();
+
+    assertThat(methods).hasSize(37);
+    methods.forEach(
+        (name, summary) ->
+            assertThat(summary.last())
+                .as(name)
+                .isGreaterThan(name.startsWith("oracle-") ? 0 : 0.8));
+    assertThat(rightShare(methods, "oracle")).isEqualTo(1);
+    assertThat(rightShare(methods, "oracle-a")).isZero();
+    assertThat(rightShare(methods, "ia")).isCloseTo(1.0 / 3, within(1e-12));
+    assertThat(rightShare(methods, "ia+nfa+blc")).isGreaterThan(0.5);
+    assertThat(methods.get("ease").runs().get(0).allocation()).isNull();
+  }
+
+  @Test
+  void methodsThatTrainAlikeShareTheirAdapters() {
+    Steps steps = new Steps();
+    run("easy", List.of(), steps, "nofa-bc", "modules", "aper", "ease");
+
+    assertThat(steps.taken).as("three tasks of two epochs of one batch").isEqualTo(6);
+  }
+
+  @Test
+  void aRunThatIsCutOffGoesOnFromItsLastEpoch(@TempDir Path otherWork) {
+    Steps cut = new Steps();
+    cut.most = 3;
+    assertThatThrownBy(() -> run("hard", List.of(), cut, "default")).hasMessage("cut off");
+
+    Steps rest = new Steps();
+    Results resumed = run("hard", List.of(), rest, "default");
+    work = otherWork;
+
+    assertThat(rest.taken).isEqualTo(3);
+    assertThat(resumed).isEqualTo(run("hard", List.of(), new Steps(), "default"));
+  }
+
+  @Test
+  void seedsGiveAMeanAndADeviation() {
+    Summary summary = run("hard", List.of(1L, 2L), new Steps(), "default").methods().get("default");
+    double first = summary.runs().get(0).average();
+    double second = summary.runs().get(1).average();
+
+    assertThat(first).isNotEqualTo(second);
+    assertThat(summary.average()).isCloseTo((first + second) / 2, within(1e-12));
+    assertThat(summary.averageDeviation())
+        .isCloseTo(Math.abs(first - second) / Math.sqrt(2), within(1e-12));
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "best, unknown method 'best'",
+    "nofa-bc:beta, is not setting=value",
+    "nofa-bc:beta=2, beta must be",
+    "ia:image-size=15, patch size"
+  })
+  void aBadMethodIsRefusedBeforeAnyWork(String method, String cause) {
+    assertThatThrownBy(() -> run("easy", List.of(), new Steps(), "default", method))
+        .isInstanceOf(BadInputException.class)
+        .hasMessageContaining(cause);
+    assertThat(work).isEmptyDirectory();
+  }
+
+  private Results run(String set, List<Long> seeds, Steps steps, String... methods) {
+    return Benchmark.run(
+        new Plan(
+            shared.resolve(set),
+            shared.resolve("backbone").toString(),
+            SETTINGS,
+            0,
+            2,
+            0,
+            false,
+            "sorted",
+            seeds,
+            List.of(methods),
+            work),
+        steps);
+  }
+
+  private static String[] classes(int task) {
+    return CLASSES.subList(2 * task, 2 * task + 2).toArray(String[]::new);
+  }
+
+  private static double rightShare(Map<String, Summary> methods, String name) {
+    return methods.get(name).runs().get(0).allocation().rightShare();
+  }
+}

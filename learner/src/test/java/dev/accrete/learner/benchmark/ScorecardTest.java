@@ -1,0 +1,34 @@
+package dev.accrete.learner.benchmark;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.accrete.learner.benchmark.Contender.Verdict;
+import dev.accrete.learner.benchmark.Results.Allocation;
+import dev.accrete.learner.benchmark.Results.Run;
+import dev.accrete.learner.benchmark.Scorecard.Marked;
+import java.util.List;
+import java.util.Map;
+import org.junit.jupiter.api.Test;
+
+class ScorecardTest {
+  @Test
+  void theMetricsOfTwoTasksOfUnequalSize() {
+    Marked right = new Marked(0, new Verdict(0, 0, 1));
+    Marked corrected = new Marked(0, new Verdict(0, 1, 0.5));
+    Marked astray = new Marked(0, new Verdict(1, 0, 0));
+    Scorecard scorecard = new Scorecard();
+    scorecard.add(List.of(List.of(right, right)));
+    scorecard.add(
+        List.of(
+            List.of(right, astray), List.of(right, right, right, corrected, corrected, corrected)));
+
+    Run run = scorecard.run(Map.of());
+
+    assertThat(run.matrix()).containsExactly(List.of(1.0), List.of(0.5, 1.0));
+    assertThat(run.curve()).containsExactly(1.0, 0.875);
+    assertThat(List.of(run.average(), run.last(), run.bwt())).containsExactly(0.9375, 0.875, -0.5);
+    assertThat(run.oldClasses()).containsExactly(0.5);
+    assertThat(run.newClasses()).containsExactly(1.0, 1.0);
+    assertThat(run.allocation()).isEqualTo(new Allocation((0.5 + 0.75) / 2, 3, 1));
+  }
+}

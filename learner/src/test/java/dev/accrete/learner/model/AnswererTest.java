@@ -1,0 +1,91 @@
+package dev.accrete.learner.model;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.within;
+
+import dev.accrete.learner.Prediction.Part;
+import dev.accrete.learner.Recipe;
+import dev.accrete.learner.prototype.ClassSums;
+import dev.accrete.learner.prototype.Prototypes;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.Test;
+
+/**
+ * Three tasks of one class each. Adapter i gives unit vector i, which is also prototype i, and the
+ * allocator passes its input through.
+ */
+class AnswererTest {
+  private final List<String> passes = new ArrayList<>();
+
+  @Test
+  void underThePapersMethodEachAdapterClaimsThroughItsOwnFeatures() {
+    // The adapters give their own classes 4/8, 1/4 and 6/8, so the second falls.
+    float[][][] s = {{logs(4, 2, 2)}, {logs(2, 1, 1)}, {logs(1, 1, 6)}};
+    Answer answer = answer(Map.of("method", "nofa-bc"), s).get(0);
+
+    assertThat(IntStream.range(0, 3).mapToDouble(answer::weight).toArray())
+        .containsExactly(new double[] {0.4, 0, 0.6}, within(1e-7));
+    assertThat(IntStream.range(0, 3).mapToObj(answer::part))
+        .containsExactly(Part.MIXED, Part.FELL, Part.MIXED);
+    double length = Math.hypot(0.4, 0.6);
+    assertThat(IntStream.range(0, 3).mapToDouble(answer::score).toArray())
+        .containsExactly(
+            new double[] {
+              (Math.log(4) + 0.4 / length) / 2, Math.log(2) / 2, (Math.log(2) + 0.6 / length) / 2
+            },
+            within(1e-7));
+  }
+
+  @Test
+  void underTheDefaultAnAdapterRunsOnlyForTheImagesThatNeedIt() {
+    float[][][] s = {{{0.9f, 0.1f, 0}, {0, 0.5f, 0.4f}, {0.3f, 0, 0.4f}}};
+    List<Answer> answers = answer(Map.of("exit-margin", "0.2"), s);
+
+    assertThat(passes).containsExactly("0 on [0, 1, 2]", "1 on [1]", "2 on [1, 2]");
+    assertThat(answers.get(0).score(0)).isEqualTo(0.9f);
+    assertThat(IntStream.range(0, 3).mapToObj(answers.get(0)::part))
+        .containsExactly(Part.ALLOCATOR_ONLY, Part.SKIPPED, Part.SKIPPED);
+    assertThat(IntStream.range(0, 3).mapToObj(answers.get(1)::part))
+        .containsExactly(Part.ALLOCATOR_ONLY, Part.MIXED, Part.MIXED);
+    assertThat(answers.get(1).weight(1)).isCloseTo(1 / (1 + Math.exp(-0.1)), within(1e-7));
+  }
+
+  /** {@code s} holds the allocator's scores by adapter and image. */
+  private List<Answer> answer(Map<String, String> settings, float[][][] s) {
+    ClassSums sums = new ClassSums(3);
+    IntStream.range(0, 3).forEach(label -> sums.add(ClassSums.OWN, label, unit(label), false));
+    Prototypes prototypes =
+        new Prototypes.Builder(0).add(new TreeMap<>(Map.of("a", 1, "b", 1, "c", 1)), sums).build();
+    Answerer answerer =
+        new Answerer(
+            Recipe.of(settings),
+            inputs -> inputs,
+            prototypes,
+            List.of(new int[] {0}, new int[] {1}, new int[] {2}));
+    return answerer.answer(
+        s[0].length,
+        (adapter, rows, withInputs) -> {
+          passes.add(adapter + " on " + Arrays.toString(rows));
+          return new Features(
+              Arrays.stream(rows).mapToObj(row -> unit(adapter)).toArray(float[][]::new),
+              withInputs
+                  ? Arrays.stream(rows).mapToObj(row -> s[adapter][row]).toArray(float[][]::new)
+                  : new float[0][]);
+        });
+  }
+
+  private static float[] unit(int axis) {
+    float[] unit = new float[3];
+    unit[axis] = 1;
+    return unit;
+  }
+
+  private static float[] logs(double a, double b, double c) {
+    return new float[] {(float) Math.log(a), (float) Math.log(b), (float) Math.log(c)};
+  }
+}
