@@ -1,11 +1,11 @@
 package dev.accrete.cli;
 
-import dev.accrete.learner.torch.Torch;
 import dev.accrete.activities.Platform;
 import dev.accrete.cli.home.Home;
 import dev.accrete.cli.home.LocalStack;
 import dev.accrete.cli.home.OutsideServers;
 import dev.accrete.cli.terminal.Terminal;
+import dev.accrete.learner.torch.Torch;
 import dev.accrete.local.PrivateFiles;
 import java.io.IOException;
 import java.nio.file.Path;
