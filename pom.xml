@@ -26,6 +26,7 @@
     <module>activities</module>
     <module>web-console</module>
     <module>cli</module>
+    <module>bench</module>
   </modules>
 
   <properties>

@@ -26,7 +26,7 @@ import picocli.CommandLine.Parameters;
     description = "Label images. Every prediction is stored, with each adapter's part in it.",
     footer = {"", "Example: accrete predict land@2 photos/test/River/*"})
 final class PredictCommand implements Callable<Integer> {
-  private static final int BATCH_IMAGES = 64;
+  private static final int BATCH_IMAGES = 256;
   private static final long BATCH_BYTES = 16L << 20;
 
   @Parameters(

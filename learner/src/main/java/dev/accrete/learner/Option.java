@@ -52,6 +52,11 @@ enum Option {
       "2",
       number(0, 1000),
       "Shrinkage of the whitening before the cosine; 0 for no whitening"),
+  SERVE_PRECISION(
+      ANSWERS,
+      "same",
+      oneOf("same", "fast", "fp32", "bf16"),
+      "Arithmetic of answers, if not that of learning"),
   RIDGE(ANSWERS, "100", number(1e-6, 1e9), "The allocator's regulariser, gamma"),
   BALANCE(
       ANSWERS,

@@ -4,7 +4,9 @@ import com.fasterxml.jackson.core.type.TypeReference;
 import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.time.Instant;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.UUID;
 import org.jdbi.v3.core.statement.PreparedBatch;
@@ -23,6 +25,9 @@ public final class Predictions {
   public record Answer(
       UUID id, String input, List<Score> scores, List<Part> adapters, String precision) {}
 
+  /** One request's answers. */
+  public record Batch(String model, int version, String caller, List<Answer> answers) {}
+
   public record Recorded(int version, Instant at, String caller, Answer answer) {}
 
   private final Database database;
@@ -31,14 +36,11 @@ public final class Predictions {
     this.database = database;
   }
 
-  /** Stores a batch in one transaction: all or none. */
-  public void record(String model, int version, String caller, List<Answer> answers) {
-    if (answers.isEmpty()) {
-      return;
-    }
+  /** Stores the batches in one transaction: all or none. */
+  public void record(List<Batch> batches) {
     database.useTransaction(
         h -> {
-          long id = Models.id(h, model);
+          Map<String, Long> models = new HashMap<>();
           Instant at = database.now();
           PreparedBatch rows =
               h.prepareBatch(
@@ -51,19 +53,22 @@ public final class Predictions {
               h.prepareBatch(
                   "INSERT INTO prediction_adapters (model_id, task, at, prediction_id)"
                       + " VALUES (?, ?, ?, ?)");
-          for (Answer answer : answers) {
-            rows.add(
-                answer.id(),
-                id,
-                version,
-                at,
-                caller,
-                answer.input(),
-                answer.scores().get(0).label(),
-                Columns.json(answer.scores()),
-                Columns.json(answer.adapters()),
-                answer.precision());
-            answer.adapters().forEach(part -> parts.add(id, part.task(), at, answer.id()));
+          for (Batch batch : batches) {
+            long id = models.computeIfAbsent(batch.model(), model -> Models.id(h, model));
+            for (Answer answer : batch.answers()) {
+              rows.add(
+                  answer.id(),
+                  id,
+                  batch.version(),
+                  at,
+                  batch.caller(),
+                  answer.input(),
+                  answer.scores().get(0).label(),
+                  Columns.json(answer.scores()),
+                  Columns.json(answer.adapters()),
+                  answer.precision());
+              answer.adapters().forEach(part -> parts.add(id, part.task(), at, answer.id()));
+            }
           }
           rows.execute();
           parts.execute();

@@ -40,7 +40,10 @@ class RecordTest {
         .registry
         .versions()
         .recordEvaluation("m", 1, new EvaluationCounts(1, 1, List.of(), List.of(), List.of()));
-    fixture.registry.predictions().record("m", 1, "ana", List.of(answer(1)));
+    fixture
+        .registry
+        .predictions()
+        .record(List.of(new Predictions.Batch("m", 1, "ana", List.of(answer(1)))));
   }
 
   @AfterAll
@@ -116,8 +119,8 @@ class RecordTest {
     List<Predictions.Answer> expected = new ArrayList<>();
     for (int batch = 0; batch < 3; batch++) {
       List<Predictions.Answer> with = List.of(answer(1, 2), answer(1, 2), answer(1, 2));
-      predictions.record("paged", 2, "ana", with);
-      predictions.record("paged", 2, "ana", List.of(answer(1)));
+      predictions.record(List.of(new Predictions.Batch("paged", 2, "ana", with)));
+      predictions.record(List.of(new Predictions.Batch("paged", 2, "ana", List.of(answer(1)))));
       expected.addAll(with);
     }
 

@@ -87,9 +87,10 @@ final class EvaluationController {
               .loaded()
               .with(
                   judged,
-                  (manifest, classifier) ->
+                  loaded ->
                       Evaluations.counts(
-                          manifest, classifier.evaluate(images.imageSet(), Progress.NONE)));
+                          loaded.manifest(),
+                          loaded.classifier().evaluate(images.imageSet(), Progress.NONE)));
       return EvaluationView.of(judged.number(), counts, warnings);
     }
   }

@@ -1,12 +1,14 @@
 package dev.accrete.console;
 
 import dev.accrete.activities.Platform;
+import dev.accrete.learner.Prediction;
+import dev.accrete.learner.image.Picture;
 import dev.accrete.learner.model.Classifier;
 import dev.accrete.learner.model.Manifest;
 import dev.accrete.registry.Version;
 import java.util.LinkedHashMap;
 import java.util.Map;
-import java.util.function.BiFunction;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /** The classifiers of the versions that were used last. One in use is never closed. */
@@ -20,11 +22,10 @@ final class LoadedVersions implements AutoCloseable {
     this.platform = platform;
   }
 
-  <T> T with(Version version, BiFunction<Manifest, Classifier, T> work) {
+  <T> T with(Version version, Function<Loaded, T> work) {
     Slot slot = acquire(version.manifest());
     try {
-      Loaded loaded = slot.load();
-      return work.apply(loaded.manifest(), loaded.classifier());
+      return work.apply(slot.load());
     } finally {
       release(slot);
     }
@@ -57,7 +58,9 @@ final class LoadedVersions implements AutoCloseable {
     closeIdleBeyond(0);
   }
 
-  private record Loaded(Manifest manifest, Classifier classifier) {}
+  /** {@code predictions} takes views to the classifier, with those of concurrent requests. */
+  record Loaded(
+      Manifest manifest, Classifier classifier, Gatherer<Picture, Prediction> predictions) {}
 
   /** Loads under its own lock, so that a slow version holds up only its own requests. */
   private final class Slot {
@@ -72,10 +75,13 @@ final class LoadedVersions implements AutoCloseable {
     synchronized Loaded load() {
       if (loaded == null) {
         Manifest manifest = platform.storage().manifest(digest);
+        Classifier classifier =
+            new Classifier(platform.backbones(), platform.storage().kept(), manifest);
         loaded =
             new Loaded(
                 manifest,
-                new Classifier(platform.backbones(), platform.storage().kept(), manifest));
+                classifier,
+                new Gatherer<>(classifier.batchSize(), classifier::predictViews));
       }
       return loaded;
     }

@@ -5,14 +5,17 @@ import dev.accrete.learner.Prediction;
 import dev.accrete.learner.artifact.Digests;
 import dev.accrete.learner.image.Picture;
 import dev.accrete.learner.image.Pictures;
-import dev.accrete.learner.model.Classifier;
 import dev.accrete.registry.Predictions;
+import java.util.ArrayDeque;
 import java.util.ArrayList;
+import java.util.Deque;
 import java.util.List;
 import java.util.Locale;
 import java.util.SortedMap;
 import java.util.TreeMap;
 import java.util.UUID;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
 
 /** One request's images on their way through a classifier, a few at a time and in order. */
 final class PredictionBatch {
@@ -34,40 +37,42 @@ final class PredictionBatch {
 
   record Adapter(int task, String digest, double weight, String part, boolean fedAllocator) {}
 
-  private record Waiting(int place, String file, String input, Picture view) {}
+  /** A decoded photo is large, so only the small view that the backbone sees is kept. */
+  private record Decoded(String input, Picture view) {}
 
-  private static final int WAITING_IMAGES = 32;
+  private record Waiting(int place, String file, CompletableFuture<Decoded> image) {}
 
   /** The record keeps this many scores even if the caller asked for fewer. */
   private static final int RECORDED_SCORES = 5;
 
-  private final Classifier classifier;
+  private final Backend backend;
+  private final LoadedVersions.Loaded loaded;
   private final int version;
   private final int top;
   private final SortedMap<Integer, Result> results = new TreeMap<>();
   private final List<Predictions.Answer> answers = new ArrayList<>();
+  private final Deque<Waiting> decoding = new ArrayDeque<>();
   private final List<Waiting> waiting = new ArrayList<>();
   private int files;
 
-  PredictionBatch(Classifier classifier, int version, int top) {
-    this.classifier = classifier;
+  PredictionBatch(Backend backend, LoadedVersions.Loaded loaded, int version, int top) {
+    this.backend = backend;
+    this.loaded = loaded;
     this.version = version;
     this.top = top;
   }
 
   void add(String file, byte[] bytes) {
-    Picture picture;
-    try {
-      picture = Pictures.decode(bytes);
-    } catch (BadInputException e) {
-      fail(file, String.valueOf(e.getMessage()));
-      return;
-    }
-    // A decoded photo is large, so only the small view that the backbone sees waits.
-    waiting.add(new Waiting(files++, file, Digests.of(bytes), classifier.view(picture)));
-    if (waiting.size() >= WAITING_IMAGES) {
-      answerWaiting();
-    }
+    decoding.add(
+        new Waiting(
+            files++,
+            file,
+            CompletableFuture.supplyAsync(
+                () ->
+                    new Decoded(
+                        Digests.of(bytes), loaded.classifier().view(Pictures.decode(bytes))),
+                backend.decoders())));
+    awaitDecoding(Backend.DECODERS);
   }
 
   void fail(String file, String error) {
@@ -75,13 +80,35 @@ final class PredictionBatch {
   }
 
   /** Gives the results, only after the registry has committed every answer among them. */
-  List<Result> recordAndFinish(Predictions predictions, String model, String caller) {
+  List<Result> recordAndFinish(String model, String caller) {
     if (files == 0) {
       throw new BadInputException("The upload has no files");
     }
+    awaitDecoding(0);
     answerWaiting();
-    predictions.record(model, version, caller, answers);
+    if (!answers.isEmpty()) {
+      backend.records().submit(List.of(new Predictions.Batch(model, version, caller, answers)));
+    }
     return List.copyOf(results.values());
+  }
+
+  /** Waits until at most {@code most} files are still held as they were sent. */
+  private void awaitDecoding(int most) {
+    while (decoding.size() > most) {
+      Waiting next = decoding.remove();
+      try {
+        next.image().join();
+        waiting.add(next);
+      } catch (CompletionException e) {
+        if (!(e.getCause() instanceof BadInputException bad)) {
+          throw e;
+        }
+        results.put(next.place(), new Failed(next.file(), String.valueOf(bad.getMessage())));
+      }
+      if (waiting.size() >= loaded.classifier().batchSize()) {
+        answerWaiting();
+      }
+    }
   }
 
   private void answerWaiting() {
@@ -89,19 +116,22 @@ final class PredictionBatch {
       return;
     }
     List<Prediction> predictions =
-        classifier.predictViews(waiting.stream().map(Waiting::view).toList());
+        loaded
+            .predictions()
+            .submit(waiting.stream().map(next -> next.image().join().view()).toList());
     for (int i = 0; i < waiting.size(); i++) {
       answer(waiting.get(i), predictions.get(i));
     }
     waiting.clear();
   }
 
-  private void answer(Waiting image, Prediction prediction) {
+  private void answer(Waiting file, Prediction prediction) {
     UUID id = UUID.randomUUID();
+    String input = file.image().join().input();
     answers.add(
         new Predictions.Answer(
             id,
-            image.input(),
+            input,
             prediction.scores().stream()
                 .limit(Math.max(top, RECORDED_SCORES))
                 .map(score -> new Predictions.Score(score.label(), score.score()))
@@ -115,10 +145,10 @@ final class PredictionBatch {
                 .toList(),
             prediction.precision()));
     results.put(
-        image.place(),
+        file.place(),
         new Answered(
             id,
-            image.file(),
+            file.file(),
             version,
             prediction.label(),
             prediction.scores().stream().limit(top).toList(),
@@ -128,7 +158,7 @@ final class PredictionBatch {
                         new Adapter(
                             a.task(), a.digest(), a.weight(), name(a.part()), a.fedAllocator()))
                 .toList(),
-            image.input(),
+            input,
             prediction.precision()));
   }
 

@@ -30,13 +30,11 @@ final class PredictionController {
         .loaded()
         .with(
             serving,
-            (manifest, classifier) -> {
-              PredictionBatch batch = new PredictionBatch(classifier, serving.number(), top);
+            loaded -> {
+              PredictionBatch batch = new PredictionBatch(backend, loaded, serving.number(), top);
               read(request, batch);
               return new Answers(
-                  serving.number(),
-                  batch.recordAndFinish(
-                      backend.registry().predictions(), Texts.model(model), Token.HOLDER));
+                  serving.number(), batch.recordAndFinish(Texts.model(model), Token.HOLDER));
             });
   }
 

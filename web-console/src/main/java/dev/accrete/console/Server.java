@@ -13,12 +13,12 @@ import java.util.Map;
 /** The HTTP server. It holds no state of its own, so any number can serve one registry. */
 public final class Server implements AutoCloseable {
   private final ApplicationContext context;
-  private final LoadedVersions loaded;
+  private final Backend backend;
   private final URI url;
 
-  private Server(ApplicationContext context, LoadedVersions loaded, URI url) {
+  private Server(ApplicationContext context, Backend backend, URI url) {
     this.context = context;
-    this.loaded = loaded;
+    this.backend = backend;
     this.url = url;
   }
 
@@ -32,7 +32,7 @@ public final class Server implements AutoCloseable {
     String token = settings.required("ACCRETE_TOKEN").strip();
     String host = settings.text("ACCRETE_HOST", "127.0.0.1");
     int port = settings.whole("ACCRETE_PORT", 8080, 65_535);
-    LoadedVersions loaded = new LoadedVersions(platform);
+    Backend backend = Backend.on(platform);
     ApplicationContext context =
         ApplicationContext.builder()
             // Deduction probes cloud metadata addresses.
@@ -41,12 +41,12 @@ public final class Server implements AutoCloseable {
             .enableDefaultPropertySources(false)
             .banner(false)
             .properties(properties(host, port))
-            .singletons(new Backend(platform, loaded), new Token(token))
+            .singletons(backend, new Token(token))
             .start();
     try {
       int bound = context.getBean(EmbeddedServer.class).start().getPort();
       String name = host.contains(":") ? "[" + host + "]" : host;
-      return new Server(context, loaded, URI.create("http://" + name + ":" + bound));
+      return new Server(context, backend, URI.create("http://" + name + ":" + bound));
     } catch (ServerStartupException e) {
       context.close();
       throw new BadInputException(
@@ -82,6 +82,6 @@ public final class Server implements AutoCloseable {
   @Override
   public void close() {
     context.close();
-    loaded.close();
+    backend.stop();
   }
 }

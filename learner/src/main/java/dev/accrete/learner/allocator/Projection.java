@@ -39,7 +39,9 @@ public final class Projection implements AutoCloseable {
     script =
         Torch.call(
             scratch -> new Script(memory, Projection.class, "projection.torchscript", Map.of()));
-    weight = Torch.call(scratch -> Torch.upload(memory, stored));
+    weight =
+        Torch.call(
+            scratch -> script.infer("pack", memory, new NDList(Torch.upload(scratch, stored))));
     noBias = memory.zeros(new Shape(columns));
   }
 

@@ -23,7 +23,16 @@ public enum Precision {
 
   /** What the recipe's setting means on this machine: by its capabilities, never by timing. */
   public static Precision of(Recipe recipe) {
-    String setting = recipe.text("precision");
+    return named(recipe.text("precision"));
+  }
+
+  /** As {@link #of}, for answers. */
+  public static Precision serving(Recipe recipe) {
+    String setting = recipe.text("serve-precision");
+    return setting.equals("same") ? of(recipe) : named(setting);
+  }
+
+  private static Precision named(String setting) {
     return setting.equals("fast") ? Fastest.HERE : valueOf(setting.toUpperCase(Locale.ROOT));
   }
 

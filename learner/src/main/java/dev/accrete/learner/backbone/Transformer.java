@@ -12,9 +12,9 @@ import dev.accrete.learner.torch.Torch;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.Collections;
 import java.util.List;
 import java.util.Map;
-import java.util.function.Supplier;
 
 /** A frozen backbone in the device's memory, for one image size. Thread-safe. */
 public final class Transformer implements AutoCloseable {
@@ -23,13 +23,8 @@ public final class Transformer implements AutoCloseable {
 
   private static final int GPU_CALL_TOKENS = 16_384;
 
-  /** Tokens whose stem is held at once, so that each adapter finds enough images for a call. */
-  private static final int BATCH_TOKENS = 16_384;
-
-  // Places in the list of weights; see transformer.torchscript.
-  private static final int PATCHES = 2;
-  private static final int POSITIONS = 5;
-  private static final int FIRST_BLOCK = 8;
+  /** Tokens whose stem is held at once: the more, the fewer adapters share a call. */
+  private static final int BATCH_TOKENS = 8_500;
 
   private final NDManager memory = Torch.newManager();
   private final int imageSize;
@@ -37,7 +32,7 @@ public final class Transformer implements AutoCloseable {
   private final int depth;
   private final int tokens;
   private final Script script;
-  private final List<NDArray> weights;
+  private final Weights weights;
 
   public Transformer(Checkpoint checkpoint, int imageSize, Precision precision) {
     checkpoint.checkImageSize(imageSize);
@@ -57,35 +52,13 @@ public final class Transformer implements AutoCloseable {
             "GRID",
             grid,
             "STORED_GRID",
-            (int) Math.sqrt(checkpoint.weights().get(POSITIONS).get().size(1) - 1),
+            (int) Math.sqrt(checkpoint.weights().get(Weights.POSITIONS).get().size(1) - 1),
             "KIND",
             precision.scalarType);
     script =
         Torch.call(
             scratch -> new Script(memory, Transformer.class, "transformer.torchscript", constants));
-    weights =
-        Script.list("w", load(script, memory, checkpoint.weights(), precision != Precision.FP32));
-  }
-
-  private static List<NDArray> load(
-      Script script, NDManager memory, List<Supplier<Tensor>> stored, boolean narrow) {
-    List<NDArray> loaded = new ArrayList<>();
-    for (Supplier<Tensor> next : stored) {
-      Tensor tensor = next.get();
-      int at = loaded.size();
-      boolean product =
-          at == PATCHES || at == PATCHES + 1 || (at >= FIRST_BLOCK && (at - FIRST_BLOCK) % 6 >= 2);
-      String method = at == POSITIONS ? "positions" : narrow && product ? "narrow" : "";
-      loaded.add(
-          Torch.call(
-              scratch ->
-                  method.isEmpty()
-                      ? Torch.upload(memory, tensor)
-                      : script
-                          .train(method, memory, new NDList(Torch.upload(scratch, tensor)))
-                          .head()));
-    }
-    return loaded;
+    weights = new Weights(checkpoint, script, memory);
   }
 
   public int imageSize() {
@@ -121,6 +94,7 @@ public final class Transformer implements AutoCloseable {
 
   /** Images whose stem is computed, ready to be finished with any adapters. */
   public final class Batch implements AutoCloseable {
+    private final List<NDArray> packed = weights.get(true);
     private final NDManager held = Torch.newManager();
     private final NDArray stem;
 
@@ -130,7 +104,9 @@ public final class Transformer implements AutoCloseable {
         for (int from = 0; from < views.size(); from += callSize()) {
           List<Picture> part = views.subList(from, Math.min(views.size(), from + callSize()));
           stems.add(
-              Torch.call(scratch -> script.infer("stem", parts, arguments(pixels(scratch, part)))));
+              Torch.call(
+                  scratch ->
+                      script.infer("stem", parts, arguments(packed, pixels(scratch, part)))));
         }
         stem =
             Torch.call(
@@ -140,7 +116,15 @@ public final class Transformer implements AutoCloseable {
 
     /** φ(x, adapter) for the images at {@code rows}: [rows, width]. */
     public float[][] classTokens(LoadedAdapter adapter, int[] rows) {
-      return finish("class_tokens", adapter, rows);
+      return classTokens(Collections.nCopies(rows.length, adapter), rows);
+    }
+
+    /**
+     * With an adapter for each row. Different adapters share a call, so that the backbone's
+     * products stay large however many there are; put the rows of one adapter side by side.
+     */
+    public float[][] classTokens(List<LoadedAdapter> adapters, int[] rows) {
+      return finish("class_tokens", adapters, rows);
     }
 
     /**
@@ -148,26 +132,44 @@ public final class Transformer implements AutoCloseable {
      * each through the final norm: [rows, blocks · 2 · width].
      */
     public float[][] summaries(LoadedAdapter adapter, int[] rows) {
-      return finish("summaries", adapter, rows);
+      return finish("summaries", Collections.nCopies(rows.length, adapter), rows);
     }
 
-    private float[][] finish(String method, LoadedAdapter adapter, int[] rows) {
+    private float[][] finish(String method, List<LoadedAdapter> adapters, int[] rows) {
       float[][] result = new float[rows.length][];
       for (int from = 0; from < rows.length; from += callSize()) {
-        long[] part =
-            Arrays.stream(rows, from, Math.min(rows.length, from + callSize()))
-                .asLongStream()
-                .toArray();
+        int to = Math.min(rows.length, from + callSize());
         float[] values =
-            Torch.call(
-                scratch -> {
-                  NDList arguments = arguments(scratch.create(part), stem);
-                  arguments.addAll(adapter.weights());
-                  return script.infer(method, scratch, arguments).toFloatArray();
-                });
-        System.arraycopy(Tensor.rows(values, part.length), 0, result, from, part.length);
+            call(
+                method,
+                adapters.subList(from, to),
+                Arrays.stream(rows, from, to).asLongStream().toArray());
+        System.arraycopy(Tensor.rows(values, to - from), 0, result, from, to - from);
       }
       return result;
+    }
+
+    private float[] call(String method, List<LoadedAdapter> adapters, long[] rows) {
+      NDList runs = new NDList();
+      long[] sizes = new long[rows.length];
+      int count = 0;
+      for (int i = 0; i < rows.length; i++) {
+        if (i == 0 || !adapters.get(i).equals(adapters.get(i - 1))) {
+          runs.addAll(adapters.get(i).weights());
+          count++;
+        }
+        sizes[count - 1]++;
+      }
+      long[] runSizes = Arrays.copyOf(sizes, count);
+      return Torch.call(
+          scratch ->
+              script
+                  .infer(
+                      method,
+                      scratch,
+                      arguments(packed, scratch.create(rows), scratch.create(runSizes), stem)
+                          .addAll(runs))
+                  .toFloatArray());
     }
 
     @Override
@@ -194,11 +196,13 @@ public final class Transformer implements AutoCloseable {
   public Gradients gradients(List<Example> examples, double dropout, List<Tensor> trained) {
     ByteBuffer kept = ByteBuffer.allocate(examples.size() * examples.get(0).kept().remaining());
     examples.forEach(example -> kept.put(example.kept().duplicate()));
+    List<NDArray> plain = weights.get(false);
     Shape keptShape = new Shape(examples.size(), depth, tokens, trained.get(0).size(1));
     return Torch.call(
         scratch -> {
           NDList arguments =
               arguments(
+                  plain,
                   pixels(scratch, examples.stream().map(Example::view).toList()),
                   scratch.create(examples.stream().mapToLong(Example::label).toArray()),
                   Torch.upload(scratch, kept.flip(), keptShape, DataType.UINT8),
@@ -215,7 +219,7 @@ public final class Transformer implements AutoCloseable {
   }
 
   /** The given arguments, then the backbone's weights. */
-  private NDList arguments(NDArray... leading) {
+  private static NDList arguments(List<NDArray> weights, NDArray... leading) {
     NDList arguments = new NDList(leading);
     arguments.addAll(weights);
     return arguments;

@@ -87,7 +87,7 @@ final class Allocating implements Contender {
     }
     ClassSums sums = new ClassSums(images.classes().size());
     for (int adapter = 0; adapter < adapters.size(); adapter++) {
-      float[][] tokens = features(adapter, images).classTokens();
+      float[][] tokens = features(adapter, adapters.get(adapter), images).classTokens();
       for (int image = 0; image < tokens.length; image++) {
         sums.add(
             ClassSums.ofTask(adapter + 1),
@@ -110,8 +110,23 @@ final class Allocating implements Contender {
 
   private List<Verdict> verdicts(Answerer answerer, ImageSet images, int task) {
     List<Features> all =
-        IntStream.range(0, adapters.size()).mapToObj(adapter -> features(adapter, images)).toList();
-    Answerer.Passes passes = (adapter, rows, withInputs) -> all.get(adapter).select(rows);
+        IntStream.range(0, adapters.size())
+            .mapToObj(adapter -> features(adapter, adapters.get(adapter).serving(), images))
+            .toList();
+    Answerer.Passes passes =
+        new Answerer.Passes() {
+          @Override
+          public Features features(int adapter, int[] rows) {
+            return all.get(adapter).select(rows);
+          }
+
+          @Override
+          public float[][] classTokens(int[] which, int[] rows) {
+            return IntStream.range(0, rows.length)
+                .mapToObj(pass -> all.get(which[pass]).classTokens()[rows[pass]])
+                .toArray(float[][]::new);
+          }
+        };
     Competition competition = Competition.of(recipe);
     List<Answer> answers =
         answerer.answer(images.size(), passes, claims -> oracle.weights(competition, claims, task));
@@ -130,11 +145,11 @@ final class Allocating implements Contender {
         .toList();
   }
 
-  private Features features(int adapter, ImageSet images) {
+  private Features features(int adapter, Extractor extractor, ImageSet images) {
     boolean feedsAllocator = adapter == 0 || recipe.text("weights-from").equals("each-adapter");
     return feedsAllocator
-        ? bench.features(adapters.get(adapter), images)
-        : new Features(bench.classTokens(adapters.get(adapter), images), new float[0][]);
+        ? bench.features(extractor, images)
+        : new Features(bench.classTokens(extractor, images), new float[0][]);
   }
 
   private Tensor weights(List<Task> seen) {
@@ -159,7 +174,8 @@ final class Allocating implements Contender {
     for (; summed < seen.size(); summed++) {
       ImageSet images = seen.get(summed).train();
       snapshot.add(
-          projection.expand(features(0, images).inputs()), images.labels(0, images.size()));
+          projection.expand(bench.features(adapters.get(0), images).inputs()),
+          images.labels(0, images.size()));
     }
     return snapshot.solve(recipe.number("ridge"), recipe.number("balance"));
   }

@@ -49,7 +49,7 @@ final class Analytic implements Contender {
             ? new double[0][]
             : compensate(compensation, images, x, tanh(inputs, x), weights);
     return task -> {
-      float[][] u = bench.features(bare, seen.get(task).test()).inputs();
+      float[][] u = bench.features(bare.serving(), seen.get(task).test()).inputs();
       float[][] expanded = projection.expand(u);
       float[][] second = compensation == null ? expanded : tanh(u, expanded);
       return IntStream.range(0, u.length)

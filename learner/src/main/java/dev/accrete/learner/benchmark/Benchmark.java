@@ -64,6 +64,7 @@ public final class Benchmark {
       recipes.forEach(bench::check);
       for (int run = 0; run < streams.size(); run++) {
         List<Task> tasks = streams.get(run).tasks().stream().map(dataset::task).toList();
+        Scorecard first = null;
         for (Method method : methods) {
           Recipe recipe = method.recipe(streams.get(run).settings());
           Scorecard scorecard = new Scorecard();
@@ -73,8 +74,9 @@ public final class Benchmark {
               scorecard.add(examine(contender, tasks.subList(0, task)));
             }
           }
+          first = first == null ? scorecard : first;
           runs.computeIfAbsent(method.name(), name -> new ArrayList<>())
-              .add(scorecard.run(recipe.settings()));
+              .add(scorecard.run(recipe.settings(), first));
         }
       }
     }

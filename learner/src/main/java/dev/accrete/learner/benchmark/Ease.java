@@ -72,7 +72,7 @@ final class Ease implements Contender {
     double[][] scores =
         new double[images.size()][directions.stream().mapToInt(task -> task.get(0).length).sum()];
     for (int subspace = 0; subspace < subspaces.size(); subspace++) {
-      float[][] features = bench.classTokens(subspaces.get(subspace), images);
+      float[][] features = bench.classTokens(subspaces.get(subspace).serving(), images);
       for (int image = 0; image < features.length; image++) {
         double[] direction = Vectors.unit(Vectors.doubles(features[image]));
         for (int task = 0, label = 0; task < directions.size(); task++) {

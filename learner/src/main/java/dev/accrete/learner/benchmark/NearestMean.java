@@ -48,20 +48,22 @@ final class NearestMean implements Contender {
                   bench.trained(recipe, images, extractors.isEmpty() ? null : extractors.get(0)));
         };
     ClassSums own = new ClassSums(images.classes().size());
-    float[][] features = features(images);
+    float[][] features = features(extractors, images);
     for (int image = 0; image < features.length; image++) {
       own.add(ClassSums.OWN, images.classOf(image), features[image], false);
     }
     Prototypes prototypes = means.add(images.counts(), own).build();
     return task ->
-        Arrays.stream(features(seen.get(task).test()))
+        Arrays.stream(
+                features(
+                    extractors.stream().map(Extractor::serving).toList(), seen.get(task).test()))
             .map(row -> Verdict.best(prototypes.cosines(Vectors.doubles(row))))
             .toList();
   }
 
-  private float[][] features(ImageSet images) {
+  private float[][] features(List<Extractor> through, ImageSet images) {
     List<float[][]> parts =
-        extractors.stream().map(extractor -> bench.classTokens(extractor, images)).toList();
+        through.stream().map(extractor -> bench.classTokens(extractor, images)).toList();
     int width = parts.get(0)[0].length;
     float[][] joined = new float[images.size()][parts.size() * width];
     for (int image = 0; image < joined.length; image++) {

@@ -38,6 +38,7 @@ public record Results(
    * @param matrix after each task, the accuracy on each task so far
    * @param oldClasses after each task from the second, the accuracy on the tasks before it
    * @param newClasses after each task, the accuracy on that task
+   * @param agreement the share of the last answers that are those of the first method
    * @param allocation null for a method that does not weigh adapters
    */
   public record Run(
@@ -49,6 +50,7 @@ public record Results(
       List<List<Double>> matrix,
       List<Double> oldClasses,
       List<Double> newClasses,
+      double agreement,
       @Nullable Allocation allocation) {}
 
   /**

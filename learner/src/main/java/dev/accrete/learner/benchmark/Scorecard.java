@@ -38,7 +38,7 @@ final class Scorecard {
     latest = byTask;
   }
 
-  Run run(Map<String, String> recipe) {
+  Run run(Map<String, String> recipe, Scorecard first) {
     int last = counts.size() - 1;
     List<List<Double>> matrix =
         counts.stream().map(row -> row.stream().map(Count::accuracy).toList()).toList();
@@ -56,6 +56,7 @@ final class Scorecard {
         matrix,
         counts.stream().skip(1).map(row -> pooled(row.subList(0, row.size() - 1))).toList(),
         fresh,
+        agreement(first),
         allocation());
   }
 
@@ -76,12 +77,28 @@ final class Scorecard {
         runs);
   }
 
+  private double agreement(Scorecard other) {
+    List<Marked> ours = lastAnswers();
+    List<Marked> theirs = other.lastAnswers();
+    return (double)
+            IntStream.range(0, ours.size())
+                .filter(
+                    image ->
+                        ours.get(image).verdict().label() == theirs.get(image).verdict().label())
+                .count()
+        / ours.size();
+  }
+
+  private List<Marked> lastAnswers() {
+    return latest.stream().flatMap(List::stream).toList();
+  }
+
   private @Nullable Allocation allocation() {
     double share =
         statistics(
                 latest, task -> statistics(task, image -> image.verdict().rightWeight()).getMean())
             .getMean();
-    List<Marked> all = latest.stream().flatMap(List::stream).toList();
+    List<Marked> all = lastAnswers();
     return Double.isNaN(share)
         ? null
         : new Allocation(

@@ -37,7 +37,18 @@ final class Workbench implements AutoCloseable {
   private final Map<List<Object>, Transformer> transformers = new HashMap<>();
 
   /** The backbone with one adapter, which is trained only when features are missing. */
-  record Extractor(String key, Recipe recipe, Supplier<Adapter> adapter) {}
+  record Extractor(String key, Recipe recipe, Supplier<Adapter> adapter) {
+    /** The same adapter, in the precision of answers. */
+    Extractor serving() {
+      Precision precision = Precision.serving(recipe);
+      return precision == Precision.of(recipe)
+          ? this
+          : new Extractor(
+              WorkFolder.key(key, precision),
+              recipe.forTask(Map.of("precision", recipe.text("serve-precision"))),
+              adapter);
+    }
+  }
 
   Workbench(
       String backbone, Map<String, Path> files, WorkFolder work, Benchmark.Listener listener) {

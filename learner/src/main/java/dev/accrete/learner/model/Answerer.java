@@ -16,9 +16,12 @@ import java.util.stream.IntStream;
  */
 public final class Answerer {
   /** Gives features of a batch's images: by running the transformer, or from a cache. */
-  @FunctionalInterface
   public interface Passes {
-    Features run(int adapter, int[] rows, boolean withInputs);
+    /** One adapter's class tokens and allocator inputs, for the images at {@code rows}. */
+    Features features(int adapter, int[] rows);
+
+    /** The class token of each pair of an adapter and an image. */
+    float[][] classTokens(int[] adapters, int[] rows);
   }
 
   private final UnaryOperator<float[][]> allocator;
@@ -57,7 +60,7 @@ public final class Answerer {
   public List<Answer> answer(int images, Passes passes, UnaryOperator<double[]> referee) {
     int adapters = classesOfAdapter.size();
     int[] all = IntStream.range(0, images).toArray();
-    Features first = passes.run(0, all, true);
+    Features first = passes.features(0, all);
     float[][] s = allocator.apply(first.inputs());
     int[] open = Arrays.stream(all).filter(row -> !isSure(s[row])).toArray();
 
@@ -69,7 +72,7 @@ public final class Answerer {
     Arrays.stream(open).forEach(row -> probabilities[row] = Competition.softmax(s[row]));
     for (int adapter = 0; adapter < adapters && open.length > 0; adapter++) {
       if (eachAdapterClaims && adapter > 0) {
-        Features own = passes.run(adapter, open, true);
+        Features own = passes.features(adapter, open);
         scatter(own.classTokens(), open, tokens[adapter]);
         scatter(
             Arrays.stream(allocator.apply(own.inputs()))
@@ -85,16 +88,7 @@ public final class Answerer {
 
     double[][] weights = new double[images][];
     Arrays.stream(open).forEach(row -> weights[row] = referee.apply(claims[row]));
-    for (int next = 1; next < adapters; next++) {
-      int adapter = next;
-      int[] rows =
-          Arrays.stream(open)
-              .filter(row -> weights[row][adapter] > 0 && tokens[adapter][row] == null)
-              .toArray();
-      if (rows.length > 0) {
-        scatter(passes.run(adapter, rows, false).classTokens(), rows, tokens[adapter]);
-      }
-    }
+    runSurvivors(passes, open, weights, tokens);
     return Arrays.stream(all)
         .mapToObj(
             row ->
@@ -105,6 +99,27 @@ public final class Answerer {
                         weights[row],
                         Arrays.stream(tokens).map(own -> own[row]).toArray(float[][]::new)))
         .toList();
+  }
+
+  /** Fills in the tokens of the adapters that have a weight and have not run yet. */
+  private static void runSurvivors(
+      Passes passes, int[] open, double[][] weights, float[][][] tokens) {
+    IntStream.Builder adapterOfPass = IntStream.builder();
+    IntStream.Builder rowOfPass = IntStream.builder();
+    for (int adapter = 0; adapter < tokens.length; adapter++) {
+      for (int row : open) {
+        if (weights[row][adapter] > 0 && tokens[adapter][row] == null) {
+          adapterOfPass.add(adapter);
+          rowOfPass.add(row);
+        }
+      }
+    }
+    int[] adapters = adapterOfPass.build().toArray();
+    int[] rows = rowOfPass.build().toArray();
+    float[][] found = passes.classTokens(adapters, rows);
+    for (int pass = 0; pass < rows.length; pass++) {
+      tokens[adapters[pass]][rows[pass]] = found[pass];
+    }
   }
 
   private boolean isSure(float[] s) {

@@ -18,6 +18,7 @@ import dev.accrete.learner.image.Prefetch;
 import dev.accrete.learner.image.Views;
 import dev.accrete.learner.prototype.Prototypes;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
@@ -47,7 +48,7 @@ public final class Classifier implements AutoCloseable {
     Recipe recipe = Recipe.stored(manifest.recipe());
     classes = manifest.classes();
     adapted = manifest.adapted();
-    precision = Precision.of(recipe);
+    precision = Precision.serving(recipe);
     Prototypes prototypes =
         Prototypes.from(Safetensors.read(artifacts.bytes(manifest.prototypes())));
     Safetensors weights = Safetensors.read(artifacts.bytes(solved.weights()));
@@ -85,6 +86,11 @@ public final class Classifier implements AutoCloseable {
    */
   public Picture view(Picture picture) {
     return Views.centre(picture, transformer.imageSize());
+  }
+
+  /** How many images it takes through the transformer together. */
+  public int batchSize() {
+    return transformer.batchSize();
   }
 
   public List<Prediction> predict(List<Picture> pictures) {
@@ -128,7 +134,17 @@ public final class Classifier implements AutoCloseable {
     try (Transformer.Batch batch = transformer.begin(views)) {
       return answerer.answer(
           views.size(),
-          (adapter, rows, withInputs) -> input.run(batch, adapters.get(adapter), rows, withInputs));
+          new Answerer.Passes() {
+            @Override
+            public Features features(int adapter, int[] rows) {
+              return input.run(batch, adapters.get(adapter), rows, true);
+            }
+
+            @Override
+            public float[][] classTokens(int[] which, int[] rows) {
+              return batch.classTokens(Arrays.stream(which).mapToObj(adapters::get).toList(), rows);
+            }
+          });
     }
   }
 

@@ -22,7 +22,12 @@ class ScorecardTest {
         List.of(
             List.of(right, astray), List.of(right, right, right, corrected, corrected, corrected)));
 
-    Run run = scorecard.run(Map.of());
+    Scorecard first = new Scorecard();
+    first.add(List.of(List.of(right, right), List.of(right, right, right, right, right, astray)));
+
+    Run run = scorecard.run(Map.of(), first);
+
+    assertThat(run.agreement()).isEqualTo(0.75);
 
     assertThat(run.matrix()).containsExactly(List.of(1.0), List.of(0.5, 1.0));
     assertThat(run.curve()).containsExactly(1.0, 0.875);

@@ -46,7 +46,7 @@ class AnswererTest {
     float[][][] s = {{{0.9f, 0.1f, 0}, {0, 0.5f, 0.4f}, {0.3f, 0, 0.4f}}};
     List<Answer> answers = answer(Map.of("exit-margin", "0.2"), s);
 
-    assertThat(passes).containsExactly("0 on [0, 1, 2]", "1 on [1]", "2 on [1, 2]");
+    assertThat(passes).containsExactly("[0, 0, 0] on [0, 1, 2]", "[1, 2, 2] on [1, 1, 2]");
     assertThat(answers.get(0).score(0)).isEqualTo(0.9f);
     assertThat(IntStream.range(0, 3).mapToObj(answers.get(0)::part))
         .containsExactly(Part.ALLOCATOR_ONLY, Part.SKIPPED, Part.SKIPPED);
@@ -69,13 +69,19 @@ class AnswererTest {
             List.of(new int[] {0}, new int[] {1}, new int[] {2}));
     return answerer.answer(
         s[0].length,
-        (adapter, rows, withInputs) -> {
-          passes.add(adapter + " on " + Arrays.toString(rows));
-          return new Features(
-              Arrays.stream(rows).mapToObj(row -> unit(adapter)).toArray(float[][]::new),
-              withInputs
-                  ? Arrays.stream(rows).mapToObj(row -> s[adapter][row]).toArray(float[][]::new)
-                  : new float[0][]);
+        new Answerer.Passes() {
+          @Override
+          public Features features(int adapter, int[] rows) {
+            return new Features(
+                classTokens(Arrays.stream(rows).map(row -> adapter).toArray(), rows),
+                Arrays.stream(rows).mapToObj(row -> s[adapter][row]).toArray(float[][]::new));
+          }
+
+          @Override
+          public float[][] classTokens(int[] adapters, int[] rows) {
+            passes.add(Arrays.toString(adapters) + " on " + Arrays.toString(rows));
+            return Arrays.stream(adapters).mapToObj(AnswererTest::unit).toArray(float[][]::new);
+          }
         });
   }
 

@@ -1,0 +1,67 @@
+package dev.accrete.learner.backbone;
+
+import ai.djl.ndarray.NDArray;
+import ai.djl.ndarray.NDList;
+import ai.djl.ndarray.NDManager;
+import dev.accrete.learner.artifact.Tensor;
+import dev.accrete.learner.torch.Script;
+import dev.accrete.learner.torch.Torch;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Supplier;
+
+/**
+ * A checkpoint on the device. Inference wants the matrices packed and training cannot use them so;
+ * each form is made when it is first needed.
+ */
+final class Weights {
+  // Places in the list of weights; see transformer.torchscript.
+  static final int POSITIONS = 5;
+  private static final int PATCHES = 2;
+  private static final int FIRST_BLOCK = 8;
+
+  private final Checkpoint checkpoint;
+  private final Script script;
+  private final NDManager memory;
+  private final Map<Boolean, List<NDArray>> forms = new HashMap<>();
+
+  Weights(Checkpoint checkpoint, Script script, NDManager memory) {
+    this.checkpoint = checkpoint;
+    this.script = script;
+    this.memory = memory;
+  }
+
+  /** Not to be called on the torch thread. */
+  synchronized List<NDArray> get(boolean packed) {
+    return forms.computeIfAbsent(packed, this::load);
+  }
+
+  private List<NDArray> load(boolean packed) {
+    List<NDArray> loaded = new ArrayList<>();
+    for (Supplier<Tensor> next : checkpoint.weights()) {
+      Tensor tensor = next.get();
+      String method = conversion(loaded.size(), packed);
+      loaded.add(
+          Torch.call(
+              scratch ->
+                  method.isEmpty()
+                      ? Torch.upload(memory, tensor)
+                      : script
+                          .train(method, memory, new NDList(Torch.upload(scratch, tensor)))
+                          .head()));
+    }
+    return Script.list("w", loaded);
+  }
+
+  private static String conversion(int at, boolean packed) {
+    // Each half of a block is a norm and two layers, each a weight and then a bias.
+    boolean layer =
+        at < FIRST_BLOCK ? at == PATCHES || at == PATCHES + 1 : (at - FIRST_BLOCK) % 6 >= 2;
+    if (layer) {
+      return packed && at % 2 == 0 ? "narrow_and_pack" : "narrow";
+    }
+    return at == POSITIONS ? "positions" : "";
+  }
+}

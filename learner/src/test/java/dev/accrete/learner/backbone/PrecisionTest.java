@@ -1,0 +1,76 @@
+package dev.accrete.learner.backbone;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.within;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
+
+import dev.accrete.learner.Learner;
+import dev.accrete.learner.Prediction;
+import dev.accrete.learner.Recipe;
+import dev.accrete.learner.testing.Swatches;
+import dev.accrete.learner.testing.TinyBackbone;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+class PrecisionTest {
+  @TempDir Path temp;
+
+  @ParameterizedTest
+  @CsvSource({
+    "avx2 fma, FP32",
+    "avx512f avx512_vnni, FP32",
+    "avx512f avx512_bf16 clzero, BF16",
+    "amx_bf16, BF16"
+  })
+  void fastFollowsTheProcessorsInstructions(String flags, Precision expected) {
+    assertThat(
+            Precision.fastest(false, Stream.of("model name\t: avx512_bf16", "flags\t\t: " + flags)))
+        .isEqualTo(expected);
+  }
+
+  @Test
+  void aModelLearnedInOnePrecisionAnswersInAnotherAndSaysWhich() {
+    Precision fast = Precision.of(Recipe.of(Map.of()));
+    assumeTrue(fast != Precision.FP32, "this machine has no faster precision than fp32");
+    Prediction exact = answer("same");
+    Prediction quick = answer("fast");
+
+    assertThat(List.of(exact.precision(), quick.precision()))
+        .containsExactly("fp32", fast.toString());
+    assertThat(quick.label()).isEqualTo(exact.label());
+    assertThat(quick.scores().get(0).score())
+        .isNotEqualTo(exact.scores().get(0).score())
+        .isCloseTo(exact.scores().get(0).score(), within(0.02));
+  }
+
+  private Prediction answer(String served) {
+    Recipe recipe =
+        Recipe.of(
+            Map.of(
+                "image-size",
+                "16",
+                "epochs",
+                "1",
+                "projection-width",
+                "128",
+                "precision",
+                "fp32",
+                "serve-precision",
+                served));
+    Path source = Swatches.write(temp.resolve("images"), List.of("a", "b", "c"), 4, 1);
+    try (Learner learner =
+        Learner.create(
+            temp.resolve(served),
+            TinyBackbone.write(temp.resolve("backbone"), 1).toString(),
+            recipe)) {
+      learner.learn(source);
+      return learner.predict(source.resolve("b/000.png"));
+    }
+  }
+}
