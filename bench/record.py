@@ -30,8 +30,14 @@ def draw(label: str, number: int, scale: int) -> Image.Image:
     width, height = (scale * side for side in SIZES[number % len(SIZES)])
     image = Image.new("RGB", (width, height), tuple(palette.randbytes(3)))
     for _ in range(6):
-        x, y, radius = places.uniform(0, width), places.uniform(0, height), places.uniform(1, width / 3)
-        ImageDraw.Draw(image).regular_polygon((x, y, radius), palette.randint(3, 7), fill=tuple(palette.randbytes(3)))
+        x, y, radius = (
+            places.uniform(0, width),
+            places.uniform(0, height),
+            places.uniform(1, width / 3),
+        )
+        ImageDraw.Draw(image).regular_polygon(
+            (x, y, radius), palette.randint(3, 7), fill=tuple(palette.randbytes(3))
+        )
     return image
 
 
@@ -48,19 +54,41 @@ def record(folder: Path, name: str, size: int, columns: int, rank: int, ridge: f
     tasks = []
     for t, counts in enumerate(TASKS):
         drawn = [(label, 4 * t + i) for label, count in counts.items() for i in range(count)]
-        images = [save(draw(label, n, scale), pictures / f"task{t + 1}/{label}/{n}.png") for label, n in drawn]
-        tasks.append((torch.stack([reference.centre(image, size) for image in images]), torch.tensor([CLASSES.index(label) for label, _ in drawn])))
+        images = [
+            save(draw(label, n, scale), pictures / f"task{t + 1}/{label}/{n}.png")
+            for label, n in drawn
+        ]
+        tasks.append(
+            (
+                torch.stack([reference.centre(image, size) for image in images]),
+                torch.tensor([CLASSES.index(label) for label, _ in drawn]),
+            )
+        )
     # Known classes, of which the allocator may be sure, and strangers, of which it is not.
-    probes = [save(draw(label, 100 + i, scale), pictures / f"probes/{i}.png") for i, label in enumerate("acegxyzw")]
+    probes = [
+        save(draw(label, 100 + i, scale), pictures / f"probes/{i}.png")
+        for i, label in enumerate("acegxyzw")
+    ]
     views = torch.stack([reference.centre(image, size) for image in probes])
     adapters = [reference.random_adapter(backbone, rank, up=3 / backbone.width) for _ in TASKS]
 
-    out: dict[str, Tensor] = {f"adapter{i + 1}.{key}": value for i, adapter in enumerate(adapters) for key, value in adapter.items()}
+    out: dict[str, Tensor] = {
+        f"adapter{i + 1}.{key}": value
+        for i, adapter in enumerate(adapters)
+        for key, value in adapter.items()
+    }
     out["centres"] = views
-    out["crops"] = torch.stack([reference.crop(image, (2, 1, image.width - 3, image.height - 2), size) for image in probes])
-    out["features.bare"], out["features.adapted"] = backbone(views, None), backbone(views, adapters[0])
+    out["crops"] = torch.stack(
+        [reference.crop(image, (2, 1, image.width - 3, image.height - 2), size) for image in probes]
+    )
+    out["features.bare"], out["features.adapted"] = (
+        backbone(views, None),
+        backbone(views, adapters[0]),
+    )
     for key, method in reference.METHODS.items():
-        projection = torch.randn(backbone.width * (8 if method.layers else 1), columns).half().float()
+        projection = (
+            torch.randn(backbone.width * (8 if method.layers else 1), columns).half().float()
+        )
         model = reference.fit(backbone, method, adapters, tasks, projection, ridge)
         out[f"{key}.projection"] = projection.T.half()
         out[f"{key}.allocator"], out[f"{key}.weights"], out[f"{key}.scores"] = model.answer(views)
@@ -69,11 +97,23 @@ def record(folder: Path, name: str, size: int, columns: int, rank: int, ridge: f
     start["head.weight"] = (2 * torch.rand(2, backbone.width) - 1) / math.sqrt(backbone.width)
     start["head.scale"] = torch.ones(1)
     trained = reference.train(backbone, start, 3, lambda: [tasks[0]])
-    out |= {f"start.{key}": value for key, value in start.items()} | {f"trained.{key}": value for key, value in trained.items()}
+    out |= {f"start.{key}": value for key, value in start.items()} | {
+        f"trained.{key}": value for key, value in trained.items()
+    }
 
-    settings = {"backbone": "" if Path(name).is_dir() else name, "image-size": size, "projection-width": columns, "rank": rank, "ridge": ridge}
+    settings = {
+        "backbone": "" if Path(name).is_dir() else name,
+        "image-size": size,
+        "projection-width": columns,
+        "rank": rank,
+        "ridge": ridge,
+    }
     folder.mkdir(exist_ok=True)
-    save_file({key: value.contiguous() for key, value in out.items()}, folder / "expected.safetensors", {key: str(value) for key, value in settings.items()})
+    save_file(
+        {key: value.contiguous() for key, value in out.items()},
+        folder / "expected.safetensors",
+        {key: str(value) for key, value in settings.items()},
+    )
 
 
 def save_tiny(model: Dinov2Model | ViTModel, folder: Path) -> None:
@@ -110,7 +150,11 @@ def save_as_timm(vit: Path, folder: Path) -> None:
             renamed[name] = torch.cat(fused) if ".query." in key else weight
     folder.mkdir(exist_ok=True)
     save_file(renamed, folder / "model.safetensors")
-    config = {"architecture": "vit_tiny_patch4_12", "model_args": {"num_heads": 2}, "pretrained_cfg": {"mean": [0.5] * 3, "std": [0.5] * 3}}
+    config = {
+        "architecture": "vit_tiny_patch4_12",
+        "model_args": {"num_heads": 2},
+        "pretrained_cfg": {"mean": [0.5] * 3, "std": [0.5] * 3},
+    }
     (folder / "config.json").write_text(json.dumps(config) + "\n")
 
 
@@ -120,9 +164,19 @@ def main(kind: str, folder: Path) -> None:
             record(folder / name.split("/")[1], name, size=224, columns=5000, rank=64, ridge=100)
         return
     torch.manual_seed(0)
-    shape = {"hidden_size": 16, "num_hidden_layers": 4, "num_attention_heads": 2, "patch_size": 4, "image_size": 12, "layer_norm_eps": 1e-6}
+    shape = {
+        "hidden_size": 16,
+        "num_hidden_layers": 4,
+        "num_attention_heads": 2,
+        "patch_size": 4,
+        "image_size": 12,
+        "layer_norm_eps": 1e-6,
+    }
     save_tiny(Dinov2Model(Dinov2Config.from_dict(shape | {"mlp_ratio": 2})), folder / "dinov2")
-    save_tiny(ViTModel(ViTConfig.from_dict(shape | {"intermediate_size": 32}), add_pooling_layer=False), folder / "vit")
+    save_tiny(
+        ViTModel(ViTConfig.from_dict(shape | {"intermediate_size": 32}), add_pooling_layer=False),
+        folder / "vit",
+    )
     save_as_timm(folder / "vit", folder / "timm")
     for name in ("dinov2", "vit"):
         record(folder / name, str(folder / name), size=16, columns=64, rank=4, ridge=1)

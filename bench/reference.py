@@ -51,7 +51,9 @@ class Backbone(nn.Module):
         self.adapter: Adapter | None = None
         self.dropout = 0.0
         self.states: list[Tensor] | None = None
-        for index, block in enumerate(self.model.layers if kind == "vit" else self.model.encoder.layer):
+        for index, block in enumerate(
+            self.model.layers if kind == "vit" else self.model.encoder.layer
+        ):
             self.attach(index, block, block.layernorm_after if kind == "vit" else block.norm2)
 
     def attach(self, index: int, block: nn.Module, second_norm: nn.Module) -> None:
@@ -60,7 +62,9 @@ class Backbone(nn.Module):
         def adapt(_module: nn.Module, _inputs: object, output: Tensor) -> Tensor:
             h, a = held.pop(), self.adapter
             if a is not None:
-                inner = dropout(linear(h, a["down.weight"][index], a["down.bias"][index]).relu(), self.dropout)
+                inner = dropout(
+                    linear(h, a["down.weight"][index], a["down.bias"][index]).relu(), self.dropout
+                )
                 output = output + 0.1 * linear(inner, a["up.weight"][index], a["up.bias"][index])
             if self.states is not None:
                 self.states.append(output)
@@ -85,7 +89,11 @@ class Backbone(nn.Module):
         if not layers:
             return tokens, normalize(tokens)
         tapped = [states[math.ceil(self.depth * k / 6) - 1] for k in (3, 4, 5, 6)]
-        parts = [self.model.layernorm(part) for state in tapped for part in (state[:, 0], state[:, 1:].mean(1))]
+        parts = [
+            self.model.layernorm(part)
+            for state in tapped
+            for part in (state[:, 0], state[:, 1:].mean(1))
+        ]
         return tokens, normalize(torch.cat([normalize(part.float()) for part in parts], 1))
 
 
@@ -158,7 +166,7 @@ class Model:
         return (u @ self.projection).relu() @ self.weights
 
     def answer(self, views: Tensor, skip: bool = False) -> tuple[Tensor, Tensor, Tensor]:
-        """s, the adapters' weights and the final scores. `skip` runs only the adapters that count."""
+        """s, the adapters' weights and the scores. `skip` runs only the adapters that count."""
         method, count = self.method, len(self.adapters)
         first, u = self.backbone.read(views, self.adapters[0], method.layers)
         s = self.allocate(u)
@@ -168,11 +176,17 @@ class Model:
         for i, classes in enumerate(self.task_classes):
             own = s
             if i > 0 and (method.each_adapter_claims or not skip):
-                tokens[i], u = self.backbone.read(views, self.adapters[i], method.layers and method.each_adapter_claims)
+                tokens[i], u = self.backbone.read(
+                    views, self.adapters[i], method.layers and method.each_adapter_claims
+                )
                 own = self.allocate(u) if method.each_adapter_claims else s
             claims[:, i] = own.softmax(1)[:, classes].amax(1)
-        staying = claims.argsort(dim=1, descending=True, stable=True)[:, : min(count - count // 2, method.most_mixed)]
-        alpha = normalize(torch.zeros_like(claims).scatter(1, staying, claims.gather(1, staying)), p=1)
+        staying = claims.argsort(dim=1, descending=True, stable=True)[
+            :, : min(count - count // 2, method.most_mixed)
+        ]
+        alpha = normalize(
+            torch.zeros_like(claims).scatter(1, staying, claims.gather(1, staying)), p=1
+        )
         best = s.topk(2).values
         sure = best[:, 0] - best[:, 1] > method.exit_margin
         alpha[sure] = one_hot(torch.tensor(0), count).float()
@@ -181,7 +195,11 @@ class Model:
                 tokens[i, rows] = self.backbone(views[rows], self.adapters[i])
         mixed = (alpha.T[:, :, None] * tokens).sum(0)
         cosines = normalize((mixed - self.centre) @ self.whiten) @ self.directions.T
-        return s, alpha, torch.where(sure[:, None], s, method.beta * s + (1 - method.beta) * cosines)
+        return (
+            s,
+            alpha,
+            torch.where(sure[:, None], s, method.beta * s + (1 - method.beta) * cosines),
+        )
 
 
 def fit(
@@ -197,17 +215,35 @@ def fit(
     for t, (views, own) in enumerate(tasks):
         first, u = backbone.read(views, adapters[0], method.layers)
         inputs.append(u)
-        averaged.append(torch.stack([first, *(backbone(views, a) for a in adapters[1 : t + 1])]).mean(0))
+        averaged.append(
+            torch.stack([first, *(backbone(views, a) for a in adapters[1 : t + 1])]).mean(0)
+        )
         residues += [first[own == c] - first[own == c].mean(0) for c in own.unique()]
     y = one_hot(torch.cat([labels for _, labels in tasks])).double()
     x = (torch.cat(inputs).double() @ projection.double()).relu()
     sizes = y.sum(0)
-    weights = torch.linalg.solve(x.T @ x + ridge * torch.eye(x.shape[1]), x.T @ y) * (sizes.mean() / sizes) ** method.balance
+    weights = (
+        torch.linalg.solve(x.T @ x + ridge * torch.eye(x.shape[1]), x.T @ y)
+        * (sizes.mean() / sizes) ** method.balance
+    )
     means = (y.T @ torch.cat(averaged).double() / sizes[:, None]).float()
     middle, whiten = torch.zeros(backbone.width), torch.eye(backbone.width)
     if method.whitening:
         spread = torch.cat(residues).double()
         values, vectors = torch.linalg.eigh(spread.T @ spread)
-        middle, whiten = means.mean(0), (vectors / (values / values.mean() + method.whitening).sqrt()).float()
+        middle, whiten = (
+            means.mean(0),
+            (vectors / (values / values.mean() + method.whitening).sqrt()).float(),
+        )
     classes = [labels.unique() for _, labels in tasks]
-    return Model(backbone, method, adapters, classes, projection, weights.float(), middle, whiten, normalize((means - middle) @ whiten))
+    return Model(
+        backbone,
+        method,
+        adapters,
+        classes,
+        projection,
+        weights.float(),
+        middle,
+        whiten,
+        normalize((means - middle) @ whiten),
+    )

@@ -1,0 +1,70 @@
+"""Times contenders in turn, and prints ratios with their spread."""
+
+import statistics
+import subprocess
+import time
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent.parent
+
+Work = Callable[[], object]
+
+
+def seconds(work: Work) -> float:
+    start = time.perf_counter()
+    work()
+    return time.perf_counter() - start
+
+
+def race(contenders: Mapping[str, Work], rounds: int, warm_ups: int = 1) -> dict[str, list[float]]:
+    """Each contender's seconds in each round. Taking turns evens out the machine's drift."""
+    times: dict[str, list[float]] = {name: [] for name in contenders}
+    for _ in range(warm_ups + rounds):
+        for name, work in contenders.items():
+            time.sleep(0.1)  # the last one's worker threads spin for a moment
+            times[name].append(seconds(work))
+    return {name: own[warm_ups:] for name, own in times.items()}
+
+
+def show(label: str, values: Sequence[float], unit: str) -> None:
+    print(
+        f"  {label:<52}{statistics.median(values):8.2f} {unit:<9}"
+        f"({min(values):.2f} to {max(values):.2f})",
+        flush=True,
+    )
+
+
+def show_ratio(label: str, above: Sequence[float], below: Sequence[float]) -> None:
+    show(label, [a / b for a, b in zip(above, below, strict=True)], "times")
+
+
+@contextmanager
+def probe(*arguments: object) -> Iterator[Work]:
+    """A JVM that does one piece of the learner's work each time the result is called."""
+    jar = max(ROOT.glob("target/builds/*/accrete.jar"), key=lambda path: path.stat().st_mtime)
+    source = ROOT / "bench/src/main/java/dev/accrete/bench/Probe.java"
+    command = [
+        "java",
+        "-Dai.djl.offline=true",
+        "-Dslf4j.provider=org.slf4j.helpers.NOP_FallbackServiceProvider",
+        "-Dslf4j.internal.verbosity=ERROR",
+        "-cp",
+        jar,
+        source,
+        *arguments,
+    ]
+    with subprocess.Popen(
+        [str(word) for word in command], stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True
+    ) as java:
+
+        def once() -> str:
+            assert java.stdin is not None and java.stdout is not None
+            print(file=java.stdin, flush=True)
+            line: str = java.stdout.readline()
+            if not line:
+                raise RuntimeError("the Java side ended; see its error above")
+            return line
+
+        yield once
