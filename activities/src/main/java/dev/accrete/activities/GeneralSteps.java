@@ -6,7 +6,7 @@ import dev.accrete.learner.Recipe;
 import dev.accrete.learner.artifact.Artifacts;
 import dev.accrete.learner.backbone.BackboneFiles;
 import dev.accrete.learner.backbone.Hub;
-import dev.accrete.learner.backbone.PinnedBackbone;
+import dev.accrete.learner.image.ImageSet;
 import dev.accrete.learner.model.Manifest;
 import dev.accrete.registry.Registry;
 import dev.accrete.registry.Rollout;
@@ -47,7 +47,7 @@ final class GeneralSteps implements GeneralActivities {
                 .checkReadable(step::reportImages);
           }
           Integer parent = step.rollout().parent();
-          return parent == null ? origin(step) : inherited(step.rollout(), parent);
+          return parent == null ? origin(step) : inherited(step, parent);
         });
   }
 
@@ -64,11 +64,12 @@ final class GeneralSteps implements GeneralActivities {
       }
     }
     Artifacts kept = storage.kept();
-    PinnedBackbone backbone = PinnedBackbone.store(source, files, kept);
-    return kept.put(Manifest.origin(backbone, Recipe.of(request.recipe()), kept).toJson());
+
+    return kept.put(Manifest.origin(source, files, Recipe.of(request.recipe()), kept).toJson());
   }
 
-  private String inherited(Rollout rollout, int parent) {
+  private String inherited(RunningStep step, int parent) {
+    Rollout rollout = step.rollout();
     String digest = registry.versions().get(rollout.model(), parent).manifest();
     Manifest manifest = storage.manifest(digest);
     TaskRequest request = rollout.request();
@@ -78,6 +79,11 @@ final class GeneralSteps implements GeneralActivities {
         .warn(
             rollout.id(),
             Inheritance.checkBackbone(manifest, request.backbone(), request.backboneFiles()));
+    registry
+        .rollouts()
+        .warn(
+            rollout.id(),
+            Inheritance.checkRepeat(manifest, ImageSet.of(step.trainingImages().images())));
     return digest;
   }
 

@@ -3,6 +3,7 @@ package dev.accrete.activities;
 import dev.accrete.learner.BadInputException;
 import dev.accrete.learner.Recipe;
 import dev.accrete.learner.backbone.PinnedBackbone;
+import dev.accrete.learner.image.ImageSet;
 import dev.accrete.learner.model.Manifest;
 import java.util.List;
 import java.util.Map;
@@ -37,5 +38,18 @@ final class Inheritance {
             "The files of "
                 + source
                 + " have changed; the model goes on with the bytes that it pinned");
+  }
+
+  /** Warns of a task that the parent already has, as after a command that was run twice. */
+  static List<String> checkRepeat(Manifest parent, ImageSet images) {
+    return parent.tasks().stream()
+        .filter(task -> task.data().equals(images.digest()))
+        .limit(1)
+        .map(
+            task ->
+                "task "
+                    + task.number()
+                    + " has exactly these images, so they now count twice; roll back if that was not meant")
+        .toList();
   }
 }

@@ -69,7 +69,7 @@ final class RunningStep implements AutoCloseable {
         backbones,
         storage.kept(),
         staging(),
-        parent,
+        base,
         Inheritance.recipe(parent, rollout.request().recipe()),
         ImageSet.of(trainingImages().images()));
   }

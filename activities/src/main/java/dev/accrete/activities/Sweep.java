@@ -4,6 +4,8 @@ import dev.accrete.registry.Rollout;
 import dev.accrete.registry.Rollouts;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.Map;
+import java.util.UUID;
 import java.util.function.Predicate;
 
 /** Deletes the images that no rollout can use any more. */
@@ -22,22 +24,27 @@ final class Sweep {
   /** Goes by the bucket's listing, so it also finds what a killed server or a stale worker left. */
   void run(Instant now) {
     Instant cutoff = now.minus(GRACE);
-    sweep(
-        Storage.STAGING,
-        cutoff,
-        r -> r.state() == Rollout.State.SUCCEEDED || endedBefore(r, cutoff));
-    sweep(Storage.EVALUATION, cutoff, r -> r.version() == null && endedBefore(r, cutoff));
-  }
-
-  private void sweep(String area, Instant cutoff, Predicate<Rollout> spent) {
-    storage
-        .owners(area)
-        .forEach(
-            (id, written) -> {
-              if (rollouts.find(id).map(spent::test).orElse(written.isBefore(cutoff))) {
-                storage.delete(area, id);
-              }
-            });
+    Map<UUID, Instant> staged = storage.owners(Storage.STAGING);
+    // An upload that never became a rollout still has its training images. Evaluation images
+    // without
+    // them belong to a version that this database does not know, as after a restore, and must stay.
+    Predicate<UUID> abandoned = id -> staged.getOrDefault(id, now).isBefore(cutoff);
+    for (UUID id : storage.owners(Storage.EVALUATION).keySet()) {
+      if (rollouts
+          .find(id)
+          .map(r -> r.version() == null && endedBefore(r, cutoff))
+          .orElse(abandoned.test(id))) {
+        storage.delete(Storage.EVALUATION, id);
+      }
+    }
+    for (UUID id : staged.keySet()) {
+      if (rollouts
+          .find(id)
+          .map(r -> r.state() == Rollout.State.SUCCEEDED || endedBefore(r, cutoff))
+          .orElse(abandoned.test(id))) {
+        storage.delete(Storage.STAGING, id);
+      }
+    }
   }
 
   private static boolean endedBefore(Rollout rollout, Instant cutoff) {

@@ -33,6 +33,7 @@ import java.util.Set;
 import java.util.SortedMap;
 import java.util.TreeMap;
 import java.util.UUID;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -125,6 +126,7 @@ public final class TaskUpload implements AutoCloseable {
                 + first
                 + "', is in this task or the model");
       }
+      warnings.addAll(overlap());
     }
 
     UUID id = UUID.randomUUID();
@@ -156,6 +158,21 @@ public final class TaskUpload implements AutoCloseable {
     return new Accepted(rollout, true);
   }
 
+  private List<String> overlap() {
+    Set<String> trained =
+        training.images().stream().map(ImageSpool.Image::digest).collect(Collectors.toSet());
+    List<String> both =
+        evaluation.images().stream()
+            .filter(image -> trained.contains(image.digest()))
+            .map(ImageSpool.Image::name)
+            .toList();
+    return both.isEmpty()
+        ? List.of()
+        : List.of(
+            "%d of the evaluation images, such as '%s', are also training images: they flatter the accuracy, and are kept"
+                .formatted(both.size(), both.get(0)));
+  }
+
   private @Nullable String checkedBackboneSource() {
     String given = options.backbone();
     if (backboneFiles.isEmpty()) {
@@ -168,7 +185,10 @@ public final class TaskUpload implements AutoCloseable {
       return given;
     }
     String source = "folder:" + requireNonNullElse(given, "backbone");
-    Checkpoint.open(source, backboneFiles);
+    Checkpoint checkpoint = Checkpoint.open(source, backboneFiles);
+    if (platform.registry().versions().live(options.model()).isEmpty()) {
+      checkpoint.checkImageSize(Recipe.of(options.recipe()).whole("image-size"));
+    }
     return source;
   }
 

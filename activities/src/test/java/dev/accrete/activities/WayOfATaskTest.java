@@ -198,7 +198,12 @@ class WayOfATaskTest {
     String orphan = "staging/" + UUID.randomUUID();
     rig.bucket.upload(
         orphan + "/pack", Files.writeString(folder.resolve("pack"), "left by a killed server"));
-    List<String> spent = List.of("staging/" + failed, "evaluation/" + failed, orphan);
+    String orphansEvaluation = orphan.replace("staging", "evaluation");
+    String unknownVersions = "evaluation/" + UUID.randomUUID();
+    List.of(orphansEvaluation, unknownVersions)
+        .forEach(prefix -> rig.bucket.upload(prefix + "/pack", folder.resolve("pack")));
+    List<String> spent =
+        List.of("staging/" + failed, "evaluation/" + failed, orphan, orphansEvaluation);
     Sweep sweep = new Sweep(rig.registry.rollouts(), rig.platform.storage());
 
     sweep.run(Instant.now().plus(Duration.ofDays(6)));
@@ -207,6 +212,26 @@ class WayOfATaskTest {
 
     assertThat(spent).allSatisfy(prefix -> assertThat(rig.keys(prefix)).isEmpty());
     assertThat(rig.keys("evaluation/" + good)).isNotEmpty();
+    assertThat(rig.keys(unknownVersions)).isNotEmpty();
+  }
+
+  @Test
+  void aRepeatedTaskAndEvaluationOnTrainingImagesAreWarnedOf() {
+    UUID first = rig.submit("again", Map.of(), WayOfATaskTest::withEvaluation);
+    UUID second =
+        rig.submit(
+            "again",
+            Map.of(),
+            task -> {
+              Rig.draw(task.training(), 4, 0, "a", "b");
+              Rig.draw(task.evaluation(), 2, 3, "a");
+            });
+
+    assertThat(rig.done(first).warnings()).isEmpty();
+    assertThat(rig.done(second).warnings())
+        .hasSize(2)
+        .anyMatch(warning -> warning.startsWith("1 of the evaluation images"))
+        .anyMatch(warning -> warning.startsWith("task 1 has exactly these images"));
   }
 
   @Test

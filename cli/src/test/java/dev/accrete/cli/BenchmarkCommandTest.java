@@ -33,27 +33,35 @@ class BenchmarkCommandTest {
     Path report = temp.resolve("report.html");
     JsonNode results = user.json("benchmark", dataset, "--increment", 2, recipe, "--html", report);
 
-    assertThat(results.get("methods").fieldNames()).toIterable().containsExactly("default", "nofa-bc");
+    assertThat(results.get("methods").fieldNames())
+        .toIterable()
+        .containsExactly("default", "nofa-bc");
     assertThat(results.at("/methods/default/last").asDouble()).isGreaterThan(0.8);
     assertThat(results.at("/methods/default/curve")).hasSize(3);
     assertThat(user.home().resolve("postgres")).doesNotExist();
-    assertThat(Files.readString(report)).contains("<polyline", "&lt;b&gt;$1{{rows}}").doesNotContain("<b>", "<script", "http:", "https:");
+    assertThat(Files.readString(report))
+        .contains("<polyline", "&lt;b&gt;$1{{rows}}")
+        .doesNotContain("<b>", "<script", "http:", "https:");
   }
 
   @Test
   void aPresetGivesThePapersSettingsUnlessAFlagSaysOtherwise() throws Exception {
-    JsonNode results = user.json("benchmark", dataset, "--recipe", "cifar100", "--methods", "simplecil", recipe);
+    JsonNode results =
+        user.json("benchmark", dataset, "--recipe", "cifar100", "--methods", "simplecil", recipe);
 
     JsonNode used = results.at("/methods/simplecil/runs/0/recipe");
-    assertThat(List.of(used.get("batch-size").asText(), used.get("epochs").asText())).containsExactly("48", "2");
+    assertThat(List.of(used.get("batch-size").asText(), used.get("epochs").asText()))
+        .containsExactly("48", "2");
     assertThat(results.at("/tasks/0/0")).hasSize(5);
   }
 
   @Test
   void mistakesAreNamedInOneLine() throws Exception {
     user.run("benchmark", dataset).wasRefused("--increment");
-    user.run("benchmark", dataset.resolve("train"), "--increment", 2).wasRefused("train/ and test/");
+    user.run("benchmark", dataset.resolve("train"), "--increment", 2)
+        .wasRefused("train/ and test/");
     user.run("benchmark", dataset, "--increment", 2, "--order", "b,zebra").wasRefused("zebra");
-    user.run("benchmark", dataset, "--increment", 2, "--html", temp.resolve("no/report.html")).wasRefused("report.html");
+    user.run("benchmark", dataset, "--increment", 2, "--html", temp.resolve("no/report.html"))
+        .wasRefused("report.html");
   }
 }

@@ -2,10 +2,10 @@ package dev.accrete.learner;
 
 import dev.accrete.learner.artifact.Artifacts;
 import dev.accrete.learner.artifact.AtomicFiles;
+import dev.accrete.learner.artifact.Digests;
 import dev.accrete.learner.artifact.FolderArtifacts;
 import dev.accrete.learner.artifact.ScratchArtifacts;
 import dev.accrete.learner.backbone.BackboneFiles;
-import dev.accrete.learner.backbone.PinnedBackbone;
 import dev.accrete.learner.image.ClassFolders;
 import dev.accrete.learner.image.ImageSet;
 import dev.accrete.learner.image.LabelledFile;
@@ -32,12 +32,14 @@ public final class Learner implements AutoCloseable {
   private final Path folder;
   private final Artifacts artifacts;
   private final Backbones backbones;
+  private String digest;
   private Manifest manifest;
   private @Nullable Classifier classifier;
 
-  private Learner(Path folder, Manifest manifest) {
+  private Learner(Path folder, byte[] json) {
     this.folder = folder;
-    this.manifest = manifest;
+    digest = Digests.of(json);
+    manifest = Manifest.fromJson(json);
     artifacts = artifacts(folder);
     backbones = new Backbones(artifacts);
   }
@@ -47,18 +49,21 @@ public final class Learner implements AutoCloseable {
     if (Files.exists(folder.resolve(MANIFEST))) {
       throw new BadInputException(folder + " already holds a model");
     }
-    Artifacts artifacts = artifacts(folder);
-    PinnedBackbone pinned =
-        PinnedBackbone.store(
-            backbone, BackboneFiles.find(backbone, (file, done, total) -> {}), artifacts);
-    Learner learner = new Learner(folder, Manifest.origin(pinned, recipe, artifacts));
-    learner.save(learner.manifest);
+
+    Manifest origin =
+        Manifest.origin(
+            backbone,
+            BackboneFiles.find(backbone, (file, done, total) -> {}),
+            recipe,
+            artifacts(folder));
+    Learner learner = new Learner(folder, origin.toJson());
+    learner.save(origin);
     return learner;
   }
 
   public static Learner open(Path folder) {
     try {
-      return new Learner(folder, Manifest.fromJson(Files.readAllBytes(folder.resolve(MANIFEST))));
+      return new Learner(folder, Files.readAllBytes(folder.resolve(MANIFEST)));
     } catch (IOException e) {
       throw new BadInputException(folder + " holds no readable " + MANIFEST, e);
     }
@@ -74,7 +79,7 @@ public final class Learner implements AutoCloseable {
     try (ScratchArtifacts staging = new ScratchArtifacts()) {
       TaskSteps steps =
           new TaskSteps(
-              backbones, artifacts, staging, manifest, Recipe.stored(manifest.recipe()), images);
+              backbones, artifacts, staging, digest, Recipe.stored(manifest.recipe()), images);
       String features =
           steps.extract(steps.train(null, TrainingListener.NONE).orElse(null), Progress.NONE);
       String snapshot = steps.accumulate(features);
@@ -107,6 +112,7 @@ public final class Learner implements AutoCloseable {
     byte[] json = next.toJson();
     artifacts.put(json);
     AtomicFiles.write(folder.resolve(MANIFEST), file -> Files.write(file, json));
+    digest = Digests.of(json);
     manifest = next;
     unload();
   }

@@ -37,7 +37,12 @@ public final class Recipe {
 
   /** A recipe from a manifest: settings that were added since it was written have no effect. */
   public static Recipe stored(Map<String, String> settings) {
-    return new Recipe(settings, option -> option.paper);
+    try {
+      return new Recipe(settings, option -> option.paper);
+    } catch (BadInputException e) {
+      throw new IllegalStateException(
+          "the model needs a later release of Accrete: " + e.getMessage(), e);
+    }
   }
 
   public static List<Setting> catalogue() {

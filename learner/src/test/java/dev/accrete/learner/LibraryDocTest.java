@@ -28,9 +28,13 @@ class LibraryDocTest {
 
   @Test
   void theDocShowsTheCodeThatIsCompiledHere() throws IOException {
-    String shown = Files.readString(Path.of("../docs/library.md")).split("```java\n", -1)[1].split("```", -1)[0];
+    String shown =
+        Files.readString(Path.of("../docs/library.md"))
+            .split("```java\n", -1)[1]
+            .split("```", -1)[0];
 
-    assertThat(Files.readString(Path.of("src/test/java/dev/accrete/learner/LibraryDocTest.java"))).contains(shown.indent(4));
+    assertThat(Files.readString(Path.of("src/test/java/dev/accrete/learner/LibraryDocTest.java")))
+        .contains(shown.indent(4));
   }
 
   @Test
@@ -39,7 +43,10 @@ class LibraryDocTest {
 
     assertThat(Recipe.catalogue())
         .filteredOn(setting -> !setting.name().equals("method"))
-        .allSatisfy(setting -> assertThat(page).contains("| " + setting.name() + " | " + setting.defaultValue() + " |"));
+        .allSatisfy(
+            setting ->
+                assertThat(page)
+                    .contains("| " + setting.name() + " | " + setting.defaultValue() + " |"));
   }
 
   private static void example(Path folder, String backbone, Path photos) {

@@ -61,6 +61,13 @@ class RecipeTest {
   }
 
   @Test
+  void aStoredRecipeFromALaterReleaseIsNotTheUsersMistake() {
+    assertThatThrownBy(() -> Recipe.stored(Map.of("invented-later", "1")))
+        .isInstanceOf(IllegalStateException.class)
+        .hasMessageContainingAll("later release", "invented-later");
+  }
+
+  @Test
   void aLaterTaskMayTrainDifferentlyButNotChangeTheFeatures() {
     Recipe recipe = Recipe.of(Map.of("image-size", "112"));
 

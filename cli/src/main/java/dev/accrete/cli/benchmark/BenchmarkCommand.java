@@ -12,6 +12,9 @@ import dev.accrete.learner.benchmark.Benchmark;
 import dev.accrete.learner.benchmark.Plan;
 import dev.accrete.learner.benchmark.Preset;
 import dev.accrete.learner.benchmark.Results;
+import dev.accrete.local.PrivateFiles;
+import java.io.IOException;
+import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -142,7 +145,15 @@ public final class BenchmarkCommand implements Runnable {
         List.of(
             (methods != null ? methods : given.getOrDefault("method", "default,nofa-bc"))
                 .split(",")),
-        work != null ? work : Home.fromEnvironment().folder().resolve("benchmarks"));
+        work != null ? work : ownWork());
+  }
+
+  private static Path ownWork() {
+    try {
+      return PrivateFiles.folder(Home.fromEnvironment().folder().resolve("benchmarks"));
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
   }
 
   private int increment(@Nullable Preset paper) {

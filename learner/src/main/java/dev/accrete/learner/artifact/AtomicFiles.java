@@ -2,6 +2,7 @@ package dev.accrete.learner.artifact;
 
 import java.io.IOException;
 import java.io.UncheckedIOException;
+import java.nio.channels.FileChannel;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
@@ -18,6 +19,10 @@ public final class AtomicFiles {
       Path part = Files.createDirectories(folder).resolve("." + UUID.randomUUID() + ".part");
       try {
         content.writeTo(part);
+        // Else a power cut could leave the new name on an empty file.
+        try (FileChannel written = FileChannel.open(part)) {
+          written.force(true);
+        }
         Files.move(part, target, StandardCopyOption.ATOMIC_MOVE);
       } finally {
         Files.deleteIfExists(part);

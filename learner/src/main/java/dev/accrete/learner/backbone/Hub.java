@@ -8,6 +8,7 @@ import java.io.OutputStream;
 import java.io.UncheckedIOException;
 import java.net.HttpURLConnection;
 import java.net.URI;
+import java.nio.file.FileSystemException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
@@ -41,7 +42,12 @@ public final class Hub {
               "3f49326eb077187dfe1c2a2bb15fbd74e6ab91e3",
               "1cea07110a4a47edc51420b2dda6f3b8b58e7256e8f44b4ea6aa9696162ccb5d"));
 
-  private record Known(String commit, String weights) {}
+  private record Known(String commit, String weights) {
+    boolean isIn(Path folder) {
+      Path file = folder.resolve(BackboneFiles.WEIGHTS);
+      return Files.isRegularFile(file) && Digests.of(file).equals(weights);
+    }
+  }
 
   @FunctionalInterface
   public interface Listener {
@@ -90,10 +96,15 @@ public final class Hub {
         known != null ? known.commit() : Objects.requireNonNullElse(parts.group(2), "main");
     Path folder = cache.resolve(parts.group(1).replace("/", "--") + "@" + revision);
     try {
+      if (known != null && Files.isDirectory(folder) && !known.isIn(folder)) {
+        delete(folder);
+      }
       if (!Files.isDirectory(folder)) {
         download(
             id, endpoint + "/" + parts.group(1) + "/resolve/" + revision + "/", folder, listener);
       }
+    } catch (FileSystemException e) {
+      throw new IllegalStateException("the cache " + cache + " cannot be written: " + e, e);
     } catch (IOException e) {
       throw new UncheckedIOException(
           "cannot download " + id + " from " + endpoint.getHost() + ": " + e, e);
@@ -115,14 +126,17 @@ public final class Hub {
           throw new BadInputException(
               "backbone " + id + " is no folder, and the hub has no " + name + " for it");
         }
-        if (status != 200 && status != 404) {
+        if (status == 408 || status == 429 || status >= 500) {
           throw new IOException("HTTP status " + status);
+        }
+        if (status != 200 && status != 404) {
+          throw new IllegalStateException("the hub answers " + status + " for " + id);
         }
       }
       Known known = KNOWN.get(id);
-      if (known != null
-          && !known.weights().equals(Digests.of(partial.resolve(BackboneFiles.WEIGHTS)))) {
-        throw new IOException("the weights do not have the SHA-256 " + known.weights());
+      if (known != null && !known.isIn(partial)) {
+        throw new IllegalStateException(
+            "the hub's weights for " + id + " do not have the SHA-256 " + known.weights());
       }
       Checkpoint.open(id, BackboneFiles.present(partial));
       try {
@@ -207,11 +221,11 @@ public final class Hub {
     }
   }
 
-  private static void delete(Path partial) throws IOException {
+  private static void delete(Path folder) throws IOException {
     for (String name : BackboneFiles.NAMES) {
-      Files.deleteIfExists(partial.resolve(name));
+      Files.deleteIfExists(folder.resolve(name));
     }
-    Files.deleteIfExists(partial);
+    Files.deleteIfExists(folder);
   }
 
   private static String variable(String name, String otherwise) {

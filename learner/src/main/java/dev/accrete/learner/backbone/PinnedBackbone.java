@@ -18,9 +18,8 @@ public record PinnedBackbone(String source, SortedMap<String, String> files) {
     files = Collections.unmodifiableSortedMap(new TreeMap<>(files));
   }
 
-  /** Checks the files, then stores them. */
   public static PinnedBackbone store(String source, Map<String, Path> files, Artifacts artifacts) {
-    Checkpoint.open(source, files);
+
     SortedMap<String, String> digests = new TreeMap<>();
     files.forEach((name, file) -> digests.put(name, artifacts.put(file)));
     return new PinnedBackbone(source, digests);

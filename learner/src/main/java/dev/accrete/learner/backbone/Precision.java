@@ -1,5 +1,6 @@
 package dev.accrete.learner.backbone;
 
+import ai.djl.util.cuda.CudaUtils;
 import dev.accrete.learner.Recipe;
 import dev.accrete.learner.torch.Torch;
 import java.io.IOException;
@@ -11,8 +12,7 @@ import java.util.stream.Stream;
 /** The arithmetic of the transformer's matrix products. All else is float32 or wider. */
 public enum Precision {
   FP32(6),
-  BF16(15),
-  FP16(5);
+  BF16(15);
 
   /** libtorch's number for the type. */
   final int scalarType;
@@ -33,14 +33,11 @@ public enum Precision {
   }
 
   private static Precision named(String setting) {
-    return setting.equals("fast") ? Fastest.HERE : valueOf(setting.toUpperCase(Locale.ROOT));
+    return setting.equals("fast") ? Fastest.HERE : FP32;
   }
 
   /** Without bfloat16 instructions, a CPU is several times slower in that type than in float32. */
-  static Precision fastest(boolean gpu, Stream<String> cpuInfo) {
-    if (gpu) {
-      return FP16;
-    }
+  static Precision fastest(Stream<String> cpuInfo) {
     return cpuInfo.anyMatch(line -> line.matches("flags\\b.*\\b(avx512_bf16|amx_bf16)\\b.*"))
         ? BF16
         : FP32;
@@ -55,11 +52,14 @@ public enum Precision {
     static final Precision HERE = find();
 
     private static Precision find() {
-      boolean gpu = Torch.hasGpu();
+      // Unlike float16, bfloat16 trains without scaling the loss. GPUs have it from Ampere on.
+      if (Torch.hasGpu()) {
+        return Integer.parseInt(CudaUtils.getComputeCapability(0)) >= 80 ? BF16 : FP32;
+      }
       try (Stream<String> cpuInfo = Files.lines(Path.of("/proc/cpuinfo"))) {
-        return fastest(gpu, cpuInfo);
+        return fastest(cpuInfo);
       } catch (IOException notLinux) {
-        return fastest(gpu, Stream.empty());
+        return FP32;
       }
     }
   }

@@ -16,9 +16,12 @@ import dev.accrete.learner.prototype.ClassSums;
 import dev.accrete.learner.prototype.Prototypes;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Function;
 import java.util.function.IntFunction;
+import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
@@ -103,12 +106,15 @@ final class Allocating implements Contender {
     return task -> {
       try (Allocator allocator = new Allocator(projection, weights)) {
         return verdicts(
-            new Answerer(recipe, allocator::scores, built, classes), seen.get(task).test(), task);
+            settings -> new Answerer(settings, allocator::scores, built, classes),
+            seen.get(task).test(),
+            task);
       }
     };
   }
 
-  private List<Verdict> verdicts(Answerer answerer, ImageSet images, int task) {
+  private List<Verdict> verdicts(Function<Recipe, Answerer> answerers, ImageSet images, int task) {
+    Answerer answerer = answerers.apply(recipe);
     List<Features> all =
         IntStream.range(0, adapters.size())
             .mapToObj(adapter -> features(adapter, adapters.get(adapter).serving(), images))
@@ -128,8 +134,15 @@ final class Allocating implements Contender {
           }
         };
     Competition competition = Competition.of(recipe);
-    List<Answer> answers =
-        answerer.answer(images.size(), passes, claims -> oracle.weights(competition, claims, task));
+    UnaryOperator<double[]> referee = claims -> oracle.weights(competition, claims, task);
+    List<Answer> answers = answerer.answer(images.size(), passes, referee);
+    // An answer that leaves early has no weights, so P_a takes those that it would have had.
+    Map<String, String> unhurried = new HashMap<>(recipe.settings());
+    unhurried.put("exit-margin", "0");
+    List<Answer> weighed =
+        recipe.number("exit-margin") == 0
+            ? answers
+            : answerers.apply(Recipe.of(unhurried)).answer(images.size(), passes, referee);
     List<Answer> even =
         answerer.answer(
             images.size(),
@@ -141,7 +154,7 @@ final class Allocating implements Contender {
                 new Verdict(
                     answers.get(image).best(),
                     even.get(image).best(),
-                    task < adapters.size() ? answers.get(image).weight(task) : 0))
+                    task < adapters.size() ? weighed.get(image).weight(task) : 0))
         .toList();
   }
 

@@ -11,6 +11,7 @@ import java.util.ArrayList;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Locale;
+import java.util.concurrent.Semaphore;
 import javax.imageio.ImageIO;
 import javax.imageio.ImageReader;
 import javax.imageio.stream.ImageInputStream;
@@ -20,6 +21,13 @@ import javax.imageio.stream.MemoryCacheImageInputStream;
 public final class Pictures {
   public static final int MAX_BYTES = 64 << 20;
   public static final long MAX_PIXELS = 100_000_000;
+
+  private static final int MAX_SIDE = 65_535;
+
+  /**
+   * Pixels being decoded in this process, so that several huge images do not fill the heap at once.
+   */
+  private static final Semaphore DECODING = new Semaphore((int) MAX_PIXELS, true);
 
   private Pictures() {}
 
@@ -59,15 +67,23 @@ public final class Pictures {
   }
 
   private static Picture read(ImageReader reader) throws IOException {
-    if ((long) reader.getWidth(0) * reader.getHeight(0) > MAX_PIXELS) {
+    int width = reader.getWidth(0);
+    int height = reader.getHeight(0);
+    if ((long) width * height > MAX_PIXELS || Math.max(width, height) > MAX_SIDE) {
       throw new BadInputException(
-          "the image is %dx%d, over the limit of %d megapixels"
-              .formatted(reader.getWidth(0), reader.getHeight(0), MAX_PIXELS / 1_000_000));
+          "the image is %dx%d, over the limit of %d megapixels or %d pixels a side"
+              .formatted(width, height, MAX_PIXELS / 1_000_000, MAX_SIDE));
     }
     // The JPEG decoder fills what a cut file lacks with grey, and only warns.
     List<String> warnings = new ArrayList<>();
     reader.addIIOReadWarningListener((source, text) -> warnings.add(text.toLowerCase(Locale.ROOT)));
-    Picture picture = Samples.of(reader.read(0));
+    Picture picture;
+    DECODING.acquireUninterruptibly(width * height);
+    try {
+      picture = Samples.of(reader.read(0));
+    } finally {
+      DECODING.release(width * height);
+    }
     if (warnings.stream().anyMatch(text -> text.contains("premature end"))) {
       throw new BadInputException("the image is cut short");
     }

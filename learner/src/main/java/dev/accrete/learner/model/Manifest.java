@@ -7,15 +7,12 @@ import dev.accrete.learner.artifact.Artifacts;
 import dev.accrete.learner.artifact.Json;
 import dev.accrete.learner.backbone.Checkpoint;
 import dev.accrete.learner.backbone.PinnedBackbone;
+import java.nio.file.Path;
 import java.util.Collections;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
-import java.util.Set;
 import java.util.SortedMap;
 import java.util.TreeMap;
-import java.util.TreeSet;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -72,10 +69,12 @@ public record Manifest(
     classes = List.copyOf(classes);
   }
 
-  /** A model with no task yet. Checks that the recipe suits the backbone, and stores B. */
-  public static Manifest origin(PinnedBackbone backbone, Recipe recipe, Artifacts artifacts) {
-    Checkpoint checkpoint = backbone.open(artifacts);
+  /** A model with no task yet. Checks that the recipe suits the backbone, then stores it and B. */
+  public static Manifest origin(
+      String source, Map<String, Path> files, Recipe recipe, Artifacts artifacts) {
+    Checkpoint checkpoint = Checkpoint.open(source, files);
     checkpoint.checkImageSize(recipe.whole("image-size"));
+    PinnedBackbone backbone = PinnedBackbone.store(source, files, artifacts);
     int inputs = AllocatorInput.of(recipe, checkpoint.depth(), checkpoint.width()).size();
     String projection = artifacts.write(Projection.draw(recipe, inputs)::write);
     return new Manifest(
@@ -93,20 +92,6 @@ public record Manifest(
 
   public byte[] toJson() {
     return Json.write(this);
-  }
-
-  /** The digest of every artifact that this manifest names, but for its parent's. */
-  public Set<String> artifacts() {
-    Set<String> digests = new TreeSet<>(backbone.files().values());
-    digests.add(projection);
-    tasks.stream()
-        .flatMap(task -> Stream.of(task.adapter(), task.sums()))
-        .filter(Objects::nonNull)
-        .forEach(digests::add);
-    if (allocator != null && prototypes != null) {
-      digests.addAll(List.of(allocator.snapshot(), allocator.weights(), prototypes));
-    }
-    return digests;
   }
 
   /** The tasks that have an adapter. */

@@ -6,7 +6,6 @@ import dev.accrete.learner.Recipe;
 import dev.accrete.learner.allocator.Projection;
 import dev.accrete.learner.allocator.Snapshot;
 import dev.accrete.learner.artifact.Artifacts;
-import dev.accrete.learner.artifact.Digests;
 import dev.accrete.learner.artifact.Json;
 import dev.accrete.learner.artifact.Safetensors;
 import dev.accrete.learner.artifact.Tensor;
@@ -45,6 +44,7 @@ public final class TaskSteps {
   private final Backbones backbones;
   private final Artifacts kept;
   private final Artifacts staging;
+  private final String parentDigest;
   private final Manifest parent;
   private final Recipe recipe;
   private final ImageSet images;
@@ -56,20 +56,21 @@ public final class TaskSteps {
   /**
    * The steps of one task.
    *
-   * @param kept takes what the new version needs
+   * @param kept holds the parent's manifest, and takes what the new version needs
    * @param staging takes the features of single images, which must not outlive the task
    */
   public TaskSteps(
       Backbones backbones,
       Artifacts kept,
       Artifacts staging,
-      Manifest parent,
+      String parentDigest,
       Recipe taskRecipe,
       ImageSet images) {
     this.backbones = backbones;
     this.kept = kept;
     this.staging = staging;
-    this.parent = parent;
+    this.parentDigest = parentDigest;
+    this.parent = Manifest.fromJson(kept.bytes(parentDigest));
     this.recipe = Recipe.stored(parent.recipe()).forTask(taskRecipe.trainingSettings());
     this.images = images;
   }
@@ -208,7 +209,7 @@ public final class TaskSteps {
                 task.classes(), ClassSums.from(Safetensors.read(kept.bytes(task.sums())))));
     return new Manifest(
         Manifest.FORMAT,
-        parent.tasks().isEmpty() ? null : Digests.of(parent.toJson()),
+        parent.tasks().isEmpty() ? null : parentDigest,
         parent.backbone(),
         parent.projection(),
         parent.recipe(),

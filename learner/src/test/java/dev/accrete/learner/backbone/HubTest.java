@@ -70,10 +70,14 @@ class HubTest {
   }
 
   @Test
-  void aKnownBackboneWithOtherBytesIsRefused() throws IOException {
+  void aKnownBackboneWithOtherBytesIsRefusedFromTheCacheAndFromTheHub() throws IOException {
     Hub hub = new Hub(serve(exchange -> send(exchange, 0)), null, cache);
 
+    TinyBackbone.write(
+        cache.resolve("facebook--dinov2-small@ed25f3a31f01632728cabb09d1542f84ab7b0056"), 2);
+
     assertThatThrownBy(() -> hub.fetch(BackboneFiles.DEFAULT, QUIET))
+        .isInstanceOf(IllegalStateException.class)
         .hasMessageContaining("SHA-256");
     assertThat(cache).isEmptyDirectory();
   }

@@ -29,8 +29,7 @@ class PrecisionTest {
     "amx_bf16, BF16"
   })
   void fastFollowsTheProcessorsInstructions(String flags, Precision expected) {
-    assertThat(
-            Precision.fastest(false, Stream.of("model name\t: avx512_bf16", "flags\t\t: " + flags)))
+    assertThat(Precision.fastest(Stream.of("model name\t: avx512_bf16", "flags\t\t: " + flags)))
         .isEqualTo(expected);
   }
 

@@ -99,9 +99,9 @@ class BenchmarkTest {
   @Test
   void everyBaselineAndAblationRunsAndOnlyTheSabotagedOnesFail() {
     Map<String, Summary> methods =
-        run("easy", List.of(), new Steps(), "baselines", "ablations").methods();
+        run("easy", List.of(), new Steps(), "default", "baselines", "ablations").methods();
 
-    assertThat(methods).hasSize(37);
+    assertThat(methods).hasSize(38);
     methods.forEach(
         (name, summary) ->
             assertThat(summary.last())
@@ -110,6 +110,7 @@ class BenchmarkTest {
     assertThat(rightShare(methods, "oracle")).isEqualTo(1);
     assertThat(rightShare(methods, "oracle-a")).isZero();
     assertThat(rightShare(methods, "ia")).isCloseTo(1.0 / 3, within(1e-12));
+    assertThat(rightShare(methods, "default")).isGreaterThan(0.5);
     assertThat(rightShare(methods, "ia+nfa+blc")).isGreaterThan(0.5);
     assertThat(methods.get("ease").runs().get(0).allocation()).isNull();
   }

@@ -102,10 +102,11 @@ class PicturesTest {
         .isInstanceOf(BadInputException.class);
   }
 
-  @Test
-  void tooManyPixelsAreRefusedFromTheHeader() {
+  @ParameterizedTest
+  @CsvSource({"30000, 30000", "100000000, 1"})
+  void tooManyPixelsAreRefusedFromTheHeader(int width, int height) {
     byte[] png = Swatches.png("a", 1);
-    ByteBuffer.wrap(png).putInt(16, 30_000).putInt(20, 30_000);
+    ByteBuffer.wrap(png).putInt(16, width).putInt(20, height);
 
     assertThatThrownBy(() -> Pictures.decode(png)).hasMessageContaining("limit of 100 megapixels");
   }

@@ -99,7 +99,8 @@ class AnswerParityTest {
     try (Backbones backbones = new Backbones(store)) {
       for (int task = 1; task <= 4; task++) {
         TaskSteps steps =
-            new TaskSteps(backbones, store, store, model, recipe, recorded.task(task));
+            new TaskSteps(
+                backbones, store, store, store.put(model.toJson()), recipe, recorded.task(task));
         String features =
             steps.extract(
                 store.write(new Safetensors(recorded.under("adapter" + task + "."))::write),
