@@ -1,13 +1,13 @@
 """One pass of the transformer, and adapter training, against PyTorch and ONNX Runtime."""
 
 import math
+import os
 import random
 import tempfile
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
-import onnxruntime
 import torch
 from PIL import Image
 from safetensors.torch import save_file
@@ -65,7 +65,10 @@ class Adapted(nn.Module):
 
 def onnx_pass(model: Adapted, batches: list[Tensor], file: Path) -> Work:
     torch.onnx.export(model.eval(), (batches[0],), file, input_names=["views"], verbose=False)
-    onnxruntime.disable_telemetry_events()
+    # Its telemetry starts on import, so the switch must come first.
+    os.environ["ORT_DISABLE_TELEMETRY"] = "1"
+    import onnxruntime
+
     options = onnxruntime.SessionOptions()
     options.intra_op_num_threads = torch.get_num_threads()
     session = onnxruntime.InferenceSession(file, options, providers=["CPUExecutionProvider"])

@@ -3,10 +3,10 @@
 import argparse
 import os
 import subprocess
+from importlib.metadata import version
 from pathlib import Path
 
 import numpy as np
-import onnxruntime
 import torch
 import transformers
 
@@ -44,7 +44,7 @@ def main() -> None:
     )
     print(
         f"PyTorch {torch.__version__} on {torch.get_num_threads()} threads, "
-        f"ONNX Runtime {onnxruntime.__version__}"
+        f"ONNX Runtime {version('onnxruntime')}"
     )
     print(f"Medians of {given.rounds} rounds, with the lowest and the highest")
     if "passes" in parts:
