@@ -47,13 +47,14 @@ def answers(stack: Stack, twenty: list[Path], fifty: list[Path], rounds: int) ->
     describe(50, stack.run("predict", f"{MODEL}@50", *fifty))
     print(f"  the server's peak with 50 tasks as well: {stack.server_megabytes():.0f} MB resident")
 
-    version = stack.connect().call("GET", f"/models/{MODEL}/versions/20")
+    digest = stack.connect().call("GET", f"/models/{MODEL}/versions/20")["manifest"]
+    classes = stack.manifest(digest)["classes"]
     work: dict[str, tuple[Work, int]] = {
         "Accrete, 20 tasks": (partial(stack.run, "predict", f"{MODEL}@20", *twenty), len(twenty)),
         "Accrete, 50 tasks": (partial(stack.run, "predict", f"{MODEL}@50", *fifty), len(fifty)),
     }
     for precision in ("fp32", "bf16") if has_bf16() else ("fp32",):
-        model = stack.peer(version["manifest"], precision == "bf16")
+        model = stack.peer(digest, precision == "bf16")
         for skip, sample in (
             (False, twenty[:: len(twenty) // 16]),
             (True, twenty[:: len(twenty) // 100]),
@@ -61,7 +62,7 @@ def answers(stack: Stack, twenty: list[Path], fifty: list[Path], rounds: int) ->
             name = f"PyTorch {precision}, " + ("same adapters skipped" if skip else "a pass a task")
             work[name] = (partial(peer_labels, model, sample, skip), len(sample))
         same = [
-            version["classes"][label] == answer["label"]
+            classes[label] == answer["label"]
             for label, answer in zip(
                 peer_labels(model, sample, True), served[:: len(twenty) // 100], strict=True
             )

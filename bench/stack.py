@@ -64,9 +64,12 @@ class Stack:
     def artifacts(self) -> Path:
         return self.home / "work/artifacts"
 
+    def manifest(self, digest: str) -> Any:
+        return json.loads((self.artifacts / digest).read_text())
+
     def peer(self, digest: str, narrow: bool) -> reference.Model:
         """A version that the server has loaded, with the same weights in PyTorch."""
-        manifest = json.loads((self.artifacts / digest).read_text())
+        manifest = self.manifest(digest)
         kind = torch.bfloat16 if narrow else torch.float32
 
         def tensors(name: str) -> dict[str, Tensor]:
