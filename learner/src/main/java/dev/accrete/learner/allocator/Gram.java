@@ -65,6 +65,17 @@ final class Gram implements AutoCloseable {
     return new Tensor("F64", List.of(count), bytes);
   }
 
+  /** Adds {@code factor} times a matrix in the form of {@link #packed}. */
+  void add(double factor, Tensor packed) {
+    DoubleBuffer stored = packed.doubles();
+    for (int column = 0, at = 0; column < size; column++) {
+      for (int row = 0; row <= column; row++) {
+        int place = column * size + row;
+        values.put(place, values.get(place) + factor * stored.get(at++));
+      }
+    }
+  }
+
   void add(float[][] rows) {
     try (DoublePointer x = new DoublePointer((long) rows.length * size)) {
       DoubleBuffer out = x.asBuffer();

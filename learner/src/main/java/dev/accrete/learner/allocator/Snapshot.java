@@ -1,13 +1,17 @@
 package dev.accrete.learner.allocator;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.accrete.learner.artifact.Json;
 import dev.accrete.learner.artifact.Safetensors;
 import dev.accrete.learner.artifact.Tensor;
 import java.nio.charset.StandardCharsets;
 import java.util.Arrays;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 
 /**
  * All that the allocator remembers of its images: A = Σ xᵀx, C = Σ xᵀy and the rows of each class.
@@ -32,8 +36,7 @@ public final class Snapshot implements AutoCloseable {
 
   public Snapshot(Safetensors file) {
     double[][] rows = file.tensor("cross").doubleRows();
-    String[] classes =
-        Json.read(file.text(CLASSES).getBytes(StandardCharsets.UTF_8), String[].class);
+    String[] classes = classes(file);
     for (int i = 0; i < classes.length; i++) {
       cross.put(classes[i], rows[i]);
       counts.put(classes[i], file.tensor("counts").doubles().get(i));
@@ -52,6 +55,40 @@ public final class Snapshot implements AutoCloseable {
       }
       counts.merge(labels.get(i), 1.0, Double::sum);
     }
+  }
+
+  /** Adds another snapshot's images, or with a {@code sign} of -1 takes them out. */
+  public void add(int sign, Safetensors other) {
+    gram.add(sign, other.tensor("gram"));
+    double[][] rows = other.tensor("cross").doubleRows();
+    String[] classes = classes(other);
+    for (int i = 0; i < classes.length; i++) {
+      double[] sum = cross.computeIfAbsent(classes[i], label -> new double[columns]);
+      for (int column = 0; column < columns; column++) {
+        sum[column] += sign * rows[i][column];
+      }
+      counts.merge(classes[i], sign * other.tensor("counts").doubles().get(i), Double::sum);
+    }
+  }
+
+  /** Drops the classes that have no image left, and puts the others in this order. */
+  public void keep(List<String> classes) {
+    Map<String, double[]> rows = new HashMap<>(cross);
+    Map<String, Double> sizes = new HashMap<>(counts);
+    sizes.values().removeIf(size -> size == 0);
+    if (!sizes.keySet().equals(Set.copyOf(classes))) {
+      throw new IllegalStateException("the snapshot's classes are not those of its tasks");
+    }
+    cross.clear();
+    counts.clear();
+    for (String label : classes) {
+      cross.put(label, requireNonNull(rows.get(label)));
+      counts.put(label, requireNonNull(sizes.get(label)));
+    }
+  }
+
+  private static String[] classes(Safetensors file) {
+    return Json.read(file.text(CLASSES).getBytes(StandardCharsets.UTF_8), String[].class);
   }
 
   public List<String> classes() {

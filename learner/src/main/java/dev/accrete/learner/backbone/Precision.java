@@ -32,6 +32,11 @@ public enum Precision {
     return setting.equals("same") ? of(recipe) : named(setting);
   }
 
+  /** Whether this machine has the instructions for it. */
+  public boolean isAvailable() {
+    return this == FP32 || this == Fastest.HERE;
+  }
+
   private static Precision named(String setting) {
     return setting.equals("fast") ? Fastest.HERE : FP32;
   }

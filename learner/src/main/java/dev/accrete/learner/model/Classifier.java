@@ -41,6 +41,12 @@ public final class Classifier implements AutoCloseable {
   private final Answerer answerer;
 
   public Classifier(Backbones backbones, Artifacts artifacts, Manifest manifest) {
+    this(backbones, artifacts, manifest, Precision.serving(Recipe.stored(manifest.recipe())));
+  }
+
+  /** In another precision than its recipe's. It must be {@link Precision#isAvailable available}. */
+  public Classifier(
+      Backbones backbones, Artifacts artifacts, Manifest manifest, Precision precision) {
     Manifest.Allocator solved = manifest.allocator();
     if (solved == null || manifest.prototypes() == null) {
       throw new IllegalStateException("the model has learned no task yet");
@@ -48,7 +54,7 @@ public final class Classifier implements AutoCloseable {
     Recipe recipe = Recipe.stored(manifest.recipe());
     classes = manifest.classes();
     adapted = manifest.adapted();
-    precision = Precision.serving(recipe);
+    this.precision = precision;
     Prototypes prototypes =
         Prototypes.from(Safetensors.read(artifacts.bytes(manifest.prototypes())));
     Safetensors weights = Safetensors.read(artifacts.bytes(solved.weights()));

@@ -5,21 +5,27 @@ import dev.accrete.learner.Recipe;
 import dev.accrete.learner.allocator.Projection;
 import dev.accrete.learner.artifact.Artifacts;
 import dev.accrete.learner.artifact.Json;
+import dev.accrete.learner.artifact.Safetensors;
 import dev.accrete.learner.backbone.Checkpoint;
 import dev.accrete.learner.backbone.PinnedBackbone;
+import dev.accrete.learner.prototype.ClassSums;
+import dev.accrete.learner.prototype.Prototypes;
 import java.nio.file.Path;
 import java.util.Collections;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
 import java.util.SortedMap;
 import java.util.TreeMap;
+import java.util.TreeSet;
 import org.jspecify.annotations.Nullable;
 
 /**
  * A model after some tasks. Every tensor is named by its digest, so the manifest's own digest pins
  * them all.
  *
- * @param parent the digest of the manifest that the last task was added to; null for a first task
+ * @param parent the digest of the manifest that this one was made from; null for a first task
  * @param projection B
  * @param classes in the order of the scores, which is that in which they were first learned
  * @param allocator null, like {@code prototypes}, only before the first task
@@ -92,6 +98,53 @@ public record Manifest(
 
   public byte[] toJson() {
     return Json.write(this);
+  }
+
+  /** The digests of all that a {@link Classifier} reads. */
+  public Set<String> answering() {
+    Set<String> digests = new TreeSet<>(backbone.files().values());
+    digests.add(projection);
+    adapted().forEach(task -> digests.add(Objects.requireNonNull(task.adapter())));
+    if (allocator != null && prototypes != null) {
+      digests.addAll(List.of(allocator.weights(), prototypes));
+    }
+    return digests;
+  }
+
+  /** The digests of what adding a task reads as well. */
+  public Set<String> learning() {
+    Set<String> digests = new TreeSet<>();
+    tasks.forEach(task -> digests.add(task.sums()));
+    if (allocator != null) {
+      digests.add(allocator.snapshot());
+    }
+    return digests;
+  }
+
+  /** The model with other tasks, and with prototypes derived from their sums. */
+  Manifest child(String ownDigest, List<Task> others, Allocator solved, Artifacts kept) {
+    Prototypes.Builder means = new Prototypes.Builder(Recipe.stored(recipe).number("whitening"));
+    others.forEach(
+        task ->
+            means.add(task.classes(), ClassSums.from(Safetensors.read(kept.bytes(task.sums())))));
+    return new Manifest(
+        FORMAT,
+        tasks.isEmpty() ? null : ownDigest,
+        backbone,
+        projection,
+        recipe,
+        others,
+        classesOf(others),
+        solved,
+        kept.write(means.build().toSafetensors()::write));
+  }
+
+  static List<String> classesOf(List<Task> tasks) {
+    return tasks.stream().flatMap(task -> task.classes().keySet().stream()).distinct().toList();
+  }
+
+  boolean has(int task) {
+    return tasks.stream().anyMatch(own -> own.number() == task);
   }
 
   /** The tasks that have an adapter. */

@@ -17,7 +17,6 @@ import dev.accrete.learner.image.Picture;
 import dev.accrete.learner.image.Prefetch;
 import dev.accrete.learner.image.Views;
 import dev.accrete.learner.prototype.ClassSums;
-import dev.accrete.learner.prototype.Prototypes;
 import dev.accrete.learner.training.AdapterTrainer;
 import dev.accrete.learner.training.TrainingListener;
 import java.util.ArrayList;
@@ -184,9 +183,13 @@ public final class TaskSteps {
   /** Solves for W. */
   public String solve(String snapshot) {
     try (Snapshot sums = new Snapshot(Safetensors.read(kept.get(snapshot)))) {
-      Tensor weights = sums.solve(recipe.number("ridge"), recipe.number("balance"));
-      return kept.write(new Safetensors(Map.of(WEIGHTS, weights))::write);
+      return solve(sums, recipe, kept);
     }
+  }
+
+  static String solve(Snapshot sums, Recipe recipe, Artifacts kept) {
+    Tensor weights = sums.solve(recipe.number("ridge"), recipe.number("balance"));
+    return kept.write(new Safetensors(Map.of(WEIGHTS, weights))::write);
   }
 
   /** Derives the prototypes and describes the new version. The caller stores the manifest. */
@@ -202,21 +205,7 @@ public final class TaskSteps {
             extraction.sums(),
             recipe.trainingSettings(),
             extraction.precision()));
-    Prototypes.Builder prototypes = new Prototypes.Builder(recipe.number("whitening"));
-    tasks.forEach(
-        task ->
-            prototypes.add(
-                task.classes(), ClassSums.from(Safetensors.read(kept.bytes(task.sums())))));
-    return new Manifest(
-        Manifest.FORMAT,
-        parent.tasks().isEmpty() ? null : parentDigest,
-        parent.backbone(),
-        parent.projection(),
-        parent.recipe(),
-        tasks,
-        tasks.stream().flatMap(task -> task.classes().keySet().stream()).distinct().toList(),
-        new Manifest.Allocator(snapshot, weights),
-        kept.write(prototypes.build().toSafetensors()::write));
+    return parent.child(parentDigest, tasks, new Manifest.Allocator(snapshot, weights), kept);
   }
 
   private Extraction extraction(String digest) {

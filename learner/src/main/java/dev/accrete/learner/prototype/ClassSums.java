@@ -74,6 +74,11 @@ public final class ClassSums {
     }
   }
 
+  /** Forgets the sums under an earlier task's adapter. Gives whether there were any. */
+  public boolean dropTask(int number) {
+    return sums.remove(ofTask(number)) != null;
+  }
+
   /** A class's sum over its images, averaged over the adapters. */
   double[] meanOverAdapters(int label) {
     double[] mean = new double[sums.values().iterator().next()[label].length];
