@@ -7,11 +7,12 @@ import java.sql.SQLException;
 import java.time.Instant;
 import java.util.HashMap;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import org.jdbi.v3.core.Handle;
 import org.jspecify.annotations.Nullable;
 
-/** Moves {@code live}: by compare-and-set, in the transaction that writes the audit event. */
+/** Moves aliases: by compare-and-set, in the transaction that writes the audit event. */
 public final class Aliases {
   public static final String LIVE = "live";
 
@@ -27,14 +28,83 @@ public final class Aliases {
     this.database = database;
   }
 
-  /** Makes a version live, unless {@code expected} is given and is not the live one. */
-  public Moved promote(String name, int version, @Nullable Integer expected, Author author) {
+  /**
+   * Makes a version live, unless {@code expected} is given and is not the live one.
+   *
+   * @param override an admin's, for a version that its gates or its approver have not let through
+   */
+  public Moved promote(
+      String name, int version, @Nullable Integer expected, boolean override, Author author) {
+    return database.inTransaction(
+        h -> {
+          Models.Locked model = Models.lock(h, name);
+          Version promoted = Versions.get(h, name, version);
+          expect(h, model, expected);
+          if (Objects.equals(live(h, model), version)) {
+            return new Moved(version, version);
+          }
+          Instant now = database.now();
+          Removals.requireKept(h, name, version);
+          if (override && Verdicts.obstacle(h, model, version).isPresent()) {
+            Verdicts.decide(h, model, version, Verdict.Status.OVERRIDDEN, author, now);
+          }
+          Verdicts.requireCleared(h, model, version);
+          Moved moved = promote(h, model, version, author, now);
+          Outcomes.overtake(h, model, promoted, author, now);
+          return moved;
+        });
+  }
+
+  /** Points an alias other than {@code live} at a version. */
+  public Moved set(String name, String alias, int version, boolean override, Author author) {
     return database.inTransaction(
         h -> {
           Models.Locked model = Models.lock(h, name);
           Versions.get(h, name, version);
-          expect(h, model, expected);
-          return promote(h, model, version, author, database.now());
+          Integer previous = current(h, model, alias).map(Move::version).orElse(null);
+          if (previous == null || previous != version) {
+            Verdicts.admit(h, model, version, "alias " + alias, override, author, database.now());
+            move(h, model, alias, new Move(0, version, null), "alias.set", author, database.now());
+          }
+          return new Moved(version, previous);
+        });
+  }
+
+  /** Deletes an alias other than {@code live}, and gives the version that it named. */
+  public int delete(String name, String alias, Author author) {
+    return database.inTransaction(
+        h -> {
+          Models.Locked model = Models.lock(h, name);
+          int version =
+              h.select(
+                      "DELETE FROM aliases WHERE model_id = ? AND name = ? RETURNING version",
+                      model.id(),
+                      alias)
+                  .mapTo(int.class)
+                  .findOne()
+                  .orElseThrow(
+                      () ->
+                          new NotFoundException(
+                              "Model '" + name + "' has no alias '" + alias + "'"));
+          AuditLog.append(
+              h,
+              model,
+              database.now(),
+              author,
+              "alias.deleted",
+              Map.of("alias", alias, "from", version));
+          return version;
+        });
+  }
+
+  /** The version that a rollback by one step would make live. */
+  public Optional<Integer> rollbackTarget(String name) {
+    return database.call(
+        h -> {
+          Models.Locked model = new Models.Locked(Models.id(h, name), name);
+          return current(h, model, LIVE)
+              .filter(move -> move.backTo() != null)
+              .map(move -> stepBack(h, model, move).version());
         });
   }
 
@@ -48,40 +118,48 @@ public final class Aliases {
             Versions.get(h, name, version);
           }
           expect(h, model, expected);
-          Move current =
-              current(h, model)
-                  .orElseThrow(
-                      () -> new ConflictException("Model '" + name + "' has no live version"));
+          Move current = current(h, model, LIVE).orElseThrow(() -> nothingLive(model));
           Move target =
               version == null ? stepBack(h, model, current) : findBack(h, model, current, version);
           if (target.version() != current.version()) {
-            move(
-                h,
-                model,
-                target.version(),
-                target.backTo(),
-                "alias.rolled_back",
-                author,
-                database.now());
+            Removals.requireKept(h, name, target.version());
+            move(h, model, LIVE, target, "alias.rolled_back", author, database.now());
           }
+          Trials.endAll(h, model, author, database.now());
           return new Moved(target.version(), current.version());
         });
   }
 
   static Moved promote(Handle h, Models.Locked model, int version, Author author, Instant now) {
-    Optional<Move> current = current(h, model);
+    Optional<Move> current = current(h, model, LIVE);
     Integer previous = current.map(Move::version).orElse(null);
     if (previous == null || previous != version) {
-      move(h, model, version, current.map(Move::event).orElse(null), "alias.promoted", author, now);
+      move(
+          h,
+          model,
+          LIVE,
+          new Move(0, version, current.map(Move::event).orElse(null)),
+          "alias.promoted",
+          author,
+          now);
+      Trials.endAll(h, model, author, now);
     }
     return new Moved(version, previous);
   }
 
   static @Nullable Integer live(Handle h, Models.Locked model) {
-    return current(h, model).map(Move::version).orElse(null);
+    return current(h, model, LIVE).map(Move::version).orElse(null);
   }
 
-  private static void expect(Handle h, Models.Locked model, @Nullable Integer expected) {
+  static int requireLive(Handle h, Models.Locked model) {
+    return current(h, model, LIVE).orElseThrow(() -> nothingLive(model)).version();
+  }
+
+  private static ConflictException nothingLive(Models.Locked model) {
+    return new ConflictException("Model '" + model.name() + "' has no live version");
+  }
+
+  static void expect(Handle h, Models.Locked model, @Nullable Integer expected) {
     Integer live = live(h, model);
     if (expected != null && !expected.equals(live)) {
       throw new ConflictException(
@@ -117,34 +195,34 @@ public final class Aliases {
   private static void move(
       Handle h,
       Models.Locked model,
-      int version,
-      @Nullable Long backTo,
+      String alias,
+      Move to,
       String action,
       Author author,
       Instant now) {
-    Map<String, @Nullable Object> details = new HashMap<>(Map.of("alias", LIVE, "to", version));
-    details.put("from", live(h, model));
+    Map<String, @Nullable Object> details =
+        new HashMap<>(Map.of("alias", alias, "to", to.version()));
+    details.put("from", current(h, model, alias).map(Move::version).orElse(null));
     long event = AuditLog.append(h, model, now, author, action, details);
     h.execute(
-        "INSERT INTO alias_moves (model_id, event, alias, version, back_to)"
-            + " VALUES (?, ?, ?, ?, ?::bigint)",
+        "INSERT INTO alias_moves (model_id, event, alias, version, back_to) VALUES (?, ?, ?, ?, ?::bigint)",
         model.id(),
         event,
-        LIVE,
-        version,
-        backTo);
+        alias,
+        to.version(),
+        to.backTo());
     h.execute(
         """
         INSERT INTO aliases (model_id, name, version, move) VALUES (?, ?, ?, ?)
         ON CONFLICT (model_id, name) DO UPDATE SET version = excluded.version, move = excluded.move
         """,
         model.id(),
-        LIVE,
-        version,
+        alias,
+        to.version(),
         event);
   }
 
-  private static Optional<Move> current(Handle h, Models.Locked model) {
+  private static Optional<Move> current(Handle h, Models.Locked model, String alias) {
     return h.select(
             """
             SELECT m.* FROM aliases a
@@ -152,7 +230,7 @@ public final class Aliases {
             WHERE a.model_id = ? AND a.name = ?
             """,
             model.id(),
-            LIVE)
+            alias)
         .map((row, context) -> read(row))
         .findOne();
   }

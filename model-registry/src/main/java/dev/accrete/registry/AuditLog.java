@@ -3,6 +3,8 @@ package dev.accrete.registry;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNullElse;
 
+import com.fasterxml.jackson.core.type.TypeReference;
+import com.fasterxml.jackson.databind.JsonNode;
 import com.google.common.hash.Hashing;
 import java.sql.ResultSet;
 import java.sql.SQLException;
@@ -23,9 +25,27 @@ public final class AuditLog {
       @Nullable String reason,
       String details,
       String previous,
-      String hash) {}
+      String hash) {
 
-  private static final String START = "0".repeat(64);
+    public JsonNode parsedDetails() {
+      return Columns.parse(details, "details", new TypeReference<JsonNode>() {});
+    }
+
+    /** What {@code hash} must be, given the other fields. */
+    String expectedHash(String model) {
+      return AuditLog.hash(
+          previous,
+          model,
+          Long.toString(number),
+          at.toString(),
+          actor,
+          action,
+          requireNonNullElse(reason, ""),
+          details);
+    }
+  }
+
+  static final String START = "0".repeat(64);
 
   private final Database database;
 
@@ -42,6 +62,24 @@ public final class AuditLog {
                             + " ORDER BY number LIMIT ?",
                         Models.id(h, model),
                         after,
+                        limit + 1)
+                    .map((row, context) -> read(row))
+                    .list(),
+                limit,
+                Event::number));
+  }
+
+  /** Newest first, from the one before {@code before}. Seals are many, and can be left out. */
+  public Page<Event> latest(String model, long before, boolean withSeals, int limit) {
+    return database.call(
+        h ->
+            Page.of(
+                h.select(
+                        "SELECT * FROM audit_events WHERE model_id = ? AND number < ? AND (? OR action <> ?) ORDER BY number DESC LIMIT ?",
+                        Models.id(h, model),
+                        before,
+                        withSeals,
+                        Seals.ACTION,
                         limit + 1)
                     .map((row, context) -> read(row))
                     .list(),
@@ -67,15 +105,8 @@ public final class AuditLog {
     String previous = head.map(Event::hash).orElse(START);
     String json = Columns.json(details);
     String hash =
-        hash(
-            previous,
-            model.name(),
-            Long.toString(number),
-            at.toString(),
-            author.actor(),
-            action,
-            requireNonNullElse(author.reason(), ""),
-            json);
+        new Event(number, at, author.actor(), action, author.reason(), json, previous, "")
+            .expectedHash(model.name());
     h.execute(
         """
         INSERT INTO audit_events (model_id, number, at, actor, action, reason, details, previous, hash)
@@ -94,7 +125,7 @@ public final class AuditLog {
   }
 
   /** SHA-256 over the fields as netstrings, so that no text can move from one to the next. */
-  private static String hash(String... fields) {
+  static String hash(String... fields) {
     StringBuilder text = new StringBuilder();
     for (String field : fields) {
       text.append(field.getBytes(UTF_8).length).append(':').append(field).append(',');
@@ -102,7 +133,7 @@ public final class AuditLog {
     return Hashing.sha256().hashString(text, UTF_8).toString();
   }
 
-  private static Event read(ResultSet row) throws SQLException {
+  static Event read(ResultSet row) throws SQLException {
     return new Event(
         row.getLong("number"),
         Columns.instant(row, "at"),

@@ -3,4 +3,11 @@ package dev.accrete.registry;
 import org.jspecify.annotations.Nullable;
 
 /** Who asks for a change, and why. */
-public record Author(String actor, @Nullable String reason) {}
+public record Author(String actor, @Nullable String reason) {
+  /** Accrete itself, for what nobody asked for. */
+  public static final Author SYSTEM = new Author("accrete", null);
+
+  Author because(@Nullable String other) {
+    return new Author(actor, other);
+  }
+}

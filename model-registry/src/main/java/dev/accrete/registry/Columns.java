@@ -37,8 +37,12 @@ final class Columns {
   }
 
   static <T> T parse(ResultSet row, String column, TypeReference<T> type) throws SQLException {
+    return parse(row.getString(column), column, type);
+  }
+
+  static <T> T parse(String json, String column, TypeReference<T> type) {
     try {
-      return JSON.readValue(row.getString(column), type);
+      return JSON.readValue(json, type);
     } catch (JsonProcessingException e) {
       throw new IllegalStateException("The registry's column " + column + " is damaged", e);
     }

@@ -1,10 +1,24 @@
 package dev.accrete.registry;
 
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
-/** How a version did on labelled images. A task's counts are those of its classes. */
+/**
+ * How a version did on labelled images. A task's counts are those of its classes.
+ *
+ * @param parentCorrect how many of the same images its parent got right, where that was measured
+ */
 public record EvaluationCounts(
-    int images, int correct, List<OfClass> classes, List<OfTask> tasks, List<Cell> confusion) {
+    int images,
+    int correct,
+    List<OfClass> classes,
+    List<OfTask> tasks,
+    List<Cell> confusion,
+    @Nullable Integer parentCorrect) {
+
+  public EvaluationCounts againstParent(int parentsCorrect) {
+    return new EvaluationCounts(images, correct, classes, tasks, confusion, parentsCorrect);
+  }
 
   public record OfClass(String label, int images, int correct) {}
 

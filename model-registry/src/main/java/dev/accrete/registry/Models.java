@@ -3,11 +3,12 @@ package dev.accrete.registry;
 import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.time.Instant;
+import java.util.List;
 import java.util.Map;
 import org.jdbi.v3.core.Handle;
 import org.jspecify.annotations.Nullable;
 
-/** The names under which versions are kept. A model's first rollout creates it. */
+/** The names under which versions are kept. A model's first rollout creates it, if need be. */
 public final class Models {
   /** {@code live} is the number of the version that serves. */
   public record Model(String name, @Nullable Integer live, Instant createdAt) {}
@@ -48,6 +49,23 @@ public final class Models {
                 Model::name));
   }
 
+  /** Makes a model with no task, so that a policy can bind its first. */
+  public Model create(String name, Author author) {
+    database.useTransaction(
+        h -> {
+          if (!insert(h, name, author, database.now())) {
+            throw new ConflictException("There is a model '" + name + "' already");
+          }
+        });
+    return get(name);
+  }
+
+  /** Every model's name. */
+  public List<String> names() {
+    return database.call(
+        h -> h.select("SELECT name FROM models ORDER BY name").mapTo(String.class).list());
+  }
+
   static long id(Handle h, String name) {
     return h.select("SELECT id FROM models WHERE name = ?", name)
         .mapTo(long.class)
@@ -65,16 +83,20 @@ public final class Models {
   }
 
   static Locked createAndLock(Handle h, String name, String actor, Instant now) {
+    insert(h, name, new Author(actor, null), now);
+    return lock(h, name);
+  }
+
+  private static boolean insert(Handle h, String name, Author author, Instant now) {
     int created =
         h.execute(
             "INSERT INTO models (name, created_at) VALUES (?, ?) ON CONFLICT DO NOTHING",
             name,
             now);
-    Locked model = lock(h, name);
     if (created == 1) {
-      AuditLog.append(h, model, now, new Author(actor, null), "model.created", Map.of());
+      AuditLog.append(h, lock(h, name), now, author, "model.created", Map.of());
     }
-    return model;
+    return created == 1;
   }
 
   private static Model read(ResultSet row) throws SQLException {
@@ -84,7 +106,7 @@ public final class Models {
         Columns.instant(row, "created_at"));
   }
 
-  private static NotFoundException unknown(String name) {
+  static NotFoundException unknown(String name) {
     return new NotFoundException("There is no model '" + name + "'");
   }
 }

@@ -7,7 +7,6 @@ import java.time.Instant;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
 import java.util.UUID;
 import org.jdbi.v3.core.statement.PreparedBatch;
 import org.jspecify.annotations.Nullable;
@@ -23,12 +22,34 @@ public final class Predictions {
 
   /** {@code input} is the image's digest, and {@code scores} are the best, in order. */
   public record Answer(
-      UUID id, String input, List<Score> scores, List<Part> adapters, String precision) {}
+      UUID id,
+      String input,
+      boolean inputKept,
+      List<Score> scores,
+      List<Part> adapters,
+      String precision) {
+    public String label() {
+      return scores.get(0).label();
+    }
+  }
 
-  /** One request's answers. */
-  public record Batch(String model, int version, String caller, List<Answer> answers) {}
+  /** One version's answers to one request, which took {@code millis} to make. */
+  public record Batch(String model, int version, String caller, int millis, List<Answer> answers) {}
 
-  public record Recorded(int version, Instant at, String caller, Answer answer) {}
+  public record Recorded(
+      String model,
+      int version,
+      Instant at,
+      String caller,
+      Answer answer,
+      @Nullable String trueLabel) {}
+
+  /** The columns that {@link #read} needs, of {@code predictions p}. */
+  static final String COLUMNS =
+      """
+      p.*, (SELECT name FROM models WHERE id = p.model_id) AS model,
+        (SELECT label FROM true_labels WHERE prediction_id = p.id ORDER BY position DESC LIMIT 1) AS true_label
+      """;
 
   private final Database database;
 
@@ -41,13 +62,15 @@ public final class Predictions {
     database.useTransaction(
         h -> {
           Map<String, Long> models = new HashMap<>();
+          Seals.announceWrite(h);
           Instant at = database.now();
           PreparedBatch rows =
               h.prepareBatch(
                   """
                   INSERT INTO predictions
-                    (id, model_id, version, at, caller, input, label, scores, adapters, precision)
-                  VALUES (?, ?, ?, ?, ?, ?, ?, ?::jsonb, ?::jsonb, ?)
+                    (id, model_id, version, at, caller, input, label, scores, adapters, precision,
+                     input_kept, millis)
+                  VALUES (?, ?, ?, ?, ?, ?, ?, ?::jsonb, ?::jsonb, ?, ?, ?)
                   """);
           PreparedBatch parts =
               h.prepareBatch(
@@ -63,10 +86,12 @@ public final class Predictions {
                   at,
                   batch.caller(),
                   answer.input(),
-                  answer.scores().get(0).label(),
+                  answer.label(),
                   Columns.json(answer.scores()),
                   Columns.json(answer.adapters()),
-                  answer.precision());
+                  answer.precision(),
+                  answer.inputKept(),
+                  batch.millis());
               answer.adapters().forEach(part -> parts.add(id, part.task(), at, answer.id()));
             }
           }
@@ -75,45 +100,28 @@ public final class Predictions {
         });
   }
 
-  public Optional<Recorded> find(UUID id) {
+  public Recorded get(UUID id) {
     return database.call(
         h ->
-            h.select("SELECT * FROM predictions WHERE id = ?", id)
+            h.select("SELECT " + COLUMNS + " FROM predictions p WHERE p.id = ?", id)
                 .map((row, context) -> read(row))
-                .findOne());
+                .findOne()
+                .orElseThrow(() -> new NotFoundException("There is no prediction " + id)));
   }
 
-  /** The predictions that a task's adapter took part in, by time, following {@code after}. */
-  public List<Recorded> withAdapter(String model, int task, @Nullable Recorded after, int limit) {
-    return database.call(
-        h ->
-            h.select(
-                    """
-                    SELECT p.* FROM (
-                      SELECT prediction_id FROM prediction_adapters
-                      WHERE model_id = ? AND task = ? AND (at, prediction_id) > (?, ?)
-                      ORDER BY at, prediction_id LIMIT ?) page
-                    JOIN predictions p ON p.id = page.prediction_id ORDER BY p.at, p.id
-                    """,
-                    Models.id(h, model),
-                    task,
-                    after == null ? Instant.EPOCH : after.at(),
-                    after == null ? new UUID(0, 0) : after.answer().id(),
-                    limit)
-                .map((row, context) -> read(row))
-                .list());
-  }
-
-  private static Recorded read(ResultSet row) throws SQLException {
+  static Recorded read(ResultSet row) throws SQLException {
     return new Recorded(
+        row.getString("model"),
         row.getInt("version"),
         Columns.instant(row, "at"),
         row.getString("caller"),
         new Answer(
             row.getObject("id", UUID.class),
             row.getString("input"),
+            row.getBoolean("input_kept"),
             Columns.parse(row, "scores", new TypeReference<List<Score>>() {}),
             Columns.parse(row, "adapters", new TypeReference<List<Part>>() {}),
-            row.getString("precision")));
+            row.getString("precision")),
+        row.getString("true_label"));
   }
 }

@@ -43,6 +43,67 @@ public final class Registry implements AutoCloseable {
     return new AuditLog(database);
   }
 
+  public Outcomes outcomes() {
+    return new Outcomes(database);
+  }
+
+  public Policies policies() {
+    return new Policies(database);
+  }
+
+  public Verdicts verdicts() {
+    return new Verdicts(database);
+  }
+
+  public Trials trials() {
+    return new Trials(database);
+  }
+
+  public History history() {
+    return new History(database);
+  }
+
+  public Schedules schedules() {
+    return new Schedules(database);
+  }
+
+  public PredictionSearch search() {
+    return new PredictionSearch(database);
+  }
+
+  public TrueLabels trueLabels() {
+    return new TrueLabels(database);
+  }
+
+  public Seals seals() {
+    return new Seals(database);
+  }
+
+  public ChainCheck chainCheck() {
+    return new ChainCheck(database);
+  }
+
+  public Removals removals() {
+    return new Removals(database);
+  }
+
+  public ArtifactWrites artifactWrites() {
+    return new ArtifactWrites(database);
+  }
+
+  public Tokens tokens() {
+    return new Tokens(database);
+  }
+
+  public Deliveries deliveries() {
+    return new Deliveries(database);
+  }
+
+  /** Throws {@link UnavailableException} unless the database answers. */
+  public void ping() {
+    database.call(h -> h.select("SELECT 1").mapTo(int.class).one());
+  }
+
   @Override
   public void close() {
     database.close();

@@ -1,16 +1,14 @@
 package dev.accrete.registry;
 
-import static java.util.Objects.requireNonNull;
-
-import com.fasterxml.jackson.core.type.TypeReference;
 import dev.accrete.registry.Rollout.State;
-import java.sql.ResultSet;
-import java.sql.SQLException;
 import java.time.Instant;
+import java.util.EnumMap;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.Set;
 import java.util.UUID;
 import org.jdbi.v3.core.Handle;
 import org.jspecify.annotations.Nullable;
@@ -22,16 +20,17 @@ public final class Rollouts {
       UUID id,
       String model,
       TaskRequest request,
+      Rollout.Terms terms,
       String fingerprint,
       @Nullable String idempotencyKey,
       Author author,
       List<String> warnings) {}
 
-  private static final String SELECT =
-      """
-      SELECT r.*, m.name AS model, v.number AS version FROM rollouts r
-      JOIN models m ON m.id = r.model_id LEFT JOIN versions v ON v.rollout_id = r.id
-      """;
+  /** Which rollouts to list. What is null does not narrow the list. */
+  public record Filter(
+      @Nullable String model, @Nullable State state, @Nullable UUID schedule, boolean unfinished) {
+    public static final Filter UNFINISHED = new Filter(null, null, null, true);
+  }
 
   private final Database database;
 
@@ -43,33 +42,56 @@ public final class Rollouts {
   public Rollout submit(Submission submission) {
     return database.inTransaction(
         h -> {
-          Author author = submission.author();
           Models.Locked model =
-              Models.createAndLock(h, submission.model(), author.actor(), database.now());
+              Models.createAndLock(
+                  h, submission.model(), submission.author().actor(), database.now());
           Optional<Rollout> earlier =
               repeated(h, model.name(), submission.idempotencyKey(), submission.fingerprint());
           if (earlier.isPresent()) {
             return earlier.get();
           }
-          Instant now = database.now();
-          h.execute(
-              """
-              INSERT INTO rollouts (id, model_id, request, fingerprint, idempotency_key, submitter,
-                reason, submitted_at, state, warnings)
-              VALUES (?, ?, ?::jsonb, ?, ?, ?, ?, ?, 'queued', ?::jsonb)
-              """,
-              submission.id(),
-              model.id(),
-              Columns.json(submission.request()),
-              submission.fingerprint(),
-              submission.idempotencyKey(),
-              author.actor(),
-              author.reason(),
-              now,
-              Columns.json(submission.warnings()));
-          AuditLog.append(
-              h, model, now, author, "rollout.submitted", Map.of("rollout", submission.id()));
-          return get(h, submission.id());
+          UUID retryOf = submission.terms().retryOf();
+          UUID retry = retryOf == null ? null : RolloutRows.get(h, retryOf).retriedAs();
+          if (retry != null) {
+            return RolloutRows.get(h, retry);
+          }
+          insert(h, model, submission, null);
+          return RolloutRows.get(h, submission.id());
+        });
+  }
+
+  /** Starts taking a task out of the live version. It does not wait for the model's turn. */
+  public Rollout retract(String name, int task, @Nullable Integer expected, Author author) {
+    return database.inTransaction(
+        h -> {
+          Models.Locked model = Models.lock(h, name);
+          Aliases.expect(h, model, expected);
+          Version live = Versions.get(h, name, Aliases.requireLive(h, model));
+          if (!live.tasks().contains(task)) {
+            throw new NotFoundException(
+                "The live version of '%s' has no task %d".formatted(name, task));
+          }
+          if (live.tasks().get(0) == task) {
+            throw new ConflictException(
+                "Task %d is the first of '%s' and cannot be retracted: every image passed through its adapter"
+                    .formatted(task, name));
+          }
+          UUID id = UUID.randomUUID();
+          insert(
+              h,
+              model,
+              new Submission(
+                  id,
+                  name,
+                  TaskRequest.nothing(),
+                  Rollout.Terms.AT_ONCE,
+                  "",
+                  null,
+                  author,
+                  List.of()),
+              task);
+          start(h, model, id);
+          return RolloutRows.get(h, id);
         });
   }
 
@@ -78,32 +100,71 @@ public final class Rollouts {
     return database.call(h -> repeated(h, model, key, fingerprint));
   }
 
+  /** Those of a model's idempotency keys that start with a prefix. */
+  public Set<String> keys(String model, String prefix) {
+    return database.call(
+        h ->
+            h.select(
+                    "SELECT idempotency_key FROM rollouts WHERE model_id = ? AND starts_with(idempotency_key, ?)",
+                    Models.id(h, model),
+                    prefix)
+                .mapTo(String.class)
+                .set());
+  }
+
   public Rollout get(UUID id) {
-    return database.call(h -> get(h, id));
+    return database.call(h -> RolloutRows.get(h, id));
   }
 
   public Optional<Rollout> find(UUID id) {
-    return database.call(h -> find(h, id));
+    return database.call(h -> RolloutRows.find(h, id));
   }
 
-  /** In order of submission, of one model or of all. */
-  public Page<Rollout> list(@Nullable String model, boolean unfinished, long after, int limit) {
+  /** In order of submission or its reverse, from the one past {@code cursor}; 0 for the start. */
+  public Page<Rollout> list(Filter filter, boolean newestFirst, long cursor, int limit) {
+    String sql =
+        RolloutRows.SELECT
+            + """
+        WHERE (:model::bigint IS NULL OR r.model_id = :model) AND (NOT :unfinished OR NOT r.done)
+          AND (:state::text IS NULL OR r.state = :state)
+          AND (:schedule::uuid IS NULL OR r.schedule_id = :schedule::uuid)
+        """
+            + (newestFirst
+                ? "AND (:cursor = 0 OR r.position < :cursor) ORDER BY r.position DESC"
+                : "AND r.position > :cursor ORDER BY r.position")
+            + " LIMIT :limit";
     return database.call(
-        h -> {
-          String where = "WHERE r.position > ?";
-          if (model != null) {
-            where += " AND r.model_id = " + Models.id(h, model);
-          }
-          if (unfinished) {
-            where += " AND NOT r.done";
-          }
-          return Page.of(
-              h.select(SELECT + where + " ORDER BY r.position LIMIT ?", after, limit + 1)
-                  .map((row, context) -> read(row))
-                  .list(),
-              limit,
-              Rollout::position);
-        });
+        h ->
+            Page.of(
+                h.createQuery(sql)
+                    .bind(
+                        "model",
+                        filter.model() == null ? null : (Long) Models.id(h, filter.model()))
+                    .bind("unfinished", filter.unfinished())
+                    .bind("state", filter.state() == null ? null : filter.state().word())
+                    .bind("schedule", Objects.toString(filter.schedule(), null))
+                    .bind("cursor", cursor)
+                    .bind("limit", limit + 1)
+                    .map((row, context) -> RolloutRows.read(row))
+                    .list(),
+                limit,
+                Rollout::position));
+  }
+
+  /** How many rollouts are in each state, over all models. */
+  public Map<State, Long> counts() {
+    Map<State, Long> counts = new EnumMap<>(State.class);
+    database
+        .call(
+            h ->
+                h.select("SELECT state, count(*) FROM rollouts GROUP BY state")
+                    .map(
+                        (row, context) ->
+                            Map.entry(
+                                Columns.constant(State.class, row.getString(1)), row.getLong(2)))
+                    .list())
+        .forEach(count -> counts.put(count.getKey(), count.getValue()));
+    return counts;
   }
 
   /** The rollout that may take the model's turn now: the oldest queued, if none is running. */
@@ -111,35 +172,46 @@ public final class Rollouts {
     return database.call(h -> next(h, Models.id(h, model)));
   }
 
-  /** Starts the rollout on the version that is live now, if it is next. Gives its state. */
+  /** Starts the rollout on the version that is live now, if it is due and next. Gives its state. */
   public State takeTurn(UUID id) {
     return database.inTransaction(
         h -> {
-          Models.Locked model = lockModel(h, id);
+          Models.Locked model = RolloutRows.hold(h, id).model();
+          h.execute(
+              "UPDATE rollouts SET state = 'queued' WHERE id = ? AND state = 'scheduled' AND not_before <= ?",
+              id,
+              database.now());
           if (next(h, model.id()).equals(Optional.of(id))) {
-            h.execute(
-                "UPDATE rollouts SET state = 'running', parent = ?::integer WHERE id = ?",
-                Aliases.live(h, model),
-                id);
+            start(h, model, id);
           }
-          return get(h, id).state();
+          return RolloutRows.get(h, id).state();
         });
+  }
+
+  /** Records the images that were fetched from the rollout's source. */
+  public void fetched(UUID id, TaskRequest request) {
+    database.useTransaction(
+        h ->
+            h.execute(
+                "UPDATE rollouts SET request = ?::jsonb WHERE id = ? AND request->>'training' IS NULL",
+                Columns.json(request),
+                id));
   }
 
   /** Gives the rollout its task's number, which no other will get whatever becomes of this one. */
   public int reserveTask(UUID id) {
     return database.inTransaction(
         h -> {
-          Models.Locked model = lockModel(h, id);
-          Rollout rollout = get(h, id);
-          if (rollout.task() != null) {
-            return rollout.task();
+          RolloutRows.Held held = RolloutRows.hold(h, id);
+          Integer reserved = held.rollout().task();
+          if (reserved != null) {
+            return reserved;
           }
-          requireRunning(rollout);
+          RolloutRows.require(held.rollout(), State.RUNNING);
           int task =
               h.select(
                       "UPDATE models SET last_task = last_task + 1 WHERE id = ? RETURNING last_task",
-                      model.id())
+                      held.model().id())
                   .mapTo(int.class)
                   .one();
           h.execute("UPDATE rollouts SET task = ? WHERE id = ?", task, id);
@@ -152,117 +224,64 @@ public final class Rollouts {
     database.useTransaction(h -> warnings.forEach(warning -> warn(h, id, warning)));
   }
 
-  /** Ends the rollout: its version goes live if its parent still is, or else it is superseded. */
-  public State promote(UUID id) {
-    return database.inTransaction(
-        h -> {
-          Models.Locked model = lockModel(h, id);
-          Rollout rollout = get(h, id);
-          if (rollout.state() != State.RUNNING) {
-            return rollout.state();
-          }
-          Integer version = requireNonNull(rollout.version(), "no version was registered");
-          Integer live = Aliases.live(h, model);
-          if (Objects.equals(live, rollout.parent()) || version.equals(live)) {
-            Aliases.promote(h, model, version, rollout.author(), database.now());
-            end(h, model, rollout, State.SUCCEEDED, null);
-            return State.SUCCEEDED;
-          }
-          String message =
-              "Version %d went live while this rollout ran, so its version %d was kept but not promoted"
-                  .formatted(live, version);
-          end(h, model, rollout, State.SUPERSEDED, new Rollout.Failure(message, false));
-          return State.SUPERSEDED;
-        });
-  }
-
-  /** Ends the rollout as failed. If its version is already live, the failure is only a warning. */
-  public void fail(UUID id, Rollout.Failure failure) {
-    database.useTransaction(
-        h -> {
-          Models.Locked model = lockModel(h, id);
-          Rollout rollout = get(h, id);
-          if (rollout.endedAt() == null) {
-            end(h, model, rollout, State.FAILED, failure);
-          } else if (!rollout.done()) {
-            warn(h, id, failure.message());
-            markDone(h, id);
-          }
-        });
-  }
-
-  /** Records that an ended rollout's staged images are deleted. */
-  public void markDone(UUID id) {
-    database.useTransaction(h -> markDone(h, id));
-  }
-
-  static Models.Locked lockModel(Handle h, UUID id) {
-    return Models.lock(h, get(h, id).model());
-  }
-
-  static Rollout get(Handle h, UUID id) {
-    return find(h, id).orElseThrow(() -> new NotFoundException("There is no rollout " + id));
-  }
-
-  static void requireRunning(Rollout rollout) {
-    if (rollout.state() != State.RUNNING) {
-      throw new ConflictException("Rollout " + rollout.id() + " is not running");
-    }
-  }
-
-  private void end(
-      Handle h,
-      Models.Locked model,
-      Rollout rollout,
-      State state,
-      Rollout.@Nullable Failure failure) {
-    Instant now = database.now();
-    String error = failure == null ? null : Columns.text(failure.message());
-    h.execute(
-        """
-        UPDATE rollouts SET state = ?, done = ?, error = ?, user_mistake = ?, ended_at = ?,
-          progress = NULL
-        WHERE id = ?
-        """,
-        Columns.name(state),
-        state != State.SUCCEEDED,
-        error,
-        failure != null && failure.userMistake(),
-        now,
-        rollout.id());
-    if (state == State.FAILED) {
-      StepLog.closeOpenAttempts(h, rollout.id(), now);
-    }
-    AuditLog.append(
-        h,
-        model,
-        now,
-        new Author(rollout.author().actor(), error),
-        "rollout." + Columns.name(state),
-        Map.of("rollout", rollout.id()));
-  }
-
-  private static void markDone(Handle h, UUID id) {
-    h.execute(
-        "UPDATE rollouts SET done = true, progress = NULL WHERE id = ? AND ended_at IS NOT NULL",
-        id);
-  }
-
-  private static void warn(Handle h, UUID id, String warning) {
+  static void warn(Handle h, UUID id, String warning) {
     String one = Columns.json(List.of(Columns.text(warning)));
     h.execute(
-        "UPDATE rollouts SET warnings = warnings || ?::jsonb"
-            + " WHERE id = ? AND NOT warnings @> ?::jsonb",
+        "UPDATE rollouts SET warnings = warnings || ?::jsonb WHERE id = ? AND NOT warnings @> ?::jsonb",
         one,
         id,
         one);
+  }
+
+  private void insert(
+      Handle h, Models.Locked model, Submission submission, @Nullable Integer retracts) {
+    Instant now = database.now();
+    Rollout.Terms terms = submission.terms();
+    Author author = submission.author();
+    boolean later = terms.notBefore() != null && terms.notBefore().isAfter(now);
+    h.execute(
+        """
+        INSERT INTO rollouts (id, model_id, request, fingerprint, idempotency_key, submitter, reason,
+          submitted_at, state, warnings, not_before, promotes, retracts, retry_of, schedule_id)
+        VALUES (?, ?, ?::jsonb, ?, ?, ?, ?, ?, ?, ?::jsonb, ?::timestamptz, ?, ?::integer, ?::uuid, ?::uuid)
+        """,
+        submission.id(),
+        model.id(),
+        Columns.json(submission.request()),
+        submission.fingerprint(),
+        submission.idempotencyKey(),
+        author.actor(),
+        author.reason(),
+        now,
+        (later ? State.SCHEDULED : State.QUEUED).word(),
+        Columns.json(submission.warnings()),
+        terms.notBefore(),
+        terms.promotes(),
+        retracts,
+        terms.retryOf(),
+        terms.schedule());
+    Map<String, @Nullable Object> details = new HashMap<>(Map.of("rollout", submission.id()));
+    details.put("at", Objects.toString(terms.notBefore(), null));
+    details.put("retracts", retracts);
+    details.put("retryOf", terms.retryOf());
+    details.put("schedule", terms.schedule());
+    details.values().removeIf(Objects::isNull);
+    AuditLog.append(h, model, now, author, "rollout.submitted", details);
+  }
+
+  private static void start(Handle h, Models.Locked model, UUID id) {
+    h.execute(
+        "UPDATE rollouts SET state = 'running', parent = ?::integer, started_at = clock_timestamp() WHERE id = ?",
+        Aliases.live(h, model),
+        id);
   }
 
   private static Optional<UUID> next(Handle h, long model) {
     return h.select(
             """
             SELECT id FROM rollouts WHERE model_id = ? AND NOT done AND state = 'queued'
-              AND NOT EXISTS (SELECT FROM rollouts WHERE model_id = ? AND state = 'running')
+              AND NOT EXISTS (
+                SELECT FROM rollouts WHERE model_id = ? AND state = 'running' AND retracts IS NULL)
             ORDER BY position LIMIT 1
             """,
             model,
@@ -273,41 +292,15 @@ public final class Rollouts {
 
   private static Optional<Rollout> repeated(
       Handle h, String model, @Nullable String key, String fingerprint) {
-    return h.select(SELECT + "WHERE m.name = ? AND r.idempotency_key = ?", model, key)
+    return h.select(RolloutRows.SELECT + "WHERE m.name = ? AND r.idempotency_key = ?", model, key)
         .map(
             (row, context) -> {
               if (!row.getString("fingerprint").equals(fingerprint)) {
                 throw new ConflictException(
                     "The idempotency key '" + key + "' was used for another request");
               }
-              return read(row);
+              return RolloutRows.read(row);
             })
         .findOne();
-  }
-
-  private static Optional<Rollout> find(Handle h, UUID id) {
-    return h.select(SELECT + "WHERE r.id = ?", id).map((row, context) -> read(row)).findOne();
-  }
-
-  private static Rollout read(ResultSet row) throws SQLException {
-    String error = row.getString("error");
-    return new Rollout(
-        row.getObject("id", UUID.class),
-        row.getLong("position"),
-        row.getString("model"),
-        Columns.parse(row, "request", new TypeReference<TaskRequest>() {}),
-        new Author(row.getString("submitter"), row.getString("reason")),
-        Columns.instant(row, "submitted_at"),
-        Columns.constant(State.class, row.getString("state")),
-        row.getBoolean("done"),
-        Columns.integerOrNull(row, "parent"),
-        Columns.integerOrNull(row, "task"),
-        Columns.integerOrNull(row, "version"),
-        row.getString("progress") == null
-            ? null
-            : Columns.parse(row, "progress", new TypeReference<StepProgress>() {}),
-        Columns.parse(row, "warnings", Columns.STRINGS),
-        error == null ? null : new Rollout.Failure(error, row.getBoolean("user_mistake")),
-        Columns.instantOrNull(row, "ended_at"));
   }
 }

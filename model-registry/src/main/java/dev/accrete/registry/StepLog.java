@@ -35,6 +35,8 @@ public final class StepLog {
   /** A finished epoch, with the digest of the staged checkpoint that follows it. */
   public record Epoch(int epoch, double loss, String checkpoint) {}
 
+  static final String LOST = "Its worker was lost";
+
   private final Database database;
 
   StepLog(Database database) {
@@ -49,7 +51,7 @@ public final class StepLog {
               .mapTo(int.class)
               .one();
           Instant now = database.now();
-          closeOpenAttempts(h, rollout, now);
+          closeOpenAttempts(h, rollout, now, LOST);
           int attempt =
               h.select(
                       """
@@ -116,13 +118,11 @@ public final class StepLog {
                 .list());
   }
 
-  static void closeOpenAttempts(Handle h, UUID rollout, Instant now) {
+  static void closeOpenAttempts(Handle h, UUID rollout, Instant now, String why) {
     h.execute(
-        """
-        UPDATE step_attempts SET ended_at = ?, outcome = 'lost', error = 'Its worker was lost'
-        WHERE rollout_id = ? AND ended_at IS NULL
-        """,
+        "UPDATE step_attempts SET ended_at = ?, outcome = 'lost', error = ? WHERE rollout_id = ? AND ended_at IS NULL",
         now,
+        why,
         rollout);
   }
 

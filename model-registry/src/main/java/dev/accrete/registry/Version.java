@@ -10,6 +10,8 @@ import org.jspecify.annotations.Nullable;
  *
  * @param task the task that this version added
  * @param accuracy on the evaluation images of all its tasks, if there are any
+ * @param retracted the task that it took out of its parent
+ * @param removed its artifacts have been given up, so it cannot serve
  */
 public record Version(
     int number,
@@ -21,4 +23,8 @@ public record Version(
     String manifest,
     @Nullable Double accuracy,
     @Nullable UUID rollout,
-    Instant createdAt) {}
+    Instant createdAt,
+    Verdict.Status status,
+    @Nullable Integer retracted,
+    boolean pinned,
+    boolean removed) {}

@@ -6,24 +6,24 @@ import com.fasterxml.jackson.core.type.TypeReference;
 import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.time.Instant;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.UUID;
 import java.util.regex.Pattern;
+import java.util.stream.Collectors;
 import org.jdbi.v3.core.Handle;
 import org.jspecify.annotations.Nullable;
 
 /** Versions, the tasks that they are made of, and their evaluations. All are append-only. */
 public final class Versions {
-  /** What a rollout learned, by the digests of artifacts that are already stored. */
+  /** What a version holds. {@code manifest} is the digest of one that is already stored. */
+  public record Contents(String manifest, List<Integer> tasks, List<String> classes) {}
+
+  /** A version, and the task that it adds. */
   public record Learned(
-      String manifest,
-      List<Integer> tasks,
-      List<String> classes,
-      String data,
-      @Nullable String adapter,
-      Map<String, String> recipe) {}
+      Contents contents, String data, @Nullable String adapter, Map<String, String> recipe) {}
 
   /** A task's evaluation images: the rollout that brought them, and the digest of their index. */
   public record EvaluationImages(UUID rollout, String index) {}
@@ -32,7 +32,12 @@ public final class Versions {
       """
       SELECT v.*, e.correct::double precision / e.images AS accuracy,
         (SELECT coalesce(jsonb_agg(a.name ORDER BY a.name), '[]') FROM aliases a
-         WHERE a.model_id = v.model_id AND a.version = v.number) AS aliases
+         WHERE a.model_id = v.model_id AND a.version = v.number) AS aliases,
+        coalesce((SELECT status FROM verdicts d WHERE d.model_id = v.model_id AND d.version = v.number
+                  ORDER BY position DESC LIMIT 1), 'unjudged') AS status,
+        (SELECT retracts FROM rollouts r WHERE r.id = v.rollout_id) AS retracted,
+        EXISTS (SELECT FROM pins p WHERE p.model_id = v.model_id AND p.version = v.number) AS pinned,
+        EXISTS (SELECT FROM removals x WHERE x.model_id = v.model_id AND x.version = v.number) AS removed
       FROM versions v LEFT JOIN evaluations e ON e.model_id = v.model_id AND e.version = v.number
       WHERE v.model_id = (SELECT id FROM models WHERE name = ?)
       """;
@@ -86,27 +91,19 @@ public final class Versions {
   public int register(UUID id, Learned learned) {
     return database.inTransaction(
         h -> {
-          Models.Locked model = Rollouts.lockModel(h, id);
-          Rollout rollout = Rollouts.get(h, id);
+          RolloutRows.Held held = RolloutRows.hold(h, id);
+          Rollout rollout = held.rollout();
           if (rollout.version() != null) {
             return rollout.version();
           }
-          Rollouts.requireRunning(rollout);
+          RolloutRows.require(rollout, Rollout.State.RUNNING);
           int task = requireNonNull(rollout.task(), "no task number was reserved");
-          int number =
-              h.select(
-                      "UPDATE models SET last_version = last_version + 1 WHERE id = ?"
-                          + " RETURNING last_version",
-                      model.id())
-                  .mapTo(int.class)
-                  .one();
-          Instant now = database.now();
           h.execute(
               """
-              INSERT INTO tasks (model_id, number, rollout_id, data, adapter, classes, recipe, evaluation)
-              VALUES (?, ?, ?, ?, ?, ?::jsonb, ?::jsonb, ?)
-              """,
-              model.id(),
+          INSERT INTO tasks (model_id, number, rollout_id, data, adapter, classes, recipe, evaluation)
+          VALUES (?, ?, ?, ?, ?, ?::jsonb, ?::jsonb, ?)
+          """,
+              held.model().id(),
               task,
               id,
               learned.data(),
@@ -114,31 +111,109 @@ public final class Versions {
               Columns.json(rollout.request().classes()),
               Columns.json(learned.recipe()),
               rollout.request().evaluation());
-          h.execute(
-              """
-              INSERT INTO versions
-                (model_id, number, parent, task, rollout_id, manifest, tasks, classes, created_at)
-              VALUES (?, ?, ?::integer, ?, ?, ?, ?::jsonb, ?::jsonb, ?)
-              """,
-              model.id(),
-              number,
-              rollout.parent(),
-              task,
-              id,
-              learned.manifest(),
-              Columns.json(learned.tasks()),
-              Columns.json(learned.classes()),
-              now);
-          AuditLog.append(
+          return insert(h, held, learned.contents(), Map.of("task", task));
+        });
+  }
+
+  /** As {@link #register}, for a retraction. Like a rollback, it meets no gate and no approver. */
+  public int registerRetraction(UUID id, Contents contents) {
+    return database.inTransaction(
+        h -> {
+          RolloutRows.Held held = RolloutRows.hold(h, id);
+          Rollout rollout = held.rollout();
+          if (rollout.version() != null) {
+            return rollout.version();
+          }
+          RolloutRows.require(rollout, Rollout.State.RUNNING);
+          int number =
+              insert(h, held, contents, Map.of("retracted", requireNonNull(rollout.retracts())));
+          Verdicts.add(
               h,
-              model,
-              now,
-              rollout.author(),
-              "version.registered",
-              Map.of(
-                  "version", number, "task", task, "manifest", learned.manifest(), "rollout", id));
+              held.model(),
+              number,
+              new Verdict(
+                  Verdict.Status.CLEARED, List.of(), database.now(), Author.SYSTEM.actor(), null));
           return number;
         });
+  }
+
+  private int insert(
+      Handle h, RolloutRows.Held held, Contents contents, Map<String, Integer> change) {
+    Rollout rollout = held.rollout();
+    int number =
+        h.select(
+                "UPDATE models SET last_version = last_version + 1 WHERE id = ? RETURNING last_version",
+                held.model().id())
+            .mapTo(int.class)
+            .one();
+    Instant now = database.now();
+    h.execute(
+        """
+        INSERT INTO versions
+          (model_id, number, parent, task, rollout_id, manifest, tasks, classes, created_at)
+        VALUES (?, ?, ?::integer, ?::integer, ?, ?, ?::jsonb, ?::jsonb, ?)
+        """,
+        held.model().id(),
+        number,
+        rollout.parent(),
+        rollout.task(),
+        rollout.id(),
+        contents.manifest(),
+        Columns.json(contents.tasks()),
+        Columns.json(contents.classes()),
+        now);
+    Map<String, Object> details = new HashMap<>(change);
+    details.putAll(
+        Map.of("version", number, "manifest", contents.manifest(), "rollout", rollout.id()));
+    AuditLog.append(h, held.model(), now, rollout.author(), "version.registered", details);
+    return number;
+  }
+
+  /** Every version of a model, oldest first. */
+  public List<Version> all(String model) {
+    return list(model, 0, Integer.MAX_VALUE - 1).items();
+  }
+
+  /** The rollout that brought each of a model's tasks. */
+  public Map<Integer, Rollout> origins(String model) {
+    return database.call(
+        h ->
+            h.select(
+                    RolloutRows.SELECT + "WHERE r.model_id = ? AND v.task IS NOT NULL",
+                    Models.id(h, model))
+                .map((row, context) -> RolloutRows.read(row))
+                .collect(
+                    Collectors.toMap(
+                        rollout -> requireNonNull(rollout.task()), rollout -> rollout)));
+  }
+
+  /** The digest of each of a model's adapters, by task. */
+  public Map<Integer, String> adapters(String model) {
+    return database.call(
+        h ->
+            h.select(
+                    "SELECT number, adapter FROM tasks WHERE model_id = ? AND adapter IS NOT NULL",
+                    Models.id(h, model))
+                .map((row, context) -> Map.entry(row.getInt(1), row.getString(2)))
+                .collect(Collectors.toMap(Map.Entry::getKey, Map.Entry::getValue)));
+  }
+
+  /** The counts by task of each version that was evaluated. */
+  public Map<Integer, List<EvaluationCounts.OfTask>> countsByTask(String model) {
+    return database.call(
+        h ->
+            h.select(
+                    "SELECT version, counts->'tasks' AS tasks FROM evaluations WHERE model_id = ?",
+                    Models.id(h, model))
+                .map(
+                    (row, context) ->
+                        Map.entry(
+                            row.getInt(1),
+                            Columns.parse(
+                                row,
+                                "tasks",
+                                new TypeReference<List<EvaluationCounts.OfTask>>() {})))
+                .collect(Collectors.toMap(Map.Entry::getKey, Map.Entry::getValue)));
   }
 
   /** The evaluation images of those of the version's tasks that came with some. */
@@ -175,16 +250,16 @@ public final class Versions {
   }
 
   public Optional<EvaluationCounts> evaluation(String model, int version) {
-    return database.call(
-        h ->
-            h.select(
-                    "SELECT counts FROM evaluations WHERE model_id = ? AND version = ?",
-                    Models.id(h, model),
-                    version)
-                .map(
-                    (row, context) ->
-                        Columns.parse(row, "counts", new TypeReference<EvaluationCounts>() {}))
-                .findOne());
+    return database.call(h -> evaluation(h, Models.id(h, model), version));
+  }
+
+  static Optional<EvaluationCounts> evaluation(Handle h, long model, int version) {
+    return h.select(
+            "SELECT counts FROM evaluations WHERE model_id = ? AND version = ?", model, version)
+        .map(
+            (row, context) ->
+                Columns.parse(row, "counts", new TypeReference<EvaluationCounts>() {}))
+        .findOne();
   }
 
   static Version get(Handle h, String model, int number) {
@@ -229,6 +304,10 @@ public final class Versions {
         row.getString("manifest"),
         row.getObject("accuracy", Double.class),
         row.getObject("rollout_id", UUID.class),
-        Columns.instant(row, "created_at"));
+        Columns.instant(row, "created_at"),
+        Columns.constant(Verdict.Status.class, row.getString("status")),
+        Columns.integerOrNull(row, "retracted"),
+        row.getBoolean("pinned"),
+        row.getBoolean("removed"));
   }
 }

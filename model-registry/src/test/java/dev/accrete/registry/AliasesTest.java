@@ -46,7 +46,7 @@ class AliasesTest {
   @Test
   void aRollbackUndoesAPromotionToAnOlderVersion() {
     fixture.learn("older", 3);
-    aliases.promote("older", 1, null, ANA);
+    aliases.promote("older", 1, null, false, ANA);
 
     assertThat(stepBack("older")).isEqualTo(3);
   }
@@ -76,7 +76,7 @@ class AliasesTest {
     fixture.learn("same", 2);
     List<String> before = fixture.actions("same");
 
-    aliases.promote("same", 2, null, ANA);
+    aliases.promote("same", 2, null, false, ANA);
     aliases.rollBack("same", 2, null, ANA);
 
     assertThat(fixture.actions("same")).isEqualTo(before);
@@ -92,7 +92,7 @@ class AliasesTest {
             8,
             i ->
                 i % 2 == 0
-                    ? aliases.promote("race", 1, 3, ANA)
+                    ? aliases.promote("race", 1, 3, false, ANA)
                     : aliases.rollBack("race", null, 3, ANA));
 
     assertThat(results).filteredOn(ConflictException.class::isInstance).hasSize(7);

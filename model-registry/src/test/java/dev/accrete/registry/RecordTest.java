@@ -39,11 +39,12 @@ class RecordTest {
     fixture
         .registry
         .versions()
-        .recordEvaluation("m", 1, new EvaluationCounts(1, 1, List.of(), List.of(), List.of()));
+        .recordEvaluation(
+            "m", 1, new EvaluationCounts(1, 1, List.of(), List.of(), List.of(), null));
     fixture
         .registry
         .predictions()
-        .record(List.of(new Predictions.Batch("m", 1, "ana", List.of(answer(1)))));
+        .record(List.of(new Predictions.Batch("m", 1, "ana", 1, List.of(answer(1)))));
   }
 
   @AfterAll
@@ -55,6 +56,7 @@ class RecordTest {
     return new Predictions.Answer(
         UUID.randomUUID(),
         "input",
+        false,
         List.of(new Predictions.Score("a", 0.1 + 0.2)),
         Arrays.stream(tasks)
             .mapToObj(task -> new Predictions.Part(task, "mixed", 0.5, task == 1))
@@ -71,7 +73,10 @@ class RecordTest {
         "predictions",
         "prediction_adapters",
         "audit_events",
-        "alias_moves"
+        "alias_moves",
+        "verdicts",
+        "removals",
+        "true_labels"
       })
   void theDatabaseRefusesToChangeOrDelete(String table) {
     for (String change :
@@ -83,7 +88,8 @@ class RecordTest {
 
   @Test
   void theChainStaysOneLineUnderRacingWritersAndChecksAsDocumented() throws Exception {
-    RegistryFixture.race(6, i -> fixture.registry.aliases().promote("m", 1 + i % 2, null, ANA));
+    RegistryFixture.race(
+        6, i -> fixture.registry.aliases().promote("m", 1 + i % 2, null, false, ANA));
 
     List<AuditLog.Event> events = fixture.registry.audit().list("m", 0, 100).items();
     String previous = "0".repeat(64);
@@ -119,15 +125,27 @@ class RecordTest {
     List<Predictions.Answer> expected = new ArrayList<>();
     for (int batch = 0; batch < 3; batch++) {
       List<Predictions.Answer> with = List.of(answer(1, 2), answer(1, 2), answer(1, 2));
-      predictions.record(List.of(new Predictions.Batch("paged", 2, "ana", with)));
-      predictions.record(List.of(new Predictions.Batch("paged", 2, "ana", List.of(answer(1)))));
+      predictions.record(List.of(new Predictions.Batch("paged", 2, "ana", 1, with)));
+      predictions.record(List.of(new Predictions.Batch("paged", 2, "ana", 1, List.of(answer(1)))));
       expected.addAll(with);
     }
 
-    List<Predictions.Recorded> found =
-        new ArrayList<>(predictions.withAdapter("paged", 2, null, 2));
-    for (int page = 0; page < 5; page++) {
-      found.addAll(predictions.withAdapter("paged", 2, found.get(found.size() - 1), 2));
+    PredictionSearch.Filter filter =
+        new PredictionSearch.Filter(null, 2, null, null, null, null, null);
+    List<Predictions.Recorded> found = new ArrayList<>();
+    Page<Predictions.Recorded> page = new Page<>(List.of(), "");
+    while (page.next() != null) {
+      page =
+          fixture
+              .registry
+              .search()
+              .find(
+                  "paged",
+                  filter,
+                  false,
+                  PredictionSearch.Cursor.parse(page.next()).orElse(null),
+                  2);
+      found.addAll(page.items());
     }
 
     assertThat(found)

@@ -33,9 +33,15 @@ final class RegistryFixture implements AutoCloseable {
   static Rollouts.Submission submission(String model, String key, String fingerprint) {
     TaskRequest request =
         new TaskRequest(
-            "index", null, new TreeMap<>(Map.of("a", 2)), new TreeMap<>(), null, new TreeMap<>());
+            "index",
+            null,
+            new TreeMap<>(Map.of("a", 2)),
+            new TreeMap<>(),
+            null,
+            new TreeMap<>(),
+            null);
     return new Rollouts.Submission(
-        UUID.randomUUID(), model, request, fingerprint, key, ANA, List.of());
+        UUID.randomUUID(), model, request, Rollout.Terms.AT_ONCE, fingerprint, key, ANA, List.of());
   }
 
   UUID submit(String model) {
@@ -55,7 +61,10 @@ final class RegistryFixture implements AutoCloseable {
         .register(
             id,
             new Versions.Learned(
-                "manifest", List.of(task), List.of("a"), "data", "adapter", Map.of()));
+                new Versions.Contents("manifest", List.of(task), List.of("a")),
+                "data",
+                "adapter",
+                Map.of()));
   }
 
   /** Takes some tasks all the way to live. */
@@ -63,8 +72,9 @@ final class RegistryFixture implements AutoCloseable {
     for (int i = 0; i < tasks; i++) {
       UUID id = start(model);
       register(id);
-      registry.rollouts().promote(id);
-      registry.rollouts().markDone(id);
+      registry.outcomes().judge(id);
+      registry.outcomes().promote(id);
+      registry.outcomes().markDone(id);
     }
   }
 

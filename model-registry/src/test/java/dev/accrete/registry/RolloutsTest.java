@@ -16,6 +16,8 @@ class RolloutsTest {
   private static final Rollout.Failure BROKE = new Rollout.Failure("broke", false);
   private final Rollouts rollouts = fixture.registry.rollouts();
 
+  private final Outcomes outcomes = fixture.registry.outcomes();
+
   @AfterAll
   static void close() {
     fixture.close();
@@ -33,7 +35,7 @@ class RolloutsTest {
     assertThat(rollouts.takeTurn(elsewhere)).isEqualTo(State.RUNNING);
 
     fixture.register(first);
-    rollouts.promote(first);
+    outcomes.promote(first);
 
     assertThat(rollouts.takeTurn(second)).isEqualTo(State.RUNNING);
     assertThat(rollouts.get(second).parent()).isEqualTo(1);
@@ -48,7 +50,7 @@ class RolloutsTest {
     rollouts.takeTurn(id);
     fixture.register(id);
 
-    assertThat(rollouts.promote(id)).isEqualTo(State.SUPERSEDED);
+    assertThat(outcomes.promote(id)).isEqualTo(State.SUPERSEDED);
     assertThat(rollouts.get(id).parent()).isEqualTo(2);
     assertThat(fixture.live("moved")).isEqualTo(1);
   }
@@ -59,10 +61,10 @@ class RolloutsTest {
     UUID id = fixture.start("twice");
 
     assertThat(List.of(fixture.register(id), fixture.register(id))).containsExactly(2, 2);
-    rollouts.promote(id);
+    outcomes.promote(id);
     fixture.registry.aliases().rollBack("twice", null, null, ANA);
 
-    assertThat(rollouts.promote(id)).isEqualTo(State.SUCCEEDED);
+    assertThat(outcomes.promote(id)).isEqualTo(State.SUCCEEDED);
     assertThat(fixture.live("twice")).isEqualTo(1);
     assertThat(fixture.actions("twice")).filteredOn("version.registered"::equals).hasSize(2);
   }
@@ -71,10 +73,10 @@ class RolloutsTest {
   void theNumbersOfFailedRolloutsAreNotReused() {
     UUID reserved = fixture.start("numbers");
     rollouts.reserveTask(reserved);
-    rollouts.fail(reserved, BROKE);
+    outcomes.fail(reserved, BROKE);
     UUID registered = fixture.start("numbers");
     fixture.register(registered);
-    rollouts.fail(registered, BROKE);
+    outcomes.fail(registered, BROKE);
 
     fixture.learn("numbers", 1);
 
@@ -98,7 +100,7 @@ class RolloutsTest {
   void anEndedRolloutCannotRegisterAVersion() {
     UUID id = fixture.start("late");
     rollouts.reserveTask(id);
-    rollouts.fail(id, BROKE);
+    outcomes.fail(id, BROKE);
 
     assertThatThrownBy(() -> fixture.register(id)).isInstanceOf(ConflictException.class);
   }
@@ -107,9 +109,9 @@ class RolloutsTest {
   void aFailureAfterPromotionIsOnlyAWarning() {
     UUID id = fixture.start("after");
     fixture.register(id);
-    rollouts.promote(id);
+    outcomes.promote(id);
 
-    rollouts.fail(id, BROKE);
+    outcomes.fail(id, BROKE);
 
     assertThat(rollouts.get(id))
         .extracting(Rollout::state, Rollout::done, Rollout::warnings)
@@ -121,7 +123,13 @@ class RolloutsTest {
     List<Object> ids =
         RegistryFixture.race(6, i -> rollouts.submit(submission("key", "k", "same")).id());
 
-    assertThat(ids).containsOnly(rollouts.list("key", false, 0, 10).items().get(0).id());
+    assertThat(ids)
+        .containsOnly(
+            rollouts
+                .list(new Rollouts.Filter("key", null, null, false), false, 0, 10)
+                .items()
+                .get(0)
+                .id());
     assertThat(fixture.actions("key")).containsExactly("model.created", "rollout.submitted");
     assertThatThrownBy(() -> rollouts.submit(submission("key", "k", "other")))
         .isInstanceOf(ConflictException.class);

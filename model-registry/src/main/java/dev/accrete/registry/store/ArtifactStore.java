@@ -5,6 +5,7 @@ import com.google.common.hash.HashingOutputStream;
 import com.google.common.io.MoreFiles;
 import java.io.BufferedOutputStream;
 import java.io.IOException;
+import java.io.OutputStream;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
@@ -16,6 +17,7 @@ import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
+import java.util.function.Consumer;
 import java.util.regex.Pattern;
 
 /**
@@ -31,11 +33,18 @@ public final class ArtifactStore {
   private final Bucket bucket;
   private final String prefix;
   private final Path copies;
+  private final Consumer<String> beforeUpload;
 
   public ArtifactStore(Bucket bucket, String prefix, Path copies) {
+    this(bucket, prefix, copies, digest -> {});
+  }
+
+  /** {@code beforeUpload} is told each digest, and may hold its upload back. */
+  public ArtifactStore(Bucket bucket, String prefix, Path copies, Consumer<String> beforeUpload) {
     this.bucket = bucket;
     this.prefix = prefix;
     this.copies = copies;
+    this.beforeUpload = beforeUpload;
   }
 
   /** Stores a file's bytes and gives their digest. The file stays the caller's. */
@@ -49,6 +58,7 @@ public final class ArtifactStore {
           Files.copy(file, out);
           digest = out.hash().toString();
         }
+        beforeUpload.accept(digest);
         bucket.upload(prefix + digest, partial);
         Files.move(partial, copies.resolve(digest), StandardCopyOption.ATOMIC_MOVE);
         return digest;
@@ -113,15 +123,26 @@ public final class ArtifactStore {
     Path partial = newPartial();
     try {
       try (HashingOutputStream out = hashing(partial)) {
-        bucket.download(prefix + digest, out);
-        if (!out.hash().toString().equals(digest)) {
-          throw new DamagedArtifactException(
-              "The object " + prefix + digest + " is damaged: its bytes do not match its digest");
-        }
+        download(digest, out);
       }
       Files.move(partial, copy, StandardCopyOption.ATOMIC_MOVE);
     } finally {
       Files.deleteIfExists(partial);
+    }
+  }
+
+  /**
+   * Reads the bucket's own bytes, and throws {@link DamagedArtifactException} if they are wrong.
+   */
+  public void check(String digest) {
+    download(digest, new HashingOutputStream(Hashing.sha256(), OutputStream.nullOutputStream()));
+  }
+
+  private void download(String digest, HashingOutputStream out) {
+    bucket.download(prefix + digest, out);
+    if (!out.hash().toString().equals(digest)) {
+      throw new DamagedArtifactException(
+          "The object " + prefix + digest + " is damaged: its bytes do not match its digest");
     }
   }
 

@@ -8,6 +8,7 @@ import io.minio.Http;
 import io.minio.ListObjectsArgs;
 import io.minio.MakeBucketArgs;
 import io.minio.MinioClient;
+import io.minio.PutObjectArgs;
 import io.minio.RemoveObjectArgs;
 import io.minio.Result;
 import io.minio.UploadObjectArgs;
@@ -25,6 +26,7 @@ import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.function.Predicate;
 import okhttp3.OkHttpClient;
 
 /** One bucket, through plain S3 calls, which tell an outage from other failures. */
@@ -38,7 +40,7 @@ public final class Bucket implements AutoCloseable {
     }
   }
 
-  public record Entry(String key, Instant modified) {}
+  public record Entry(String key, Instant modified, long size) {}
 
   // One part streams from the file. Several are each held in memory, and are far slower to join.
   private static final long LARGEST_SINGLE_PART = 1L << 30;
@@ -78,6 +80,17 @@ public final class Bucket implements AutoCloseable {
     }
   }
 
+  /** Connects to a bucket of someone else's, which is never created. */
+  public static Bucket existing(Address address) {
+    return new Bucket(address);
+  }
+
+  public boolean exists() {
+    return call(
+        "find the bucket " + name,
+        () -> client.bucketExists(BucketExistsArgs.builder().bucket(name).build()));
+  }
+
   private boolean create() throws MinioException {
     BucketExistsArgs exists = BucketExistsArgs.builder().bucket(name).build();
     if (!client.bucketExists(exists)) {
@@ -108,7 +121,21 @@ public final class Bucket implements AutoCloseable {
         });
   }
 
-  void download(String key, OutputStream target) {
+  /** For bytes that are in memory anyway. */
+  public void upload(String key, byte[] bytes) {
+    call(
+        "write " + key,
+        () ->
+            client.putObject(
+                PutObjectArgs.builder()
+                    .bucket(name)
+                    .object(key)
+                    .data(bytes, bytes.length)
+                    .contentType("application/octet-stream")
+                    .build()));
+  }
+
+  public void download(String key, OutputStream target) {
     call(
         "read " + key,
         () -> {
@@ -127,34 +154,68 @@ public final class Bucket implements AutoCloseable {
 
   /** Every object under a prefix. The client follows the listing's pages. */
   public List<Entry> list(String prefix) {
+    return list(prefix, Integer.MAX_VALUE);
+  }
+
+  /** The first {@code most} objects under a prefix. */
+  public List<Entry> list(String prefix, int most) {
+    // A server that keeps objects as files may list their folders too.
+    return items(prefix, true, item -> !item.isDir() && !item.objectName().endsWith("/"), most)
+        .stream()
+        .map(item -> new Entry(item.objectName(), item.lastModified().toInstant(), item.size()))
+        .toList();
+  }
+
+  /** The prefixes one level below a prefix that ends in a slash, or is empty. */
+  public List<String> folders(String prefix) {
+    return items(
+            prefix,
+            false,
+            item -> item.objectName().endsWith("/") && !item.objectName().equals(prefix),
+            Integer.MAX_VALUE)
+        .stream()
+        .map(Item::objectName)
+        .distinct()
+        .toList();
+  }
+
+  private List<Item> items(String prefix, boolean recursive, Predicate<Item> wanted, int most) {
     return call(
         "list " + prefix,
         () -> {
-          List<Entry> entries = new ArrayList<>();
+          List<Item> items = new ArrayList<>();
           for (Result<Item> result :
               client.listObjects(
-                  ListObjectsArgs.builder().bucket(name).prefix(prefix).recursive(true).build())) {
+                  ListObjectsArgs.builder()
+                      .bucket(name)
+                      .prefix(prefix)
+                      .recursive(recursive)
+                      .build())) {
             Item item = result.get();
-            // A server that keeps objects as files may list their folders too.
-            if (!item.isDir() && !item.objectName().endsWith("/")) {
-              entries.add(new Entry(item.objectName(), item.lastModified().toInstant()));
+            if (wanted.test(item)) {
+              items.add(item);
+            }
+            if (items.size() == most) {
+              break;
             }
           }
-          return entries;
+          return items;
         });
   }
 
   /** Deletes every object under a prefix. One that is already gone is no error. */
   public void deleteAll(String prefix) {
-    for (Entry entry : list(prefix)) {
-      call(
-          "delete " + entry.key(),
-          () -> {
-            client.removeObject(
-                RemoveObjectArgs.builder().bucket(name).object(entry.key()).build());
-            return true;
-          });
-    }
+    list(prefix).forEach(entry -> delete(entry.key()));
+  }
+
+  /** An object that is already gone is no error. */
+  public void delete(String key) {
+    call(
+        "delete " + key,
+        () -> {
+          client.removeObject(RemoveObjectArgs.builder().bucket(name).object(key).build());
+          return true;
+        });
   }
 
   private interface Call<T> {

@@ -1,0 +1,58 @@
+package dev.accrete.registry;
+
+import java.time.Instant;
+import java.util.Set;
+
+/**
+ * When each artifact was last written. A running rollout's artifacts are in no version yet, and it
+ * may write again the very bytes that are about to be deleted; this is what protects them.
+ */
+public final class ArtifactWrites {
+  private final Database database;
+
+  ArtifactWrites(Database database) {
+    this.database = database;
+  }
+
+  /** Must come before the upload. It waits for a deletion of the same digest to end. */
+  public void announce(String digest) {
+    database.useTransaction(
+        h ->
+            h.execute(
+                "INSERT INTO artifact_writes (digest, at) VALUES (?, clock_timestamp()) ON CONFLICT (digest) DO UPDATE SET at = excluded.at",
+                digest));
+  }
+
+  /** What was last written before this time is in a version by now, or never will be. */
+  public Instant horizon() {
+    return database.call(
+        h ->
+            h.select(
+                    "SELECT least(statement_timestamp(), min(started_at)) AS horizon FROM rollouts WHERE NOT done AND state = 'running'")
+                .map((row, context) -> Columns.instant(row, "horizon"))
+                .one());
+  }
+
+  /** An object that is not among these may be another registry's, or a restored one's future. */
+  public Set<String> before(Instant horizon) {
+    return database.call(
+        h ->
+            h.select("SELECT digest FROM artifact_writes WHERE at < ?", horizon)
+                .mapTo(String.class)
+                .set());
+  }
+
+  /** Runs a deletion, unless the artifact has been written since. Gives whether it ran. */
+  public boolean delete(String digest, Instant horizon, Runnable deletion) {
+    return database.inTransaction(
+        h -> {
+          boolean old =
+              h.execute("DELETE FROM artifact_writes WHERE digest = ? AND at < ?", digest, horizon)
+                  == 1;
+          if (old) {
+            deletion.run();
+          }
+          return old;
+        });
+  }
+}

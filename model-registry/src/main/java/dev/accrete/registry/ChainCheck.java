@@ -1,0 +1,200 @@
+package dev.accrete.registry;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.accrete.registry.AuditLog.Event;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.TreeMap;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+import org.jdbi.v3.core.Handle;
+import org.jdbi.v3.core.transaction.TransactionIsolationLevel;
+import org.jspecify.annotations.Nullable;
+
+/** Recomputes a model's audit chain, and holds the other tables to what the chain says. */
+public final class ChainCheck {
+  /** An event that vouches for all before it. Written as {@code NUMBER:HASH}. */
+  public record Head(long number, String hash) {
+    public static Optional<Head> parse(String text) {
+      Matcher parts =
+          Pattern.compile("([1-9][0-9]{0,17}):([0-9a-f]{64})")
+              .matcher(text.strip().toLowerCase(Locale.ROOT));
+      return parts.matches()
+          ? Optional.of(new Head(Long.parseLong(parts.group(1)), parts.group(2)))
+          : Optional.empty();
+    }
+
+    @Override
+    public String toString() {
+      return number + ":" + hash;
+    }
+  }
+
+  /** {@code predictions} counts those that are sealed. */
+  public record Result(Head head, long predictions, List<String> problems) {}
+
+  private static final int EVENTS_A_READ = 1_000;
+
+  private final Database database;
+
+  ChainCheck(Database database) {
+    this.database = database;
+  }
+
+  /** Given an earlier head, it also finds a chain that was cut or rewritten since. */
+  public Result run(String model, @Nullable Head earlier) {
+    return database.call(
+        handle ->
+            handle.inTransaction(
+                TransactionIsolationLevel.REPEATABLE_READ, h -> new Walk(h, model).toEnd(earlier)));
+  }
+
+  /** One pass over one snapshot of the database. */
+  private static final class Walk {
+    private final Handle h;
+    private final String model;
+    private final long id;
+    private final List<String> problems = new ArrayList<>();
+    private final Map<String, String> manifests = new TreeMap<>();
+    private final Map<String, String> aliases = new TreeMap<>();
+    private final Map<String, String> submitters = new TreeMap<>();
+    private final Map<String, String> deciders = new TreeMap<>();
+    private Head head = new Head(0, AuditLog.START);
+    private long sealed;
+
+    Walk(Handle h, String model) {
+      this.h = h;
+      this.model = model;
+      this.id = Models.id(h, model);
+    }
+
+    Result toEnd(@Nullable Head earlier) {
+      boolean found = false;
+      for (List<Event> events = next(); !events.isEmpty(); events = next()) {
+        for (Event event : events) {
+          link(event);
+          found |= head.equals(earlier);
+        }
+      }
+      if (earlier != null && !found) {
+        problems.add(
+            earlier.number() > head.number()
+                ? "The chain was cut: it ends at event %d, and the earlier head is event %d"
+                    .formatted(head.number(), earlier.number())
+                : "The chain was rewritten: event %d does not have the earlier head's hash"
+                    .formatted(earlier.number()));
+      }
+      compare(
+          "The manifest of version",
+          manifests,
+          "SELECT number::text, manifest FROM versions WHERE model_id = ?");
+      compare(
+          "The version of the alias",
+          aliases,
+          "SELECT name, version::text FROM aliases WHERE model_id = ?");
+      compare(
+          "The submitter of rollout",
+          submitters,
+          "SELECT id::text, submitter FROM rollouts WHERE model_id = ?");
+      compare(
+          "The approver of version",
+          deciders,
+          "SELECT version::text, actor FROM verdicts WHERE model_id = ? AND status = 'approved'");
+      compareAdapterIndex();
+      return new Result(head, sealed, problems);
+    }
+
+    private List<Event> next() {
+      return h.select(
+              "SELECT * FROM audit_events WHERE model_id = ? AND number > ? ORDER BY number LIMIT ?",
+              id,
+              head.number(),
+              EVENTS_A_READ)
+          .map((row, context) -> AuditLog.read(row))
+          .list();
+    }
+
+    private void link(Event event) {
+      if (event.number() != head.number() + 1) {
+        problems.add(
+            "Audit events are missing between %d and %d".formatted(head.number(), event.number()));
+      } else if (!event.previous().equals(head.hash())) {
+        problems.add(
+            "Audit event %d does not follow from the one before it".formatted(event.number()));
+      }
+      if (event.expectedHash(model).equals(event.hash())) {
+        note(event, event.parsedDetails());
+      } else {
+        problems.add(
+            "Audit event %d was changed: it does not match its hash".formatted(event.number()));
+      }
+      head = new Head(event.number(), event.hash());
+    }
+
+    private void note(Event event, JsonNode details) {
+      switch (event.action()) {
+        case "version.registered" ->
+            manifests.put(details.path("version").asText(), details.path("manifest").asText());
+        case "version.approved" -> deciders.put(details.path("version").asText(), event.actor());
+        case "rollout.submitted" -> submitters.put(details.path("rollout").asText(), event.actor());
+        case "alias.promoted", "alias.rolled_back", "alias.set" ->
+            aliases.put(details.path("alias").asText(), details.path("to").asText());
+        case "alias.deleted" -> aliases.remove(details.path("alias").asText());
+        case Seals.ACTION -> {
+          Seals.Seal now =
+              Seals.digest(h, id, details.path("after").asLong(), details.path("through").asLong());
+          sealed += now.count();
+          if (!now.digest().equals(details.path("digest").asText())) {
+            problems.add(
+                "The predictions that audit event %d sealed were changed: it covered %d, and there are %d"
+                    .formatted(event.number(), details.path("count").asInt(), now.count()));
+          }
+        }
+        default -> {}
+      }
+    }
+
+    private void compare(String what, Map<String, String> chain, String sql) {
+      Map<String, String> table = new TreeMap<>();
+      h.select(sql, id)
+          .map((row, context) -> Map.entry(row.getString(1), row.getString(2)))
+          .forEach(row -> table.put(row.getKey(), row.getValue()));
+      Stream.concat(chain.keySet().stream(), table.keySet().stream())
+          .distinct()
+          .filter(key -> !Objects.equals(chain.get(key), table.get(key)))
+          .forEach(
+              key ->
+                  problems.add(
+                      "%s %s is %s in the registry, but %s in the chain"
+                          .formatted(
+                              what,
+                              key,
+                              table.getOrDefault(key, "missing"),
+                              chain.getOrDefault(key, "missing"))));
+    }
+
+    /** Rows that are missing there would hide predictions from a search by adapter. */
+    private void compareAdapterIndex() {
+      long missing =
+          h.select(
+                  """
+              SELECT (SELECT coalesce(sum(jsonb_array_length(adapters)), 0) FROM predictions WHERE model_id = ?)
+                - (SELECT count(*) FROM prediction_adapters WHERE model_id = ?)
+              """,
+                  id,
+                  id)
+              .mapTo(long.class)
+              .one();
+      if (missing != 0) {
+        problems.add(
+            "The index of predictions by adapter has %d rows too %s"
+                .formatted(Math.abs(missing), missing > 0 ? "few" : "many"));
+      }
+    }
+  }
+}

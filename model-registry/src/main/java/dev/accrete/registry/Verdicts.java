@@ -1,0 +1,111 @@
+package dev.accrete.registry;
+
+import com.fasterxml.jackson.core.type.TypeReference;
+import dev.accrete.registry.Verdict.Status;
+import java.time.Instant;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import org.jdbi.v3.core.Handle;
+
+/** The decisions of gates, approvers and admins. Append-only: a version's latest one holds. */
+public final class Verdicts {
+  private final Database database;
+
+  Verdicts(Database database) {
+    this.database = database;
+  }
+
+  /** Oldest first. */
+  public List<Verdict> of(String model, int version) {
+    return database.call(h -> all(h, Models.id(h, model), version));
+  }
+
+  static Optional<Verdict> latest(Handle h, long model, int version) {
+    return all(h, model, version).stream().reduce((earlier, later) -> later);
+  }
+
+  /** Adds a person's decision, with its audit event. */
+  static void decide(
+      Handle h, Models.Locked model, int version, Status status, Author author, Instant now) {
+    add(h, model, version, new Verdict(status, List.of(), now, author.actor(), author.reason()));
+    AuditLog.append(h, model, now, author, "version." + status.word(), Map.of("version", version));
+    if (!status.mayGoLive()) {
+      Trials.endCanaryOf(h, model, version, author, now);
+    }
+  }
+
+  static void add(Handle h, Models.Locked model, int version, Verdict verdict) {
+    h.execute(
+        "INSERT INTO verdicts (model_id, version, status, checks, at, actor, reason) VALUES (?, ?, ?, ?::jsonb, ?, ?, ?)",
+        model.id(),
+        version,
+        verdict.status().word(),
+        Columns.json(verdict.checks()),
+        verdict.at(),
+        verdict.actor(),
+        verdict.reason());
+  }
+
+  /** Refuses a version that its gates or its approver have not let through. */
+  static void requireCleared(Handle h, Models.Locked model, int version) {
+    obstacle(h, model, version)
+        .ifPresent(
+            obstacle -> {
+              throw new ConflictException(
+                  "Version %d of '%s' %s. Only an admin's override can put it in service"
+                      .formatted(version, model.name(), obstacle));
+            });
+  }
+
+  /** What keeps a version from serving, as the end of a sentence about it. */
+  static Optional<String> obstacle(Handle h, Models.Locked model, int version) {
+    Verdict verdict = latest(h, model.id(), version).orElse(null);
+    if (verdict == null) {
+      return Policies.get(h, model.name()).judgesVersions()
+          ? Optional.of("has not passed the model's policy")
+          : Optional.empty();
+    }
+    return Optional.ofNullable(
+        switch (verdict.status()) {
+          case GATED -> "is gated: " + verdict.reason();
+          case WAITING -> "is waiting for approval";
+          case REJECTED, CANCELLED -> "was " + verdict.status().word() + " by " + verdict.actor();
+          case UNJUDGED, CLEARED, APPROVED, OVERRIDDEN -> null;
+        });
+  }
+
+  /** Refuses a version that may not serve or, given an override, records that one use of it. */
+  static void admit(
+      Handle h,
+      Models.Locked model,
+      int version,
+      String use,
+      boolean override,
+      Author author,
+      Instant now) {
+    Removals.requireKept(h, model.name(), version);
+    if (!override) {
+      requireCleared(h, model, version);
+    } else if (obstacle(h, model, version).isPresent()) {
+      AuditLog.append(
+          h, model, now, author, "version.overridden", Map.of("version", version, "for", use));
+    }
+  }
+
+  private static List<Verdict> all(Handle h, long model, int version) {
+    return h.select(
+            "SELECT * FROM verdicts WHERE model_id = ? AND version = ? ORDER BY position",
+            model,
+            version)
+        .map(
+            (row, context) ->
+                new Verdict(
+                    Columns.constant(Status.class, row.getString("status")),
+                    Columns.parse(row, "checks", new TypeReference<List<Verdict.Check>>() {}),
+                    Columns.instant(row, "at"),
+                    row.getString("actor"),
+                    row.getString("reason")))
+        .list();
+  }
+}

@@ -1,0 +1,114 @@
+package dev.accrete.registry;
+
+import static dev.accrete.registry.RegistryFixture.ANA;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.util.List;
+import java.util.UUID;
+import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+/** Each forgery is made as the database's owner could: with the triggers off. */
+class ChainCheckTest {
+  private static final RegistryFixture fixture = new RegistryFixture();
+
+  @AfterAll
+  static void close() {
+    fixture.close();
+  }
+
+  private static String filled() {
+    String model = "m" + UUID.randomUUID();
+    fixture.learn(model, 2);
+    predict(model);
+    fixture.registry.seals().seal(model);
+    assertThat(check(model, null).problems()).isEmpty();
+    return model;
+  }
+
+  private static void predict(String model) {
+    Predictions.Answer answer =
+        new Predictions.Answer(
+            UUID.randomUUID(),
+            "input",
+            false,
+            List.of(new Predictions.Score("a", 1)),
+            List.of(new Predictions.Part(1, "mixed", 1, true)),
+            "fp32");
+    fixture
+        .registry
+        .predictions()
+        .record(List.of(new Predictions.Batch(model, 1, "ana", 1, List.of(answer))));
+  }
+
+  private static ChainCheck.Result check(String model, ChainCheck.Head head) {
+    return fixture.registry.chainCheck().run(model, head);
+  }
+
+  private static void forge(String model, String statement) {
+    fixture.sql.useTransaction(
+        h -> {
+          h.execute("SET LOCAL session_replication_role = replica");
+          assertThat(
+                  h.execute(
+                      statement + " AND model_id = (SELECT id FROM models WHERE name = ?)", model))
+              .isPositive();
+        });
+  }
+
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = '|',
+      quoteCharacter = '"',
+      value = {
+        "UPDATE audit_events SET actor = 'eve' WHERE number = 2 | event 2 was changed",
+        "DELETE FROM audit_events WHERE number = 5 | missing between 4 and 6",
+        "UPDATE versions SET manifest = 'other' WHERE number = 1 | manifest of version 1",
+        "UPDATE aliases SET version = 1 WHERE true | alias live",
+        "UPDATE rollouts SET submitter = 'eve' WHERE true | submitter of rollout",
+        "UPDATE predictions SET label = 'b' WHERE true | sealed were changed",
+        "DELETE FROM predictions WHERE true | it covered 1, and there are 0",
+        "DELETE FROM prediction_adapters WHERE true | too few"
+      })
+  void aForgeryIsNamed(String statement, String problem) {
+    String model = filled();
+    forge(model, statement);
+    assertThat(check(model, null).problems()).anyMatch(found -> found.contains(problem));
+  }
+
+  @Test
+  void onlyAnEarlierHeadShowsAChainThatWasCutAndThenWrittenAgain() {
+    String model = filled();
+    ChainCheck.Head head = check(model, null).head();
+    forge(model, "DELETE FROM audit_events WHERE number = " + head.number());
+    assertThat(check(model, null).problems()).isEmpty();
+    assertThat(check(model, head).problems()).singleElement().asString().contains("cut");
+
+    fixture.registry.aliases().rollBack(model, null, null, ANA);
+    assertThat(check(model, head).problems()).singleElement().asString().contains("rewritten");
+  }
+
+  @Test
+  void sealsThatRaceWithWritersCoverEachPredictionOnce() throws Exception {
+    String model = filled();
+    ChainCheck.Head head = check(model, null).head();
+    RegistryFixture.race(
+        6,
+        thread -> {
+          for (int i = 0; i < 20; i++) {
+            if (thread < 4) {
+              predict(model);
+            } else {
+              fixture.registry.seals().seal(model);
+            }
+          }
+          return thread;
+        });
+    fixture.registry.seals().seal(model);
+    assertThat(check(model, head))
+        .extracting(ChainCheck.Result::predictions, ChainCheck.Result::problems)
+        .containsExactly(81L, List.of());
+  }
+}
