@@ -6,8 +6,10 @@ import dev.accrete.learner.image.LabelledImage;
 import dev.accrete.learner.model.Classifier;
 import dev.accrete.learner.model.Manifest;
 import dev.accrete.learner.training.TrainingListener;
+import dev.accrete.registry.EvaluationCounts;
 import dev.accrete.registry.Registry;
 import dev.accrete.registry.StepLog;
+import dev.accrete.registry.Version;
 import dev.accrete.registry.Versions;
 import dev.accrete.workflows.AcceleratorActivities;
 import java.util.ArrayList;
@@ -80,8 +82,8 @@ final class AcceleratorSteps implements AcceleratorActivities {
         "evaluate",
         step -> {
           String model = step.rollout().model();
-          Manifest manifest =
-              platform.storage().manifest(registry.versions().get(model, version).manifest());
+          Version judged = registry.versions().get(model, version);
+          Manifest manifest = platform.storage().manifest(judged.manifest());
           List<LabelledImage> images =
               evaluationImages(step, version, Set.copyOf(manifest.classes()));
           if (images.isEmpty()) {
@@ -89,15 +91,45 @@ final class AcceleratorSteps implements AcceleratorActivities {
             registry.rollouts().warn(step.rollout().id(), List.of(warning));
             return "";
           }
-          try (Classifier classifier =
-              new Classifier(platform.backbones(), platform.storage().kept(), manifest)) {
-            Evaluation evaluation = classifier.evaluate(ImageSet.of(images), step::reportImages);
-            registry
-                .versions()
-                .recordEvaluation(model, version, Evaluations.counts(manifest, evaluation));
-          }
+          EvaluationCounts counts = Evaluations.counts(manifest, evaluate(manifest, images, step));
+          registry
+              .versions()
+              .recordEvaluation(model, version, againstParent(counts, judged, images, step));
           return "";
         });
+  }
+
+  private Evaluation evaluate(Manifest manifest, List<LabelledImage> images, RunningStep step) {
+    try (Classifier classifier =
+        new Classifier(platform.backbones(), platform.storage().kept(), manifest)) {
+      return classifier.evaluate(ImageSet.of(images), step::reportImages);
+    }
+  }
+
+  /** A drop on old classes means something only if both versions saw the same images. */
+  private EvaluationCounts againstParent(
+      EvaluationCounts counts, Version version, List<LabelledImage> images, RunningStep step) {
+    if (version.parent() == null || version.retracted() != null) {
+      return counts;
+    }
+    String model = step.rollout().model();
+    Version parent = registry.versions().get(model, version.parent());
+    Set<String> known = Set.copyOf(parent.classes());
+    List<LabelledImage> old =
+        images.stream().filter(image -> known.contains(image.label())).toList();
+    if (old.isEmpty()) {
+      return counts;
+    }
+    // The parent's own images are among these, so as many means the same.
+    return counts.againstParent(
+        registry
+            .versions()
+            .evaluation(model, parent.number())
+            .filter(stored -> stored.images() == old.size())
+            .map(EvaluationCounts::correct)
+            .orElseGet(
+                () ->
+                    evaluate(platform.storage().manifest(parent.manifest()), old, step).correct()));
   }
 
   /** An image that came with several tasks counts for the first of them only. */

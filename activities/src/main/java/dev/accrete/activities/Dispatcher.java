@@ -46,19 +46,26 @@ final class Dispatcher implements AutoCloseable {
     soon(() -> start(rollout));
   }
 
+  void wakeSoon(UUID rollout) {
+    soon(() -> wake(rollout));
+  }
+
   void wakeNextSoon(String model) {
     soon(() -> wakeNext(model));
   }
 
-  /** Starts the workflows that are missing, and wakes each rollout whose turn has come. */
+  /** Starts the workflows that are missing, and wakes each rollout that has something to do. */
   void reconcile() {
     Set<String> waiting = new HashSet<>();
     for (String cursor = "0"; cursor != null; ) {
-      Page<Rollout> page = rollouts.list(null, true, Long.parseLong(cursor), 200);
+      Page<Rollout> page =
+          rollouts.list(Rollouts.Filter.UNFINISHED, false, Long.parseLong(cursor), 200);
       for (Rollout rollout : page.items()) {
         start(rollout.id());
         if (rollout.state() == Rollout.State.QUEUED) {
           waiting.add(rollout.model());
+        } else if (rollout.endedAt() != null && rollout.retracts() == null) {
+          wake(rollout.id());
         }
       }
       cursor = page.next();
@@ -75,12 +82,12 @@ final class Dispatcher implements AutoCloseable {
   }
 
   private void wakeNext(String model) {
-    rollouts
-        .next(model)
-        .ifPresent(
-            next ->
-                WorkflowStub.fromTyped(workflow(next))
-                    .signalWithStart("wake", new Object[0], new Object[] {next.toString()}));
+    rollouts.next(model).ifPresent(this::wake);
+  }
+
+  private void wake(UUID rollout) {
+    WorkflowStub.fromTyped(workflow(rollout))
+        .signalWithStart("wake", new Object[0], new Object[] {rollout.toString()});
   }
 
   private RolloutWorkflow workflow(UUID rollout) {
@@ -92,13 +99,13 @@ final class Dispatcher implements AutoCloseable {
             .build());
   }
 
-  private void soon(Runnable call) {
+  void soon(Runnable call) {
     background.execute(
         () -> {
           try {
             call.run();
           } catch (RuntimeException e) {
-            LOG.warn("A workflow was not reached, and a worker will try again: {}", e.toString());
+            LOG.warn("Temporal was not reached, and a worker will try again: {}", e.toString());
           }
         });
   }

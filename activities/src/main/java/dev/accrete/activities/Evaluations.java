@@ -29,6 +29,7 @@ public final class Evaluations {
         tasks,
         evaluation.confusion().stream()
             .map(cell -> new EvaluationCounts.Cell(cell.label(), cell.predicted(), cell.count()))
-            .toList());
+            .toList(),
+        null);
   }
 }

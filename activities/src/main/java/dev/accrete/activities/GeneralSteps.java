@@ -1,5 +1,6 @@
 package dev.accrete.activities;
 
+import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.accrete.learner.Recipe;
@@ -8,14 +9,17 @@ import dev.accrete.learner.backbone.BackboneFiles;
 import dev.accrete.learner.backbone.Hub;
 import dev.accrete.learner.image.ImageSet;
 import dev.accrete.learner.model.Manifest;
+import dev.accrete.learner.model.Retraction;
 import dev.accrete.registry.Registry;
 import dev.accrete.registry.Rollout;
 import dev.accrete.registry.TaskRequest;
 import dev.accrete.registry.UnavailableException;
+import dev.accrete.registry.Version;
 import dev.accrete.registry.Versions;
 import dev.accrete.workflows.GeneralActivities;
 import java.io.UncheckedIOException;
 import java.nio.file.Path;
+import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
 import java.util.UUID;
@@ -36,6 +40,9 @@ final class GeneralSteps implements GeneralActivities {
 
   @Override
   public String ingest(String rollout) {
+    if (registry.rollouts().get(UUID.fromString(rollout)).request().training() == null) {
+      runner.run(rollout, "fetch", this::fetch);
+    }
     return runner.run(
         rollout,
         "ingest",
@@ -49,6 +56,27 @@ final class GeneralSteps implements GeneralActivities {
           Integer parent = step.rollout().parent();
           return parent == null ? origin(step) : inherited(step, parent);
         });
+  }
+
+  private String fetch(RunningStep step) {
+    Rollout rollout = step.rollout();
+    TaskImages images = new TaskImages(step.folder());
+    platform
+        .sources()
+        .fetch(requireNonNull(rollout.request().source()), images, step::reportImages);
+    Integer parent = rollout.parent();
+    registry
+        .rollouts()
+        .warn(
+            rollout.id(),
+            images.check(
+                parent == null
+                    ? List.of()
+                    : registry.versions().get(rollout.model(), parent).classes()));
+    registry
+        .rollouts()
+        .fetched(rollout.id(), images.stage(storage, rollout.id(), rollout.request()));
+    return "";
   }
 
   private String origin(RunningStep step) {
@@ -111,22 +139,62 @@ final class GeneralSteps implements GeneralActivities {
               int task = registry.rollouts().reserveTask(id);
               Manifest manifest =
                   step.task(platform.backbones(), base).manifest(task, features, snapshot, weights);
-              return Integer.toString(registry.versions().register(id, store(manifest)));
+              Manifest.Task added = manifest.tasks().get(manifest.tasks().size() - 1);
+              return Integer.toString(
+                  registry
+                      .versions()
+                      .register(
+                          id,
+                          new Versions.Learned(
+                              store(manifest), added.data(), added.adapter(), added.recipe())));
             });
+    return registered(rollout, version);
+  }
+
+  @Override
+  public Registered retract(String rollout) {
+    String version =
+        runner.run(
+            rollout,
+            "retract",
+            step -> {
+              Rollout retraction = step.rollout();
+              Version parent =
+                  registry.versions().get(retraction.model(), requireNonNull(retraction.parent()));
+              Manifest manifest =
+                  Retraction.of(
+                      storage.kept(), parent.manifest(), requireNonNull(retraction.retracts()));
+              return Integer.toString(
+                  registry.versions().registerRetraction(retraction.id(), store(manifest)));
+            });
+    return registered(rollout, version);
+  }
+
+  private Registered registered(String rollout, String version) {
     int number = Integer.parseInt(version);
     String model = registry.rollouts().get(UUID.fromString(rollout)).model();
     return new Registered(number, !registry.versions().evaluationImages(model, number).isEmpty());
   }
 
-  private Versions.Learned store(Manifest manifest) {
-    Manifest.Task task = manifest.tasks().get(manifest.tasks().size() - 1);
-    return new Versions.Learned(
+  private Versions.Contents store(Manifest manifest) {
+    return new Versions.Contents(
         storage.kept().put(manifest.toJson()),
         manifest.tasks().stream().map(Manifest.Task::number).toList(),
-        manifest.classes().stream().sorted().toList(),
-        task.data(),
-        task.adapter(),
-        task.recipe());
+        manifest.classes().stream().sorted().toList());
+  }
+
+  @Override
+  public boolean gate(String rollout) {
+    String state =
+        runner.run(
+            rollout,
+            "gate",
+            step -> {
+              Rollout.State judged = registry.outcomes().judge(step.rollout().id());
+              platform.dispatcher().wakeNextSoon(step.rollout().model());
+              return judged.name();
+            });
+    return state.equals(Rollout.State.RUNNING.name());
   }
 
   @Override
@@ -135,7 +203,7 @@ final class GeneralSteps implements GeneralActivities {
         rollout,
         "promote",
         step -> {
-          Rollout.State state = registry.rollouts().promote(step.rollout().id());
+          Rollout.State state = registry.outcomes().promote(step.rollout().id());
           platform.dispatcher().wakeNextSoon(step.rollout().model());
           return state.name();
         });
@@ -144,15 +212,18 @@ final class GeneralSteps implements GeneralActivities {
   @Override
   public void clean(String rollout) {
     UUID id = UUID.fromString(rollout);
-    if (registry.rollouts().get(id).state() == Rollout.State.SUCCEEDED) {
+    if (registry.rollouts().get(id).state().discardsImages()) {
       runner.run(
           rollout,
           "clean",
           step -> {
             storage.delete(Storage.STAGING, id);
+            if (step.rollout().version() == null) {
+              storage.delete(Storage.EVALUATION, id);
+            }
             return "";
           });
-      registry.rollouts().markDone(id);
+      registry.outcomes().markDone(id);
     }
   }
 }

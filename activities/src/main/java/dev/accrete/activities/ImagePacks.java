@@ -84,6 +84,11 @@ final class ImagePacks {
     return store.write(file -> JSON.writeValue(file.toFile(), new Index(FORMAT, packs, entries)));
   }
 
+  /** The digests of the packs. */
+  List<String> packs() {
+    return index.packs();
+  }
+
   List<LabelledImage> images() {
     return index.images().stream()
         .map(entry -> new LabelledImage(entry.label(), entry.digest(), () -> bytes(entry)))

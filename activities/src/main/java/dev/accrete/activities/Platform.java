@@ -4,6 +4,8 @@ import com.google.common.io.Closer;
 import dev.accrete.learner.model.Backbones;
 import dev.accrete.registry.Registry;
 import dev.accrete.registry.store.Bucket;
+import io.temporal.api.workflowservice.v1.DescribeNamespaceRequest;
+import io.temporal.api.workflowservice.v1.WorkflowServiceGrpc;
 import io.temporal.client.WorkflowClient;
 import io.temporal.client.WorkflowClientOptions;
 import io.temporal.serviceclient.WorkflowServiceStubs;
@@ -13,6 +15,7 @@ import java.io.UncheckedIOException;
 import java.time.Clock;
 import java.time.Duration;
 import java.util.Map;
+import java.util.concurrent.TimeUnit;
 
 /** A process's connections and loaded backbones, shared by its server and its workers. */
 public final class Platform implements AutoCloseable {
@@ -24,6 +27,7 @@ public final class Platform implements AutoCloseable {
   private final Backbones backbones;
   private final WorkflowClient temporal;
   private final Dispatcher dispatcher;
+  private final SourceBuckets sourceBuckets;
 
   private Platform(Settings settings, Clock clock, Closer resources) {
     this.resources = resources;
@@ -34,6 +38,7 @@ public final class Platform implements AutoCloseable {
     String databaseUrl = settings.databaseUrl();
     String user = settings.required("ACCRETE_DB_USER");
     Bucket.Address address = settings.bucket();
+    settings.sourceBucket(address.name());
     String temporalAddress = settings.temporalAddress();
     long copyBytes = (long) settings.whole("ACCRETE_WORK_MB", 4096, 999_999_999) << 20;
 
@@ -41,8 +46,10 @@ public final class Platform implements AutoCloseable {
     resources.register(registry::close);
     Bucket bucket = Bucket.open(address);
     resources.register(bucket::close);
-    storage = new Storage(bucket, settings.workFolder());
+    storage = new Storage(bucket, settings.workFolder(), registry.artifactWrites());
     resources.register(storage::close);
+    sourceBuckets = new SourceBuckets(settings);
+    resources.register(sourceBuckets::close);
     backbones = new Backbones(storage.kept());
     resources.register(backbones::close);
 
@@ -101,7 +108,39 @@ public final class Platform implements AutoCloseable {
     return backbones;
   }
 
-  Clock clock() {
+  /** Whether the database, the store and Temporal answer. Each check may throw, or take a while. */
+  public Map<String, Runnable> healthChecks() {
+    return Map.of(
+        "database", registry::ping,
+        "store",
+            () -> {
+              if (!storage.isReachable()) {
+                throw new IllegalStateException("The bucket is gone");
+              }
+            },
+        "temporal",
+            () ->
+                promptTemporal()
+                    .describeNamespace(
+                        DescribeNamespaceRequest.newBuilder()
+                            .setNamespace(temporal.getOptions().getNamespace())
+                            .build()));
+  }
+
+  /** For one call that a person waits for: the usual client retries for a minute. */
+  WorkflowServiceGrpc.WorkflowServiceBlockingStub promptTemporal() {
+    return temporal.getWorkflowServiceStubs().blockingStub().withDeadlineAfter(5, TimeUnit.SECONDS);
+  }
+
+  SourceBuckets sourceBuckets() {
+    return sourceBuckets;
+  }
+
+  Sources sources() {
+    return new Sources(sourceBuckets);
+  }
+
+  public Clock clock() {
     return clock;
   }
 

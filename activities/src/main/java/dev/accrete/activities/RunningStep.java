@@ -1,5 +1,7 @@
 package dev.accrete.activities;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.accrete.learner.artifact.Artifacts;
 import dev.accrete.learner.image.ImageSet;
 import dev.accrete.learner.model.Backbones;
@@ -55,7 +57,12 @@ final class RunningStep implements AutoCloseable {
   }
 
   ImagePacks trainingImages() {
-    return new ImagePacks(staging(), rollout.request().training());
+    return new ImagePacks(staging(), requireNonNull(rollout.request().training()));
+  }
+
+  /** Local room that lasts as long as the attempt. */
+  Scratch.Folder folder() {
+    return copies;
   }
 
   ImagePacks evaluationImages(UUID owner, String index) {

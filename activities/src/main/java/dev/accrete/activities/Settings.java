@@ -2,8 +2,11 @@ package dev.accrete.activities;
 
 import dev.accrete.learner.BadInputException;
 import dev.accrete.registry.store.Bucket;
+import java.net.URI;
+import java.net.URISyntaxException;
 import java.nio.file.Path;
 import java.util.Map;
+import java.util.Optional;
 
 /** What a server or a worker reads from its environment. */
 public final class Settings {
@@ -50,6 +53,35 @@ public final class Settings {
         text("ACCRETE_S3_BUCKET", "accrete"),
         required("ACCRETE_S3_ACCESS_KEY"),
         required("ACCRETE_S3_SECRET_KEY"));
+  }
+
+  /** Sources are on the store's own server, unless they are given one. */
+  Bucket.Address sourceBucket(String name) {
+    Bucket.Address own = bucket();
+    if (text("ACCRETE_SOURCE_S3_ENDPOINT", "").isEmpty()) {
+      return new Bucket.Address(
+          own.endpoint(), own.region(), name, own.accessKey(), own.secretKey());
+    }
+    return new Bucket.Address(
+        matching("ACCRETE_SOURCE_S3_ENDPOINT", "https?://[^/\\s]+/?", "https://HOST[:PORT]"),
+        text("ACCRETE_SOURCE_S3_REGION", "us-east-1"),
+        name,
+        required("ACCRETE_SOURCE_S3_ACCESS_KEY"),
+        required("ACCRETE_SOURCE_S3_SECRET_KEY"));
+  }
+
+  /** An HTTP address, if it is set. */
+  public Optional<URI> address(String name) {
+    if (text(name, "").isEmpty()) {
+      return Optional.empty();
+    }
+    String form = "https://HOST[:PORT][/PATH]";
+    try {
+      return Optional.of(
+          new URI(matching(name, "https?://[^/\\s@]+(/\\S*)?", form)).parseServerAuthority());
+    } catch (URISyntaxException e) {
+      throw new BadInputException(name + " must have the form " + form);
+    }
   }
 
   Path workFolder() {

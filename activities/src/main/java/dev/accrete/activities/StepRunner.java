@@ -6,6 +6,7 @@ import com.google.common.base.Ascii;
 import com.google.common.base.Throwables;
 import dev.accrete.learner.BadInputException;
 import dev.accrete.registry.Registry;
+import dev.accrete.registry.Rollout;
 import dev.accrete.registry.StepLog;
 import dev.accrete.registry.StepLog.Attempt;
 import dev.accrete.registry.StepLog.Outcome;
@@ -15,6 +16,7 @@ import io.temporal.activity.Activity;
 import io.temporal.activity.ActivityExecutionContext;
 import io.temporal.failure.ApplicationFailure;
 import java.util.List;
+import java.util.Set;
 import java.util.UUID;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Function;
@@ -30,6 +32,10 @@ final class StepRunner {
   private static final int MOST_LOST = 20;
 
   private static final int LONGEST_MESSAGE = 1_000;
+
+  /** These look at the rollout's state themselves. */
+  private static final Set<String> CLOSING_STEPS = Set.of("gate", "promote", "clean");
+
   private static final Logger LOG = LoggerFactory.getLogger(StepRunner.class);
 
   private final Registry registry;
@@ -56,6 +62,10 @@ final class StepRunner {
           return requireNonNull(past.result());
         }
       }
+      if (isPointless(registry.rollouts().get(id), step)) {
+        throw ApplicationFailure.newNonRetryableFailure(
+            "The rollout has ended", FailureTypes.ENDED);
+      }
       faults = count(earlier, Outcome.FAULT);
       if (count(earlier, Outcome.LOST) >= MOST_LOST) {
         faults = MOST_FAULTS;
@@ -66,13 +76,24 @@ final class StepRunner {
       String result;
       try (RunningStep running =
           new RunningStep(registry.rollouts().get(id), step, attempt, pulse, log, storage)) {
+        if (isPointless(running.rollout(), step)) {
+          throw new Pulse.Stopped("The rollout ended as this attempt began");
+        }
         result = body.apply(running);
       }
       log.succeed(id, step, attempt, result);
       return result;
+    } catch (ApplicationFailure e) {
+      throw e;
     } catch (RuntimeException | Error e) {
       throw failure(id, step, attempt, faults, e);
     }
+  }
+
+  private static boolean isPointless(Rollout rollout, String step) {
+    boolean liveRetraction =
+        rollout.retracts() != null && rollout.state() == Rollout.State.SUCCEEDED && !rollout.done();
+    return rollout.endedAt() != null && !liveRetraction && !CLOSING_STEPS.contains(step);
   }
 
   /** Makes running steps give up at their next report of progress. */

@@ -1,7 +1,11 @@
 package dev.accrete.activities;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import dev.accrete.learner.artifact.Artifacts;
+import dev.accrete.learner.artifact.Digests;
 import dev.accrete.learner.model.Manifest;
+import dev.accrete.registry.ArtifactWrites;
 import dev.accrete.registry.store.ArtifactStore;
 import dev.accrete.registry.store.Bucket;
 import dev.accrete.registry.store.Scratch;
@@ -11,24 +15,29 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Instant;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.UUID;
 import java.util.regex.Pattern;
+import java.util.stream.Collectors;
 
 /** The bucket's layout, as the learner's {@link Artifacts}. */
 public final class Storage {
   static final String KEPT = "artifacts/";
   static final String STAGING = "staging/";
   static final String EVALUATION = "evaluation/";
+  static final String INPUTS = "inputs/";
+  static final List<String> AREAS = List.of(KEPT, STAGING, EVALUATION, INPUTS);
 
   private final Bucket bucket;
   private final Scratch scratch;
   private final ArtifactStore kept;
 
-  Storage(Bucket bucket, Path workFolder) {
+  Storage(Bucket bucket, Path workFolder, ArtifactWrites writes) {
     this.bucket = bucket;
     this.scratch = new Scratch(workFolder.resolve("scratch"));
-    this.kept = new ArtifactStore(bucket, KEPT, workFolder.resolve("artifacts"));
+    this.kept = new ArtifactStore(bucket, KEPT, workFolder.resolve("artifacts"), writes::announce);
   }
 
   /** What versions are made of. It never holds an image, or an image's features. */
@@ -38,6 +47,39 @@ public final class Storage {
 
   public Manifest manifest(String digest) {
     return Manifest.fromJson(kept().bytes(digest));
+  }
+
+  /** The images of a model's predictions, where its policy keeps them. */
+  public KeptInputs inputs(String model) {
+    // A name may be in any script, and differ from another by case alone.
+    return new KeptInputs(bucket, INPUTS + Digests.of(model.getBytes(UTF_8)) + "/");
+  }
+
+  /** The size of each of the objects that versions are made of, by digest. */
+  public Map<String, Long> keptSizes() {
+    return bucket.list(KEPT).stream()
+        .collect(
+            Collectors.toMap(entry -> entry.key().substring(KEPT.length()), Bucket.Entry::size));
+  }
+
+  /** The bytes of one of those, unless it is gone. */
+  public Optional<Long> keptSize(String digest) {
+    return bucket.list(KEPT + digest, 1).stream().findFirst().map(Bucket.Entry::size);
+  }
+
+  /** Throws {@link DamagedArtifactException} unless the bucket itself has these bytes. */
+  void check(String folder, String digest) {
+    try (Scratch.Folder unused = newFolder()) {
+      new ArtifactStore(bucket, folder, unused.path()).check(digest);
+    }
+  }
+
+  void deleteKept(String digest) {
+    bucket.delete(KEPT + digest);
+  }
+
+  boolean isReachable() {
+    return bucket.exists();
   }
 
   public Scratch.Folder newFolder() {

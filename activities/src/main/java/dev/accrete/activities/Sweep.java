@@ -2,7 +2,6 @@ package dev.accrete.activities;
 
 import dev.accrete.registry.Rollout;
 import dev.accrete.registry.Rollouts;
-import java.time.Duration;
 import java.time.Instant;
 import java.util.Map;
 import java.util.UUID;
@@ -10,8 +9,6 @@ import java.util.function.Predicate;
 
 /** Deletes the images that no rollout can use any more. */
 final class Sweep {
-  /** How long a rollout that did not succeed keeps its images, so that it can be retried. */
-  private static final Duration GRACE = Duration.ofDays(7);
 
   private final Rollouts rollouts;
   private final Storage storage;
@@ -23,11 +20,10 @@ final class Sweep {
 
   /** Goes by the bucket's listing, so it also finds what a killed server or a stale worker left. */
   void run(Instant now) {
-    Instant cutoff = now.minus(GRACE);
+    Instant cutoff = now.minus(Rollout.RETRY_WINDOW);
     Map<UUID, Instant> staged = storage.owners(Storage.STAGING);
     // An upload that never became a rollout still has its training images. Evaluation images
-    // without
-    // them belong to a version that this database does not know, as after a restore, and must stay.
+    // alone belong to a version that this database does not know, as after a restore, and stay.
     Predicate<UUID> abandoned = id -> staged.getOrDefault(id, now).isBefore(cutoff);
     for (UUID id : storage.owners(Storage.EVALUATION).keySet()) {
       if (rollouts
@@ -40,7 +36,7 @@ final class Sweep {
     for (UUID id : staged.keySet()) {
       if (rollouts
           .find(id)
-          .map(r -> r.state() == Rollout.State.SUCCEEDED || endedBefore(r, cutoff))
+          .map(r -> r.state().discardsImages() || r.retriedAs() != null || endedBefore(r, cutoff))
           .orElse(abandoned.test(id))) {
         storage.delete(Storage.STAGING, id);
       }

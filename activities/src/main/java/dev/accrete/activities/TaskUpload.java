@@ -25,26 +25,30 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
 import java.util.ArrayList;
-import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.Set;
 import java.util.SortedMap;
 import java.util.TreeMap;
 import java.util.UUID;
-import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /** A task as it arrives. It stays on local disk until all of it has been checked. */
 public final class TaskUpload implements AutoCloseable {
-  /** {@code backbone} is a hub id or, if backbone files are added, their folder's name. */
+  /**
+   * All of a task but its files.
+   *
+   * @param backbone a hub id or, if backbone files are added, their folder's name
+   * @param source in place of uploaded images
+   */
   public record Options(
       String model,
       Map<String, String> recipe,
       @Nullable String backbone,
+      TaskRequest.@Nullable Source source,
+      Rollout.Terms terms,
       @Nullable String idempotencyKey,
       Author author) {}
 
@@ -56,8 +60,7 @@ public final class TaskUpload implements AutoCloseable {
   private final Platform platform;
   private final Options options;
   private final Scratch.Folder folder;
-  private final ImageSpool training;
-  private final ImageSpool evaluation;
+  private final TaskImages images;
   private final Map<String, Path> backboneFiles = new TreeMap<>();
 
   public TaskUpload(Platform platform, Options options) {
@@ -66,16 +69,15 @@ public final class TaskUpload implements AutoCloseable {
     this.platform = platform;
     this.options = options;
     this.folder = platform.storage().newFolder();
-    this.training = new ImageSpool(folder.path().resolve("training.spool"));
-    this.evaluation = new ImageSpool(folder.path().resolve("evaluation.spool"));
+    this.images = new TaskImages(folder);
   }
 
   public ImageSpool training() {
-    return training;
+    return images.training;
   }
 
   public ImageSpool evaluation() {
-    return evaluation;
+    return images.evaluation;
   }
 
   /** Keeps one of {@link BackboneFiles#NAMES}. */
@@ -94,7 +96,11 @@ public final class TaskUpload implements AutoCloseable {
 
   /** Checks the task, stages it and queues its rollout. A refusal leaves nothing behind. */
   public Accepted submit() {
-    if (training.isEmpty()) {
+    TaskRequest.Source source = options.source();
+    if (source != null && !(training().isEmpty() && evaluation().isEmpty())) {
+      throw new BadInputException("A task's images are all uploaded, or all in an s3:// source");
+    }
+    if (source == null && training().isEmpty()) {
       throw new BadInputException("The upload has no training images under train/CLASS/");
     }
     SortedMap<String, String> backboneDigests = new TreeMap<>();
@@ -108,25 +114,20 @@ public final class TaskUpload implements AutoCloseable {
       return new Accepted(earlier.get(), false);
     }
 
-    List<String> warnings = new ArrayList<>(training.imageSet().warnings());
-    Set<String> known = new HashSet<>(training.counts().keySet());
     Optional<Version> live = registry.versions().live(options.model());
+    List<String> warnings = new ArrayList<>();
+    if (source == null) {
+      warnings.addAll(images.check(live.map(Version::classes).orElse(List.of())));
+    } else if (options.terms().notBefore() == null) {
+      platform.sources().checkFilled(source);
+    } else {
+      // It is read when the rollout runs, and may be filled until then.
+      platform.sources().checkAllowed(source);
+    }
     if (live.isPresent()) {
       Manifest parent = platform.storage().manifest(live.get().manifest());
       Inheritance.recipe(parent, options.recipe());
       warnings.addAll(Inheritance.checkBackbone(parent, backbone, backboneDigests));
-      known.addAll(parent.classes());
-    }
-    if (!evaluation.isEmpty()) {
-      String first = evaluation.counts().firstKey();
-      warnings.addAll(evaluation.keepKnown(known));
-      if (evaluation.isEmpty()) {
-        throw new BadInputException(
-            "No class of the evaluation images, such as '"
-                + first
-                + "', is in this task or the model");
-      }
-      warnings.addAll(overlap());
     }
 
     UUID id = UUID.randomUUID();
@@ -141,6 +142,7 @@ public final class TaskUpload implements AutoCloseable {
                       id,
                       options.model(),
                       request,
+                      options.terms(),
                       fingerprint,
                       options.idempotencyKey(),
                       options.author(),
@@ -156,21 +158,6 @@ public final class TaskUpload implements AutoCloseable {
     }
     platform.dispatcher().startSoon(id);
     return new Accepted(rollout, true);
-  }
-
-  private List<String> overlap() {
-    Set<String> trained =
-        training.images().stream().map(ImageSpool.Image::digest).collect(Collectors.toSet());
-    List<String> both =
-        evaluation.images().stream()
-            .filter(image -> trained.contains(image.digest()))
-            .map(ImageSpool.Image::name)
-            .toList();
-    return both.isEmpty()
-        ? List.of()
-        : List.of(
-            "%d of the evaluation images, such as '%s', are also training images: they flatter the accuracy, and are kept"
-                .formatted(both.size(), both.get(0)));
   }
 
   private @Nullable String checkedBackboneSource() {
@@ -193,10 +180,16 @@ public final class TaskUpload implements AutoCloseable {
   }
 
   private String fingerprint(@Nullable String backbone, SortedMap<String, String> backboneDigests) {
+    TaskRequest.Source source = options.source();
+    // The time is left out: "in an hour" is another instant each time that it is sent.
     return Digests.ofTexts(
         List.of(
-            training.imageSet().digest(),
-            evaluation.isEmpty() ? "" : evaluation.imageSet().digest(),
+            training().isEmpty() ? "" : training().imageSet().digest(),
+            evaluation().isEmpty() ? "" : evaluation().imageSet().digest(),
+            source == null
+                ? ""
+                : source.training() + " " + source.evaluation() + " " + source.classes(),
+            Boolean.toString(options.terms().promotes()),
             new TreeMap<>(options.recipe()).toString(),
             requireNonNullElse(backbone, ""),
             backboneDigests.toString()));
@@ -213,15 +206,16 @@ public final class TaskUpload implements AutoCloseable {
       if (mayBeFirst) {
         backboneFiles.values().forEach(staging::put);
       }
-      return new TaskRequest(
-          ImagePacks.write(training, staging),
-          evaluation.isEmpty()
-              ? null
-              : ImagePacks.write(evaluation, storage.evaluation(id, folder)),
-          training.counts(),
-          new TreeMap<>(options.recipe()),
-          backbone,
-          backboneDigests);
+      TaskRequest request =
+          new TaskRequest(
+              null,
+              null,
+              new TreeMap<>(),
+              new TreeMap<>(options.recipe()),
+              backbone,
+              backboneDigests,
+              options.source());
+      return options.source() == null ? images.stage(storage, id, request) : request;
     } catch (RuntimeException e) {
       discard(id);
       throw e;

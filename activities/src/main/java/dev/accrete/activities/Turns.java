@@ -1,41 +1,58 @@
 package dev.accrete.activities;
 
+import static java.util.Objects.requireNonNull;
+
+import dev.accrete.registry.Registry;
 import dev.accrete.registry.Rollout;
-import dev.accrete.registry.Rollouts;
 import dev.accrete.workflows.FailureTypes;
 import dev.accrete.workflows.TurnActivities;
 import io.temporal.failure.ApplicationFailure;
+import java.time.Duration;
+import java.time.Instant;
 import java.util.UUID;
 
 /** Takes and gives up a model's turn. */
 final class Turns implements TurnActivities {
-  private final Rollouts rollouts;
-  private final Dispatcher dispatcher;
+  // Clocks differ a little, and a timer that fires early must not become a busy loop.
+  private static final long SHORTEST_TIMER_MILLIS = 200;
 
-  Turns(Rollouts rollouts, Dispatcher dispatcher) {
-    this.rollouts = rollouts;
-    this.dispatcher = dispatcher;
+  private final Platform platform;
+  private final Registry registry;
+
+  Turns(Platform platform) {
+    this.platform = platform;
+    this.registry = platform.registry();
   }
 
   @Override
   public Turn takeTurn(String rollout) {
-    return switch (rollouts.takeTurn(existing(rollout).id())) {
-      case QUEUED -> Turn.NOT_YET;
-      case RUNNING -> Turn.TAKEN;
-      case SUCCEEDED, FAILED, SUPERSEDED -> Turn.OVER;
+    Rollout asking = existing(rollout);
+    return switch (registry.rollouts().takeTurn(asking.id())) {
+      case SCHEDULED -> Turn.EARLY;
+      case QUEUED, WAITING -> Turn.NOT_YET;
+      case RUNNING -> asking.retracts() == null ? Turn.TAKEN : Turn.RETRACT;
+      case SUCCEEDED, FAILED, SUPERSEDED, GATED, REJECTED, CANCELLED -> Turn.OVER;
     };
+  }
+
+  @Override
+  public long millisUntilDue(String rollout) {
+    Instant due = requireNonNull(existing(rollout).terms().notBefore());
+    return Math.max(
+        SHORTEST_TIMER_MILLIS, Duration.between(platform.clock().instant(), due).toMillis());
   }
 
   @Override
   public void fail(String rollout, String message, boolean userMistake) {
     Rollout failed = existing(rollout);
-    rollouts.fail(failed.id(), new Rollout.Failure(message, userMistake));
-    dispatcher.wakeNextSoon(failed.model());
+    registry.outcomes().fail(failed.id(), new Rollout.Failure(message, userMistake));
+    platform.dispatcher().wakeNextSoon(failed.model());
   }
 
   // These calls are retried without limit, so a workflow that outlived its record must be ended.
   private Rollout existing(String id) {
-    return rollouts
+    return registry
+        .rollouts()
         .find(UUID.fromString(id))
         .orElseThrow(
             () ->

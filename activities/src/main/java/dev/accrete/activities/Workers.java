@@ -1,8 +1,11 @@
 package dev.accrete.activities;
 
+import dev.accrete.activities.outbox.Outbox;
+import dev.accrete.registry.Registry;
 import dev.accrete.registry.UnavailableException;
 import dev.accrete.workflows.Queues;
 import dev.accrete.workflows.RolloutWorkflowImpl;
+import dev.accrete.workflows.WatchWorkflowImpl;
 import io.grpc.StatusRuntimeException;
 import io.temporal.worker.Worker;
 import io.temporal.worker.WorkerFactory;
@@ -20,8 +23,10 @@ public final class Workers implements AutoCloseable {
   private final WorkerFactory factory;
   private final StepRunner runner;
   private final List<Chore> chores;
+  private final Outbox outbox;
 
-  private Workers(WorkerFactory factory, StepRunner runner, List<Chore> chores) {
+  private Workers(WorkerFactory factory, StepRunner runner, Outbox outbox, List<Chore> chores) {
+    this.outbox = outbox;
     this.factory = factory;
     this.runner = runner;
     this.chores = chores;
@@ -34,13 +39,15 @@ public final class Workers implements AutoCloseable {
 
   /** {@code wrap} sees each implementation of activities before it is registered. */
   static Workers start(Platform platform, UnaryOperator<Object> wrap) {
+    Outbox outbox = new Outbox(platform.settings(), platform.registry(), platform.clock());
     StepRunner runner = new StepRunner(platform.registry(), platform.storage());
     WorkerFactory factory = WorkerFactory.newInstance(platform.temporal());
 
     Worker general = factory.newWorker(Queues.GENERAL, slots(GENERAL_SLOTS));
-    general.registerWorkflowImplementationTypes(RolloutWorkflowImpl.class);
+    general.registerWorkflowImplementationTypes(RolloutWorkflowImpl.class, WatchWorkflowImpl.class);
     general.registerActivitiesImplementations(
-        wrap.apply(new Turns(platform.registry().rollouts(), platform.dispatcher())),
+        wrap.apply(new Turns(platform)),
+        wrap.apply(new Watcher(platform)),
         wrap.apply(new GeneralSteps(platform, runner)));
 
     // A JVM has one gradient collector, and two passes at once would only share the same cores.
@@ -58,9 +65,17 @@ public final class Workers implements AutoCloseable {
     return new Workers(
         factory,
         runner,
+        outbox,
         List.of(
+            new Chore("outbox", Duration.ofSeconds(1), outbox::flush),
+            new Chore("seal", Duration.ofMinutes(1), () -> seal(platform.registry())),
+            new Chore("timetable", Duration.ofMinutes(1), new Timetable(platform)::reconcile),
             new Chore("reconcile", Duration.ofSeconds(10), platform.dispatcher()::reconcile),
             new Chore("sweep", Duration.ofHours(1), () -> sweep.run(platform.clock().instant()))));
+  }
+
+  private static void seal(Registry registry) {
+    registry.models().names().forEach(registry.seals()::seal);
   }
 
   private static WorkerOptions slots(int activities) {
@@ -81,5 +96,6 @@ public final class Workers implements AutoCloseable {
     runner.stop();
     factory.awaitTermination(15, TimeUnit.SECONDS);
     factory.shutdownNow();
+    outbox.close();
   }
 }

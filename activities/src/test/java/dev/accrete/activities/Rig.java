@@ -106,7 +106,14 @@ final class Rig implements AutoCloseable {
     try (TaskUpload task =
         new TaskUpload(
             platform,
-            new TaskUpload.Options(model, recipe, "tiny", null, new Author("ana", null)))) {
+            new TaskUpload.Options(
+                model,
+                recipe,
+                "tiny",
+                null,
+                Rollout.Terms.AT_ONCE,
+                null,
+                new Author("ana", null)))) {
       for (Map.Entry<String, Path> file : BackboneFiles.inFolder(backbone).entrySet()) {
         task.addBackboneFile(
             file.getKey(), new ByteArrayInputStream(Files.readAllBytes(file.getValue())));

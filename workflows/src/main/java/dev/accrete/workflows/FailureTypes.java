@@ -11,5 +11,8 @@ public final class FailureTypes {
   /** Anything else. The activity counts these, and after a few marks one as not retryable. */
   public static final String FAULT = "Fault";
 
+  /** The rollout ended meanwhile, as when it is cancelled. Never retried, and no error. */
+  public static final String ENDED = "Ended";
+
   private FailureTypes() {}
 }

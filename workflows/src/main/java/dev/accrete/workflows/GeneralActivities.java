@@ -10,7 +10,7 @@ import io.temporal.activity.ActivityInterface;
 public interface GeneralActivities {
   record Registered(int version, boolean hasEvaluationImages) {}
 
-  /** Checks the recipe and every image, pins the backbone of a new model, and gives the base. */
+  /** Fetches and checks every image, pins the backbone of a new model, and gives the base. */
   String ingest(String rollout);
 
   /** Adds the features to the base's A and C, and gives the new snapshot. */
@@ -22,9 +22,15 @@ public interface GeneralActivities {
   Registered register(
       String rollout, String base, String features, String snapshot, String weights);
 
+  /** Registers the parent without the task that the rollout takes out. */
+  Registered retract(String rollout);
+
+  /** Holds the version to the model's policy. Unless it may go on at once, gives up the turn. */
+  boolean gate(String rollout);
+
   /** Ends the rollout as succeeded or superseded, and gives up the turn. */
   void promote(String rollout);
 
-  /** Deletes what a rollout staged, if it succeeded. */
+  /** Deletes what a rollout staged, unless a retry may need it. */
   void clean(String rollout);
 }

@@ -4,7 +4,10 @@ import io.temporal.workflow.SignalMethod;
 import io.temporal.workflow.WorkflowInterface;
 import io.temporal.workflow.WorkflowMethod;
 
-/** Adds one task to a model's live version. What to learn, and the outcome, are in the registry. */
+/**
+ * Adds a task to a model's live version, or takes one out. The registry says which, and how it
+ * ended.
+ */
 @WorkflowInterface
 public interface RolloutWorkflow {
   @WorkflowMethod(name = "Rollout")

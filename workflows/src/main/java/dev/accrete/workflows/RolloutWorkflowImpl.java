@@ -50,9 +50,7 @@ public final class RolloutWorkflowImpl implements RolloutWorkflow {
   public void run(String rollout) {
     Turn turn = awaitTurn(rollout);
     try {
-      if (turn == Turn.TAKEN) {
-        learn(rollout);
-      }
+      work(rollout, turn);
       general.clean(rollout);
     } catch (ActivityFailure failure) {
       if (failure.getCause() instanceof ApplicationFailure cause) {
@@ -62,6 +60,21 @@ public final class RolloutWorkflowImpl implements RolloutWorkflow {
         turns.fail(rollout, failure.getActivityType() + " was cancelled or timed out", false);
       }
       throw failure;
+    }
+  }
+
+  private void work(String rollout, Turn turn) {
+    try {
+      if (turn == Turn.TAKEN) {
+        learn(rollout);
+      } else if (turn == Turn.RETRACT) {
+        retract(rollout);
+      }
+    } catch (ActivityFailure failure) {
+      if (!(failure.getCause() instanceof ApplicationFailure cause
+          && FailureTypes.ENDED.equals(cause.getType()))) {
+        throw failure;
+      }
     }
   }
 
@@ -75,17 +88,33 @@ public final class RolloutWorkflowImpl implements RolloutWorkflow {
     if (registered.hasEvaluationImages()) {
       accelerator.evaluate(rollout, registered.version());
     }
+    if (general.gate(rollout)) {
+      general.promote(rollout);
+    } else {
+      // The approver's own transaction promotes. This only waits to clean up after it.
+      awaitTurn(rollout);
+    }
+  }
+
+  /** It is evaluated last, because the accelerator may be busy for hours. */
+  private void retract(String rollout) {
+    Registered registered = general.retract(rollout);
     general.promote(rollout);
+    if (registered.hasEvaluationImages()) {
+      accelerator.evaluate(rollout, registered.version());
+    }
   }
 
   private Turn awaitTurn(String rollout) {
     while (true) {
       woken = false;
       Turn turn = turns.takeTurn(rollout);
-      if (turn != Turn.NOT_YET) {
+      if (turn != Turn.NOT_YET && turn != Turn.EARLY) {
         return turn;
       }
-      Workflow.await(LONGEST_SLEEP, () -> woken);
+      Duration sleep =
+          turn == Turn.EARLY ? Duration.ofMillis(turns.millisUntilDue(rollout)) : LONGEST_SLEEP;
+      Workflow.await(sleep, () -> woken);
       if (Workflow.getInfo().isContinueAsNewSuggested()) {
         Workflow.continueAsNew(rollout);
       }

@@ -7,13 +7,20 @@ import io.temporal.activity.ActivityInterface;
 public interface TurnActivities {
   enum Turn {
     TAKEN,
+    /** It is a retraction, and needs no turn. */
+    RETRACT,
+    /** Its time has not come. */
+    EARLY,
+    /** Another rollout has the turn, or an approver has yet to decide. */
     NOT_YET,
-    /** The rollout ended under an earlier run of the workflow. */
+    /** The rollout has ended. */
     OVER
   }
 
   /** Takes the model's turn if the rollout is next, and pins the live version as its parent. */
   Turn takeTurn(String rollout);
+
+  long millisUntilDue(String rollout);
 
   /** Records the failure, and gives up the turn. */
   void fail(String rollout, String message, boolean userMistake);

@@ -14,7 +14,13 @@ import org.junit.jupiter.params.provider.ValueSource;
 /** The histories were recorded on a real server. Users' running workflows look like them. */
 class ReplayTest {
   @ParameterizedTest
-  @ValueSource(strings = {"histories/succeeded.json", "histories/failed.json"})
+  @ValueSource(
+      strings = {
+        "histories/succeeded.json",
+        "histories/failed.json",
+        "histories/timed-and-approved.json",
+        "histories/retracted.json"
+      })
   void aRecordedRolloutReplays(String history) {
     assertThatCode(
             () ->

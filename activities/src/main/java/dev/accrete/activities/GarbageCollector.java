@@ -1,0 +1,158 @@
+package dev.accrete.activities;
+
+import dev.accrete.learner.artifact.Digests;
+import dev.accrete.registry.Author;
+import dev.accrete.registry.Registry;
+import dev.accrete.registry.Removals;
+import dev.accrete.registry.Removals.Holding;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.SortedMap;
+import java.util.TreeMap;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** Removes the artifacts that no kept version needs, and the kept inputs of old predictions. */
+public final class GarbageCollector {
+  /**
+   * What a collection takes from one model.
+   *
+   * @param removed versions of which only the manifest stays
+   * @param replayable versions that can then only replay their predictions
+   * @param inputs how many kept images of predictions go
+   */
+  public record Loss(String model, List<Integer> removed, List<Integer> replayable, int inputs) {}
+
+  /** {@code digest} is the same for two plans that remove the same things. */
+  public record Plan(
+      List<Loss> models, SortedMap<String, Long> artifacts, long bytes, String digest) {}
+
+  private record Share(String model, List<Holding> versions, SortedMap<String, Long> inputs) {}
+
+  private final Registry registry;
+  private final Storage storage;
+  private final Dependencies dependencies;
+  private final Removals.Rule rule;
+  private final Instant horizon;
+  private final List<Share> shares;
+  private final SortedMap<String, Long> artifacts;
+
+  /** Makes a plan for one model or for all, and changes nothing. */
+  public GarbageCollector(Platform platform, @Nullable String model, Removals.Rule rule) {
+    this.registry = platform.registry();
+    this.storage = platform.storage();
+    this.dependencies = new Dependencies(storage);
+    this.rule = rule;
+    // Before the versions are read: what is older than this is in one of them, or never will be.
+    this.horizon = registry.artifactWrites().horizon();
+    this.shares =
+        (model == null ? registry.models().names() : List.of(model))
+            .stream()
+                .map(this::share)
+                .filter(share -> !share.versions().isEmpty() || !share.inputs().isEmpty())
+                .toList();
+    this.artifacts = new TreeMap<>(storage.keptSizes());
+    artifacts.keySet().retainAll(registry.artifactWrites().before(horizon));
+    artifacts.keySet().removeAll(needed(shares));
+  }
+
+  public Plan plan() {
+    return describe(shares, artifacts);
+  }
+
+  /** Carries out as much of the plan as still holds, and gives that. */
+  public Plan collect(Author author) {
+    List<Share> taken = new ArrayList<>();
+    for (Share share : shares) {
+      SortedMap<String, Long> inputs = unusedInputs(share.model());
+      inputs.keySet().retainAll(share.inputs().keySet());
+      taken.add(
+          new Share(
+              share.model(),
+              registry
+                  .removals()
+                  .remove(share.model(), rule, share.versions(), inputs.size(), author),
+              inputs));
+      inputs.keySet().forEach(storage.inputs(share.model())::delete);
+    }
+    Set<String> needed = needed(List.of());
+    SortedMap<String, Long> deleted = new TreeMap<>();
+    artifacts.forEach(
+        (digest, size) -> {
+          if (!needed.contains(digest)
+              && registry
+                  .artifactWrites()
+                  .delete(digest, horizon, () -> storage.deleteKept(digest))) {
+            deleted.put(digest, size);
+          }
+        });
+    return describe(taken, deleted);
+  }
+
+  private Share share(String model) {
+    return new Share(model, registry.removals().plan(model, rule), unusedInputs(model));
+  }
+
+  private SortedMap<String, Long> unusedInputs(String model) {
+    SortedMap<String, Long> inputs = new TreeMap<>(storage.inputs(model).before(rule.since()));
+    inputs
+        .keySet()
+        .retainAll(
+            Set.copyOf(
+                registry
+                    .removals()
+                    .unusedInputs(model, List.copyOf(inputs.keySet()), rule.since())));
+    return inputs;
+  }
+
+  /** Models share backbones and projections, so every model has a say. */
+  private Set<String> needed(List<Share> planned) {
+    Set<String> needed = new HashSet<>();
+    for (String model : registry.models().names()) {
+      Map<Integer, Holding> versions = new HashMap<>();
+      registry
+          .removals()
+          .holdings(model)
+          .forEach(version -> versions.put(version.version(), version));
+      planned.stream()
+          .filter(share -> share.model().equals(model))
+          .flatMap(share -> share.versions().stream())
+          .forEach(version -> versions.put(version.version(), version));
+      versions.values().forEach(version -> needed.addAll(dependencies.of(version)));
+    }
+    return needed;
+  }
+
+  private static Plan describe(List<Share> shares, SortedMap<String, Long> artifacts) {
+    long bytes =
+        Stream.concat(Stream.of(artifacts), shares.stream().map(Share::inputs))
+            .flatMap(sizes -> sizes.values().stream())
+            .mapToLong(Long::longValue)
+            .sum();
+    return new Plan(
+        shares.stream()
+            .map(
+                share ->
+                    new Loss(
+                        share.model(),
+                        leftAs(share, Removals.Extent.REMOVED),
+                        leftAs(share, Removals.Extent.REPLAYABLE),
+                        share.inputs().size()))
+            .toList(),
+        artifacts,
+        bytes,
+        Digests.ofTexts(List.of(shares.toString(), artifacts.toString())));
+  }
+
+  private static List<Integer> leftAs(Share share, Removals.Extent extent) {
+    return share.versions().stream()
+        .filter(version -> version.extent() == extent)
+        .map(Holding::version)
+        .toList();
+  }
+}

@@ -1,0 +1,67 @@
+package dev.accrete.activities;
+
+import com.google.common.collect.Sets;
+import dev.accrete.learner.BadInputException;
+import dev.accrete.registry.TaskRequest;
+import dev.accrete.registry.store.Scratch;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Set;
+import java.util.UUID;
+import java.util.stream.Collectors;
+
+/** A task's training and evaluation images on local disk, whether uploaded or fetched. */
+final class TaskImages {
+  final ImageSpool training;
+  final ImageSpool evaluation;
+  private final Scratch.Folder folder;
+
+  TaskImages(Scratch.Folder folder) {
+    this.folder = folder;
+    this.training = new ImageSpool(folder.path().resolve("training.spool"));
+    this.evaluation = new ImageSpool(folder.path().resolve("evaluation.spool"));
+  }
+
+  /** Drops the evaluation images that neither task nor parent has a class for. Gives warnings. */
+  List<String> check(List<String> parentClasses) {
+    List<String> warnings = new ArrayList<>(training.imageSet().warnings());
+    if (!evaluation.isEmpty()) {
+      String first = evaluation.counts().firstKey();
+      warnings.addAll(
+          evaluation.keepKnown(Sets.union(training.counts().keySet(), Set.copyOf(parentClasses))));
+      if (evaluation.isEmpty()) {
+        throw new BadInputException(
+            "No class of the evaluation images, such as '"
+                + first
+                + "', is in this task or the model");
+      }
+      warnings.addAll(overlap());
+    }
+    return warnings;
+  }
+
+  /** Stores the images as a rollout's, and gives its request with them. */
+  TaskRequest stage(Storage storage, UUID rollout, TaskRequest request) {
+    return request.withImages(
+        ImagePacks.write(training, storage.staging(rollout, folder)),
+        evaluation.isEmpty()
+            ? null
+            : ImagePacks.write(evaluation, storage.evaluation(rollout, folder)),
+        training.counts());
+  }
+
+  private List<String> overlap() {
+    Set<String> trained =
+        training.images().stream().map(ImageSpool.Image::digest).collect(Collectors.toSet());
+    List<String> both =
+        evaluation.images().stream()
+            .filter(image -> trained.contains(image.digest()))
+            .map(ImageSpool.Image::name)
+            .toList();
+    return both.isEmpty()
+        ? List.of()
+        : List.of(
+            "%d of the evaluation images, such as '%s', are also training images: they flatter the accuracy, and are kept"
+                .formatted(both.size(), both.get(0)));
+  }
+}

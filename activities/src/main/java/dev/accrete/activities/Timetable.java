@@ -1,0 +1,226 @@
+package dev.accrete.activities;
+
+import dev.accrete.learner.BadInputException;
+import dev.accrete.learner.Recipe;
+import dev.accrete.learner.backbone.Hub;
+import dev.accrete.registry.Author;
+import dev.accrete.registry.Page;
+import dev.accrete.registry.Schedules;
+import dev.accrete.registry.Schedules.Schedule;
+import dev.accrete.registry.UnavailableException;
+import dev.accrete.workflows.Queues;
+import dev.accrete.workflows.WatchWorkflow;
+import io.grpc.Status;
+import io.grpc.StatusRuntimeException;
+import io.temporal.api.workflowservice.v1.DescribeScheduleRequest;
+import io.temporal.api.workflowservice.v1.DescribeScheduleResponse;
+import io.temporal.client.WorkflowOptions;
+import io.temporal.client.schedules.ScheduleActionStartWorkflow;
+import io.temporal.client.schedules.ScheduleClient;
+import io.temporal.client.schedules.ScheduleClientOptions;
+import io.temporal.client.schedules.ScheduleHandle;
+import io.temporal.client.schedules.ScheduleOptions;
+import io.temporal.client.schedules.ScheduleSpec;
+import io.temporal.client.schedules.ScheduleState;
+import io.temporal.failure.TemporalException;
+import java.time.Instant;
+import java.time.ZoneId;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.UUID;
+import org.jspecify.annotations.Nullable;
+
+/** Keeps a Temporal schedule for each of the registry's, which are the truth. */
+public final class Timetable {
+  private static final int NEXT_RUNS = 3;
+
+  private final Platform platform;
+  private final Schedules schedules;
+  private final String namespace;
+  private final ScheduleClient temporal;
+
+  public Timetable(Platform platform) {
+    this.platform = platform;
+    this.schedules = platform.registry().schedules();
+    this.namespace = platform.temporal().getOptions().getNamespace();
+    this.temporal =
+        ScheduleClient.newInstance(
+            platform.temporal().getWorkflowServiceStubs(),
+            ScheduleClientOptions.newBuilder().setNamespace(namespace).build());
+  }
+
+  /** Temporal goes first, because it is what knows whether the expression is sound. */
+  public Schedule create(String model, Schedules.Definition given, Author author) {
+    Schedules.Definition definition = checked(model, given);
+    UUID id = UUID.randomUUID();
+    try {
+      createInTemporal(id, definition, false);
+    } catch (TemporalException | StatusRuntimeException e) {
+      Status status = Status.fromThrowable(e);
+      if (status.getCode() == Status.Code.INVALID_ARGUMENT) {
+        throw new BadInputException(
+            "'"
+                + definition.cron()
+                + "' is not a cron expression, such as '0 2 * * *' or '@every 15m'. "
+                + status.getDescription(),
+            e);
+      }
+      throw new UnavailableException("Temporal", e);
+    }
+    if (describe(id)
+        .filter(found -> found.getInfo().getFutureActionTimesCount() == 0)
+        .isPresent()) {
+      forget(id);
+      throw new BadInputException("'" + definition.cron() + "' names no time that will come");
+    }
+    return schedules.create(id, model, definition, author);
+  }
+
+  /** Holds at once: a run that Temporal still starts finds the new state. */
+  public Schedule change(UUID id, Schedules.State state, Author author) {
+    Schedule changed = schedules.change(id, state, author);
+    try {
+      sync(changed);
+    } catch (TemporalException | StatusRuntimeException away) {
+      platform.dispatcher().soon(this::reconcile);
+    }
+    return changed;
+  }
+
+  /** None for a schedule that is paused, and null if Temporal does not say. */
+  public @Nullable List<Instant> nextRuns(Schedule schedule) {
+    if (schedule.state() != Schedules.State.ACTIVE) {
+      return List.of();
+    }
+    try {
+      return describe(schedule.id())
+          .map(
+              found ->
+                  found.getInfo().getFutureActionTimesList().stream()
+                      .limit(NEXT_RUNS)
+                      .map(time -> Instant.ofEpochSecond(time.getSeconds()))
+                      .toList())
+          .orElse(null);
+    } catch (StatusRuntimeException away) {
+      return null;
+    }
+  }
+
+  /** Mends what an outage left undone, and makes again what Temporal has lost. */
+  void reconcile() {
+    for (String cursor = "0"; cursor != null; ) {
+      Page<Schedule> page = schedules.list(null, Long.parseLong(cursor), 200);
+      page.items().forEach(this::sync);
+      cursor = page.next();
+    }
+  }
+
+  void forget(UUID id) {
+    if (describe(id).isPresent()) {
+      temporal.getHandle(name(id)).delete();
+    }
+  }
+
+  static String name(UUID id) {
+    return "schedule-" + id;
+  }
+
+  private void sync(Schedule schedule) {
+    if (schedule.state() == Schedules.State.DELETED) {
+      forget(schedule.id());
+      return;
+    }
+    boolean paused = schedule.state() == Schedules.State.PAUSED;
+    Optional<DescribeScheduleResponse> found = describe(schedule.id());
+    if (found.isEmpty()) {
+      createInTemporal(schedule.id(), schedule.definition(), paused);
+    } else if (found.get().getSchedule().getState().getPaused() != paused) {
+      ScheduleHandle handle = temporal.getHandle(name(schedule.id()));
+      if (paused) {
+        handle.pause();
+      } else {
+        handle.unpause();
+      }
+    }
+  }
+
+  private Schedules.Definition checked(String model, Schedules.Definition given) {
+    S3Prefix source = S3Prefix.parse(given.source());
+    platform.sourceBuckets().folders(source); // refuses a bucket that cannot be read
+    String zone =
+        ZoneId.getAvailableZoneIds().stream()
+            .filter(given.timeZone().strip()::equalsIgnoreCase)
+            .findFirst()
+            .orElseThrow(
+                () ->
+                    new BadInputException(
+                        "'"
+                            + given.timeZone()
+                            + "' is not a time zone, such as Europe/Oslo or UTC"));
+    if (given.backbone() != null && !Hub.isId(given.backbone())) {
+      throw new BadInputException(
+          "A schedule's backbone is a Hugging Face id, not '" + given.backbone() + "'");
+    }
+    Recipe.of(given.recipe());
+    platform
+        .registry()
+        .versions()
+        .live(model)
+        .map(live -> platform.storage().manifest(live.manifest()))
+        .ifPresent(
+            parent -> {
+              Inheritance.recipe(parent, given.recipe());
+              Inheritance.checkBackbone(parent, given.backbone(), Map.of());
+            });
+    return new Schedules.Definition(
+        source.toString(),
+        given.cron().replaceAll("\\h+", " ").strip(),
+        zone,
+        given.recipe(),
+        given.backbone(),
+        given.promotes());
+  }
+
+  private void createInTemporal(UUID id, Schedules.Definition definition, boolean paused) {
+    temporal.createSchedule(
+        name(id),
+        io.temporal.client.schedules.Schedule.newBuilder()
+            .setAction(
+                ScheduleActionStartWorkflow.newBuilder()
+                    .setWorkflowType(WatchWorkflow.class)
+                    .setArguments(id.toString())
+                    .setOptions(
+                        WorkflowOptions.newBuilder()
+                            .setWorkflowId("watch-" + id)
+                            .setTaskQueue(Queues.GENERAL)
+                            .build())
+                    .build())
+            .setSpec(
+                ScheduleSpec.newBuilder()
+                    .setCronExpressions(List.of(definition.cron()))
+                    .setTimeZoneName(definition.timeZone())
+                    .build())
+            .setState(ScheduleState.newBuilder().setPaused(paused).build())
+            .build(),
+        ScheduleOptions.newBuilder().build());
+  }
+
+  private Optional<DescribeScheduleResponse> describe(UUID id) {
+    try {
+      return Optional.of(
+          platform
+              .promptTemporal()
+              .describeSchedule(
+                  DescribeScheduleRequest.newBuilder()
+                      .setNamespace(namespace)
+                      .setScheduleId(name(id))
+                      .build()));
+    } catch (StatusRuntimeException e) {
+      if (e.getStatus().getCode() == Status.Code.NOT_FOUND) {
+        return Optional.empty();
+      }
+      throw e;
+    }
+  }
+}

@@ -1,0 +1,46 @@
+package dev.accrete.activities;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.accrete.registry.Author;
+import dev.accrete.registry.Removals;
+import java.nio.file.Path;
+import java.time.Instant;
+import java.util.List;
+import java.util.UUID;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+class GarbageCollectorTest {
+  @Test
+  void whatARunningRolloutHasWrittenStaysUntilItIsCancelled(@TempDir Path folder) {
+    try (Rig rig = new Rig(folder)) {
+      rig.startWorkers();
+      rig.succeeded(rig.submit("m", "a", "b"));
+      List<String> ofTheVersion =
+          rig.keys(Storage.KEPT + rig.registry.versions().get("m", 1).manifest());
+      Author admin = new Author("ana", null);
+      new GarbageCollector(rig.platform, null, new Removals.Rule(0, Instant.now())).collect(admin);
+      List<String> before = rig.keys(Storage.KEPT);
+      Gate gate = new Gate("register");
+      rig.hook = gate;
+      UUID id = rig.submit("m", "c", "d");
+      gate.awaitArrival();
+
+      assertThat(rig.keys(Storage.KEPT)).hasSizeGreaterThan(before.size());
+      assertThat(
+              new GarbageCollector(rig.platform, null, new Removals.Rule(0, Instant.now()))
+                  .collect(admin)
+                  .artifacts())
+          .isEmpty();
+
+      new Decisions(rig.platform).cancel(id, admin);
+      gate.open();
+      assertThat(rig.done(id).version()).isNull();
+      new GarbageCollector(rig.platform, null, new Removals.Rule(0, Instant.now())).collect(admin);
+      assertThat(rig.keys(Storage.KEPT))
+          .containsExactlyInAnyOrderElementsOf(before)
+          .containsAll(ofTheVersion);
+    }
+  }
+}
