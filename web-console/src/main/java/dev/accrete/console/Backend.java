@@ -1,49 +1,34 @@
 package dev.accrete.console;
 
 import dev.accrete.activities.Platform;
-import dev.accrete.registry.Predictions;
+import dev.accrete.console.health.Metrics;
+import dev.accrete.console.http.Texts;
+import dev.accrete.console.serving.Serving;
+import dev.accrete.learner.model.Manifest;
 import dev.accrete.registry.Registry;
 import dev.accrete.registry.Version;
-import java.util.concurrent.ExecutorService;
-import java.util.concurrent.Executors;
 
 /** What the controllers work with. As one bean, it keeps Micronaut from closing its parts. */
-record Backend(
-    Platform platform,
-    LoadedVersions loaded,
-    ExecutorService decoders,
-    Gatherer<Predictions.Batch, Predictions.Batch> records) {
-  /** Each may hold one decoded photo, so their number also bounds the memory. */
-  static final int DECODERS = Math.min(8, Runtime.getRuntime().availableProcessors());
-
-  private static final int REQUESTS_A_COMMIT = 256;
-
+public record Backend(Platform platform, Serving serving, Metrics metrics) {
   static Backend on(Platform platform) {
-    return new Backend(
-        platform,
-        new LoadedVersions(platform),
-        Executors.newFixedThreadPool(DECODERS),
-        new Gatherer<>(
-            REQUESTS_A_COMMIT,
-            batches -> {
-              platform.registry().predictions().record(batches);
-              return batches;
-            }));
+    Metrics metrics = new Metrics(platform.registry());
+    return new Backend(platform, new Serving(platform, metrics), metrics);
   }
 
   void stop() {
-    decoders.shutdown();
-    loaded.close();
+    serving.stop();
   }
 
-  Registry registry() {
+  public Registry registry() {
     return platform.registry();
   }
 
   /** The version that a route names. */
-  Version version(String model, String reference) {
-    return registry()
-        .versions()
-        .resolve(Texts.model(model), Texts.line("A version", reference, Limits.NAME));
+  public Version version(String model, String reference) {
+    return registry().versions().resolve(Texts.model(model), Texts.reference(reference));
+  }
+
+  public Manifest manifest(Version version) {
+    return platform.storage().manifest(version.manifest());
   }
 }

@@ -3,14 +3,32 @@ package dev.accrete.console;
 import com.google.common.base.Throwables;
 import dev.accrete.activities.Platform;
 import dev.accrete.activities.Settings;
+import dev.accrete.console.access.Callers;
+import dev.accrete.console.access.OidcIssuer;
+import dev.accrete.console.http.Limits;
 import dev.accrete.learner.BadInputException;
 import io.micronaut.context.ApplicationContext;
 import io.micronaut.http.server.exceptions.ServerStartupException;
 import io.micronaut.runtime.server.EmbeddedServer;
+import io.micronaut.web.router.Router;
+import io.swagger.v3.oas.annotations.OpenAPIDefinition;
+import io.swagger.v3.oas.annotations.enums.SecuritySchemeType;
+import io.swagger.v3.oas.annotations.info.Info;
+import io.swagger.v3.oas.annotations.security.SecurityRequirement;
+import io.swagger.v3.oas.annotations.security.SecurityScheme;
 import java.net.URI;
 import java.util.Map;
 
 /** The HTTP server. It holds no state of its own, so any number can serve one registry. */
+@OpenAPIDefinition(
+    info =
+        @Info(
+            title = "Accrete",
+            version = "1",
+            description =
+                "Errors are RFC 9457 problem details, except under /v2. A list gives `items`, and the `next` to send as `after`."),
+    security = @SecurityRequirement(name = "token"))
+@SecurityScheme(name = "token", type = SecuritySchemeType.HTTP, scheme = "bearer")
 public final class Server implements AutoCloseable {
   private final ApplicationContext context;
   private final Backend backend;
@@ -32,6 +50,7 @@ public final class Server implements AutoCloseable {
     String token = settings.required("ACCRETE_TOKEN").strip();
     String host = settings.text("ACCRETE_HOST", "127.0.0.1");
     int port = settings.whole("ACCRETE_PORT", 8080, 65_535);
+    Callers callers = new Callers(token, platform.registry().tokens(), OidcIssuer.from(settings));
     Backend backend = Backend.on(platform);
     ApplicationContext context =
         ApplicationContext.builder()
@@ -41,7 +60,7 @@ public final class Server implements AutoCloseable {
             .enableDefaultPropertySources(false)
             .banner(false)
             .properties(properties(host, port))
-            .singletons(backend, new Token(token))
+            .singletons(backend, callers)
             .start();
     try {
       int bound = context.getBean(EmbeddedServer.class).start().getPort();
@@ -49,6 +68,7 @@ public final class Server implements AutoCloseable {
       return new Server(context, backend, URI.create("http://" + name + ":" + bound));
     } catch (ServerStartupException e) {
       context.close();
+      backend.stop();
       throw new BadInputException(
           "Cannot listen on %s:%d: %s"
               .formatted(host, port, Throwables.getRootCause(e).getMessage()),
@@ -73,6 +93,10 @@ public final class Server implements AutoCloseable {
         Map.entry("micronaut.server.netty.parent.shutdown-quiet-period", "0s"),
         Map.entry("jackson.serialization-inclusion", "ALWAYS"),
         Map.entry("jackson.serialization.write-dates-as-timestamps", false));
+  }
+
+  Router router() {
+    return context.getBean(Router.class);
   }
 
   public URI url() {

@@ -1,10 +1,13 @@
 package dev.accrete.console;
 
-import static dev.accrete.console.Api.SMALL;
-import static dev.accrete.console.Api.texts;
+import static dev.accrete.console.testing.Api.SMALL;
+import static dev.accrete.console.testing.Api.texts;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import dev.accrete.console.http.Bodies;
+import dev.accrete.console.testing.Api;
+import dev.accrete.console.testing.Tar;
 import dev.accrete.learner.testing.Swatches;
 import dev.accrete.learner.testing.TinyBackbone;
 import java.nio.file.Path;

@@ -6,6 +6,9 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 
 import dev.accrete.activities.Platform;
+import dev.accrete.console.http.Bodies;
+import dev.accrete.console.testing.Api;
+import dev.accrete.console.testing.Tar;
 import dev.accrete.learner.BadInputException;
 import dev.accrete.learner.image.Pictures;
 import dev.accrete.learner.testing.Swatches;

@@ -1,10 +1,13 @@
 package dev.accrete.console;
 
-import static dev.accrete.console.Api.texts;
+import static dev.accrete.console.testing.Api.texts;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import dev.accrete.console.http.Limits;
+import dev.accrete.console.testing.Api;
+import dev.accrete.console.testing.Tar;
 import dev.accrete.learner.artifact.Digests;
 import dev.accrete.learner.testing.Swatches;
 import dev.accrete.registry.Predictions;
@@ -68,14 +71,15 @@ class ServingTest {
     JsonNode answer = api.predict("m", "1", "b");
 
     Predictions predictions = api.platform.registry().predictions();
-    Predictions.Recorded recorded =
-        predictions.find(UUID.fromString(answer.get("id").asText())).orElseThrow();
+    Predictions.Recorded recorded = predictions.get(UUID.fromString(answer.get("id").asText()));
     assertThat(recorded.version()).isEqualTo(1);
     assertThat(recorded.answer().input()).isEqualTo(Digests.of(Swatches.png("b", 999)));
     assertThat(recorded.answer().scores().get(0))
         .isEqualTo(new Predictions.Score("b", answer.at("/scores/0/score").asDouble()));
-    assertThat(predictions.withAdapter("m", 1, null, 1000)).contains(recorded);
-    assertThat(predictions.withAdapter("m", 2, null, 1000)).doesNotContain(recorded);
+    assertThat(api.get("/models/m/predictions?limit=1000&task=1").ok().findValuesAsText("id"))
+        .contains(answer.get("id").asText());
+    assertThat(api.get("/models/m/predictions?limit=1000&task=2").ok().findValuesAsText("id"))
+        .doesNotContain(answer.get("id").asText());
   }
 
   @Test

@@ -1,0 +1,37 @@
+package dev.accrete.console.access;
+
+import static dev.accrete.console.access.Permission.APPROVE;
+import static dev.accrete.console.access.Permission.AUDIT;
+import static dev.accrete.console.access.Permission.OPERATE;
+import static dev.accrete.console.access.Permission.PREDICT;
+import static dev.accrete.console.access.Permission.READ;
+
+import dev.accrete.registry.Named;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Stream;
+
+/** What a token's holder is there to do. */
+enum Role implements Named {
+  VIEWER,
+  PREDICTOR,
+  OPERATOR,
+  APPROVER,
+  AUDITOR,
+  ADMIN;
+
+  static Optional<Role> named(String word) {
+    return Stream.of(values()).filter(role -> role.word().equals(word)).findFirst();
+  }
+
+  Set<Permission> permissions() {
+    return switch (this) {
+      case VIEWER -> Set.of(READ);
+      case PREDICTOR -> Set.of(READ, PREDICT);
+      case OPERATOR -> Set.of(READ, PREDICT, OPERATE);
+      case APPROVER -> Set.of(READ, APPROVE);
+      case AUDITOR -> Set.of(READ, AUDIT);
+      case ADMIN -> Set.of(Permission.values());
+    };
+  }
+}

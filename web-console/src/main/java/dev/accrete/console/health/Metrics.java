@@ -1,0 +1,76 @@
+package dev.accrete.console.health;
+
+import com.google.common.base.Suppliers;
+import dev.accrete.registry.Registry;
+import dev.accrete.registry.Rollout;
+import dev.accrete.registry.Trials;
+import dev.accrete.registry.UnavailableException;
+import io.micrometer.core.instrument.Gauge;
+import io.micrometer.core.instrument.Timer;
+import io.micrometer.core.instrument.binder.jvm.JvmMemoryMetrics;
+import io.micrometer.prometheusmetrics.PrometheusConfig;
+import io.micrometer.prometheusmetrics.PrometheusMeterRegistry;
+import java.time.Duration;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.Supplier;
+import java.util.stream.LongStream;
+
+/** One server's meters. No label holds a class's name, so their number stays small. */
+public final class Metrics {
+  private static final Duration[] BUCKETS =
+      LongStream.of(10, 25, 50, 100, 250, 500, 1_000, 2_500, 10_000)
+          .mapToObj(Duration::ofMillis)
+          .toArray(Duration[]::new);
+
+  private final PrometheusMeterRegistry meters =
+      new PrometheusMeterRegistry(PrometheusConfig.DEFAULT);
+
+  public Metrics(Registry registry) {
+    new JvmMemoryMetrics().bindTo(meters);
+    Supplier<Optional<Map<Rollout.State, Long>>> counts =
+        Suppliers.memoizeWithExpiration(() -> counts(registry), Duration.ofSeconds(1));
+    for (Rollout.State state : Rollout.State.values()) {
+      Gauge.builder(
+              "accrete.rollouts",
+              () ->
+                  counts.get().map(all -> (double) all.getOrDefault(state, 0L)).orElse(Double.NaN))
+          .description("Rollouts in the registry")
+          .tag("state", state.word())
+          .register(meters);
+    }
+  }
+
+  public void answered(String model, int version, int images) {
+    meters
+        .counter("accrete.predictions", "model", model, "version", Integer.toString(version))
+        .increment(images);
+  }
+
+  public void compared(String model, Trials.Trial trial, String outcome, int images) {
+    meters
+        .counter(
+            "accrete.comparisons", "model", model, "kind", trial.kind().word(), "outcome", outcome)
+        .increment(images);
+  }
+
+  void served(String method, String route, int status, long nanos) {
+    Timer.builder("accrete.http.requests")
+        .tags("method", method, "route", route, "status", Integer.toString(status))
+        .serviceLevelObjectives(BUCKETS)
+        .register(meters)
+        .record(Duration.ofNanos(nanos));
+  }
+
+  String scrape() {
+    return meters.scrape();
+  }
+
+  private static Optional<Map<Rollout.State, Long>> counts(Registry registry) {
+    try {
+      return Optional.of(registry.rollouts().counts());
+    } catch (UnavailableException e) {
+      return Optional.empty();
+    }
+  }
+}

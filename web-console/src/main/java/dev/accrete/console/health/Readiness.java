@@ -1,0 +1,67 @@
+package dev.accrete.console.health;
+
+import com.google.common.base.Suppliers;
+import dev.accrete.console.Backend;
+import jakarta.inject.Singleton;
+import java.time.Duration;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
+import java.util.function.Supplier;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import reactor.core.scheduler.Schedulers;
+
+/** Whether the servers behind this one answer. Anyone may ask, so an answer lasts a second. */
+@Singleton
+public final class Readiness {
+  private static final Logger LOG = LoggerFactory.getLogger(Readiness.class);
+  private static final long PATIENCE_SECONDS = 3;
+
+  private final Map<String, Runnable> checks;
+  private final Map<String, CompletableFuture<Void>> running = new HashMap<>();
+  private final Supplier<Map<String, Boolean>> latest =
+      Suppliers.memoizeWithExpiration(this::check, Duration.ofSeconds(1));
+
+  Readiness(Backend backend) {
+    this.checks = backend.platform().healthChecks();
+  }
+
+  /** By the name of each server. */
+  public Map<String, Boolean> servers() {
+    return latest.get();
+  }
+
+  private Map<String, Boolean> check() {
+    // A check that hangs is waited for again, and not joined by another.
+    checks.forEach(
+        (name, check) ->
+            running.compute(
+                name,
+                (same, earlier) ->
+                    earlier != null && !earlier.isDone()
+                        ? earlier
+                        : CompletableFuture.runAsync(
+                            check, Schedulers.boundedElastic()::schedule)));
+    long deadline = System.nanoTime() + TimeUnit.SECONDS.toNanos(PATIENCE_SECONDS);
+    Map<String, Boolean> results = new TreeMap<>();
+    running.forEach((name, check) -> results.put(name, passes(name, check, deadline)));
+    return results;
+  }
+
+  private static boolean passes(String name, CompletableFuture<Void> check, long deadline) {
+    try {
+      check.get(deadline - System.nanoTime(), TimeUnit.NANOSECONDS);
+      return true;
+    } catch (ExecutionException | TimeoutException e) {
+      LOG.warn("The health check of the {} failed: {}", name, e.toString());
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+    }
+    return false;
+  }
+}

@@ -1,0 +1,45 @@
+package dev.accrete.console.http;
+
+import dev.accrete.activities.ImageSpool;
+import dev.accrete.learner.BadInputException;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Set;
+
+/** Sorts an upload's files into classes, and keeps those that the request asked for. */
+public final class ClassFilter {
+  private final Set<String> wanted;
+  private final Map<String, String> labels = new HashMap<>();
+
+  /** An empty set keeps every class. */
+  public ClassFilter(Set<String> wanted) {
+    this.wanted = wanted;
+  }
+
+  /** Adds the file at {@code path}, which starts with its class's folder. */
+  public void add(List<String> path, TarUpload.Entry entry, ImageSpool spool) {
+    // A loose file beside the class folders, such as a licence, is no image of any class.
+    if (path.size() < 2) {
+      return;
+    }
+    String label = labels.computeIfAbsent(path.get(0), Texts::label);
+    if (labels.size() > Limits.CLASSES) {
+      throw Limits.exceeded(
+          "The upload", String.format(Locale.ROOT, "%,d classes", Limits.CLASSES));
+    }
+    if (wanted.isEmpty() || wanted.contains(label)) {
+      spool.add(label, Texts.printable(entry.name()), entry.image());
+    }
+  }
+
+  public void requireWantedIn(ImageSpool spool) {
+    Set<String> present = spool.counts().keySet();
+    for (String label : wanted) {
+      if (!present.contains(label)) {
+        throw new BadInputException("The upload has no images of the class '" + label + "'");
+      }
+    }
+  }
+}

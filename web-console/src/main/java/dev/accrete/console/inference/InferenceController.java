@@ -1,0 +1,165 @@
+package dev.accrete.console.inference;
+
+import dev.accrete.console.Backend;
+import dev.accrete.console.access.Caller;
+import dev.accrete.console.access.Needs;
+import dev.accrete.console.access.Permission;
+import dev.accrete.console.health.Readiness;
+import dev.accrete.console.http.Bodies;
+import dev.accrete.console.http.Limits;
+import dev.accrete.console.http.Texts;
+import dev.accrete.console.serving.Inquiry;
+import dev.accrete.console.serving.Outcome;
+import dev.accrete.registry.Aliases;
+import dev.accrete.registry.Version;
+import io.micronaut.http.HttpRequest;
+import io.micronaut.http.HttpResponse;
+import io.micronaut.http.HttpStatus;
+import io.micronaut.http.MediaType;
+import io.micronaut.http.annotation.Controller;
+import io.micronaut.http.annotation.Get;
+import io.micronaut.http.annotation.Post;
+import io.micronaut.scheduling.TaskExecutors;
+import io.micronaut.scheduling.annotation.ExecuteOn;
+import io.micronaut.security.annotation.Secured;
+import io.micronaut.security.rules.SecurityRule;
+import io.swagger.v3.oas.annotations.media.Content;
+import io.swagger.v3.oas.annotations.media.Schema;
+import io.swagger.v3.oas.annotations.parameters.RequestBody;
+import io.swagger.v3.oas.annotations.tags.Tag;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.Stream;
+
+/** The Open Inference Protocol over REST, with Triton's extension for binary data. */
+@Controller("/v2")
+@Tag(name = "Open Inference Protocol")
+@Needs(Permission.READ)
+@ExecuteOn(TaskExecutors.IO)
+final class InferenceController {
+  record ServerMetadata(String name, String version, List<String> extensions) {}
+
+  record TensorMetadata(String name, String datatype, List<Integer> shape) {}
+
+  record ModelMetadata(
+      String name,
+      List<String> versions,
+      String platform,
+      List<TensorMetadata> inputs,
+      List<TensorMetadata> outputs) {}
+
+  record ModelReady(String name, boolean ready) {}
+
+  private final Backend backend;
+  private final Readiness readiness;
+
+  InferenceController(Backend backend, Readiness readiness) {
+    this.backend = backend;
+    this.readiness = readiness;
+  }
+
+  /** Names the server and its extensions. */
+  @Get
+  ServerMetadata server() {
+    return new ServerMetadata("accrete", "1", List.of("binary_tensor_data"));
+  }
+
+  /** Says that the server listens. */
+  @Secured(SecurityRule.IS_ANONYMOUS)
+  @Get("/health/live")
+  Map<String, Boolean> live() {
+    return Map.of("live", true);
+  }
+
+  /** Says whether predictions can be recorded. Loaded models need neither store nor Temporal. */
+  @Secured(SecurityRule.IS_ANONYMOUS)
+  @Get("/health/ready")
+  HttpResponse<Map<String, Boolean>> recording() {
+    boolean ready = Boolean.TRUE.equals(readiness.servers().get("database"));
+    return HttpResponse.status(ready ? HttpStatus.OK : HttpStatus.SERVICE_UNAVAILABLE)
+        .body(Map.of("ready", ready));
+  }
+
+  /** Describes a model's tensors, and lists the versions that can answer. */
+  @Get("/models/{model}")
+  ModelMetadata metadata(String model) {
+    return describe(model, backend.registry().versions().all(Texts.model(model)));
+  }
+
+  /** Describes one version's tensors. */
+  @Get("/models/{model}/versions/{version}")
+  ModelMetadata versionMetadata(String model, String version) {
+    return describe(model, List.of(backend.version(model, version)));
+  }
+
+  /** Says whether a model has a live version. */
+  @Get("/models/{model}/ready")
+  ModelReady modelReady(String model) {
+    return versionReady(model, Aliases.LIVE);
+  }
+
+  /** Says whether a version can answer. */
+  @Get("/models/{model}/versions/{version}/ready")
+  ModelReady versionReady(String model, String version) {
+    backend
+        .registry()
+        .removals()
+        .requireKept(Texts.model(model), backend.version(model, version).number());
+    return new ModelReady(Texts.model(model), true);
+  }
+
+  /** Answers the input `image` with the live version or its canary. */
+  @Needs(Permission.PREDICT)
+  @Post(uri = "/models/{model}/infer", consumes = MediaType.ALL, produces = MediaType.ALL)
+  @RequestBody(
+      content = @Content(mediaType = MediaType.APPLICATION_JSON, schema = @Schema(type = "object")))
+  HttpResponse<byte[]> infer(HttpRequest<?> request, String model) {
+    return inferWith(request, model, Aliases.LIVE);
+  }
+
+  /** Answers the input `image` with one version. */
+  @Needs(Permission.PREDICT)
+  @Post(
+      uri = "/models/{model}/versions/{version}/infer",
+      consumes = MediaType.ALL,
+      produces = MediaType.ALL)
+  @RequestBody(
+      content = @Content(mediaType = MediaType.APPLICATION_JSON, schema = @Schema(type = "object")))
+  HttpResponse<byte[]> inferWith(HttpRequest<?> request, String model, String version) {
+    InferRequest asked =
+        InferRequest.parse(
+            Bodies.bytes(request, Limits.INFER_BYTES),
+            request.getHeaders().get(InferRequest.JSON_LENGTH));
+    Inquiry.Terms terms =
+        new Inquiry.Terms(
+            Texts.model(model), Texts.reference(version), Caller.of(request).name(), 1, true);
+    Inquiry.Answers answers =
+        backend
+            .serving()
+            .answer(
+                terms,
+                inquiry -> {
+                  for (int i = 0; i < asked.images().size(); i++) {
+                    inquiry.add("image[" + i + "]", asked.images().get(i));
+                  }
+                });
+    return InferResponse.of(
+        terms.model(),
+        asked,
+        answers.predictions().stream().map(Outcome.Answered.class::cast).toList());
+  }
+
+  private static ModelMetadata describe(String model, List<Version> versions) {
+    return new ModelMetadata(
+        Texts.model(model),
+        versions.stream()
+            .filter(version -> !version.removed())
+            .map(version -> Integer.toString(version.number()))
+            .toList(),
+        "accrete",
+        List.of(new TensorMetadata(InferRequest.INPUT, "BYTES", List.of(-1))),
+        Stream.of(OutputTensor.values())
+            .map(output -> new TensorMetadata(output.word(), output.datatype(), List.of(-1)))
+            .toList());
+  }
+}

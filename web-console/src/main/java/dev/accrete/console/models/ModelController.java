@@ -1,0 +1,161 @@
+package dev.accrete.console.models;
+
+import dev.accrete.console.Backend;
+import dev.accrete.console.access.Caller;
+import dev.accrete.console.access.Needs;
+import dev.accrete.console.access.Permission;
+import dev.accrete.console.http.JsonBodies;
+import dev.accrete.console.http.Paged;
+import dev.accrete.console.http.Query;
+import dev.accrete.console.http.Texts;
+import dev.accrete.registry.History;
+import dev.accrete.registry.Models;
+import dev.accrete.registry.NotFoundException;
+import dev.accrete.registry.Page;
+import dev.accrete.registry.Policy;
+import dev.accrete.registry.Registry;
+import io.micronaut.http.HttpRequest;
+import io.micronaut.http.HttpResponse;
+import io.micronaut.http.MediaType;
+import io.micronaut.http.annotation.Controller;
+import io.micronaut.http.annotation.Get;
+import io.micronaut.http.annotation.Post;
+import io.micronaut.http.annotation.Put;
+import io.micronaut.scheduling.TaskExecutors;
+import io.micronaut.scheduling.annotation.ExecuteOn;
+import io.swagger.v3.oas.annotations.media.Content;
+import io.swagger.v3.oas.annotations.media.Schema;
+import io.swagger.v3.oas.annotations.parameters.RequestBody;
+import io.swagger.v3.oas.annotations.tags.Tag;
+import java.time.Instant;
+import org.jspecify.annotations.Nullable;
+
+@Controller("/api/v1/models")
+@Tag(name = "Models")
+@Needs(Permission.READ)
+@ExecuteOn(TaskExecutors.IO)
+final class ModelController {
+  record NewModel(@Nullable String name, @Nullable String reason) {}
+
+  record NewPolicy(
+      @Nullable Double minAccuracy,
+      @Nullable Double maxOldDrop,
+      @Nullable Double minNewClassAccuracy,
+      @Nullable Boolean approval,
+      @Nullable Boolean keepInputs,
+      @Nullable String reason) {}
+
+  private final Backend backend;
+  private final Registry registry;
+
+  ModelController(Backend backend) {
+    this.backend = backend;
+    this.registry = backend.registry();
+  }
+
+  /** Lists models by name. */
+  @Paged
+  @Get
+  Page<Models.Model> models(HttpRequest<?> request) {
+    Query query = new Query(request, "after", "limit");
+    return registry.models().list(query.line("after").map(Texts::model).orElse(""), query.limit());
+  }
+
+  /** Makes a model with no task, so that a policy can bind its first. */
+  @Needs(Permission.OPERATE)
+  @Post(consumes = MediaType.ALL)
+  @RequestBody(
+      content =
+          @Content(
+              mediaType = MediaType.APPLICATION_JSON,
+              schema = @Schema(implementation = NewModel.class)))
+  HttpResponse<Models.Model> create(HttpRequest<?> request) {
+    NewModel asked = JsonBodies.read(request, NewModel.class);
+    return HttpResponse.created(
+        registry
+            .models()
+            .create(
+                Texts.model(JsonBodies.required("name", asked.name())),
+                Caller.of(request).author(asked.reason())));
+  }
+
+  /** Gives a model, with the number of its live version. */
+  @Get("/{model}")
+  Models.Model model(String model) {
+    return registry.models().get(Texts.model(model));
+  }
+
+  /** Gives the rules that a version must meet before it goes live. */
+  @Get("/{model}/policy")
+  Policy policy(String model) {
+    return registry.policies().get(Texts.model(model));
+  }
+
+  /** Replaces the policy. What is left out is switched off. */
+  @Needs(Permission.ADMINISTER)
+  @Put(uri = "/{model}/policy", consumes = MediaType.ALL)
+  @RequestBody(
+      content =
+          @Content(
+              mediaType = MediaType.APPLICATION_JSON,
+              schema = @Schema(implementation = NewPolicy.class)))
+  Policy setPolicy(HttpRequest<?> request, String model) {
+    NewPolicy asked = JsonBodies.read(request, NewPolicy.class);
+    Policy policy =
+        new Policy(
+            Texts.share("minAccuracy", asked.minAccuracy()),
+            Texts.share("maxOldDrop", asked.maxOldDrop()),
+            Texts.share("minNewClassAccuracy", asked.minNewClassAccuracy()),
+            Boolean.TRUE.equals(asked.approval()),
+            Boolean.TRUE.equals(asked.keepInputs()));
+    return registry
+        .policies()
+        .set(Texts.model(model), policy, Caller.of(request).author(asked.reason()));
+  }
+
+  /** Lists versions, oldest first. */
+  @Paged
+  @Get("/{model}/versions")
+  Page<VersionView> versions(HttpRequest<?> request, String model) {
+    Query query = new Query(request, "after", "limit");
+    return registry
+        .versions()
+        .list(Texts.model(model), query.after(), query.limit())
+        .map(VersionView::of);
+  }
+
+  /** Gives a version by its number or an alias. */
+  @Get("/{model}/versions/{version}")
+  VersionView version(String model, String version) {
+    return VersionView.of(backend.version(model, version));
+  }
+
+  /** Gives the classes, adapters, settings and accuracies in which another version differs. */
+  @Get("/{model}/versions/{version}/diff/{other}")
+  Difference diff(String model, String version, String other) {
+    return Difference.of(
+        backend,
+        Texts.model(model),
+        backend.version(model, version),
+        backend.version(model, other));
+  }
+
+  /** Lists what was live, from when to when, and who put it there. */
+  @Paged
+  @Get("/{model}/history")
+  Page<History.Spell> history(HttpRequest<?> request, String model) {
+    Query query = new Query(request, "after", "limit");
+    return registry.history().list(Texts.model(model), query.after(), query.limit());
+  }
+
+  /** Says what was live at a time, given as in RFC 3339. */
+  @Get("/{model}/history/{time}")
+  History.Spell liveAt(String model, String time) {
+    Instant at = Texts.time("The time", time);
+    return registry
+        .history()
+        .at(Texts.model(model), at)
+        .orElseThrow(
+            () -> new NotFoundException("No version of '" + model + "' was live at " + at));
+  }
+}

@@ -1,0 +1,93 @@
+package dev.accrete.console.serving;
+
+import dev.accrete.console.Backend;
+import dev.accrete.console.access.Caller;
+import dev.accrete.console.access.Needs;
+import dev.accrete.console.access.Permission;
+import dev.accrete.console.http.Bodies;
+import dev.accrete.console.http.Limits;
+import dev.accrete.console.http.Query;
+import dev.accrete.console.http.Refusal;
+import dev.accrete.console.http.TarUpload;
+import dev.accrete.console.http.Texts;
+import dev.accrete.learner.image.Pictures;
+import io.micronaut.http.HttpRequest;
+import io.micronaut.http.MediaType;
+import io.micronaut.http.annotation.Controller;
+import io.micronaut.http.annotation.Post;
+import io.micronaut.scheduling.TaskExecutors;
+import io.micronaut.scheduling.annotation.ExecuteOn;
+import io.swagger.v3.oas.annotations.Operation;
+import io.swagger.v3.oas.annotations.Parameter;
+import io.swagger.v3.oas.annotations.enums.ParameterIn;
+import io.swagger.v3.oas.annotations.media.Content;
+import io.swagger.v3.oas.annotations.media.Schema;
+import io.swagger.v3.oas.annotations.parameters.RequestBody;
+import io.swagger.v3.oas.annotations.tags.Tag;
+
+/** Answers for uploaded images. */
+@Controller("/api/v1/models/{model}/versions/{version}/predictions")
+@Tag(name = "Predictions")
+@Needs(Permission.PREDICT)
+@ExecuteOn(TaskExecutors.IO)
+final class PredictionController {
+
+  private final Backend backend;
+
+  PredictionController(Backend backend) {
+    this.backend = backend;
+  }
+
+  /** Answers one image, or a tar stream of up to 1,000. Each answer is stored first. */
+  @Post(consumes = MediaType.ALL)
+  @RequestBody(
+      content = {
+        @Content(
+            mediaType = MediaType.APPLICATION_OCTET_STREAM,
+            schema = @Schema(type = "string", format = "binary")),
+        @Content(mediaType = Bodies.TAR, schema = @Schema(type = "string", format = "binary"))
+      })
+  @Operation(
+      parameters = {
+        @Parameter(
+            name = "top",
+            in = ParameterIn.QUERY,
+            description = "How many scores; 5 by default.",
+            schema = @Schema(type = "integer"))
+      })
+  Inquiry.Answers predict(HttpRequest<?> request, String model, String version) {
+    int top = (int) new Query(request, "top").whole("top", 5, 1, Limits.SCORES);
+    return backend
+        .serving()
+        .answer(
+            new Inquiry.Terms(
+                Texts.model(model),
+                Texts.reference(version),
+                Caller.of(request).name(),
+                top,
+                false),
+            inquiry -> read(request, inquiry));
+  }
+
+  private static void read(HttpRequest<?> request, Inquiry batch) {
+    String type = Bodies.type(request);
+    if (type.startsWith("image/") || type.equals(MediaType.APPLICATION_OCTET_STREAM)) {
+      batch.add("image", Bodies.bytes(request, Pictures.MAX_BYTES));
+      return;
+    }
+    if (!type.equals(Bodies.TAR)) {
+      throw new Refusal(
+          415, "Send one image with Content-Type: image/*, or several as " + Bodies.TAR);
+    }
+    try (TarUpload tar = Bodies.tar(request, Limits.PREDICT_FILES)) {
+      for (TarUpload.Entry entry = tar.next(); entry != null; entry = tar.next()) {
+        if (entry.size() > Pictures.MAX_BYTES) {
+          batch.fail(
+              entry.name(), "the file is over the limit of " + (Pictures.MAX_BYTES >> 20) + " MiB");
+        } else {
+          batch.add(entry.name(), entry.image());
+        }
+      }
+    }
+  }
+}
