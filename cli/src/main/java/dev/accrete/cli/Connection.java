@@ -9,25 +9,35 @@ import java.io.Closeable;
 import java.io.IOException;
 
 /** A command's way to a server: {@code ACCRETE_URL}, else the local stack, started if need be. */
-record Connection(Api api, Closeable hold) implements Closeable {
+public record Connection(Api api, Closeable hold) implements Closeable {
 
-  static Connection open() throws IOException {
+  public static Connection open() throws IOException {
     if (isRemote()) {
       return new Connection(
           Api.remote(variable("ACCRETE_URL"), variable("ACCRETE_TOKEN")), () -> {});
     }
     LocalStack stack = LocalStack.join(Home.fromEnvironment(), LocalStack.ANY_PORT);
-    return new Connection(stack.api(), stack);
+    String token = variable("ACCRETE_TOKEN");
+    try {
+      return new Connection(token.isEmpty() ? stack.api() : stack.apiAs(token), stack);
+    } catch (BadInputException e) {
+      stack.close();
+      throw e;
+    }
   }
 
   /**
    * As {@link #open}, but a home that was never used is not set up only to say that it is empty.
    */
-  static Connection toExisting(String model) throws IOException {
+  public static Connection toExisting(String model) throws IOException {
+    return toUsed("model '" + model + "'");
+  }
+
+  static Connection toUsed(String sought) throws IOException {
     Home home = Home.fromEnvironment();
     if (!isRemote() && !OutsideServers.areGiven() && !home.wasUsed()) {
       throw new BadInputException(
-          "there is no model '" + model + "': nothing has been learned in " + home.folder());
+          "there is no " + sought + ": nothing has been learned in " + home.folder());
     }
     return open();
   }

@@ -5,18 +5,18 @@ import java.util.ArrayList;
 import java.util.List;
 
 /** Lists of names, kept short enough for one line. */
-final class Labels {
+public final class Labels {
   private static final int SHOWN = 6;
 
   private Labels() {}
 
-  static List<String> of(JsonNode array) {
+  public static List<String> of(JsonNode array) {
     List<String> names = new ArrayList<>();
     array.forEach(name -> names.add(name.asText()));
     return names;
   }
 
-  static String brief(List<String> names) {
+  public static String brief(List<String> names) {
     return names.size() <= SHOWN + 1
         ? String.join(", ", names)
         : String.join(", ", names.subList(0, SHOWN)) + " and " + (names.size() - SHOWN) + " more";

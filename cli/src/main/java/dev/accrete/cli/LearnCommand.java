@@ -1,19 +1,16 @@
 package dev.accrete.cli;
 
-import com.fasterxml.jackson.databind.JsonNode;
-import com.fasterxml.jackson.databind.node.ObjectNode;
-import dev.accrete.cli.client.Api;
 import dev.accrete.cli.client.ModelVersion;
 import dev.accrete.cli.client.NewTask;
-import dev.accrete.cli.client.RolloutWatch;
+import dev.accrete.cli.rollouts.RolloutReport;
 import dev.accrete.cli.terminal.Output;
-import dev.accrete.cli.terminal.Table;
 import dev.accrete.cli.terminal.Terminal;
 import dev.accrete.learner.BadInputException;
 import dev.accrete.learner.image.ClassFolders;
 import dev.accrete.learner.image.LabelledFile;
 import java.io.IOException;
 import java.nio.file.Path;
+import java.time.Instant;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -39,8 +36,11 @@ final class LearnCommand implements Callable<Integer> {
   @Parameters(index = "0", paramLabel = "MODEL", description = "Created by its first task.")
   String model;
 
-  @Parameters(index = "1", paramLabel = "SOURCE", description = "A folder of class folders.")
-  Path source;
+  @Parameters(
+      index = "1",
+      paramLabel = "SOURCE",
+      description = "A folder of class folders, or an s3:// prefix.")
+  String source;
 
   @Mixin ClassesFlag classes;
 
@@ -48,7 +48,24 @@ final class LearnCommand implements Callable<Integer> {
       names = "--eval",
       paramLabel = "SOURCE",
       description = "Images that this version and later ones are evaluated on.")
-  Optional<Path> evaluation = Optional.empty();
+  Optional<String> evaluation = Optional.empty();
+
+  @Option(
+      names = "--at",
+      paramLabel = "TIME",
+      description = "Do not start before: " + Times.FORMS + ".")
+  Optional<String> at = Optional.empty();
+
+  @Option(names = "--no-promote", description = "Leave the version as a candidate.")
+  boolean candidate;
+
+  @Option(
+      names = "--idempotency-key",
+      paramLabel = "KEY",
+      description = "A repeat with this key gives the same rollout.")
+  Optional<String> key = Optional.empty();
+
+  @Mixin RolloutReport report;
 
   @Mixin ReasonFlag reason;
   @Mixin Output output;
@@ -58,22 +75,35 @@ final class LearnCommand implements Callable<Integer> {
   public Integer call() throws IOException {
     String name = ModelVersion.modelName(model);
     Map<String, String> settings = recipe.given();
-    List<LabelledFile> training = ClassFolders.scan(source, classes.labels());
+    Optional<Instant> time = at.map(Times::parse);
     NewTask task =
-        new NewTask(training, evaluation.map(this::evaluationImages).orElse(List.of()))
+        images()
             .backbone(recipe.backbone())
             .recipe(settings)
-            .reason(reason.text);
-
-    try (Connection connection = Connection.open()) {
-      Api api = connection.api();
-      JsonNode rollout = RolloutWatch.follow(api, api.submit(name, task));
-      ObjectNode version =
-          api.version(new ModelVersion(name, rollout.path("version").asText())).deepCopy();
-      output.json(version.set("warnings", rollout.path("warnings")));
-      describe(name, version, training);
+            .reason(reason.text)
+            .terms(time, !candidate, key);
+    if (time.isPresent() && time.get().isBefore(Instant.now().minusSeconds(60))) {
+      Terminal.note("Warning: " + time.get() + " has passed, so the rollout starts now");
     }
-    return 0;
+    try (Connection connection = Connection.open()) {
+      return report.on(connection.api(), connection.api().submit(name, task), output);
+    }
+  }
+
+  private NewTask images() {
+    if (evaluation.isPresent() && isInS3(evaluation.get()) != isInS3(source)) {
+      throw new BadInputException("SOURCE and --eval are both folders, or both s3:// prefixes");
+    }
+    if (isInS3(source)) {
+      return new NewTask(source, evaluation, classes.labels());
+    }
+    return new NewTask(
+        ClassFolders.scan(Path.of(source), classes.labels()),
+        evaluation.map(Path::of).map(this::evaluationImages).orElse(List.of()));
+  }
+
+  private static boolean isInS3(String source) {
+    return source.regionMatches(true, 0, "s3://", 0, 5);
   }
 
   private List<LabelledFile> evaluationImages(Path folder) {
@@ -88,18 +118,5 @@ final class LearnCommand implements Callable<Integer> {
       Terminal.note("Warning: " + lack);
     }
     return ClassFolders.scan(folder, wanted);
-  }
-
-  private void describe(String name, JsonNode version, List<LabelledFile> training) {
-    output.table(
-        new Table("MODEL", "VERSION", "TASK", "IMAGES", "CLASSES", "ACCURACY", "LEARNED")
-            .row(
-                name,
-                version.path("version"),
-                version.path("task"),
-                training.size(),
-                version.path("classes").size(),
-                VersionsCommand.accuracy(version),
-                Labels.brief(training.stream().map(LabelledFile::label).distinct().toList())));
   }
 }

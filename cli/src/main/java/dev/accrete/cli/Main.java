@@ -1,6 +1,27 @@
 package dev.accrete.cli;
 
+import dev.accrete.cli.audit.AccuracyCommand;
+import dev.accrete.cli.audit.AuditCommand;
+import dev.accrete.cli.audit.LabelCommand;
+import dev.accrete.cli.audit.PredictionsCommand;
+import dev.accrete.cli.audit.ReplayCommand;
+import dev.accrete.cli.audit.TraceCommand;
+import dev.accrete.cli.audit.VerifyCommand;
 import dev.accrete.cli.benchmark.BenchmarkCommand;
+import dev.accrete.cli.models.AliasCommand;
+import dev.accrete.cli.models.CreateCommand;
+import dev.accrete.cli.models.DiffCommand;
+import dev.accrete.cli.models.GcCommand;
+import dev.accrete.cli.models.HistoryCommand;
+import dev.accrete.cli.models.ModelsCommand;
+import dev.accrete.cli.models.PinCommand;
+import dev.accrete.cli.models.PolicyCommand;
+import dev.accrete.cli.models.TrialCommand;
+import dev.accrete.cli.rollouts.Decision;
+import dev.accrete.cli.rollouts.RetractCommand;
+import dev.accrete.cli.rollouts.RolloutsCommand;
+import dev.accrete.cli.rollouts.ScheduleCommand;
+import dev.accrete.cli.rollouts.SchedulesCommand;
 import dev.accrete.cli.terminal.Output;
 import dev.accrete.cli.terminal.Terminal;
 import dev.accrete.learner.BadInputException;
@@ -36,9 +57,33 @@ public final class Main {
           LearnCommand.class,
           PredictCommand.class,
           EvaluateCommand.class,
+          ModelsCommand.class,
+          CreateCommand.class,
           VersionsCommand.class,
+          DiffCommand.class,
+          HistoryCommand.class,
           PromoteCommand.class,
           RollbackCommand.class,
+          RetractCommand.class,
+          AliasCommand.class,
+          TrialCommand.Canary.class,
+          TrialCommand.Shadow.class,
+          RolloutsCommand.class,
+          ScheduleCommand.class,
+          SchedulesCommand.class,
+          PolicyCommand.class,
+          Decision.Approve.class,
+          Decision.Reject.class,
+          TraceCommand.class,
+          ReplayCommand.class,
+          PredictionsCommand.class,
+          LabelCommand.class,
+          AccuracyCommand.class,
+          AuditCommand.class,
+          VerifyCommand.class,
+          PinCommand.class,
+          GcCommand.class,
+          TokensCommand.class,
           BenchmarkCommand.class,
           UpCommand.class,
           DownCommand.class,

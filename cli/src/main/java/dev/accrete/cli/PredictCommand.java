@@ -72,7 +72,10 @@ final class PredictCommand implements Callable<Integer> {
       for (Batch batch : batches) {
         if (batch.upload().size() > 0) {
           JsonNode answer = api.predict(which, batch.upload());
-          which = which.at(answer.path("version").asInt()); // an alias may move between batches
+          // An alias may move between batches. But only "live" reaches a canary or a shadow.
+          if (!answer.path("trial").asBoolean()) {
+            which = which.at(answer.path("version").asInt());
+          }
           fill(batch, answer.path("predictions"));
         }
         report(batch);

@@ -1,33 +1,29 @@
 package dev.accrete.cli;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import dev.accrete.cli.client.ModelVersion;
-import dev.accrete.cli.terminal.Output;
+import dev.accrete.cli.client.Api;
+import dev.accrete.cli.client.Transport;
 import java.io.IOException;
-import java.util.concurrent.Callable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Parameters;
 
 @Command(name = "promote", description = "Make a version the live one.")
-final class PromoteCommand implements Callable<Integer> {
-  @Parameters(index = "0", paramLabel = "MODEL", description = "The model's name.")
-  String model;
-
+final class PromoteCommand extends ModelCommand {
   @Parameters(index = "1", paramLabel = "VERSION", description = "The version's number.")
   int version;
 
+  @Mixin OverrideFlag override;
   @Mixin ReasonFlag reason;
-  @Mixin Output output;
 
   @Override
-  public Integer call() throws IOException {
-    String name = ModelVersion.modelName(model);
-    try (Connection connection = Connection.toExisting(name)) {
-      JsonNode move = connection.api().promote(name, version, reason.text);
-      output.json(move);
-      output.line(describe(name, move));
-    }
+  protected int run(Api api, Transport server) throws IOException {
+    JsonNode move =
+        server.post(
+            server.route("models", model(), "promote"),
+            reason.body().put("version", version).put("override", override.given));
+    output.json(move);
+    output.line(describe(model(), move));
     return 0;
   }
 

@@ -1,11 +1,13 @@
 package dev.accrete.cli;
 
 import com.fasterxml.jackson.databind.node.JsonNodeFactory;
+import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.accrete.cli.home.Home;
 import dev.accrete.cli.home.LocalStack;
 import dev.accrete.cli.terminal.Output;
 import dev.accrete.learner.BadInputException;
 import java.io.IOException;
+import java.util.Map;
 import java.util.concurrent.Callable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -31,12 +33,21 @@ final class UpCommand implements Callable<Integer> {
                 .formatted(stack.url(), port));
       }
       stack.keep();
-      output.json(
+      ObjectNode facts =
           JsonNodeFactory.instance
               .objectNode()
               .put("url", stack.url())
               .put("token", stack.token())
-              .put("home", home.folder().toString()));
+              .put("home", home.folder().toString());
+      Map<String, String> servers = stack.settings();
+      if (!servers.isEmpty()) {
+        facts
+            .putObject("s3")
+            .put("endpoint", servers.get("ACCRETE_S3_ENDPOINT"))
+            .put("accessKey", servers.get("ACCRETE_S3_ACCESS_KEY"))
+            .put("secretKey", servers.get("ACCRETE_S3_SECRET_KEY"));
+      }
+      output.json(facts);
       output.line("Accrete is up at " + stack.url() + ", with its state in " + home.folder() + ".");
       output.line("'accrete up --json' prints the API's token, and 'accrete down' stops it.");
     }

@@ -5,8 +5,6 @@ import dev.accrete.cli.client.ModelVersion;
 import dev.accrete.cli.terminal.Output;
 import dev.accrete.cli.terminal.Table;
 import java.io.IOException;
-import java.time.Instant;
-import java.time.temporal.ChronoUnit;
 import java.util.concurrent.Callable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -32,23 +30,22 @@ final class VersionsCommand implements Callable<Integer> {
 
   static Table table(JsonNode versions) {
     Table table =
-        new Table("VERSION", "PARENT", "TASKS", "CLASSES", "ACCURACY", "CREATED", "ALIASES");
+        new Table(
+            "VERSION", "PARENT", "TASKS", "CLASSES", "ACCURACY", "CREATED", "STATUS", "ALIASES");
     for (JsonNode version : versions) {
       table.row(
           version.path("version"),
           version.path("parent").asText("-"),
           Labels.brief(Labels.of(version.path("tasks"))),
           version.path("classes").size(),
-          accuracy(version),
-          Instant.parse(version.path("createdAt").asText()).truncatedTo(ChronoUnit.SECONDS),
+          Shares.show(version.path("accuracy")),
+          Times.show(version.path("createdAt")),
+          version.path("status").asText()
+              + (version.path("removed").asBoolean()
+                  ? ", removed"
+                  : version.path("pinned").asBoolean() ? ", pinned" : ""),
           Labels.brief(Labels.of(version.path("aliases"))));
     }
     return table;
-  }
-
-  static String accuracy(JsonNode version) {
-    return version.hasNonNull("accuracy")
-        ? Output.percent(version.get("accuracy").asDouble())
-        : "-";
   }
 }

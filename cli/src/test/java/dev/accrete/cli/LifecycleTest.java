@@ -96,7 +96,14 @@ class LifecycleTest {
       await(() -> Files.readString(log).lines().filter(l -> l.contains("Ready at")).count() == 2);
       String url = Files.readString(user.home().resolve("run/server.ready"));
       Api api = Api.local(url, first.get("token").asText(), () -> true);
-      await(() -> api.unfinishedRollouts().at("/0/losses").size() > 0);
+      await(
+          () ->
+              api.transport()
+                      .all(
+                          api.transport().route("rollouts").addQueryParameter("unfinished", "true"))
+                      .at("/0/losses")
+                      .size()
+                  > 0);
       List<ProcessId> working = user.processes();
       learn.terminate();
       assertThat(learn.err()).contains("goes on");

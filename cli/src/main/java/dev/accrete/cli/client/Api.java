@@ -4,11 +4,14 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.JsonNodeFactory;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.accrete.cli.terminal.Output;
 import dev.accrete.cli.terminal.ProgressBar;
 import dev.accrete.learner.BadInputException;
 import java.io.IOException;
+import java.util.List;
 import java.util.Optional;
 import java.util.function.BooleanSupplier;
+import java.util.stream.Stream;
 import okhttp3.HttpUrl;
 
 /**
@@ -35,23 +38,32 @@ public final class Api {
     if (token.isEmpty()) {
       throw new BadInputException("ACCRETE_URL is set, so ACCRETE_TOKEN must be too");
     }
-    if (!token.chars().allMatch(c -> c > ' ' && c < 0x7f)) {
-      throw new BadInputException("ACCRETE_TOKEN holds a space or a character that is not ASCII");
-    }
-    return new Api(new Transport(base, token, () -> false), false, () -> true);
+    return new Api(new Transport(base, checked(token), () -> false), false, () -> true);
   }
 
   /** A client of a local stack, which starts its server again for as long as it runs itself. */
   public static Api local(String url, String token, BooleanSupplier running) {
-    return new Api(new Transport(HttpUrl.get(url), token, running), true, running);
+    return new Api(new Transport(HttpUrl.get(url), checked(token), running), true, running);
+  }
+
+  private static String checked(String token) {
+    if (!token.chars().allMatch(c -> c > ' ' && c < 0x7f)) {
+      throw new BadInputException("ACCRETE_TOKEN holds a space or a character that is not ASCII");
+    }
+    return token;
+  }
+
+  /** For the routes that only one command uses. */
+  public Transport transport() {
+    return transport;
   }
 
   public ArrayNode models() throws IOException {
-    return all(transport.route("models"));
+    return transport.all(transport.route("models"));
   }
 
   public ArrayNode versions(String model) throws IOException {
-    return all(transport.route("models", model, "versions"));
+    return transport.all(transport.route("models", model, "versions"));
   }
 
   public JsonNode version(ModelVersion which) throws IOException {
@@ -78,23 +90,37 @@ public final class Api {
   public JsonNode submit(String model, NewTask task) throws IOException {
     HttpUrl.Builder url = transport.route("models", model, "rollouts");
     task.parameters.forEach(url::addQueryParameter);
+    task.classes.forEach(label -> url.addQueryParameter("class", label));
     try (ProgressBar bar = new ProgressBar()) {
-      return transport.post(url, task.upload.body(Upload.Sent.shownOn(bar, "submit")));
+      return transport.post(
+          url, task.upload.body(Upload.Sent.shownOn(bar, "submit")), task.idempotencyKey);
     }
-  }
-
-  public JsonNode promote(String model, int version, Optional<String> reason) throws IOException {
-    return move(model, "promote", Optional.of(version), reason);
   }
 
   /** Goes back to the given version, or one step. */
   public JsonNode rollback(String model, Optional<Integer> version, Optional<String> reason)
       throws IOException {
-    return move(model, "rollback", version, reason);
+    ObjectNode body = JsonNodeFactory.instance.objectNode();
+    version.ifPresent(number -> body.put("version", number));
+    reason.ifPresent(text -> body.put("reason", text));
+    return transport.post(transport.route("models", model, "rollback"), body);
   }
 
-  public ArrayNode unfinishedRollouts() throws IOException {
-    return all(transport.route("rollouts").addQueryParameter("unfinished", "true"));
+  /** What a local stack must stay up for, such as "2 unfinished rollouts". */
+  public List<String> workLeft() throws IOException {
+    int rollouts =
+        transport.all(transport.route("rollouts").addQueryParameter("unfinished", "true")).size();
+    long schedules =
+        transport
+            .all(transport.route("schedules"))
+            .valueStream()
+            .filter(schedule -> schedule.path("state").asText().equals("active"))
+            .count();
+    return Stream.of(
+            Output.count(rollouts, "unfinished rollout"),
+            Output.count(schedules, "active schedule"))
+        .filter(work -> !work.startsWith("0 "))
+        .toList();
   }
 
   JsonNode rollout(String id) throws IOException {
@@ -111,26 +137,5 @@ public final class Api {
 
   private HttpUrl.Builder route(ModelVersion which) {
     return transport.route("models", which.model(), "versions", which.version());
-  }
-
-  private JsonNode move(
-      String model, String how, Optional<Integer> version, Optional<String> reason)
-      throws IOException {
-    ObjectNode body = JsonNodeFactory.instance.objectNode();
-    version.ifPresent(number -> body.put("version", number));
-    reason.ifPresent(text -> body.put("reason", text));
-    return transport.post(transport.route("models", model, how), body);
-  }
-
-  private ArrayNode all(HttpUrl.Builder url) throws IOException {
-    ArrayNode items = JsonNodeFactory.instance.arrayNode();
-    while (true) {
-      JsonNode page = transport.get(url);
-      page.path("items").forEach(items::add);
-      if (!page.hasNonNull("next")) {
-        return items;
-      }
-      url.setQueryParameter("after", page.get("next").asText());
-    }
   }
 }

@@ -1,10 +1,13 @@
 package dev.accrete.cli.client;
 
+import dev.accrete.learner.BadInputException;
 import dev.accrete.learner.backbone.BackboneFiles;
 import dev.accrete.learner.backbone.Hub;
 import dev.accrete.learner.image.LabelledFile;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Instant;
+import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -14,6 +17,16 @@ import java.util.Optional;
 public final class NewTask {
   final Upload upload = new Upload();
   final Map<String, String> parameters = new LinkedHashMap<>();
+
+  final List<String> classes = new ArrayList<>();
+  Optional<String> idempotencyKey = Optional.empty();
+
+  /** A task whose images a worker reads from {@code s3://} prefixes. */
+  public NewTask(String source, Optional<String> evaluation, List<String> classes) {
+    parameters.put("source", source);
+    evaluation.ifPresent(prefix -> parameters.put("eval", prefix));
+    this.classes.addAll(classes);
+  }
 
   public NewTask(List<LabelledFile> training, List<LabelledFile> evaluation) {
     upload.images("train/", training).images("eval/", evaluation);
@@ -43,6 +56,17 @@ public final class NewTask {
 
   public NewTask reason(Optional<String> reason) {
     reason.ifPresent(text -> parameters.put("reason", text));
+    return this;
+  }
+
+  public NewTask terms(Optional<Instant> at, boolean promote, Optional<String> key) {
+    if (key.isPresent() && !key.get().matches("[!-~]([ -~]*[!-~])?")) {
+      throw new BadInputException(
+          "--idempotency-key must be printable ASCII, with no space at its ends");
+    }
+    at.ifPresent(time -> parameters.put("at", time.toString()));
+    parameters.put("promote", Boolean.toString(promote));
+    idempotencyKey = key;
     return this;
   }
 }

@@ -1,6 +1,7 @@
 package dev.accrete.cli.client;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import dev.accrete.cli.Times;
 import dev.accrete.cli.terminal.Output;
 import dev.accrete.cli.terminal.ProgressBar;
 import dev.accrete.cli.terminal.Terminal;
@@ -9,6 +10,7 @@ import dev.accrete.local.Patience;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.HashSet;
+import java.util.List;
 import java.util.Set;
 
 /** Follows a rollout to its end, with its progress, warnings and retries on standard error. */
@@ -27,15 +29,12 @@ public final class RolloutWatch {
     this.id = id;
   }
 
-  /** The rollout once it has succeeded. Any other end is thrown, with its cause. */
+  /** The rollout once it has succeeded, is gated, or waits for approval. Other ends are thrown. */
   public static JsonNode follow(Api api, JsonNode submitted) throws IOException {
     String id = submitted.path("id").asText();
     String parting =
-        "Stopped watching. Rollout %s goes on%s; 'accrete versions %s' will show its version."
-            .formatted(
-                id,
-                api.isLocal() ? ", and keeps the local stack running" : "",
-                submitted.path("model").asText());
+        "Stopped watching. Rollout %s goes on%s; 'accrete rollouts follow %1$s' watches again."
+            .formatted(id, api.isLocal() ? ", and keeps the local stack running" : "");
     Thread farewell = new Thread(() -> Terminal.note(parting));
     Runtime.getRuntime().addShutdownHook(farewell);
     try {
@@ -54,7 +53,14 @@ public final class RolloutWatch {
       while (true) {
         JsonNode rollout = poll();
         rollout.path("warnings").forEach(warning -> sayOnce("Warning: " + warning.asText()));
-        if (rollout.path("done").asBoolean()) {
+        // A retraction is live before it is evaluated, and the accelerator may be busy for hours.
+        boolean onlyEvaluationLeft =
+            rollout.hasNonNull("endedAt")
+                && rollout.hasNonNull("retracts")
+                && idlePolls > POLLS_BETWEEN_STEPS;
+        if (rollout.path("done").asBoolean()
+            || rollout.path("state").asText().equals("waiting")
+            || onlyEvaluationLeft) {
           return outcome(rollout);
         }
         reportRetries(rollout.path("steps"));
@@ -95,6 +101,15 @@ public final class RolloutWatch {
 
   private void show(JsonNode rollout, ProgressBar bar) {
     JsonNode progress = rollout.path("progress");
+    if (rollout.path("state").asText().equals("scheduled")) {
+      sayOnce(
+          "Rollout "
+              + id
+              + " waits until "
+              + Times.show(rollout.path("at"))
+              + ". Ctrl-C stops only the watching.");
+      return;
+    }
     if (!progress.isObject()) {
       if (++idlePolls > POLLS_BETWEEN_STEPS) {
         boolean queued = rollout.path("state").asText().equals("queued");
@@ -117,7 +132,7 @@ public final class RolloutWatch {
     long done = progress.path("done").asLong();
     long total = progress.path("total").asLong();
     // A mistake that ingest finds is then the only line in a log.
-    if (step.equals("ingest") || total <= 0) {
+    if (step.equals("ingest") || step.equals("fetch") || total <= 0) {
       bar.update(step, done, total, detail);
     } else {
       bar.announce(step, done, total, detail);
@@ -126,7 +141,7 @@ public final class RolloutWatch {
 
   private JsonNode outcome(JsonNode rollout) throws IOException {
     String state = rollout.path("state").asText();
-    if (state.equals("succeeded")) {
+    if (List.of("succeeded", "gated", "waiting").contains(state)) {
       return rollout;
     }
     String cause = rollout.path("error").path("message").asText("no cause was recorded");

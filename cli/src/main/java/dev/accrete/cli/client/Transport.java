@@ -3,14 +3,17 @@ package dev.accrete.cli.client;
 import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
+import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.MissingNode;
 import dev.accrete.learner.BadInputException;
 import dev.accrete.local.Patience;
 import java.io.IOException;
+import java.io.Writer;
 import java.net.ConnectException;
 import java.net.Proxy;
 import java.time.Duration;
 import java.util.List;
+import java.util.Optional;
 import java.util.Set;
 import java.util.function.BooleanSupplier;
 import okhttp3.ConnectionSpec;
@@ -23,7 +26,7 @@ import okhttp3.Response;
 import okio.BufferedSink;
 
 /** Sends requests with the token, and turns each failure into one line of the right kind. */
-final class Transport {
+public final class Transport {
   private static final ObjectMapper JSON = new ObjectMapper();
   private static final Set<Integer> TRY_LATER = Set.of(408, 429, 502, 503, 504);
   private static final Duration READ_LIMIT = Duration.ofMinutes(1);
@@ -60,7 +63,7 @@ final class Transport {
     prompt = patient.newBuilder().readTimeout(READ_LIMIT).build();
   }
 
-  HttpUrl.Builder route(String... segments) {
+  public HttpUrl.Builder route(String... segments) {
     HttpUrl.Builder url = base.newBuilder().addPathSegments("api/v1");
     for (String segment : segments) {
       url.addPathSegment(segment);
@@ -68,33 +71,81 @@ final class Transport {
     return url;
   }
 
-  JsonNode get(HttpUrl.Builder url) throws IOException {
+  public JsonNode get(HttpUrl.Builder url) throws IOException {
     return send(prompt, new Request.Builder().url(url.build()));
   }
 
-  JsonNode post(HttpUrl.Builder url, RequestBody body) throws IOException {
-    return send(patient, new Request.Builder().url(url.build()).post(body));
+  public JsonNode post(HttpUrl.Builder url, RequestBody body) throws IOException {
+    return post(url, body, Optional.empty());
   }
 
-  JsonNode post(HttpUrl.Builder url, JsonNode body) throws IOException {
-    return post(
-        url,
-        new RequestBody() {
-          @Override
-          public MediaType contentType() {
-            return MediaType.get("application/json");
-          }
+  public JsonNode post(HttpUrl.Builder url, JsonNode body) throws IOException {
+    return post(url, once(body));
+  }
 
-          @Override
-          public boolean isOneShot() {
-            return true; // a rollback that was sent twice would go back two steps
-          }
+  public JsonNode put(HttpUrl.Builder url, JsonNode body) throws IOException {
+    return send(patient, new Request.Builder().url(url.build()).put(once(body)));
+  }
 
-          @Override
-          public void writeTo(BufferedSink sink) throws IOException {
-            sink.writeUtf8(body.toString());
-          }
-        });
+  public JsonNode delete(HttpUrl.Builder url) throws IOException {
+    return send(patient, new Request.Builder().url(url.build()).delete());
+  }
+
+  /** Sends one file's bytes as they are. */
+  public JsonNode post(HttpUrl.Builder url, byte[] file) throws IOException {
+    return post(url, RequestBody.create(file, MediaType.get("application/octet-stream")));
+  }
+
+  /** Copies an answer that is not JSON, and may be large. */
+  public void download(HttpUrl.Builder url, Writer target) throws IOException {
+    Request request =
+        new Request.Builder().url(url.build()).header("Authorization", "Bearer " + token).build();
+    try (Response response = prompt.newCall(request).execute()) {
+      if (!response.isSuccessful()) {
+        read(response.code(), response.body().bytes());
+      }
+      response.body().charStream().transferTo(target);
+      target.flush();
+    }
+  }
+
+  JsonNode post(HttpUrl.Builder url, RequestBody body, Optional<String> idempotencyKey)
+      throws IOException {
+    Request.Builder request = new Request.Builder().url(url.build()).post(body);
+    idempotencyKey.ifPresent(key -> request.header("Idempotency-Key", key));
+    return send(patient, request);
+  }
+
+  /** The items of every page of a list. */
+  public ArrayNode all(HttpUrl.Builder url) throws IOException {
+    ArrayNode items = JSON.createArrayNode();
+    while (true) {
+      JsonNode page = get(url);
+      page.path("items").forEach(items::add);
+      if (!page.hasNonNull("next")) {
+        return items;
+      }
+      url.setQueryParameter("after", page.get("next").asText());
+    }
+  }
+
+  private static RequestBody once(JsonNode body) {
+    return new RequestBody() {
+      @Override
+      public MediaType contentType() {
+        return MediaType.get("application/json");
+      }
+
+      @Override
+      public boolean isOneShot() {
+        return true; // a rollback that was sent twice would go back two steps
+      }
+
+      @Override
+      public void writeTo(BufferedSink sink) throws IOException {
+        sink.writeUtf8(body.toString());
+      }
+    };
   }
 
   private JsonNode send(OkHttpClient client, Request.Builder request) throws IOException {

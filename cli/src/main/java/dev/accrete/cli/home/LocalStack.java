@@ -1,7 +1,6 @@
 package dev.accrete.cli.home;
 
 import dev.accrete.cli.client.Api;
-import dev.accrete.cli.terminal.Output;
 import dev.accrete.cli.terminal.Terminal;
 import dev.accrete.learner.BadInputException;
 import dev.accrete.local.Daemon;
@@ -103,7 +102,12 @@ public final class LocalStack implements Closeable {
   }
 
   public Api api() {
-    return Api.local(url(), token, supervisor::isRunning);
+    return apiAs(token);
+  }
+
+  /** A client with another token than the owner's. */
+  public Api apiAs(String otherToken) {
+    return Api.local(url(), otherToken, supervisor::isRunning);
   }
 
   /** Lets the stack run on without clients, until it is stopped. */
@@ -130,13 +134,13 @@ public final class LocalStack implements Closeable {
       if (!supervisor.isRunning() || isWanted(home)) {
         return;
       }
-      int unfinished = unfinishedRollouts();
-      if (unfinished == 0) {
+      List<String> work = workLeft();
+      if (work.isEmpty()) {
         endAll(home);
       } else {
         Terminal.note(
             "The local stack keeps running for "
-                + Output.count(unfinished, "unfinished rollout")
+                + String.join(" and ", work)
                 + ", and then stops. 'accrete down' stops it now.");
       }
     }
@@ -149,11 +153,11 @@ public final class LocalStack implements Closeable {
     }
   }
 
-  private int unfinishedRollouts() {
+  private List<String> workLeft() {
     try {
-      return api().unfinishedRollouts().size();
+      return api().workLeft();
     } catch (IOException unreachable) {
-      return 0; // a stack that cannot answer does no work either, and resumes at its next start
+      return List.of(); // a stack that cannot answer does no work either, and resumes later
     }
   }
 

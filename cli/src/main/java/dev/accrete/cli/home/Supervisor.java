@@ -144,7 +144,7 @@ final class Supervisor {
 
   // The last client stops the stack itself. This is for one that was killed or left work behind.
   private boolean retireIfIdle(Api api) throws IOException {
-    return retireIf(() -> api.unfinishedRollouts().isEmpty());
+    return retireIf(() -> api.workLeft().isEmpty());
   }
 
   private boolean retireIf(Patience.Condition nothingLeft) throws IOException {

@@ -5,6 +5,8 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import java.io.UncheckedIOException;
 import java.util.Locale;
+import java.util.Objects;
+import java.util.stream.Stream;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Spec;
@@ -19,7 +21,9 @@ public final class Output {
 
   /** Whether the flag was given, before the command's name or after it. */
   public boolean isJson() {
-    return json || Boolean.TRUE.equals(command.root().findOption("--json").getValue());
+    return json
+        || Stream.iterate(command, Objects::nonNull, CommandSpec::parent)
+            .anyMatch(level -> Boolean.TRUE.equals(level.findOption("--json").getValue()));
   }
 
   /** Under {@code --json}, prints a tree, map or record on one line. */
@@ -57,6 +61,13 @@ public final class Output {
   /** 0.9312 as "0.931". */
   public static String decimal(double value) {
     return String.format(Locale.ROOT, "%.3f", value);
+  }
+
+  /** Enough of a digest to tell it from the others. */
+  public static String digest(JsonNode digest) {
+    return digest.isTextual()
+        ? digest.asText().substring(0, Math.min(12, digest.asText().length()))
+        : "-";
   }
 
   /** "1 image", "2 classes". */

@@ -1,0 +1,102 @@
+package dev.accrete.cli.models;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.accrete.cli.Connection;
+import dev.accrete.cli.ModelCommand;
+import dev.accrete.cli.ReasonFlag;
+import dev.accrete.cli.Shares;
+import dev.accrete.cli.client.Api;
+import dev.accrete.cli.client.Transport;
+import dev.accrete.cli.terminal.Table;
+import java.io.IOException;
+import java.util.Optional;
+import okhttp3.HttpUrl;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+
+@Command(
+    name = "policy",
+    description = "Show or change what a version must meet before it goes live.",
+    sortOptions = false,
+    footer = {
+      "",
+      "A SHARE is like 0.9 or 90%%, or 'off'. What is not given stays as it is.",
+      "",
+      "Example: accrete policy land --min-accuracy 90%% --max-old-drop 2%% --approval"
+    })
+public final class PolicyCommand extends ModelCommand {
+  @Option(
+      names = "--min-accuracy",
+      paramLabel = "SHARE",
+      description = "On the evaluation images of all tasks.")
+  Optional<String> minAccuracy = Optional.empty();
+
+  @Option(
+      names = "--max-old-drop",
+      paramLabel = "SHARE",
+      description = "How far accuracy on old classes may fall.")
+  Optional<String> maxOldDrop = Optional.empty();
+
+  @Option(
+      names = "--min-new-class-accuracy",
+      paramLabel = "SHARE",
+      description = "For each new class.")
+  Optional<String> minNewClassAccuracy = Optional.empty();
+
+  @Option(
+      names = "--approval",
+      negatable = true,
+      description = "Someone other than its submitter approves each version.")
+  @Nullable Boolean approval;
+
+  @Option(
+      names = "--keep-inputs",
+      negatable = true,
+      description = "Store the images of predictions.")
+  @Nullable Boolean keepInputs;
+
+  @Mixin ReasonFlag reason;
+
+  private final ObjectNode changes = body();
+
+  @Override
+  protected Connection connect() throws IOException {
+    minAccuracy.ifPresent(text -> changes.put("minAccuracy", share("--min-accuracy", text)));
+    maxOldDrop.ifPresent(text -> changes.put("maxOldDrop", share("--max-old-drop", text)));
+    minNewClassAccuracy.ifPresent(
+        text -> changes.put("minNewClassAccuracy", share("--min-new-class-accuracy", text)));
+    Optional.ofNullable(approval).ifPresent(on -> changes.put("approval", on));
+    Optional.ofNullable(keepInputs).ifPresent(on -> changes.put("keepInputs", on));
+    return super.connect();
+  }
+
+  @Override
+  protected int run(Api api, Transport server) throws IOException {
+    HttpUrl.Builder url = server.route("models", model(), "policy");
+    JsonNode policy = server.get(url);
+    if (!changes.isEmpty()) {
+      policy =
+          server.put(
+              url,
+              reason.body().<ObjectNode>setAll((ObjectNode) policy).<ObjectNode>setAll(changes));
+    }
+    output.json(policy);
+    output.table(
+        new Table(
+                "MIN ACCURACY", "MAX OLD DROP", "MIN NEW CLASS ACCURACY", "APPROVAL", "KEEP INPUTS")
+            .row(
+                Shares.show(policy.path("minAccuracy")),
+                Shares.show(policy.path("maxOldDrop")),
+                Shares.show(policy.path("minNewClassAccuracy")),
+                policy.path("approval").asBoolean() ? "yes" : "no",
+                policy.path("keepInputs").asBoolean() ? "yes" : "no"));
+    return 0;
+  }
+
+  private static @Nullable Double share(String flag, String text) {
+    return text.strip().equalsIgnoreCase("off") ? null : Shares.parse(flag, text);
+  }
+}

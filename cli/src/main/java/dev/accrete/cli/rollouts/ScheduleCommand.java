@@ -1,0 +1,74 @@
+package dev.accrete.cli.rollouts;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.accrete.cli.Connection;
+import dev.accrete.cli.ModelCommand;
+import dev.accrete.cli.ReasonFlag;
+import dev.accrete.cli.RecipeFlags;
+import dev.accrete.cli.client.Api;
+import dev.accrete.cli.client.Transport;
+import java.io.IOException;
+import java.util.List;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+@Command(
+    name = "schedule",
+    description =
+        "Watch an s3:// prefix, and learn each folder under it once it holds a file _SUCCESS.",
+    abbreviateSynopsis = true,
+    sortOptions = false,
+    footer = {
+      "",
+      "Example: accrete schedule land s3://photos/batches --cron '0 2 * * *' --zone Europe/Oslo"
+    })
+public final class ScheduleCommand extends ModelCommand {
+  @Parameters(
+      index = "1",
+      paramLabel = "PREFIX",
+      description = "Each folder under it is one batch.")
+  String source;
+
+  @Option(
+      names = "--cron",
+      required = true,
+      paramLabel = "WHEN",
+      description = "Five cron fields, or '@every 15m'.")
+  String cron = "";
+
+  @Option(names = "--zone", paramLabel = "ZONE", description = "The time zone of --cron (UTC).")
+  String zone = "UTC";
+
+  @Option(names = "--no-promote", description = "Leave each version as a candidate.")
+  boolean candidate;
+
+  @Mixin ReasonFlag reason;
+  @Mixin RecipeFlags recipe;
+
+  @Override
+  protected Connection connect() throws IOException {
+    recipe.given();
+    return Connection.open();
+  }
+
+  @Override
+  protected int run(Api api, Transport server) throws IOException {
+    ObjectNode body =
+        reason
+            .body()
+            .put("source", source)
+            .put("cron", cron)
+            .put("timeZone", zone)
+            .put("promote", !candidate)
+            .put("backbone", recipe.backbone().orElse(null));
+    ObjectNode settings = body.putObject("recipe");
+    recipe.given().forEach(settings::put);
+    JsonNode schedule = server.post(server.route("models", model(), "schedules"), body);
+    output.json(schedule);
+    output.table(ScheduleList.table(List.of(schedule)));
+    return 0;
+  }
+}
