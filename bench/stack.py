@@ -5,8 +5,11 @@ import json
 import os
 import shutil
 import subprocess
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 from urllib.parse import urlsplit
 
@@ -53,6 +56,11 @@ class Stack:
                     shutil.copyfile(file, few / label / file.name)
             self.run("learn", model, few, "--image-size", SIZE, "--epochs", 1)
 
+    def setting(self, name: str) -> str:
+        """One of the addresses and secrets that the running stack gives its processes."""
+        lines = (self.home / "run/stack.properties").read_text().replace("\\", "").splitlines()
+        return next(line for line in lines if line.startswith(f"setting.{name}=")).split("=", 1)[1]
+
     def server_megabytes(self) -> float:
         """The most that the server has had resident."""
         pid = (self.home / "run/server.pid").read_text().split()[0]
@@ -93,6 +101,22 @@ class Stack:
             prototypes["whitening.factor"].inverse().T,
             prototypes["prototypes"],
         )
+
+
+@contextmanager
+def scratch_stack(model: str, dataset: Path, tasks: int) -> Iterator[tuple[Stack, list[Path]]]:
+    """A stack in a temporary home, with a small model, and some test images of its classes."""
+    classes = sorted(folder.name for folder in dataset.glob("train/*/"))[: 2 * tasks]
+    files = [
+        file for label in classes for file in sorted((dataset / "test" / label).iterdir())[:10]
+    ]
+    with TemporaryDirectory() as home:
+        stack = Stack(Path(home))
+        try:
+            stack.grow(model, dataset / "train", classes)
+            yield stack, files
+        finally:
+            stack.run("down")
 
 
 @dataclass(frozen=True)
