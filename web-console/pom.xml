@@ -9,7 +9,7 @@
     <version>0.1.0</version>
   </parent>
   <artifactId>web-console</artifactId>
-  <description>The REST API and inference, on Micronaut.</description>
+  <description>The REST API, inference and the console's pages, on Micronaut.</description>
 
   <dependencies>
     <dependency>
@@ -135,6 +135,15 @@
               <artifactId>micronaut-inject-java</artifactId>
             </path>
           </annotationProcessorPaths>
+        </configuration>
+      </plugin>
+      <plugin>
+        <artifactId>maven-surefire-plugin</artifactId>
+        <configuration>
+          <!-- The browser uploads folders whose names are not ASCII. -->
+          <environmentVariables>
+            <LC_ALL>C.UTF-8</LC_ALL>
+          </environmentVariables>
         </configuration>
       </plugin>
       <plugin>

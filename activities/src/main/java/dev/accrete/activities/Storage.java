@@ -56,7 +56,7 @@ public final class Storage {
   }
 
   /** The size of each of the objects that versions are made of, by digest. */
-  public Map<String, Long> keptSizes() {
+  Map<String, Long> keptSizes() {
     return bucket.list(KEPT).stream()
         .collect(
             Collectors.toMap(entry -> entry.key().substring(KEPT.length()), Bucket.Entry::size));
@@ -64,7 +64,7 @@ public final class Storage {
 
   /** The bytes of one of those, unless it is gone. */
   public Optional<Long> keptSize(String digest) {
-    return bucket.list(KEPT + digest, 1).stream().findFirst().map(Bucket.Entry::size);
+    return bucket.size(KEPT + digest);
   }
 
   /** Throws {@link DamagedArtifactException} unless the bucket itself has these bytes. */

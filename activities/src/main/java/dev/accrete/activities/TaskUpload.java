@@ -61,6 +61,7 @@ public final class TaskUpload implements AutoCloseable {
   private final Options options;
   private final Scratch.Folder folder;
   private final TaskImages images;
+  private final List<String> warnings = new ArrayList<>();
   private final Map<String, Path> backboneFiles = new TreeMap<>();
 
   public TaskUpload(Platform platform, Options options) {
@@ -78,6 +79,11 @@ public final class TaskUpload implements AutoCloseable {
 
   public ImageSpool evaluation() {
     return images.evaluation;
+  }
+
+  /** Adds a warning to the rollout's record. */
+  public void warn(String warning) {
+    warnings.add(warning);
   }
 
   /** Keeps one of {@link BackboneFiles#NAMES}. */
@@ -115,7 +121,6 @@ public final class TaskUpload implements AutoCloseable {
     }
 
     Optional<Version> live = registry.versions().live(options.model());
-    List<String> warnings = new ArrayList<>();
     if (source == null) {
       warnings.addAll(images.check(live.map(Version::classes).orElse(List.of())));
     } else if (options.terms().notBefore() == null) {

@@ -2,6 +2,7 @@ package dev.accrete.cli;
 
 import com.fasterxml.jackson.databind.node.JsonNodeFactory;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.accrete.cli.client.Transport;
 import dev.accrete.cli.home.Home;
 import dev.accrete.cli.home.LocalStack;
 import dev.accrete.cli.terminal.Output;
@@ -47,8 +48,13 @@ final class UpCommand implements Callable<Integer> {
             .put("accessKey", servers.get("ACCRETE_S3_ACCESS_KEY"))
             .put("secretKey", servers.get("ACCRETE_S3_SECRET_KEY"));
       }
-      output.json(facts);
+      Transport server = stack.api().transport();
+      String console =
+          stack.url() + server.get(server.route("me", "sign-in")).path("path").asText();
+      output.json(facts.put("console", console));
       output.line("Accrete is up at " + stack.url() + ", with its state in " + home.folder() + ".");
+      output.line("For half an hour, this link signs you in to the console:");
+      output.line("  " + console);
       output.line("'accrete up --json' prints the API's token, and 'accrete down' stops it.");
     }
     return 0;

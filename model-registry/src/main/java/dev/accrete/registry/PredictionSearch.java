@@ -124,7 +124,11 @@ public final class PredictionSearch {
     String tasks =
         "SELECT number FROM tasks WHERE model_id = :model"
             + where(given, "task", "number = :task")
-            + where(given, "adapter", "adapter = :adapter");
+            + where(given, "adapter", "adapter = :adapter")
+            + where(
+                given,
+                "version",
+                "(SELECT tasks FROM versions WHERE model_id = :model AND number = :version) @> to_jsonb(tasks.number)");
     boolean byAdapter = given.contains("task") || given.contains("adapter");
     if (byAdapter && own.isEmpty()) {
       // Two tasks can have one adapter, as after a retry. Each gives a page, and the pages merge.
@@ -139,8 +143,12 @@ public final class PredictionSearch {
                   Predictions.COLUMNS, tasks, span(given, newestFirst, "prediction_id"), direction)
           + order;
     }
+    // EXISTS spares a version that lacks the task a walk through all its predictions.
     String tookPart =
-        " AND p.adapters @> ANY (ARRAY(SELECT jsonb_build_array(jsonb_build_object('task', number)) FROM ("
+        " AND EXISTS ("
+            + tasks
+            + ")"
+            + " AND p.adapters @> ANY (ARRAY(SELECT jsonb_build_array(jsonb_build_object('task', number)) FROM ("
             + tasks
             + ") t))";
     return "SELECT "

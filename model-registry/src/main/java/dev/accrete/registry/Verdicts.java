@@ -21,6 +21,11 @@ public final class Verdicts {
     return database.call(h -> all(h, Models.id(h, model), version));
   }
 
+  /** What keeps a version from serving, as the end of a sentence about it. */
+  public Optional<String> obstacle(String model, int version) {
+    return database.call(h -> obstacle(h, new Models.Locked(Models.id(h, model), model), version));
+  }
+
   static Optional<Verdict> latest(Handle h, long model, int version) {
     return all(h, model, version).stream().reduce((earlier, later) -> later);
   }
@@ -58,7 +63,6 @@ public final class Verdicts {
             });
   }
 
-  /** What keeps a version from serving, as the end of a sentence about it. */
   static Optional<String> obstacle(Handle h, Models.Locked model, int version) {
     Verdict verdict = latest(h, model.id(), version).orElse(null);
     if (verdict == null) {

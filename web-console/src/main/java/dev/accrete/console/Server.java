@@ -5,8 +5,10 @@ import dev.accrete.activities.Platform;
 import dev.accrete.activities.Settings;
 import dev.accrete.console.access.Callers;
 import dev.accrete.console.access.OidcIssuer;
+import dev.accrete.console.access.Sessions;
 import dev.accrete.console.http.Limits;
 import dev.accrete.learner.BadInputException;
+import dev.accrete.learner.image.Pictures;
 import io.micronaut.context.ApplicationContext;
 import io.micronaut.http.server.exceptions.ServerStartupException;
 import io.micronaut.runtime.server.EmbeddedServer;
@@ -60,7 +62,7 @@ public final class Server implements AutoCloseable {
             .enableDefaultPropertySources(false)
             .banner(false)
             .properties(properties(host, port))
-            .singletons(backend, callers)
+            .singletons(backend, callers, new Sessions(token, platform.clock()))
             .start();
     try {
       int bound = context.getBean(EmbeddedServer.class).start().getPort();
@@ -81,12 +83,16 @@ public final class Server implements AutoCloseable {
         Map.entry("micronaut.server.host", host),
         Map.entry("micronaut.server.port", port),
         Map.entry("micronaut.server.max-request-size", Limits.UPLOAD_BYTES),
+        Map.entry("micronaut.server.multipart.max-file-size", Pictures.MAX_BYTES),
+        Map.entry(
+            "micronaut.server.max-request-buffer-size", Pictures.MAX_BYTES + Limits.JSON_BYTES),
         // An evaluation is answered when it ends, and sends nothing until then.
         Map.entry("micronaut.server.idle-timeout", "12h"),
         // Room for a query that names every class.
         Map.entry("micronaut.server.netty.max-initial-line-length", Limits.REQUEST_LINE_BYTES),
         Map.entry("micronaut.server.max-params", Limits.REQUEST_LINE_BYTES),
         Map.entry("micronaut.server.semicolon-is-normal-char", true),
+        Map.entry("micronaut.security.endpoints.introspection.enabled", false),
         Map.entry("netty.default.allocator.max-order", 3),
         // Otherwise closing waits two idle seconds for each group of threads.
         Map.entry("micronaut.netty.event-loops.default.shutdown-quiet-period", "0s"),

@@ -15,10 +15,13 @@ import com.nimbusds.jwt.JWTClaimsSet;
 import com.nimbusds.jwt.PlainJWT;
 import com.nimbusds.jwt.SignedJWT;
 import dev.accrete.activities.Platform;
+import dev.accrete.console.access.Sessions;
 import dev.accrete.console.testing.Api;
 import dev.accrete.console.testing.Receiver;
 import java.net.http.HttpRequest;
 import java.nio.file.Path;
+import java.time.Clock;
+import java.time.Duration;
 import java.time.Instant;
 import java.util.Arrays;
 import java.util.HashMap;
@@ -52,6 +55,8 @@ class AccessTest {
           "GET /v2/health/ready",
           "GET /openapi.json",
           "GET /api/docs",
+          "GET /sign-in",
+          "POST /sign-out",
           "GET /assets/{name:.+}");
 
   @TempDir static Path folder;
@@ -171,6 +176,88 @@ class AccessTest {
         .noneMatch(
             route -> route.matches(".*(approve|reject|policy|gc|tokens|audit|verify|replay).*"));
     assertThat(routes()).filteredOn(route -> status(route, Api.TOKEN) == 403).isEmpty();
+  }
+
+  @Test
+  void thePagesHoldAViewerToTheSameLimits() {
+    String viewer = api.token("vi", "viewer");
+    assertThat(routes())
+        .filteredOn(
+            route ->
+                Sessions.isPage(route.path())
+                    && !route.path().startsWith("/sign-")
+                    && status(route, viewer) != 403)
+        .isNotEmpty()
+        .allMatch(
+            route ->
+                route.method().equals("GET")
+                    && !route.path().matches(".*(predictions|audit|try|new).*"));
+  }
+
+  @Test
+  void everyFormOfASessionNeedsItsCsrfTokenAndTheApiTakesNoCookie() {
+    String cookie = api.signIn(Api.TOKEN).replaceFirst(";.*", "");
+    String multipart =
+        "--b\r\nContent-Disposition: form-data; name=\"csrf\"\r\n\r\nwrong\r\n--b--\r\n";
+    assertThat(routes())
+        .filteredOn(
+            route ->
+                Sessions.isPage(route.path())
+                    && !route.method().equals("GET")
+                    && !route.path().equals("/sign-in"))
+        .hasSizeGreaterThan(15)
+        .allSatisfy(
+            route -> {
+              HttpRequest.Builder request =
+                  HttpRequest.newBuilder(api.url().resolve(route.path()))
+                      .header("Cookie", cookie)
+                      .header("Content-Type", "multipart/form-data; boundary=b")
+                      .POST(HttpRequest.BodyPublishers.ofString(multipart));
+              assertThat(new String(api.raw(request).body(), UTF_8))
+                  .as(route.toString())
+                  .contains("another session or another site");
+            });
+    api.send(api.anonymous("/models").header("Cookie", cookie)).isProblem(401, "token");
+  }
+
+  @Test
+  void aSessionIsHiddenFromScriptsAndEndsWithItsToken() {
+    JsonNode issued = api.post("/tokens", "{\"name\":\"brief\",\"roles\":[\"viewer\"]}").ok();
+    String cookie = api.signIn(issued.get("token").asText());
+    HttpRequest.Builder home =
+        HttpRequest.newBuilder(api.url().resolve("/"))
+            .header("Cookie", cookie.replaceFirst(";.*", ""));
+    assertThat(cookie)
+        .containsIgnoringCase("HttpOnly")
+        .contains("SameSite=Lax")
+        .doesNotContain(issued.get("token").asText());
+    assertThat(api.raw(home).headers().firstValue("Content-Security-Policy").orElseThrow())
+        .startsWith("default-src 'self';")
+        .doesNotContain("unsafe");
+    assertThat(api.raw(home).statusCode()).isEqualTo(200);
+
+    api.delete("/tokens/" + issued.get("id").asText()).ok();
+    assertThat(api.raw(home).statusCode()).isEqualTo(401);
+  }
+
+  @Test
+  void signingInLeadsToNoOtherSiteAndALinkExpires() {
+    for (String next :
+        List.of("//example.com", "/\\example.com", "https://example.com", "/\t/example.com")) {
+      HttpRequest.Builder signIn =
+          HttpRequest.newBuilder(api.url().resolve("/sign-in"))
+              .POST(
+                  HttpRequest.BodyPublishers.ofString(
+                      "token=" + Api.TOKEN + "&next=" + Api.encode(next)));
+      assertThat(api.raw(signIn).headers().firstValue("Location")).contains("/");
+    }
+    String old =
+        new Sessions(Api.TOKEN, Clock.offset(Clock.systemUTC(), Duration.ofMinutes(-31)))
+            .ticket(Api.TOKEN);
+    assertThat(
+            api.raw(HttpRequest.newBuilder(api.url().resolve("/sign-in?ticket=" + old)))
+                .statusCode())
+        .isEqualTo(401);
   }
 
   @Test

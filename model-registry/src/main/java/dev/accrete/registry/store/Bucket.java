@@ -11,6 +11,7 @@ import io.minio.MinioClient;
 import io.minio.PutObjectArgs;
 import io.minio.RemoveObjectArgs;
 import io.minio.Result;
+import io.minio.StatObjectArgs;
 import io.minio.UploadObjectArgs;
 import io.minio.errors.ErrorResponseException;
 import io.minio.errors.InvalidResponseException;
@@ -26,6 +27,7 @@ import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 import java.util.function.Predicate;
 import okhttp3.OkHttpClient;
 
@@ -146,6 +148,25 @@ public final class Bucket implements AutoCloseable {
             if ("NoSuchKey".equals(e.errorResponse().code())) {
               throw new DamagedArtifactException(
                   "The object " + key + " is missing from the store");
+            }
+            throw e;
+          }
+        });
+  }
+
+  /** An object's bytes, unless it is missing. */
+  public Optional<Long> size(String key) {
+    return call(
+        "find " + key,
+        () -> {
+          try {
+            return Optional.of(
+                client
+                    .statObject(StatObjectArgs.builder().bucket(name).object(key).build())
+                    .size());
+          } catch (ErrorResponseException e) {
+            if (e.response().code() == 404) {
+              return Optional.<Long>empty();
             }
             throw e;
           }

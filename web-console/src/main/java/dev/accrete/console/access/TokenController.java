@@ -26,6 +26,7 @@ import io.swagger.v3.oas.annotations.tags.Tag;
 import java.text.Normalizer;
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -43,7 +44,10 @@ final class TokenController {
 
   private final Tokens tokens;
 
-  TokenController(Backend backend) {
+  private final Sessions sessions;
+
+  TokenController(Backend backend, Sessions sessions) {
+    this.sessions = sessions;
     this.tokens = backend.registry().tokens();
   }
 
@@ -52,6 +56,18 @@ final class TokenController {
   @Get("/me")
   Caller me(HttpRequest<?> request) {
     return Caller.of(request);
+  }
+
+  /**
+   * Gives the `path` of a link that signs this token's holder in to the console, for half an hour.
+   */
+  @Needs(Permission.READ)
+  @Get("/me/sign-in")
+  HttpResponse<Map<String, String>> signInLink(HttpRequest<?> request) {
+    String token =
+        request.getHeaders().getAuthorization().orElseThrow().substring("Bearer".length()).strip();
+    return HttpResponse.ok(Map.of("path", "/sign-in?ticket=" + sessions.ticket(token)))
+        .header(HttpHeaders.CACHE_CONTROL, "no-store");
   }
 
   /** Issues a token. Its secret is in this answer only. */

@@ -6,6 +6,8 @@ import io.micronaut.http.MediaType;
 import io.micronaut.http.ServerHttpRequest;
 import java.io.IOException;
 import java.io.InputStream;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.Locale;
 
 /** A request's body as a stream. The socket is read only as fast as the stream is. */
@@ -34,6 +36,14 @@ public final class Bodies {
       return bytes;
     } catch (IOException e) {
       throw new BadInputException("The request's body was cut short", e);
+    }
+  }
+
+  public static void save(HttpRequest<?> request, Path file) {
+    try (InputStream in = stream(request)) {
+      Files.copy(in, file);
+    } catch (IOException e) {
+      throw new BadInputException("The upload was cut short, or the server has no room for it", e);
     }
   }
 

@@ -199,6 +199,18 @@ public final class Api implements AutoCloseable {
         .asText();
   }
 
+  public URI signInLink(String token) {
+    return url().resolve(call(token, "GET", "/me/sign-in", "").ok().get("path").asText());
+  }
+
+  /** Gives the header that sets the session's cookie. */
+  public String signIn(String token) {
+    return raw(HttpRequest.newBuilder(signInLink(token)))
+        .headers()
+        .firstValue("Set-Cookie")
+        .orElseThrow();
+  }
+
   public Reply submit(String model, String query, Tar tar) {
     return post("/models/" + model + "/rollouts?" + query, tar);
   }

@@ -1,0 +1,67 @@
+package dev.accrete.cli;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.accrete.learner.testing.Swatches;
+import dev.accrete.learner.testing.TinyBackbone;
+import java.nio.file.Path;
+import java.util.List;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+/** The commands of platform teams and auditors, each in a new process. */
+class GovernanceTest {
+  @Test
+  void aGateAnApprovalARetractionAndTheTraceOfAnEarlierPrediction(@TempDir Path folder)
+      throws Exception {
+    Path train = Swatches.write(folder.resolve("train"), List.of("a", "b", "c"), 6, 1);
+    Path test = Swatches.write(folder.resolve("test"), List.of("a", "b", "c"), 2, 2);
+    Path image = test.resolve("a/000.png");
+    try (User owner = new User(folder.resolve("home"))) {
+      assertThat(owner.json("up").get("console").asText()).contains("/sign-in?ticket=");
+      owner.json(
+          "learn",
+          "m",
+          train,
+          "--classes",
+          "a,b",
+          User.tinyRecipe(TinyBackbone.write(folder.resolve("tiny"), 1)));
+      String prediction = owner.json("predict", "m", image).get("id").asText();
+
+      owner.json("policy", "m", "--min-accuracy", "10%", "--approval");
+      Run gated = owner.run("learn", "m", train, "--classes", "c", "--json");
+      assertThat(gated.status()).isEqualTo(3);
+      assertThat(gated.jsonLines().get(0).get("state").asText()).isEqualTo("gated");
+      assertThat(gated.err()).contains("no evaluation images");
+
+      String id =
+          owner
+              .json(
+                  "learn", "m", train, "--classes", "c", "--eval", test, "--at", "+1s", "--detach")
+              .get("id")
+              .asText();
+      assertThat(owner.json("rollouts", "follow", id).get("state").asText()).isEqualTo("waiting");
+      owner.run("approve", id).wasRefused("someone else");
+      owner
+          .with(
+              "ACCRETE_TOKEN",
+              owner.json("tokens", "create", "bo", "--role", "approver").get("token").asText())
+          .json("approve", id);
+      assertThat(owner.json("policy", "m", "--min-accuracy", "off").toString())
+          .contains("\"minAccuracy\":null", "\"approval\":true");
+      assertThat(owner.json("retract", "m", 3).get("version").asInt()).isEqualTo(4);
+
+      assertThat(owner.run("rollouts", "m").succeeded().out()).contains("gated", "retracts 3");
+      assertThat(owner.json("history", "m", "--at", "now").get("version").asInt()).isEqualTo(4);
+      assertThat(owner.run("trace", prediction).succeeded().out())
+          .contains("Version 1 of m", "owner");
+      assertThat(owner.json("replay", prediction, image).get("matches").asBoolean()).isTrue();
+      assertThat(owner.run("predictions", "m", "--adapter", 1, "--csv").succeeded().out())
+          .hasLineCount(2)
+          .contains(prediction);
+      assertThat(owner.json("gc", "--keep-last", 1).at("/models/0/removed")).hasToString("[2,3]");
+      assertThat(owner.json("verify", "m").get("ok").asBoolean()).isTrue();
+      assertThat(owner.run("verify", "m", "--head", "1:" + "0".repeat(64)).status()).isEqualTo(1);
+    }
+  }
+}

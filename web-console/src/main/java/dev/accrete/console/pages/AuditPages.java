@@ -1,0 +1,87 @@
+package dev.accrete.console.pages;
+
+import dev.accrete.activities.Verifier;
+import dev.accrete.console.Backend;
+import dev.accrete.console.access.Needs;
+import dev.accrete.console.access.Permission;
+import dev.accrete.console.http.Csv;
+import dev.accrete.console.http.Limits;
+import dev.accrete.console.http.Texts;
+import dev.accrete.registry.AuditLog;
+import dev.accrete.registry.ChainCheck;
+import io.micronaut.http.HttpRequest;
+import io.micronaut.http.HttpResponse;
+import io.micronaut.http.MediaType;
+import io.micronaut.http.annotation.Controller;
+import io.micronaut.http.annotation.Get;
+import io.micronaut.http.annotation.Post;
+import io.micronaut.scheduling.TaskExecutors;
+import io.micronaut.scheduling.annotation.ExecuteOn;
+import io.swagger.v3.oas.annotations.Hidden;
+
+/** A model's audit chain. */
+@Hidden
+@Controller(value = "/models/{model}/audit", produces = MediaType.ALL, consumes = MediaType.ALL)
+@Needs(Permission.AUDIT)
+@ExecuteOn(TaskExecutors.IO)
+final class AuditPages {
+  private final Pages pages;
+  private final Backend backend;
+  private final AuditLog log;
+
+  AuditPages(Pages pages, Backend backend) {
+    this.pages = pages;
+    this.backend = backend;
+    this.log = backend.registry().audit();
+  }
+
+  @Get
+  HttpResponse<String> events(HttpRequest<?> request, String model) {
+    return view(request, Texts.model(model)).ok();
+  }
+
+  @Post
+  HttpResponse<String> verify(HttpRequest<?> request, String model) {
+    ChainCheck.Head earlier = pages.form(request).line("head").map(Texts::head).orElse(null);
+    Verifier.Report report = new Verifier(backend.platform()).verify(Texts.model(model), earlier);
+    return view(request, report.model()).with("report", report).ok();
+  }
+
+  @Get("/export")
+  HttpResponse<?> export(String model) {
+    String name = Texts.model(model);
+    return Csv.download(
+        "audit",
+        Csv.row("number", "at", "actor", "action", "reason", "details", "previous", "hash"),
+        log.list(name, 0, Limits.PAGE),
+        next -> log.list(name, Long.parseLong(next), Limits.PAGE),
+        e ->
+            Csv.row(
+                e.number(),
+                e.at(),
+                e.actor(),
+                e.action(),
+                e.reason(),
+                e.details(),
+                e.previous(),
+                e.hash()));
+  }
+
+  private Pages.View view(HttpRequest<?> request, String model) {
+    Form query = Form.inQuery(request);
+    return pages
+        .view(request, "audit")
+        .with("model", model)
+        .with("query", query)
+        .with(
+            "head",
+            log.latest(model, Long.MAX_VALUE, true, 1).items().stream().findFirst().orElse(null))
+        .with(
+            "page",
+            log.latest(
+                model,
+                query.number("after").orElse(Integer.MAX_VALUE),
+                query.checked("seals"),
+                100));
+  }
+}

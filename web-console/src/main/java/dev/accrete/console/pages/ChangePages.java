@@ -1,0 +1,212 @@
+package dev.accrete.console.pages;
+
+import dev.accrete.activities.Decisions;
+import dev.accrete.console.Backend;
+import dev.accrete.console.access.Caller;
+import dev.accrete.console.access.Needs;
+import dev.accrete.console.access.Permission;
+import dev.accrete.console.http.Texts;
+import dev.accrete.console.models.Difference;
+import dev.accrete.registry.Aliases;
+import dev.accrete.registry.Author;
+import dev.accrete.registry.ConflictException;
+import dev.accrete.registry.Registry;
+import dev.accrete.registry.Version;
+import io.micronaut.http.HttpRequest;
+import io.micronaut.http.HttpResponse;
+import io.micronaut.http.MediaType;
+import io.micronaut.http.annotation.Controller;
+import io.micronaut.http.annotation.Get;
+import io.micronaut.http.annotation.Post;
+import io.micronaut.scheduling.TaskExecutors;
+import io.micronaut.scheduling.annotation.ExecuteOn;
+import io.swagger.v3.oas.annotations.Hidden;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.TreeSet;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** Promotion, rollback and retraction. GET shows what will change, and POST changes it. */
+@Hidden
+@Controller(value = "/models/{model}", produces = MediaType.ALL, consumes = MediaType.ALL)
+@Needs(Permission.OPERATE)
+@ExecuteOn(TaskExecutors.IO)
+final class ChangePages {
+  private final Pages pages;
+  private final Backend backend;
+  private final Registry registry;
+
+  ChangePages(Pages pages, Backend backend) {
+    this.pages = pages;
+    this.backend = backend;
+    this.registry = backend.registry();
+  }
+
+  @Get("/promote")
+  HttpResponse<String> showPromotion(HttpRequest<?> request, String model) {
+    String name = Texts.model(model);
+    Version target = backend.version(name, Form.inQuery(request).required("version"));
+    return showMove(
+        request,
+        name,
+        target,
+        "Promote version " + target.number(),
+        registry.verdicts().obstacle(name, target.number()).orElse(null));
+  }
+
+  @Post("/promote")
+  HttpResponse<String> promote(HttpRequest<?> request, String model) {
+    Form form = pages.form(request);
+    Author author = form.author(request);
+    registry
+        .aliases()
+        .promote(
+            Texts.model(model),
+            form.requiredNumber("version"),
+            form.number("expected").orElse(null),
+            Caller.of(request).overrides(form.checked("override"), author.reason()),
+            author);
+    return Pages.goTo(Links.model(model));
+  }
+
+  @Get("/rollback")
+  HttpResponse<String> showRollback(HttpRequest<?> request, String model) {
+    String name = Texts.model(model);
+    int target =
+        registry
+            .aliases()
+            .rollbackTarget(name)
+            .orElseThrow(
+                () -> new ConflictException("Model '" + name + "' has nothing to roll back to"));
+    return showMove(
+        request,
+        name,
+        registry.versions().get(name, target),
+        "Roll back to version " + target,
+        null);
+  }
+
+  @Post("/rollback")
+  HttpResponse<String> rollBack(HttpRequest<?> request, String model) {
+    Form form = pages.form(request);
+    registry
+        .aliases()
+        .rollBack(
+            Texts.model(model),
+            form.requiredNumber("version"),
+            form.number("expected").orElse(null),
+            form.author(request));
+    return Pages.goTo(Links.model(model));
+  }
+
+  @Get("/retract")
+  HttpResponse<String> showRetraction(HttpRequest<?> request, String model) {
+    String name = Texts.model(model);
+    int task = Form.inQuery(request).requiredNumber("task");
+    Version live = backend.version(name, Aliases.LIVE);
+    if (live.tasks().indexOf(task) < 1) {
+      throw new ConflictException(
+          "Task "
+              + task
+              + " is not one of the live version's later tasks, so it cannot be retracted");
+    }
+    Set<String> lost = new TreeSet<>(live.classes());
+    backend.manifest(live).tasks().stream()
+        .filter(other -> other.number() != task)
+        .forEach(other -> lost.removeAll(other.classes().keySet()));
+    List<String> effects =
+        new ArrayList<>(
+            List.of(
+                "A new version will go live in place of version %d. It will answer as if task %d had never been learned."
+                    .formatted(live.number(), task),
+                lost.isEmpty()
+                    ? "No class is lost: other tasks have them all."
+                    : "It will no longer know "
+                        + Show.count(lost.size(), "class")
+                        + ": "
+                        + String.join(", ", lost)
+                        + "."));
+    effects.addAll(sideEffects(name));
+    return show(
+        request,
+        new Proposal(
+            name,
+            "Retract task " + task,
+            "Retract",
+            effects,
+            null,
+            Map.of("task", "" + task, "expected", "" + live.number()),
+            null));
+  }
+
+  @Post("/retract")
+  HttpResponse<String> retract(HttpRequest<?> request, String model) {
+    Form form = pages.form(request);
+    return Pages.goTo(
+        Links.rollout(
+            new Decisions(backend.platform())
+                .retract(
+                    Texts.model(model),
+                    form.requiredNumber("task"),
+                    form.number("expected").orElse(null),
+                    form.author(request))
+                .id()));
+  }
+
+  private HttpResponse<String> showMove(
+      HttpRequest<?> request,
+      String model,
+      Version target,
+      String title,
+      @Nullable String obstacle) {
+    registry.removals().requireKept(model, target.number());
+    Optional<Version> live = registry.versions().live(model);
+    List<String> effects =
+        new ArrayList<>(
+            List.of(
+                "Version "
+                    + target.number()
+                    + " will answer at once"
+                    + live.map(version -> ", in place of version " + version.number()).orElse("")
+                    + ". No version is deleted."));
+    effects.addAll(sideEffects(model));
+    return show(
+        request,
+        new Proposal(
+            model,
+            title,
+            title,
+            effects,
+            live.map(version -> Difference.of(backend, model, version, target)).orElse(null),
+            Map.of(
+                "version",
+                "" + target.number(),
+                "expected",
+                live.map(version -> "" + version.number()).orElse("")),
+            obstacle));
+  }
+
+  private List<String> sideEffects(String model) {
+    return Stream.concat(
+            registry.trials().running(model).stream()
+                .map(
+                    trial ->
+                        "The %s of version %d will end."
+                            .formatted(trial.kind().word(), trial.version())),
+            Overview.unfinished(registry, model).stream()
+                .filter(rollout -> rollout.parent() != null)
+                .map(
+                    rollout ->
+                        "Rollout %s, which is %s, builds on an earlier live version, and may end as superseded."
+                            .formatted(Show.start(rollout.id()), rollout.state().word())))
+        .toList();
+  }
+
+  private HttpResponse<String> show(HttpRequest<?> request, Proposal proposal) {
+    return pages.view(request, "proposal").with("proposal", proposal).ok();
+  }
+}

@@ -1,0 +1,112 @@
+package dev.accrete.console.pages;
+
+import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
+
+import dev.accrete.registry.Version;
+import java.util.List;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+
+/** A version's facts as Markdown. */
+final class ModelCard {
+  private final StringBuilder text = new StringBuilder();
+
+  private ModelCard() {}
+
+  static String of(VersionSheet sheet) {
+    Version version = sheet.version();
+    ModelCard card = new ModelCard();
+    card.text
+        .append("# ")
+        .append(escape(sheet.model()))
+        .append(", version ")
+        .append(version.number())
+        .append("\n\nAn image classifier of ")
+        .append(Show.count(version.classes().size(), "class"))
+        .append(", learned in ")
+        .append(Show.count(version.tasks().size(), "task"))
+        .append(" on the frozen backbone ")
+        .append(escape(sheet.manifest().backbone().source()))
+        .append(", and registered at ")
+        .append(Show.time(version.createdAt()))
+        .append(
+            ". It gives one of its classes for any image, and its scores are not probabilities.\n");
+    card.table(
+        "Verdicts",
+        List.of("Verdict", "By", "At", "Reason"),
+        sheet.verdicts().stream()
+            .map(
+                v ->
+                    List.of(
+                        v.status().word(),
+                        v.actor(),
+                        Show.time(v.at()),
+                        requireNonNullElse(v.reason(), ""))));
+    card.table(
+        "Training data",
+        List.of("Task", "Images by class", "Submitted by", "Data digest"),
+        sheet.manifest().tasks().stream()
+            .map(
+                task ->
+                    List.of(
+                        task.number(),
+                        task.classes().entrySet().stream()
+                            .map(count -> count.getKey() + " (" + count.getValue() + ")")
+                            .collect(Collectors.joining(", ")),
+                        requireNonNull(sheet.origins().get(task.number())).author().actor(),
+                        task.data())));
+    if (sheet.counts() == null) {
+      card.text.append("\n## Accuracy\n\nIt has not been evaluated.\n");
+    } else {
+      card.table(
+          "Accuracy: "
+              + Show.percent(version.accuracy())
+              + " on "
+              + Show.count(sheet.counts().images(), "evaluation image"),
+          List.of("Class", "Images", "Accuracy"),
+          sheet.weakestFirst().stream()
+              .map(
+                  count ->
+                      List.of(
+                          count.label(),
+                          count.images(),
+                          Show.percent((double) count.correct() / count.images()))));
+      card.table(
+          "Most confused",
+          List.of("True class", "Answer", "Images"),
+          sheet.mostConfused().stream()
+              .map(cell -> List.of(cell.label(), cell.predicted(), cell.count())));
+    }
+    card.table(
+        "Recipe",
+        List.of("Setting", "Value"),
+        sheet.recipe().entrySet().stream()
+            .map(setting -> List.of(setting.getKey(), setting.getValue())));
+    card.table(
+        "Artifacts",
+        List.of("Artifact", "SHA-256"),
+        sheet.artifacts().stream().map(artifact -> List.of(artifact.what(), artifact.digest())));
+    return card.text.toString();
+  }
+
+  private void table(String title, List<String> headings, Stream<List<?>> rows) {
+    text.append("\n## ")
+        .append(title)
+        .append("\n\n| ")
+        .append(String.join(" | ", headings))
+        .append(" |\n|")
+        .append("---|".repeat(headings.size()))
+        .append('\n');
+    rows.forEach(
+        row ->
+            text.append(
+                row.stream()
+                    .map(cell -> escape(cell.toString()))
+                    .collect(Collectors.joining(" | ", "| ", " |\n"))));
+  }
+
+  private static String escape(String text) {
+    return text.replaceAll("\\s*\\R\\s*", " ").replaceAll("[\\\\`*_\\[\\]<>|&~$]", "\\\\$0");
+  }
+}

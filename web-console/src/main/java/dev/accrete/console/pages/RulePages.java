@@ -1,0 +1,194 @@
+package dev.accrete.console.pages;
+
+import dev.accrete.console.Backend;
+import dev.accrete.console.access.Caller;
+import dev.accrete.console.access.Needs;
+import dev.accrete.console.access.Permission;
+import dev.accrete.console.http.Texts;
+import dev.accrete.console.models.Difference;
+import dev.accrete.learner.BadInputException;
+import dev.accrete.registry.Aliases;
+import dev.accrete.registry.Author;
+import dev.accrete.registry.Policy;
+import dev.accrete.registry.Registry;
+import dev.accrete.registry.Trials;
+import dev.accrete.registry.Version;
+import io.micronaut.http.HttpRequest;
+import io.micronaut.http.HttpResponse;
+import io.micronaut.http.MediaType;
+import io.micronaut.http.annotation.Controller;
+import io.micronaut.http.annotation.Get;
+import io.micronaut.http.annotation.Post;
+import io.micronaut.scheduling.TaskExecutors;
+import io.micronaut.scheduling.annotation.ExecuteOn;
+import io.swagger.v3.oas.annotations.Hidden;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** A model's policy, canary and shadow. GET shows what will change, and POST changes it. */
+@Hidden
+@Controller(value = "/models/{model}", produces = MediaType.ALL, consumes = MediaType.ALL)
+@Needs(Permission.OPERATE)
+@ExecuteOn(TaskExecutors.IO)
+public final class RulePages {
+  private final Pages pages;
+  private final Backend backend;
+  private final Registry registry;
+
+  RulePages(Pages pages, Backend backend) {
+    this.pages = pages;
+    this.backend = backend;
+    this.registry = backend.registry();
+  }
+
+  /** Each of a policy's rules, in words. */
+  public static Map<String, String> rules(Policy policy) {
+    Map<String, String> rules = new LinkedHashMap<>();
+    rules.put("Least accuracy", limit(policy.minAccuracy(), "%"));
+    rules.put("Largest drop on old classes", limit(policy.maxOldDrop(), " points"));
+    rules.put("Least accuracy of each new class", limit(policy.minNewClassAccuracy(), "%"));
+    rules.put("Approval", policy.approval() ? "needed" : "not needed");
+    rules.put("Images of predictions", policy.keepInputs() ? "kept" : "not kept");
+    return rules;
+  }
+
+  @Needs(Permission.ADMINISTER)
+  @Get("/policy")
+  HttpResponse<String> showPolicy(HttpRequest<?> request, String model) {
+    String name = Texts.model(model);
+    Form form = Form.inQuery(request);
+    Map<String, String> before = rules(registry.policies().get(name));
+    List<String> effects = new ArrayList<>();
+    rules(policy(form))
+        .forEach(
+            (rule, value) -> {
+              if (!value.equals(before.get(rule))) {
+                effects.add(rule + " goes from " + before.get(rule) + " to " + value + ".");
+              }
+            });
+    effects.add(
+        effects.isEmpty()
+            ? "Nothing changes."
+            : "It binds the rollouts that have yet to reach their gate. Earlier verdicts stand.");
+    Map<String, String> fields =
+        Stream.of("minAccuracy", "maxOldDrop", "minNewClassAccuracy", "approval", "keepInputs")
+            .collect(Collectors.toMap(field -> field, form::value));
+    return pages
+        .view(request, "proposal")
+        .with(
+            "proposal",
+            new Proposal(
+                name, "Change the policy", "Change the policy", effects, null, fields, null))
+        .ok();
+  }
+
+  @Needs(Permission.ADMINISTER)
+  @Post("/policy")
+  HttpResponse<String> setPolicy(HttpRequest<?> request, String model) {
+    Form form = pages.form(request);
+    registry.policies().set(Texts.model(model), policy(form), form.author(request));
+    return Pages.goTo(Links.model(model));
+  }
+
+  /** Without a version, the trial is to end. */
+  @Get("/trial")
+  HttpResponse<String> showTrial(HttpRequest<?> request, String model) {
+    String name = Texts.model(model);
+    Form form = Form.inQuery(request);
+    Trials.Kind kind = kind(form);
+    Version live = backend.version(name, Aliases.LIVE);
+    Optional<Version> candidate =
+        form.line("version").map(version -> backend.version(name, version));
+    List<String> effects = new ArrayList<>();
+    registry.trials().running(name).stream()
+        .filter(trial -> trial.kind() == kind)
+        .forEach(
+            trial ->
+                effects.add(
+                    "The %s of version %d will end.".formatted(kind.word(), trial.version())));
+    candidate.ifPresent(
+        version ->
+            effects.add(
+                (kind == Trials.Kind.CANARY
+                        ? "Version %d will answer %s of the images that are sent to live."
+                        : "Version %d will see a copy of %s of the images that are sent to live, and answer nobody.")
+                    .formatted(version.number(), Show.percent(share(form)))));
+    String title = (candidate.isPresent() ? "Start a " : "End the ") + kind.word();
+    String obstacle =
+        candidate
+            .filter(version -> kind == Trials.Kind.CANARY)
+            .flatMap(version -> registry.verdicts().obstacle(name, version.number()))
+            .orElse(null);
+    Map<String, String> fields =
+        Map.of(
+            "kind",
+            kind.word(),
+            "version",
+            candidate.map(version -> "" + version.number()).orElse(""),
+            "share",
+            form.value("share"));
+    return pages
+        .view(request, "proposal")
+        .with(
+            "proposal",
+            new Proposal(
+                name,
+                title,
+                title,
+                effects,
+                candidate.map(version -> Difference.of(backend, name, live, version)).orElse(null),
+                fields,
+                obstacle))
+        .ok();
+  }
+
+  @Post("/trial")
+  HttpResponse<String> setTrial(HttpRequest<?> request, String model) {
+    Form form = pages.form(request);
+    Author author = form.author(request);
+    Optional<Integer> version = form.number("version");
+    if (version.isPresent()) {
+      registry
+          .trials()
+          .start(
+              Texts.model(model),
+              kind(form),
+              version.get(),
+              share(form),
+              Caller.of(request).overrides(form.checked("override"), author.reason()),
+              author);
+    } else {
+      registry.trials().end(Texts.model(model), kind(form), author);
+    }
+    return Pages.goTo(Links.model(model));
+  }
+
+  private static String limit(@Nullable Double share, String unit) {
+    return share == null ? "none" : Show.field(share) + unit;
+  }
+
+  private static Policy policy(Form form) {
+    return new Policy(
+        form.percent("minAccuracy").orElse(null),
+        form.percent("maxOldDrop").orElse(null),
+        form.percent("minNewClassAccuracy").orElse(null),
+        form.checked("approval"),
+        form.checked("keepInputs"));
+  }
+
+  private static Trials.Kind kind(Form form) {
+    return Texts.constant("A trial's kind", Trials.Kind.values(), form.required("kind"));
+  }
+
+  private static double share(Form form) {
+    return form.percent("share")
+        .filter(share -> share > 0)
+        .orElseThrow(() -> new BadInputException("The share must be above 0%"));
+  }
+}

@@ -1,0 +1,85 @@
+package dev.accrete.console.pages;
+
+import static java.util.Objects.requireNonNullElse;
+
+import dev.accrete.console.access.Callers;
+import dev.accrete.console.access.Sessions;
+import dev.accrete.console.http.Refusal;
+import io.micronaut.http.HttpRequest;
+import io.micronaut.http.HttpResponse;
+import io.micronaut.http.MediaType;
+import io.micronaut.http.MutableHttpResponse;
+import io.micronaut.http.annotation.Controller;
+import io.micronaut.http.annotation.Get;
+import io.micronaut.http.annotation.Post;
+import io.micronaut.scheduling.TaskExecutors;
+import io.micronaut.scheduling.annotation.ExecuteOn;
+import io.micronaut.security.annotation.Secured;
+import io.micronaut.security.rules.SecurityRule;
+import io.swagger.v3.oas.annotations.Hidden;
+import java.util.Optional;
+import java.util.Set;
+
+/** Turns a token, or a link that holds one, into a session. */
+@Hidden
+@Controller(produces = MediaType.ALL, consumes = MediaType.ALL)
+@Secured(SecurityRule.IS_ANONYMOUS)
+@ExecuteOn(TaskExecutors.IO)
+final class SignInPages {
+  private final Pages pages;
+  private final Sessions sessions;
+  private final Callers callers;
+
+  SignInPages(Pages pages, Sessions sessions, Callers callers) {
+    this.pages = pages;
+    this.sessions = sessions;
+    this.callers = callers;
+  }
+
+  @Get("/sign-in")
+  HttpResponse<String> byLink(HttpRequest<?> request) {
+    Optional<String> ticket = Form.inQuery(request).text("ticket");
+    if (ticket.isEmpty()) {
+      return pages.view(request, "signIn").ok();
+    }
+    return start(
+        request,
+        ticket.flatMap(sessions::tokenIn),
+        "/",
+        "This link has expired, or is from another server. 'accrete up' prints a new one.");
+  }
+
+  /** There is no session yet to bind a CSRF token to, so this goes by what the browser says. */
+  @Post("/sign-in")
+  HttpResponse<String> byToken(HttpRequest<?> request) {
+    if (!Set.of("same-origin", "none")
+        .contains(requireNonNullElse(request.getHeaders().get("Sec-Fetch-Site"), "none"))) {
+      throw new Refusal(403, "Another site tried to sign you in");
+    }
+    Form form = Form.posted(request);
+    String next = form.text("next").filter(path -> path.matches("/(?![/\\\\])[!-~]*")).orElse("/");
+    return start(request, form.text("token"), next, "That token is wrong, expired or revoked.");
+  }
+
+  @Post("/sign-out")
+  HttpResponse<String> signOut(HttpRequest<?> request) {
+    pages.form(request);
+    // A post from another site comes without the cookie, and must not end the session.
+    MutableHttpResponse<String> response = Pages.goTo("/sign-in");
+    return sessions.csrfToken(request).isEmpty()
+        ? response
+        : response.cookie(sessions.end(request));
+  }
+
+  private HttpResponse<String> start(
+      HttpRequest<?> request, Optional<String> token, String next, String refusal) {
+    if (token.flatMap(callers::holding).isEmpty()) {
+      return pages
+          .view(request, "signIn")
+          .with("next", next)
+          .with("refusal", refusal)
+          .into(HttpResponse.unauthorized());
+    }
+    return Pages.goTo(next).cookie(sessions.start(request, token.orElseThrow()));
+  }
+}

@@ -1,0 +1,82 @@
+package dev.accrete.console.pages;
+
+import com.google.common.collect.Lists;
+import dev.accrete.console.Backend;
+import dev.accrete.console.access.Needs;
+import dev.accrete.console.access.Permission;
+import dev.accrete.console.http.Texts;
+import dev.accrete.console.models.Difference;
+import io.micronaut.http.HttpHeaders;
+import io.micronaut.http.HttpRequest;
+import io.micronaut.http.HttpResponse;
+import io.micronaut.http.MediaType;
+import io.micronaut.http.annotation.Controller;
+import io.micronaut.http.annotation.Get;
+import io.micronaut.scheduling.TaskExecutors;
+import io.micronaut.scheduling.annotation.ExecuteOn;
+import io.swagger.v3.oas.annotations.Hidden;
+import java.util.HashMap;
+import java.util.Map;
+
+/** A version, its model card, and its comparison with another. */
+@Hidden
+@Controller(value = "/models/{model}/versions/{version}", produces = MediaType.ALL)
+@Needs(Permission.READ)
+@ExecuteOn(TaskExecutors.IO)
+final class VersionPages {
+  private final Pages pages;
+  private final Backend backend;
+
+  VersionPages(Pages pages, Backend backend) {
+    this.pages = pages;
+    this.backend = backend;
+  }
+
+  @Get
+  HttpResponse<String> version(HttpRequest<?> request, String model, String version) {
+    VersionSheet sheet = VersionSheet.of(backend, Texts.model(model), version);
+    Map<String, String> sizes = new HashMap<>();
+    sheet
+        .artifacts()
+        .forEach(
+            artifact ->
+                sizes.computeIfAbsent(
+                    artifact.digest(),
+                    digest ->
+                        backend
+                            .platform()
+                            .storage()
+                            .keptSize(digest)
+                            .map(Show::bytes)
+                            .orElse(sheet.version().removed() ? "removed" : "missing")));
+    return pages
+        .view(request, "version")
+        .with("sheet", sheet)
+        .with("sizes", sizes)
+        .with("versions", Lists.reverse(backend.registry().versions().all(sheet.model())))
+        .ok();
+  }
+
+  @Get("/card")
+  HttpResponse<String> card(String model, String version) {
+    VersionSheet sheet = VersionSheet.of(backend, Texts.model(model), version);
+    return HttpResponse.ok(ModelCard.of(sheet))
+        .contentType("text/markdown; charset=utf-8")
+        .header(
+            HttpHeaders.CONTENT_DISPOSITION,
+            "attachment; filename*=UTF-8''"
+                + Links.encode(sheet.model() + "-v" + sheet.version().number() + ".md"));
+  }
+
+  @Get("/compare")
+  HttpResponse<String> compare(HttpRequest<?> request, String model, String version) {
+    String name = Texts.model(model);
+    Difference difference =
+        Difference.of(
+            backend,
+            name,
+            backend.version(name, Form.inQuery(request).required("with")),
+            backend.version(name, version));
+    return pages.view(request, "compare").with("model", name).with("difference", difference).ok();
+  }
+}

@@ -1,0 +1,84 @@
+@import dev.accrete.console.access.Permission
+@import dev.accrete.console.pages.Links
+@import dev.accrete.console.pages.Overview
+@import dev.accrete.console.pages.Show
+@import dev.accrete.console.pages.Visit
+@param Visit visit
+@param Overview model
+!{var home = Links.model(model.name()); var live = model.live();}
+@template.part.layout(visit = visit, title = model.name(), model = model.name(), body = @`
+  <div class="heading">
+    <h1><bdi>${model.name()}</bdi></h1>
+    @if(visit.may(Permission.OPERATE))
+      <div class="inline">
+        @if(model.canRollBack())
+          <a class="button" href="${home}/rollback">Roll back…</a>
+        @endif
+        <a class="button primary" href="${home}/new">Teach it new classes</a>
+      </div>
+    @endif
+  </div>
+  @for(var rollout : model.unfinished())
+    <p class="notice">@template.part.badge(rollout.state().word()) <a href="${Links.rollout(rollout.id())}">Rollout ${Show.start(rollout.id())}</a> <bdi>${Show.task(rollout)}</bdi></p>
+  @endfor
+  @if(live == null)
+    <section class="card empty">
+      <h2>Nothing is live yet</h2>
+      <p>@if(visit.may(Permission.OPERATE))<a href="${home}/new">Drop a folder of class folders</a> to learn the first task.@else An operator can start its first rollout.@endif</p>
+    </section>
+  @else
+    <dl class="figures">
+      <div><dt>Live</dt><dd><a href="${Links.version(model.name(), live.number())}">Version ${live.number()}</a></dd></div>
+      <div><dt>Classes</dt><dd>${Show.decimal(live.classes().size(), 0)}</dd></div>
+      <div><dt>Tasks</dt><dd>${live.tasks().size()}</dd></div>
+      <div><dt>Accuracy</dt><dd>${Show.percent(live.accuracy())}</dd></div>
+    </dl>
+  @endif
+  @if(!model.graph().rows().isEmpty())
+    <section class="card">
+      <h2>Versions</h2>
+      @template.part.versionGraph(visit, model)
+    </section>
+  @endif
+  @if(live != null)
+    @if(model.forgetting().rows().isEmpty())
+      <p class="notice">No live version has been evaluated. Give a task a folder <code>eval/</code> beside its <code>train/</code> to see accuracy and forgetting here.</p>
+    @else
+      <div class="columns">
+        <section class="card"><h2>${model.accuracy().title()}</h2>@template.part.chart(model.accuracy())</section>
+        <section class="card"><h2>Forgetting</h2>@template.part.forgetting(model.forgetting())</section>
+      </div>
+    @endif
+    <section class="card">
+      <h2>What the live version knows</h2>
+      <div class="scroll tall" tabindex="0">
+        <table>
+          <thead><tr><th>Task</th><th>Classes</th><th>Submitted by</th><td></td></tr></thead>
+          <tbody>
+          @for(int task : live.tasks())
+            !{var origin = model.origins().get(task);}
+            <tr>
+              <td class="nowrap"><a href="${Links.rollout(origin.id())}">Task ${task}</a></td>
+              <td>@template.part.chips(origin.request().classes().keySet())</td>
+              <td class="nowrap"><bdi>${origin.author().actor()}</bdi></td>
+              <td class="end">@if(task != live.tasks().get(0) && visit.may(Permission.OPERATE))<a href="${home}/retract?task=${task}" aria-label="Retract task ${task}">Retract…</a>@endif</td>
+            </tr>
+          @endfor
+          </tbody>
+        </table>
+      </div>
+    </section>
+    @if(model.traffic() == null)
+      <p class="notice">No prediction in the last 24 hours.@if(visit.may(Permission.PREDICT)) <a href="${home}/try">Try an image.</a>@endif</p>
+    @else
+      <div class="columns">
+        <section class="card"><h2>${model.traffic().title()} <small>last 24 hours, UTC@if(model.trafficIsCut()); only the latest 200,000@endif</small></h2>@template.part.chart(model.traffic())</section>
+        <section class="card"><h2>${model.latency().title()} <small>in the server, of any number of images</small></h2>@template.part.chart(model.latency())</section>
+      </div>
+    @endif
+  @endif
+  <div class="columns">
+    <section class="card"><h2>Policy</h2>@template.part.policy(visit, model)</section>
+    <section class="card"><h2>Canary and shadow</h2>@template.part.trials(visit, model)</section>
+  </div>
+`)

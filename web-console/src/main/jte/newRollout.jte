@@ -1,0 +1,34 @@
+@import dev.accrete.console.pages.Links
+@import dev.accrete.console.pages.Visit
+@param Visit visit
+@param String model
+@param boolean first
+!{var here = Links.model(model) + "/new";}
+@template.part.layout(visit = visit, title = "New rollout", model = model, body = @`
+  <h1>New rollout</h1>
+  <form class="card" id="upload" action="${here}">
+    <h2>From this computer</h2>
+    @template.part.csrf(visit)
+    <div class="drop">
+      <p><b>Drop a folder or a zip here.</b> It holds a folder of images for each class; or <code>train/</code>, with <code>eval/</code> or <code>test/</code> beside it.</p>
+      <label class="button">Choose a folder<input type="file" webkitdirectory></label>
+      <label class="button">Choose a zip<input type="file" accept=".zip"></label>
+    </div>
+    <p class="notice" role="status" hidden></p>
+    <div id="survey"></div>
+    <div id="terms" hidden>
+      @template.part.terms(first, false)
+      <button class="primary">Start the rollout</button>
+    </div>
+  </form>
+  <details class="card">
+    <summary>From an S3 prefix: once, or on a schedule</summary>
+    <form method="post" action="${here}">
+      @template.part.csrf(visit)
+      <div class="fields"><label class="grow">Prefix, in a bucket that the operator has allowed <input name="source" required placeholder="s3://photos/batches"></label></div>
+      @template.part.terms(first, true)
+      <button class="primary">Submit</button>
+    </form>
+  </details>
+  <script type="module" src="/assets/upload.js"></script>
+`)

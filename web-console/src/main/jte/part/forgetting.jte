@@ -1,0 +1,24 @@
+@import dev.accrete.console.pages.Forgetting
+@import dev.accrete.console.pages.Show
+@param Forgetting matrix
+<div class="scroll tall" tabindex="0">
+  <table class="heat ${matrix.isDense() ? "dense" : ""}">
+    <thead><tr><th>Task</th>@for(int task : matrix.tasks())<th scope="col">${task}</th>@endfor</tr></thead>
+    <tbody>
+    @for(var row : matrix.rows())
+      <tr>
+        <th scope="row">v${row.version()}</th>
+        @for(int task : matrix.tasks())
+          !{Double accuracy = row.byTask().get(task);}
+          @if(accuracy == null)
+            <td></td>
+          @else
+            <td class="shade-${Forgetting.shade(accuracy)}" title="Task ${task} in version ${row.version()}">${Show.decimal(100 * accuracy, matrix.isDense() ? 0 : 1)}</td>
+          @endif
+        @endfor
+      </tr>
+    @endfor
+    </tbody>
+  </table>
+</div>
+<p class="muted">Accuracy on each task's classes, in percent. Read down a column to see what was forgotten.</p>

@@ -1,0 +1,17 @@
+@import dev.accrete.console.pages.Show
+@import dev.accrete.registry.Predictions
+@import java.util.List
+@param List<Predictions.Score> scores
+<table class="bars">
+  <thead><tr><th>Class</th><td></td><th class="number">Score</th></tr></thead>
+  <tbody>
+  @for(var score : scores)
+    <tr>
+      <td><bdi>${score.label()}</bdi></td>
+      <td>@template.part.bar(score.score() / Math.max(1, scores.get(0).score()))</td>
+      <td class="number">${Show.decimal(score.score(), 3)}</td>
+    </tr>
+  @endfor
+  </tbody>
+</table>
+<p class="muted">Scores are not probabilities.</p>

@@ -1,0 +1,55 @@
+@import dev.accrete.console.access.Permission
+@import dev.accrete.console.pages.Links
+@import dev.accrete.console.pages.Overview
+@import dev.accrete.console.pages.Show
+@import dev.accrete.console.pages.VersionGraph
+@import dev.accrete.console.pages.Visit
+@import dev.accrete.registry.Aliases
+@import dev.accrete.registry.Verdict
+@param Visit visit
+@param Overview model
+<div class="scroll tall" tabindex="0">
+  <table class="graph">
+    <thead><tr><td></td><th>Version</th><th>Change</th><th class="number">Classes</th><th class="number">Accuracy</th><th>Registered</th><td></td></tr></thead>
+    <tbody>
+    @for(var row : model.graph().rows())
+      !{var version = row.version(); boolean live = version.aliases().contains(Aliases.LIVE);}
+      <tr>
+        <td class="lanes">
+          <svg width="${model.graph().width()}" height="${VersionGraph.HEIGHT}" aria-hidden="true">
+            <path class="branch" d="${row.branches()}"/>
+            <path class="trunk" d="${row.liveLine()}"/>
+            <circle class="${row.onLiveLine() ? "trunk" : "branch"} ${version.retracted() != null ? "hollow" : ""}" cx="${row.x()}" cy="${VersionGraph.HEIGHT / 2}" r="${live ? 6 : 4}"/>
+          </svg>
+        </td>
+        <td>
+          <a href="${Links.version(model.name(), version.number())}"><b>v${version.number()}</b></a>
+          @for(var alias : version.aliases())
+            @template.part.badge(alias)
+          @endfor
+          @for(var trial : model.trials())
+            @if(trial.version() == version.number())
+              @template.part.badge(trial.kind().word())
+            @endif
+          @endfor
+          @if(version.status() != Verdict.Status.CLEARED)
+            @template.part.badge(version.status().word())
+          @endif
+          @if(version.pinned() || version.removed())
+            @template.part.badge(version.removed() ? "removed" : "pinned")
+          @endif
+        </td>
+        <td>${version.retracted() != null ? "Retracts task " + version.retracted() : "Adds task " + version.task()}@if(version.parent() != null) <span class="muted">${version.retracted() != null ? "from" : "to"} v${version.parent()}</span>@endif</td>
+        <td class="number">${version.classes().size()}</td>
+        <td class="number">${Show.percent(version.accuracy())}</td>
+        <td class="muted">${Show.time(version.createdAt())}</td>
+        <td class="end">
+          @if(!live && !version.removed() && visit.may(version.status().mayGoLive() ? Permission.OPERATE : Permission.ADMINISTER))
+            <a href="${Links.model(model.name())}/promote?version=${version.number()}" aria-label="Promote version ${version.number()}">Promote…</a>
+          @endif
+        </td>
+      </tr>
+    @endfor
+    </tbody>
+  </table>
+</div>

@@ -1,0 +1,81 @@
+@import dev.accrete.console.audit.PredictionList
+@import dev.accrete.console.pages.Form
+@import dev.accrete.console.pages.Links
+@import dev.accrete.console.pages.Show
+@import dev.accrete.console.pages.Visit
+@import dev.accrete.console.serving.Outcome
+@import dev.accrete.registry.Page
+@import dev.accrete.registry.Rollout
+@import dev.accrete.registry.Version
+@import java.util.List
+@import java.util.Map
+@param Visit visit
+@param String model
+@param Form query
+@param Page<PredictionList.PredictionView> page
+@param List<Version> versions
+@param Map<Integer, Rollout> origins
+!{var here = Links.model(model) + "/predictions";}
+@template.part.layout(visit = visit, title = "Predictions", model = model, body = @`
+  <div class="heading">
+    <h1>Predictions</h1>
+    <div class="inline">
+      <form class="inline" action="/predictions"><input name="id" required aria-label="A prediction's id" placeholder="A prediction's id"><button>Trace</button></form>
+      <form method="post" action="${here}" enctype="multipart/form-data" data-image-drop>
+        @template.part.csrf(visit)
+        <label class="button">Find an image<input type="file" name="image" required></label>
+        <noscript><button>Find</button></noscript>
+      </form>
+      <a class="button" href="${here}/export${query.queryWith("after", "")}" download>Export CSV</a>
+    </div>
+  </div>
+  <form class="card fields">
+    <label>From (UTC) <input type="datetime-local" name="from" value="${query.value("from")}"></label>
+    <label>Before (UTC) <input type="datetime-local" name="to" value="${query.value("to")}"></label>
+    <label>Version
+      <select name="version">
+        <option value="">any</option>
+        @for(var version : versions)
+          <option selected="${query.value("version").equals("" + version.number())}">${version.number()}</option>
+        @endfor
+      </select>
+    </label>
+    <label>Adapter that took part
+      <select name="task">
+        <option value="">any</option>
+        @for(int task : origins.keySet())
+          <option value="${task}" selected="${query.value("task").equals("" + task)}">Task ${task}</option>
+        @endfor
+      </select>
+    </label>
+    <label class="short">Answer <input name="label" value="${query.value("label")}"></label>
+    <label class="short">Image's SHA-256 <input name="input" value="${query.value("input")}"></label>
+    <button class="primary">Search</button>
+  </form>
+  @if(page.items().isEmpty())
+    <section class="card empty"><h2>No prediction matches</h2><p><a href="${here}">Clear the search</a>, or send the model an image: every answer is recorded here.</p></section>
+  @else
+    <section class="card scroll whole" tabindex="0">
+      <table>
+        <thead><tr><th>Prediction</th><th>At</th><th>Version</th><th>Answer</th><th class="number">Score</th><th>True label</th><th>Adapters</th><th>Caller</th></tr></thead>
+        <tbody>
+        @for(var prediction : page.items())
+          <tr>
+            <td><a href="${Links.prediction(prediction.id())}"><code>${Show.start(prediction.id())}</code></a></td>
+            <td class="muted nowrap">${Show.time(prediction.at())}</td>
+            <td><a href="${Links.version(model, prediction.version())}">v${prediction.version()}</a></td>
+            <td><bdi>${prediction.label()}</bdi></td>
+            <td class="number">${Show.decimal(prediction.scores().get(0).score(), 3)}</td>
+            <td class="${prediction.label().equals(prediction.trueLabel()) ? "up" : "down"}"><bdi>${prediction.trueLabel()}</bdi></td>
+            <td>${Show.brief(prediction.adapters().stream().map(Outcome.Adapter::task).toList())}</td>
+            <td><bdi>${prediction.caller()}</bdi></td>
+          </tr>
+        @endfor
+        </tbody>
+      </table>
+    </section>
+    @if(page.next() != null)
+      @template.part.more(query.queryWith("after", page.next()), "Older predictions")
+    @endif
+  @endif
+`)

@@ -1,0 +1,37 @@
+@import dev.accrete.console.access.Permission
+@import dev.accrete.console.pages.Links
+@import dev.accrete.console.pages.Proposal
+@import dev.accrete.console.pages.Visit
+@param Visit visit
+@param Proposal proposal
+@template.part.layout(visit = visit, title = proposal.title(), model = proposal.model(), body = @`
+  <h1>${proposal.title()}</h1>
+  <section class="card">
+    <h2>What will change</h2>
+    <ul>
+      @for(var effect : proposal.effects())
+        <li>${effect}</li>
+      @endfor
+    </ul>
+    @if(proposal.difference() != null)
+      @template.part.difference(proposal.difference())
+    @endif
+  </section>
+  @if(proposal.obstacle() != null)
+    <p class="notice bad" role="alert">This version ${proposal.obstacle()}. Only an admin's override can put it in service.</p>
+  @endif
+  @if(proposal.obstacle() == null || visit.may(Permission.ADMINISTER))
+    <form class="card fields" method="post" action="${visit.path()}">
+      @template.part.csrf(visit)
+      @for(var field : proposal.fields().entrySet())
+        <input type="hidden" name="${field.getKey()}" value="${field.getValue()}">
+      @endfor
+      @if(proposal.obstacle() != null)
+        <label class="check"><input type="checkbox" name="override" required> Override it, on the record</label>
+      @endif
+      @template.part.reason()
+      <button class="primary">${proposal.button()}</button>
+      <a class="button" href="${Links.model(proposal.model())}">Leave it</a>
+    </form>
+  @endif
+`)

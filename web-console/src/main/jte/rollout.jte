@@ -1,0 +1,136 @@
+@import dev.accrete.console.access.Permission
+@import dev.accrete.console.pages.Chart
+@import dev.accrete.console.pages.Links
+@import dev.accrete.console.pages.Show
+@import dev.accrete.console.pages.Visit
+@import dev.accrete.registry.Rollout
+@import dev.accrete.registry.StepLog
+@import dev.accrete.registry.Verdict
+@import java.util.List
+@param Visit visit
+@param Rollout rollout
+@param List<StepLog.Attempt> attempts
+@param Chart losses
+@param List<Verdict> verdicts
+!{
+  var here = Links.rollout(rollout.id());
+  var progress = rollout.progress();
+  boolean waiting = rollout.state() == Rollout.State.WAITING;
+  boolean decides = waiting && visit.may(Permission.APPROVE) && !rollout.author().actor().equals(visit.caller().name());
+  boolean cancels = rollout.endedAt() == null && visit.may(Permission.OPERATE);
+  boolean retries = rollout.state().mayBeRetried() && rollout.retriedAs() == null && rollout.retracts() == null && visit.may(Permission.OPERATE);
+}
+@template.part.layout(visit = visit, title = "Rollout " + Show.start(rollout.id()), model = rollout.model(), body = @`
+  <h1 id="title" data-live="${rollout.done() ? "ended" : waiting || rollout.state() == Rollout.State.SCHEDULED ? "slow" : "fast"}" aria-live="polite">Rollout ${Show.start(rollout.id())} @template.part.badge(rollout.state().word())</h1>
+  <div id="notices" data-live>
+    @if(rollout.error() != null)
+      <p class="notice bad"><bdi class="typed">${rollout.error().message()}</bdi></p>
+    @elseif(waiting)
+      <p class="notice warn">Someone other than <bdi>${rollout.author().actor()}</bdi> must approve version ${rollout.version()}.@if(rollout.parent() != null) <a href="${Links.version(rollout.model(), rollout.version())}/compare?with=${rollout.parent()}">See what it changes.</a>@endif</p>
+    @endif
+    @for(var warning : rollout.warnings())
+      <p class="notice warn">${warning}</p>
+    @endfor
+    @if(progress != null)
+      <div class="notice">
+        <b>${progress.step()}</b>
+        @if(progress.epoch() != null)
+          epoch ${progress.epoch()} of ${progress.epochs()}
+        @elseif(progress.done() != null && progress.total() != null)
+          ${Show.decimal(progress.done(), 0)} of ${Show.decimal(progress.total(), 0)} ${progress.unit()}
+        @endif
+        @if(progress.done() != null && progress.total() != null)
+          <progress value="${progress.done()}" max="${progress.total()}" aria-label="${progress.step()}"></progress>
+        @endif
+      </div>
+    @endif
+  </div>
+  <div id="actions" data-live>
+    @if(decides || cancels || retries)
+      <form class="card fields" method="post">
+        @template.part.csrf(visit)
+        <%-- Enter in the field presses the first button, and must not decide anything. --%>
+        <button disabled hidden></button>
+        @template.part.reason()
+        @if(decides)
+          <button class="primary" formaction="${here}/approve">Approve</button>
+          <button class="danger" formaction="${here}/reject">Reject</button>
+        @endif
+        @if(retries)
+          <button class="primary" formaction="${here}/retry">Retry on the live version</button>
+        @endif
+        @if(cancels)
+          <button class="danger" formaction="${here}/cancel">Cancel the rollout</button>
+        @endif
+      </form>
+    @endif
+  </div>
+  <section class="card" id="facts" data-live>
+    <dl class="facts">
+      @if(rollout.retracts() != null)
+        <dt>Retracts</dt><dd>Task ${rollout.retracts()}</dd>
+      @elseif(!rollout.request().classes().isEmpty())
+        <dt>Learns</dt><dd>@template.part.chips(rollout.request().classes().keySet())</dd>
+        <dt>From</dt><dd>${Show.count(rollout.request().classes().values().stream().mapToInt(Integer::intValue).sum(), "image")}</dd>
+      @endif
+      @if(rollout.request().source() != null)
+        <dt>Source</dt><dd><bdi>${rollout.request().source().training()}</bdi></dd>
+      @endif
+      <dt>Submitted</dt><dd>by <bdi>${rollout.author().actor()}</bdi> at ${Show.time(rollout.submittedAt())}@if(rollout.terms().schedule() != null), through a <a href="/schedules">schedule</a>@endif</dd>
+      @if(rollout.author().reason() != null)
+        <dt>Reason</dt><dd><bdi class="typed">${rollout.author().reason()}</bdi></dd>
+      @endif
+      @if(rollout.terms().notBefore() != null)
+        <dt>Not before</dt><dd>${Show.time(rollout.terms().notBefore())}</dd>
+      @endif
+      @if(rollout.parent() != null)
+        <dt>Builds on</dt><dd><a href="${Links.version(rollout.model(), rollout.parent())}">Version ${rollout.parent()}</a></dd>
+      @endif
+      @if(rollout.version() != null)
+        <dt>Made</dt><dd><a href="${Links.version(rollout.model(), rollout.version())}">Version ${rollout.version()}</a>@if(!rollout.terms().promotes()), as a candidate@endif</dd>
+      @endif
+      @if(rollout.terms().retryOf() != null)
+        <dt>Retries</dt><dd><a href="${Links.rollout(rollout.terms().retryOf())}">Rollout ${Show.start(rollout.terms().retryOf())}</a></dd>
+      @endif
+      @if(rollout.retriedAs() != null)
+        <dt>Retried as</dt><dd><a href="${Links.rollout(rollout.retriedAs())}">Rollout ${Show.start(rollout.retriedAs())}</a></dd>
+      @endif
+      @if(!verdicts.isEmpty())
+        <dt>Verdict</dt><dd>@template.part.verdicts(verdicts)</dd>
+      @endif
+      <dt>Id</dt><dd><code class="digest">${rollout.id().toString()}</code></dd>
+    </dl>
+  </section>
+  <div class="columns">
+    <section class="card" id="steps" data-live>
+      <h2>Steps</h2>
+      @if(attempts.isEmpty())
+        <p class="muted">None has started.</p>
+      @else
+        <div class="scroll tall" tabindex="0">
+          <table>
+            <thead><tr><th>Step</th><th class="number">Attempt</th><th class="number">Time</th><th>Outcome</th></tr></thead>
+            <tbody>
+            @for(var attempt : attempts)
+              <tr>
+                <td>${attempt.step()}</td>
+                <td class="number">${attempt.attempt()}</td>
+                <td class="number">${Show.duration(attempt.startedAt(), attempt.endedAt())}</td>
+                <td>@template.part.badge(state = attempt.endedAt() == null ? "running" : attempt.error() == null ? "succeeded" : "failed") ${attempt.error()}</td>
+              </tr>
+            @endfor
+            </tbody>
+          </table>
+        </div>
+      @endif
+    </section>
+    <section class="card" id="losses" data-live>
+      <h2>${losses.title()}</h2>
+      @if(losses.places().isEmpty())
+        <p class="muted">${rollout.version() == null && rollout.retracts() == null ? "No epoch has ended." : "It needed no training."}</p>
+      @else
+        @template.part.chart(losses)
+      @endif
+    </section>
+  </div>
+`)

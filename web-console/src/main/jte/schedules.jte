@@ -1,0 +1,49 @@
+@import dev.accrete.console.access.Permission
+@import dev.accrete.console.pages.Links
+@import dev.accrete.console.pages.SchedulePages
+@import dev.accrete.console.pages.Show
+@import dev.accrete.console.pages.Visit
+@import dev.accrete.registry.Page
+@import dev.accrete.registry.Schedules
+@param Visit visit
+@param Page<SchedulePages.Entry> page
+@template.part.layout(visit = visit, title = "Schedules", body = @`
+  <h1>Schedules</h1>
+  @for(var entry : page.items())
+    !{var schedule = entry.schedule(); boolean paused = schedule.state() == Schedules.State.PAUSED;}
+    <section class="card">
+      <h2><a href="${Links.model(schedule.model())}"><bdi>${schedule.model()}</bdi></a> from <bdi>${schedule.definition().source()}</bdi> @template.part.badge(schedule.state().word())</h2>
+      @if(schedule.lastError() != null)
+        <p class="notice bad">${schedule.lastError()}</p>
+      @endif
+      <dl class="facts">
+        <dt>When</dt><dd><code>${schedule.definition().cron()}</code> in ${schedule.definition().timeZone()}, as <bdi>${schedule.creator()}</bdi></dd>
+        <dt>Next runs</dt><dd>${entry.nextRuns() == null ? "Temporal does not answer" : paused ? "none while it is paused" : String.join(" · ", entry.nextRuns().stream().map(Show::time).toList())}</dd>
+        <dt>Last run</dt><dd>${schedule.lastRunAt() == null ? "none yet" : Show.time(schedule.lastRunAt())}</dd>
+        <dt>Latest batches</dt>
+        <dd>
+          <ul class="plain">
+            @for(var rollout : entry.latest())
+              <li>@template.part.badge(rollout.state().word()) <a href="${Links.rollout(rollout.id())}"><bdi>${rollout.request().source().training()}</bdi></a></li>
+            @else
+              <li>None yet. Write a file <code>_SUCCESS</code> into a folder under the prefix.</li>
+            @endfor
+          </ul>
+        </dd>
+      </dl>
+      @if(visit.may(Permission.OPERATE))
+        <form class="fields" method="post" action="/schedules/${schedule.id().toString()}">
+          @template.part.csrf(visit)
+          @template.part.reason()
+          <button name="state" value="${paused ? "active" : "paused"}">${paused ? "Resume" : "Pause"}</button>
+          <button name="state" value="deleted" class="danger">Delete</button>
+        </form>
+      @endif
+    </section>
+  @else
+    <section class="card empty"><h2>No schedule yet</h2><p>A schedule learns each new batch under an S3 prefix. An operator sets one up under a <a href="/">model's</a> New rollout, or with <code>accrete schedule</code>.</p></section>
+  @endfor
+  @if(page.next() != null)
+    @template.part.more(href = "?after=" + page.next(), text = "More schedules")
+  @endif
+`)

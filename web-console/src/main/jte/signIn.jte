@@ -1,0 +1,18 @@
+@import dev.accrete.console.pages.Visit
+@param Visit visit
+@param String next = "/"
+@param String refusal = null
+@template.part.layout(visit = visit, title = "Sign in", body = @`
+  <section class="card narrow">
+    <h1>Sign in</h1>
+    @if(refusal != null)
+      <p class="notice bad" role="alert">${refusal}</p>
+    @endif
+    <p>Open the link that <code>accrete up</code> prints, or paste a token from an admin.</p>
+    <form class="fields" method="post" action="/sign-in">
+      <input type="hidden" name="next" value="${next}">
+      <label class="grow">Token <input type="password" name="token" required autofocus autocomplete="current-password"></label>
+      <button class="primary">Sign in</button>
+    </form>
+  </section>
+`)

@@ -1,0 +1,86 @@
+@import dev.accrete.console.audit.Replay
+@import dev.accrete.console.audit.Trace
+@import dev.accrete.console.pages.Links
+@import dev.accrete.console.pages.Show
+@import dev.accrete.console.pages.Visit
+@param Visit visit
+@param Trace trace
+@param String thumbnail = null
+@param String noImage = null
+@param Replay replay = null
+@param String refusal = null
+!{var skipped = trace.adapters().stream().filter(origin -> origin.part().equals("skipped")).toList();}
+@template.part.layout(visit = visit, title = "Trace " + Show.start(trace.id()), model = trace.model(), body = @`
+  <div class="heading">
+    <h1>Why it answered <bdi>${trace.label()}</bdi></h1>
+    <div class="inline unprinted">
+      <form method="post" enctype="multipart/form-data" data-image-drop>
+        @template.part.csrf(visit)
+        @if(thumbnail != null)
+          <button class="primary">Replay</button>
+        @else
+          <label class="button primary">Replay with the image<input type="file" name="image" required></label>
+          <noscript><button>Replay</button></noscript>
+        @endif
+      </form>
+      <button type="button" data-print>Print</button>
+    </div>
+  </div>
+  @if(refusal != null)
+    <p class="notice bad" role="alert">${refusal}</p>
+  @elseif(replay != null)
+    <p class="notice ${replay.matches() ? "good" : "bad"}" role="status">
+      <b>The replay ${replay.matches() ? "matches" : "does not match"} the record.</b>
+      Version ${replay.version()} in ${replay.precision()} gives <bdi>${replay.label()}</bdi>, and scores that differ by at most ${Show.decimal(replay.difference(), 7)}.
+    </p>
+  @endif
+  <ol class="trail">
+    <li class="card">
+      <h2>The input</h2>
+      <div class="pictured">
+        @if(thumbnail != null)
+          <img src="${thumbnail}" alt="The square that the model saw" width="132" height="132">
+        @endif
+        <dl class="facts">
+          <dt>Prediction</dt><dd><code class="digest">${trace.id().toString()}</code></dd>
+          <dt>Asked</dt><dd>by <b><bdi>${trace.caller()}</bdi></b> at ${Show.time(trace.at())}</dd>
+          <dt>Image</dt><dd><code class="digest">${trace.input()}</code> <span class="muted">${noImage}</span></dd>
+          <dt>Answered</dt><dd>by <a href="${Links.version(trace.model(), trace.version())}">version ${trace.version()}</a> of <bdi>${trace.model()}</bdi>, in ${trace.precision()}@if(trace.removed()). Its artifacts have been removed since@endif</dd>
+          <dt>Manifest</dt><dd><code class="digest">${trace.manifest()}</code></dd>
+        </dl>
+      </div>
+    </li>
+    <li class="card">
+      <h2>The allocator</h2>
+      <p>It read the image through the backbone ${trace.backbone()} and the first adapter, and
+        ${trace.adapters().stream().anyMatch(origin -> origin.part().equals("mixed")) ? "chose which adapters would answer" : "was sure enough to answer alone"}. Every task of the version has shaped it.</p>
+      <dl class="facts">
+        <dt>Snapshot</dt><dd><code class="digest">${trace.allocator().snapshot()}</code></dd>
+        <dt>Weights</dt><dd><code class="digest">${trace.allocator().weights()}</code></dd>
+      </dl>
+    </li>
+    <li class="card">
+      <h2>The adapters, and the tasks, data and people behind them</h2>
+      @for(var origin : trace.adapters())
+        @if(!origin.part().equals("skipped"))
+          @template.part.origin(trace.model(), origin)
+        @endif
+      @endfor
+      @if(!skipped.isEmpty())
+        <details>
+          <summary>${Show.count(skipped.size(), "task")} whose adapter did not run</summary>
+          @for(var origin : skipped)
+            @template.part.origin(trace.model(), origin)
+          @endfor
+        </details>
+      @endif
+    </li>
+    <li class="card">
+      <h2>The answer</h2>
+      @if(trace.trueLabel() != null)
+        <p>Its true label was reported as <b><bdi>${trace.trueLabel()}</bdi></b>.</p>
+      @endif
+      @template.part.scores(trace.scores())
+    </li>
+  </ol>
+`)

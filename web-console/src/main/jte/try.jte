@@ -1,0 +1,76 @@
+@import dev.accrete.console.access.Permission
+@import dev.accrete.console.pages.Links
+@import dev.accrete.console.pages.Show
+@import dev.accrete.console.pages.Visit
+@import dev.accrete.console.serving.Outcome
+@import dev.accrete.registry.Predictions
+@import dev.accrete.registry.Rollout
+@import dev.accrete.registry.Version
+@import java.util.List
+@import java.util.Map
+@param Visit visit
+@param String model
+@param String chosen
+@param List<Version> versions
+@param Outcome.Answered answer = null
+@param String thumbnail = null
+@param Map<Integer, Rollout> origins = null
+@param String failure = null
+@template.part.layout(visit = visit, title = "Try it", model = model, body = @`
+  <h1>Try it</h1>
+  @if(versions.isEmpty())
+    <section class="card empty"><h2>It has no version yet</h2><p>It can answer once <a href="${Links.model(model)}">it</a> has learned a task.</p></section>
+  @else
+    <form class="drop" method="post" enctype="multipart/form-data" data-image-drop>
+      @template.part.csrf(visit)
+      <p><b>Drop an image here.</b> The answer goes on record, as any other does.</p>
+      <select name="version" aria-label="Version">
+        <option>live</option>
+        @for(var version : versions)
+          <option value="${version.number()}" selected="${chosen.equals("" + version.number())}">v${version.number()}</option>
+        @endfor
+      </select>
+      <label class="button">Choose an image<input type="file" name="image" required></label>
+      <noscript><button>Ask</button></noscript>
+    </form>
+  @endif
+  @if(failure != null)
+    <p class="notice bad" role="alert">${failure}</p>
+  @endif
+  @if(answer != null)
+    <section class="card pictured">
+      <img src="${thumbnail}" alt="The square that the model saw" width="224" height="224">
+      <div>
+        <div class="heading">
+          <h2 class="answer"><bdi>${answer.label()}</bdi> <small>says version ${answer.version()} of <bdi>${answer.file()}</bdi></small></h2>
+          @if(visit.may(Permission.AUDIT))
+            <a class="button" href="${Links.prediction(answer.id())}">Open the trace</a>
+          @endif
+        </div>
+        @template.part.scores(answer.scores().stream().map(score -> new Predictions.Score(score.label(), score.score())).toList())
+      </div>
+    </section>
+    <section class="card">
+      <h2>Each adapter's part</h2>
+      @if(answer.adapters().stream().noneMatch(adapter -> adapter.part().equals("mixed")))
+        <p class="muted">The allocator was sure, so it answered alone, from the first adapter's features.</p>
+      @endif
+      <div class="scroll tall" tabindex="0">
+        <table class="bars">
+          <thead><tr><th>Adapter</th><th>Its classes</th><th>Part</th><td></td><th class="number">Weight</th></tr></thead>
+          <tbody>
+          @for(var adapter : answer.adapters())
+            <tr class="${adapter.part().equals("skipped") ? "muted" : ""}">
+              <td class="nowrap">Task ${adapter.task()}</td>
+              <td class="prose"><bdi>${Show.brief(origins.get(adapter.task()).request().classes().keySet())}</bdi></td>
+              <td class="nowrap">${Show.part(adapter.part())}</td>
+              <td>@template.part.bar(adapter.weight(), "second")</td>
+              <td class="number">${Show.decimal(adapter.weight(), 3)}</td>
+            </tr>
+          @endfor
+          </tbody>
+        </table>
+      </div>
+    </section>
+  @endif
+`)

@@ -1,0 +1,113 @@
+@import dev.accrete.console.pages.Links
+@import dev.accrete.console.pages.Show
+@import dev.accrete.console.pages.VersionSheet
+@import dev.accrete.console.pages.Visit
+@import dev.accrete.registry.Version
+@import java.util.List
+@import java.util.Map
+@param Visit visit
+@param VersionSheet sheet
+@param Map<String, String> sizes
+@param List<Version> versions
+!{var version = sheet.version(); var here = Links.version(sheet.model(), version.number());}
+@template.part.layout(visit = visit, title = "Version " + version.number(), model = sheet.model(), body = @`
+  <div class="heading">
+    <h1>Version ${version.number()}
+      @for(var alias : version.aliases())
+        @template.part.badge(alias)
+      @endfor
+      @if(version.removed())
+        @template.part.badge("removed")
+      @endif
+    </h1>
+    <div class="inline">
+      @if(versions.size() > 1)
+        <form class="inline" action="${here}/compare">
+          <select name="with" aria-label="The version to compare with">
+            @for(var other : versions)
+              @if(other.number() != version.number())
+                <option value="${other.number()}" selected="${Integer.valueOf(other.number()).equals(version.parent())}">with v${other.number()}</option>
+              @endif
+            @endfor
+          </select>
+          <button>Compare</button>
+        </form>
+      @endif
+      <a class="button" href="${here}/card" download>Model card</a>
+    </div>
+  </div>
+  <dl class="figures">
+    <div><dt>Classes</dt><dd>${Show.decimal(version.classes().size(), 0)}</dd></div>
+    <div><dt>Tasks</dt><dd>${version.tasks().size()}</dd></div>
+    <div><dt>Accuracy@if(sheet.counts() != null), ${Show.count(sheet.counts().images(), "image")}@endif</dt><dd>${Show.percent(version.accuracy())}</dd></div>
+    <div><dt>In service, ${Show.count(sheet.reported() == null ? 0 : sheet.reported().reported(), "true label")}</dt><dd>${Show.percent(sheet.reported() == null ? null : sheet.reported().accuracy())}</dd></div>
+  </dl>
+  <section class="card">
+    <h2>How it came to be</h2>
+    <p>
+      <a href="${Links.rollout(version.rollout())}">Rollout ${Show.start(version.rollout())}</a>
+      ${version.retracted() != null ? "took task " + version.retracted() + " out of" : "added task " + version.task() + " to"}
+      @if(version.parent() == null)the backbone ${sheet.manifest().backbone().source()}@else<a href="${Links.version(sheet.model(), version.parent())}">version ${version.parent()}</a>@endif
+      at ${Show.time(version.createdAt())}.
+    </p>
+    @template.part.verdicts(sheet.verdicts())
+  </section>
+  @if(sheet.counts() == null)
+    <p class="notice">None of its tasks came with evaluation images. <code>accrete evaluate</code> measures it on any folder.</p>
+  @else
+    <div class="columns">
+      <section class="card">
+        <h2>Accuracy by class <small>weakest first</small></h2>
+        <div class="scroll" tabindex="0">
+          <table class="bars">
+            <thead><tr><th>Class</th><td></td><th class="number">Right</th><th class="number">Accuracy</th></tr></thead>
+            <tbody>
+            @for(var count : sheet.weakestFirst())
+              !{double accuracy = (double) count.correct() / count.images();}
+              <tr><td><bdi>${count.label()}</bdi></td><td>@template.part.bar(accuracy)</td><td class="number">${count.correct()} of ${count.images()}</td><td class="number">${Show.percent(accuracy)}</td></tr>
+            @endfor
+            </tbody>
+          </table>
+        </div>
+      </section>
+      <section class="card">
+        <h2>Most confused</h2>
+        @if(sheet.mostConfused().isEmpty())
+          <p class="muted">It was right on every evaluation image.</p>
+        @else
+          <div class="scroll" tabindex="0">
+            <table>
+              <thead><tr><th>True class</th><th>Taken for</th><th class="number">Images</th></tr></thead>
+              <tbody>
+              @for(var cell : sheet.mostConfused())
+                <tr><td><bdi>${cell.label()}</bdi></td><td><bdi>${cell.predicted()}</bdi></td><td class="number">${cell.count()}</td></tr>
+              @endfor
+              </tbody>
+            </table>
+          </div>
+        @endif
+      </section>
+    </div>
+  @endif
+  <section class="card">
+    <h2>Artifacts</h2>
+    <div class="scroll tall" tabindex="0">
+      <table>
+        <thead><tr><th>Artifact</th><th>SHA-256</th><th class="number">Size</th></tr></thead>
+        <tbody>
+        @for(var artifact : sheet.artifacts())
+          <tr><td>${artifact.what()}</td><td><code class="digest">${artifact.digest()}</code></td><td class="number">${sizes.get(artifact.digest())}</td></tr>
+        @endfor
+        </tbody>
+      </table>
+    </div>
+  </section>
+  <section class="card">
+    <h2>Recipe <small>on ${sheet.manifest().backbone().source()}</small></h2>
+    <dl class="settings">
+      @for(var setting : sheet.recipe().entrySet())
+        <div><dt>${setting.getKey()}</dt><dd>${setting.getValue()}</dd></div>
+      @endfor
+    </dl>
+  </section>
+`)

@@ -1,0 +1,276 @@
+package dev.accrete.console.pages;
+
+import static com.microsoft.playwright.assertions.PlaywrightAssertions.assertThat;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import com.google.common.collect.Iterables;
+import com.microsoft.playwright.Locator;
+import com.microsoft.playwright.Page;
+import com.microsoft.playwright.assertions.PlaywrightAssertions;
+import com.microsoft.playwright.options.AriaRole;
+import com.microsoft.playwright.options.FilePayload;
+import dev.accrete.console.testing.Api;
+import dev.accrete.console.testing.Chromium;
+import dev.accrete.console.testing.Tar;
+import dev.accrete.learner.testing.Swatches;
+import dev.accrete.local.Endpoints;
+import dev.accrete.local.testing.TestServers;
+import dev.accrete.registry.store.Bucket;
+import java.io.IOException;
+import java.nio.charset.Charset;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Map;
+import java.util.regex.Pattern;
+import org.assertj.core.api.Assertions;
+import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+class BrowserTest {
+  private static final String MARKUP = "<img src=x onerror='alert(1)'> \"é\" & 河  שלום";
+
+  @TempDir static Path folder;
+  private static Chromium chromium;
+  private static Api api;
+  private static Bucket photos;
+  private static String bucket;
+
+  @BeforeAll
+  static void start() {
+    chromium = new Chromium();
+    PlaywrightAssertions.setDefaultAssertionTimeout(20_000);
+    Endpoints.ObjectStore theirs = TestServers.fresh().objects();
+    photos = Api.bucketOf(theirs);
+    bucket = theirs.bucket();
+    api = new Api(folder, Map.of("ACCRETE_SOURCE_BUCKETS", bucket));
+  }
+
+  @AfterEach
+  void theBrowsersConsoleHasNoError() {
+    List<String> errors = List.copyOf(chromium.errors);
+    chromium.errors.clear();
+    Assertions.assertThat(errors).isEmpty();
+  }
+
+  @AfterAll
+  static void stop() {
+    if (chromium != null) {
+      chromium.close();
+      api.close();
+      photos.close();
+    }
+  }
+
+  private static Page open(String token, String path) {
+    Page page = chromium.open(api.signInLink(token));
+    page.navigate(path);
+    return page;
+  }
+
+  private static Locator control(Page page, AriaRole role, String name) {
+    return page.getByRole(role, new Page.GetByRoleOptions().setName(name).setExact(true));
+  }
+
+  private static void follow(Page page, String link) {
+    control(page, AriaRole.LINK, link).first().click();
+    page.waitForLoadState();
+  }
+
+  private static void press(Page page, String button) {
+    control(page, AriaRole.BUTTON, button).click();
+    page.waitForLoadState();
+  }
+
+  private static void decide(Page page, String button, String reason) {
+    page.getByLabel("Reason, for the audit log").fill(reason);
+    press(page, button);
+  }
+
+  private static FilePayload image(String label) {
+    return new FilePayload("photo.png", "image/png", Swatches.png(label, 999));
+  }
+
+  private static Locator content(Page page) {
+    return page.locator("main");
+  }
+
+  @Test
+  void uploadATaskWatchItTryAnImageTraceItRollBackAndFindThatInTheAuditLog() throws IOException {
+    api.learnFirst("land", Tar.judged("a", "b"));
+    Path task =
+        Tar.judged(MARKUP, "d", "unwanted")
+            .file("train/d/notes.txt", new byte[] {1})
+            .writeTo(folder.resolve("task"));
+    Page page = open(Api.TOKEN, "/");
+    follow(page, "land");
+    follow(page, "New rollout");
+    page.getByLabel("Choose a folder").setInputFiles(task);
+    assertThat(page.locator("#survey")).containsText("3 classes, 18 training images");
+    assertThat(page.locator("#survey .warn")).containsText("task/train/d/notes.txt");
+    assertThat(page.locator(".thumbnails img")).hasCount(18);
+    page.getByLabel("unwanted").uncheck();
+    press(page, "Start the rollout");
+
+    assertThat(page.locator("h1")).containsText("succeeded");
+    assertThat(page.locator("#losses circle")).hasCount(2);
+    assertThat(page.locator("#facts .chip")).hasText(new String[] {MARKUP, "d"});
+
+    follow(page, "Try it");
+    page.getByLabel("Choose an image").setInputFiles(image(MARKUP));
+    assertThat(page.locator(".answer")).containsText(MARKUP);
+    follow(page, "Open the trace");
+    assertThat(page.locator(".origin").first()).containsText("by owner");
+    page.getByLabel("Replay with the image").setInputFiles(image(MARKUP));
+    assertThat(page.getByRole(AriaRole.STATUS)).containsText("matches the record");
+
+    follow(page, "Predictions");
+    page.getByLabel("Find an image").setInputFiles(image(MARKUP));
+    page.waitForURL(Pattern.compile("input="));
+    assertThat(page.locator("tbody tr")).containsText(new String[] {MARKUP});
+    Assertions.assertThat(
+            page.waitForDownload(() -> control(page, AriaRole.LINK, "Export CSV").click()).path())
+        .content(UTF_8)
+        .hasLineCount(2);
+
+    page.navigate("/models/land");
+    follow(page, "Roll back…");
+    assertThat(page.locator(".chip")).hasText(new String[] {MARKUP, "d"});
+    decide(page, "Roll back to version 1", MARKUP);
+    assertThat(page.locator(".figures")).containsText("Version 1");
+
+    follow(page, "Audit");
+    Locator newest = page.locator("tbody tr").first();
+    assertThat(newest).containsText("alias rolled back");
+    Assertions.assertThat(newest.locator(".typed").innerText()).isEqualTo(MARKUP);
+    press(page, "Verify");
+    assertThat(page.getByRole(AriaRole.STATUS)).containsText("All is well");
+  }
+
+  @Test
+  void aPolicyAnApprovalACanaryAndARetractionEachShowTheirChangeFirst() throws IOException {
+    api.learnFirst("rules", Tar.judged("a", "b"));
+    Page owner = open(Api.TOKEN, "/models/rules");
+    owner.getByText("Change the policy").click();
+    owner.getByLabel("Least accuracy, %").fill("57");
+    owner.getByLabel("Someone else must approve").check();
+    press(owner, "Review the policy…");
+    assertThat(content(owner)).containsText("Least accuracy goes from none to 57%.");
+    decide(owner, "Change the policy", "stricter");
+
+    follow(owner, "New rollout");
+    owner
+        .getByLabel("Choose a zip")
+        .setInputFiles(
+            new FilePayload(
+                "task.zip",
+                "application/zip",
+                new Tar().images("top/", 6, 0, "café").zip(Charset.forName("IBM437"))));
+    assertThat(owner.locator("#survey tbody")).containsText("café");
+    press(owner, "Start the rollout");
+    assertThat(owner.locator("h1")).containsText("waiting");
+    assertThat(control(owner, AriaRole.BUTTON, "Approve")).hasCount(0);
+    decide(open(api.token("bo", "approver"), owner.url()), "Approve", "fine");
+    assertThat(owner.locator("h1")).containsText("succeeded");
+
+    owner.navigate("/models/rules");
+    owner.getByText("Start one").click();
+    press(owner, "Review the trial…");
+    decide(owner, "Start a canary", "to compare");
+    follow(owner, "Retract task 2");
+    assertThat(content(owner)).containsText("no longer know 1 class: café");
+    assertThat(content(owner)).containsText("The canary of version 1 will end.");
+    decide(owner, "Retract", "withdrawn");
+    assertThat(owner.locator("h1")).containsText("succeeded");
+
+    owner.navigate("/models/rules");
+    follow(owner, "Promote version 2");
+    decide(owner, "Promote version 2", "after all");
+    follow(owner, "Version 2");
+    Assertions.assertThat(
+            owner.waitForDownload(() -> control(owner, AriaRole.LINK, "Model card").click()).path())
+        .content(UTF_8)
+        .contains("| approved | bo |", "café (6)");
+    press(owner, "Compare");
+    assertThat(owner.locator(".chip")).hasText("café");
+  }
+
+  @Test
+  void aNewModelIsScheduledAndALaterRolloutIsInTheBrowsersZone() {
+    Page page = open(Api.TOKEN, "/");
+    page.getByLabel("A new model's name").fill("nächtlich");
+    page.keyboard().press("Enter");
+    assertThat(content(page)).containsText("Nothing is live yet");
+    String newRollout = page.url() + "/new";
+
+    for (String when : List.of("Later", "On a schedule")) {
+      page.navigate(newRollout);
+      page.getByText("From an S3 prefix").click();
+      Locator form = page.locator("details form");
+      form.getByLabel("Prefix, in a bucket").fill("s3://" + bucket + "/in");
+      form.getByLabel(when).check();
+      if (when.equals("Later")) {
+        form.getByLabel("Not before").fill("2100-01-01T09:00");
+        press(page, "Submit");
+        assertThat(content(page)).containsText("2100-01-01 00:00:00 UTC");
+        decide(page, "Cancel the rollout", "too far off");
+        assertThat(page.locator("h1")).containsText("cancelled");
+      } else {
+        press(page, "Submit");
+      }
+    }
+    assertThat(content(page)).containsText("17:00:00 UTC");
+    decide(page, "Pause", "holiday");
+    decide(page, "Resume", "back");
+    decide(page, "Delete", "done");
+    assertThat(content(page)).containsText("No schedule yet");
+  }
+
+  @Test
+  void aViewerSeesNoActionAndNoPageOverflowsANarrowWindow() {
+    api.learnFirst("seen", Tar.judged("a", "w".repeat(200)));
+    String rollout = api.learn("seen", "", Tar.judged("c")).get("id").asText();
+    String prediction = api.predict("seen", "live", "w".repeat(200)).get("id").asText();
+    List<String> common =
+        List.of(
+            "/",
+            "/models/seen",
+            "/models/seen/versions/2",
+            "/rollouts",
+            "/rollouts/" + rollout,
+            "/schedules");
+
+    Page viewer = open(api.token("vi", "viewer"), "/");
+    for (String path : common) {
+      viewer.navigate(path);
+      assertThat(
+              viewer.locator(
+                  "main form[method=post], a:text-matches('…|New rollout|Try it|Audit')"))
+          .hasCount(0);
+    }
+    Page owner = open(Api.TOKEN, "/");
+    owner.setViewportSize(360, 700);
+    for (String path :
+        Iterables.concat(
+            common,
+            List.of(
+                "/models/seen/new",
+                "/models/seen/try",
+                "/models/seen/predictions",
+                "/predictions/" + prediction,
+                "/models/seen/audit",
+                "/models/seen/rollback"))) {
+      owner.navigate(path);
+      Assertions.assertThat(owner.evaluate("document.documentElement.scrollWidth"))
+          .as(path)
+          .isEqualTo(360);
+    }
+  }
+
+  @Test
+  void swaggerUiDrawsTheApi() {
+    assertThat(open(Api.TOKEN, "/api/docs").locator("#api")).containsText("Makes a version live.");
+  }
+}
