@@ -33,7 +33,7 @@ public final class PredictionSearch {
 
   /** A place in the order of time. */
   public record Cursor(Instant at, UUID id) {
-    /** Reads a page's {@code next}. */
+    /** Reads the cursor that a page gave. */
     public static Optional<Cursor> parse(String text) {
       int gap = text.indexOf('_');
       try {

@@ -96,14 +96,8 @@ public final class GcCommand extends ApiCommand {
     return 0;
   }
 
-  private boolean agreed(JsonNode plan) {
-    Console console = System.console();
-    if (yes || console == null || Terminal.columns() == 0) {
-      return true;
-    }
-    return String.valueOf(console.readLine("Remove %s for good? [y/N] ", amount(plan)))
-        .strip()
-        .matches("(?i)y(es)?");
+  private boolean agreed(JsonNode plan) throws IOException {
+    return yes || Terminal.agreesTo("Remove " + amount(plan) + " for good?");
   }
 
   private static String amount(JsonNode plan) {

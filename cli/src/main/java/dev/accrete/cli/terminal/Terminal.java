@@ -1,5 +1,8 @@
 package dev.accrete.cli.terminal;
 
+import java.io.BufferedReader;
+import java.io.IOException;
+import java.io.InputStreamReader;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import java.io.FileDescriptor;
@@ -28,6 +31,16 @@ public final class Terminal {
   public static synchronized void note(String line) {
     clearStatus();
     ERR.println(inert(line));
+  }
+
+  /** Asks, if a person is there to answer. A script has agreed by running the command. */
+  public static boolean agreesTo(String question) throws IOException {
+    if (!Boolean.getBoolean("accrete.attended")) {
+      return true;
+    }
+    ERR.print(inert(question) + " [y/N] ");
+    ERR.flush();
+    return String.valueOf(new BufferedReader(new InputStreamReader(System.in, UTF_8)).readLine()).strip().matches("(?i)y(es)?");
   }
 
   /** Shows a line until the next one replaces it. Pipes and logs never see it. */
