@@ -11,20 +11,25 @@
     <h1><bdi>${model.name()}</bdi></h1>
     @if(visit.may(Permission.OPERATE))
       <div class="inline">
-        @if(model.canRollBack())
+        @if(model.rollbackTarget() != null && model.rollbackTarget().removed())
+          <span class="muted">No rollback: gc removed version ${model.rollbackTarget().number()}.</span>
+        @elseif(model.rollbackTarget() != null)
           <a class="button" href="${home}/rollback">Roll back…</a>
         @endif
         <a class="button primary" href="${home}/new">Teach it new classes</a>
       </div>
     @endif
   </div>
-  @for(var rollout : model.unfinished())
+  @for(var rollout : model.unfinished().stream().limit(5).toList())
     <p class="notice">@template.part.badge(rollout.state().word()) <a href="${Links.rollout(rollout.id())}">Rollout ${Show.start(rollout.id())}</a> <bdi>${Show.task(rollout)}</bdi></p>
   @endfor
+  @if(model.unfinished().size() > 5)
+    <p class="notice"><a href="${home}/rollouts">More rollouts</a> are unfinished.</p>
+  @endif
   @if(live == null)
     <section class="card empty">
       <h2>Nothing is live yet</h2>
-      <p>@if(visit.may(Permission.OPERATE))<a href="${home}/new">Drop a folder of class folders</a> to learn the first task.@else An operator can start its first rollout.@endif</p>
+      <p>@if(!model.graph().rows().isEmpty())A version below must be approved or promoted.@elseif(visit.may(Permission.OPERATE))<a href="${home}/new">Drop a folder of class folders</a> to learn the first task.@else An operator can start its first rollout.@endif</p>
     </section>
   @else
     <dl class="figures">
@@ -56,11 +61,11 @@
           <thead><tr><th>Task</th><th>Classes</th><th>Submitted by</th><td></td></tr></thead>
           <tbody>
           @for(int task : live.tasks())
-            !{var origin = model.origins().get(task);}
+            !{var origin = model.origins().get(task).rollout();}
             <tr>
               <td class="nowrap"><a href="${Links.rollout(origin.id())}">Task ${task}</a></td>
               <td>@template.part.chips(origin.request().classes().keySet())</td>
-              <td class="nowrap"><bdi>${origin.author().actor()}</bdi></td>
+              <td class="nowrap"><bdi>${model.origins().get(task).submitters()}</bdi></td>
               <td class="end">@if(task != live.tasks().get(0) && visit.may(Permission.OPERATE))<a href="${home}/retract?task=${task}" aria-label="Retract task ${task}">Retract…</a>@endif</td>
             </tr>
           @endfor
@@ -72,7 +77,7 @@
       <p class="notice">No prediction in the last 24 hours.@if(visit.may(Permission.PREDICT)) <a href="${home}/try">Try an image.</a>@endif</p>
     @else
       <div class="columns">
-        <section class="card"><h2>${model.traffic().title()} <small>last 24 hours, UTC@if(model.trafficIsCut()); only the latest 200,000@endif</small></h2>@template.part.chart(model.traffic())</section>
+        <section class="card"><h2>${model.traffic().title()} <small>last 24 hours, UTC@if(model.trafficIsCut()); the latest 200,000 only, so the first hour is partial@endif</small></h2>@template.part.chart(model.traffic())</section>
         <section class="card"><h2>${model.latency().title()} <small>in the server, of any number of images</small></h2>@template.part.chart(model.latency())</section>
       </div>
     @endif

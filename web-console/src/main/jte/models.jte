@@ -41,9 +41,12 @@
               @endif
             </td>
             <td>
-              @for(var rollout : model.unfinished())
+              @for(var rollout : model.unfinished().stream().limit(3).toList())
                 <a href="${Links.rollout(rollout.id())}">@template.part.badge(rollout.state().word())</a>
               @endfor
+              @if(model.unfinished().size() > 3)
+                <a href="${Links.model(model.name())}/rollouts">and more</a>
+              @endif
             </td>
           </tr>
         @endfor

@@ -10,15 +10,16 @@
 @param Visit visit
 @param Rollout rollout
 @param List<StepLog.Attempt> attempts
+@param List<String> submitters
 @param Chart losses
 @param List<Verdict> verdicts
 !{
   var here = Links.rollout(rollout.id());
   var progress = rollout.progress();
   boolean waiting = rollout.state() == Rollout.State.WAITING;
-  boolean decides = waiting && visit.may(Permission.APPROVE) && !rollout.author().actor().equals(visit.caller().name());
+  boolean decides = waiting && visit.may(Permission.APPROVE) && !submitters.contains(visit.caller().name());
   boolean cancels = rollout.endedAt() == null && visit.may(Permission.OPERATE);
-  boolean retries = rollout.state().mayBeRetried() && rollout.retriedAs() == null && rollout.retracts() == null && visit.may(Permission.OPERATE);
+  boolean retries = rollout.isRetryable(java.time.Instant.now()) && visit.may(Permission.OPERATE);
 }
 @template.part.layout(visit = visit, title = "Rollout " + Show.start(rollout.id()), model = rollout.model(), body = @`
   <h1 id="title" data-live="${rollout.done() ? "ended" : waiting || rollout.state() == Rollout.State.SCHEDULED ? "slow" : "fast"}" aria-live="polite">Rollout ${Show.start(rollout.id())} @template.part.badge(rollout.state().word())</h1>
@@ -26,7 +27,7 @@
     @if(rollout.error() != null)
       <p class="notice bad"><bdi class="typed">${rollout.error().message()}</bdi></p>
     @elseif(waiting)
-      <p class="notice warn">Someone other than <bdi>${rollout.author().actor()}</bdi> must approve version ${rollout.version()}.@if(rollout.parent() != null) <a href="${Links.version(rollout.model(), rollout.version())}/compare?with=${rollout.parent()}">See what it changes.</a>@endif</p>
+      <p class="notice warn">Someone other than <bdi>${String.join(" or ", submitters)}</bdi> must approve version ${rollout.version()}.@if(rollout.parent() != null) <a href="${Links.version(rollout.model(), rollout.version())}/compare?with=${rollout.parent()}">See what it changes.</a>@endif</p>
     @endif
     @for(var warning : rollout.warnings())
       <p class="notice warn">${warning}</p>

@@ -25,7 +25,9 @@
       @template.part.csrf(visit)
       <p><b>Drop an image here.</b> The answer goes on record, as any other does.</p>
       <select name="version" aria-label="Version">
-        <option>live</option>
+        @if(versions.stream().anyMatch(version -> version.aliases().contains("live")))
+          <option>live</option>
+        @endif
         @for(var version : versions)
           <option value="${version.number()}" selected="${chosen.equals("" + version.number())}">v${version.number()}</option>
         @endfor
@@ -45,6 +47,8 @@
           <h2 class="answer"><bdi>${answer.label()}</bdi> <small>says version ${answer.version()} of <bdi>${answer.file()}</bdi></small></h2>
           @if(visit.may(Permission.AUDIT))
             <a class="button" href="${Links.prediction(answer.id())}">Open the trace</a>
+          @else
+            <span class="muted">An auditor can trace <code class="digest">${answer.id().toString()}</code></span>
           @endif
         </div>
         @template.part.scores(answer.scores().stream().map(score -> new Predictions.Score(score.label(), score.score())).toList())

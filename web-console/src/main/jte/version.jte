@@ -14,7 +14,7 @@
   <div class="heading">
     <h1>Version ${version.number()}
       @for(var alias : version.aliases())
-        @template.part.badge(alias)
+        @template.part.alias(alias)
       @endfor
       @if(version.removed())
         @template.part.badge("removed")
@@ -52,7 +52,9 @@
     </p>
     @template.part.verdicts(sheet.verdicts())
   </section>
-  @if(sheet.counts() == null)
+  @if(sheet.counts() == null && sheet.hasEvaluationImages())
+    <p class="notice">It has not been evaluated. <a href="${Links.rollout(version.rollout())}">Its rollout</a> says why.</p>
+  @elseif(sheet.counts() == null)
     <p class="notice">None of its tasks came with evaluation images. <code>accrete evaluate</code> measures it on any folder.</p>
   @else
     <div class="columns">

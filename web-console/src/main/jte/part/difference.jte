@@ -13,11 +13,11 @@
     <dd>@template.part.chips(difference.classesRemoved())</dd>
   @endif
   @for(var adapter : difference.adaptersAdded())
-    <dt>Adapter gained</dt>
+    <dt>${adapter.digest() == null ? "Task" : "Adapter"} gained</dt>
     <dd>Task ${adapter.task()} <code class="digest">${adapter.digest()}</code></dd>
   @endfor
   @for(var adapter : difference.adaptersRemoved())
-    <dt>Adapter lost</dt>
+    <dt>${adapter.digest() == null ? "Task" : "Adapter"} lost</dt>
     <dd>Task ${adapter.task()} <code class="digest">${adapter.digest()}</code></dd>
   @endfor
   @for(var setting : difference.settings())

@@ -25,7 +25,7 @@
         <td>
           <a href="${Links.version(model.name(), version.number())}"><b>v${version.number()}</b></a>
           @for(var alias : version.aliases())
-            @template.part.badge(alias)
+            @template.part.alias(alias)
           @endfor
           @for(var trial : model.trials())
             @if(trial.version() == version.number())

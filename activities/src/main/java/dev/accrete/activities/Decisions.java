@@ -1,7 +1,5 @@
 package dev.accrete.activities;
 
-import static java.util.Objects.requireNonNull;
-
 import dev.accrete.learner.artifact.Artifacts;
 import dev.accrete.registry.Author;
 import dev.accrete.registry.ConflictException;
@@ -80,9 +78,7 @@ public final class Decisions {
           "Rollout %s is %s; only one that is failed, gated or superseded can be retried"
               .formatted(rollout.id(), rollout.state().word()));
     }
-    if (requireNonNull(rollout.endedAt())
-        .plus(Rollout.RETRY_WINDOW)
-        .isBefore(platform.clock().instant())) {
+    if (!rollout.isRetryable(platform.clock().instant())) {
       throw new ConflictException(
           "Rollout " + rollout.id() + " ended over a week ago, and its images are deleted");
     }

@@ -1,6 +1,7 @@
 package dev.accrete.registry;
 
 import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
 
 import java.sql.ResultSet;
 import java.sql.SQLException;
@@ -31,6 +32,7 @@ public final class Aliases {
   /**
    * Makes a version live, unless {@code expected} is given and is not the live one.
    *
+   * @param expected 0 stands for no live version
    * @param override an admin's, for a version that its gates or its approver have not let through
    */
   public Moved promote(
@@ -161,10 +163,11 @@ public final class Aliases {
 
   static void expect(Handle h, Models.Locked model, @Nullable Integer expected) {
     Integer live = live(h, model);
-    if (expected != null && !expected.equals(live)) {
+    if (expected != null && !expected.equals(requireNonNullElse(live, 0))) {
       throw new ConflictException(
-          "The live version of '%s' is %s, not %d"
-              .formatted(model.name(), live == null ? "none" : live, expected));
+          "The live version of '%s' is %s, not %s"
+              .formatted(
+                  model.name(), live == null ? "none" : live, expected == 0 ? "none" : expected));
     }
   }
 

@@ -196,14 +196,11 @@ public final class Outcomes {
     Held held = RolloutRows.hold(h, id);
     RolloutRows.require(held.rollout(), State.WAITING);
     // Whoever brought the images stays a submitter through any retries.
-    for (UUID at = id; at != null; ) {
-      Rollout submitted = RolloutRows.get(h, at);
-      if (submitted.author().actor().equals(approver.actor())) {
-        throw new ForbiddenException(
-            "'%s' submitted this rollout, so someone else must decide on it"
-                .formatted(approver.actor()));
-      }
-      at = submitted.terms().retryOf();
+    if (RolloutRows.tries(h, held.rollout()).stream()
+        .anyMatch(tried -> tried.author().actor().equals(approver.actor()))) {
+      throw new ForbiddenException(
+          "'%s' submitted this rollout, so someone else must decide on it"
+              .formatted(approver.actor()));
     }
     return held;
   }

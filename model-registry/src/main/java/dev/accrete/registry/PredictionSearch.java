@@ -94,11 +94,14 @@ public final class PredictionSearch {
         h ->
             h.select(
                     """
-            SELECT date_trunc('hour', at, 'UTC') AS start, count(*),
+            SELECT date_trunc('hour', at, 'UTC') AS start, sum(images),
               percentile_disc(0.5) WITHIN GROUP (ORDER BY millis),
               percentile_disc(0.95) WITHIN GROUP (ORDER BY millis)
-            FROM (SELECT at, millis FROM predictions WHERE model_id = ? AND at >= ?
-                  ORDER BY at DESC LIMIT ?) latest
+            FROM (
+                      SELECT at, millis, count(*) AS images FROM (
+                        SELECT at, millis FROM predictions WHERE model_id = ? AND at >= ?
+                        ORDER BY at DESC LIMIT ?) latest
+                      GROUP BY at, millis) requests
             GROUP BY 1 ORDER BY 1
             """,
                     Models.id(h, model),

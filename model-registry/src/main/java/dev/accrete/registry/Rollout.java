@@ -74,5 +74,14 @@ public record Rollout(
     public static final Terms AT_ONCE = new Terms(null, true, null, null);
   }
 
+  /** Whether it has ended in a way that allows a retry, and still has its images. */
+  public boolean isRetryable(Instant now) {
+    return state.mayBeRetried()
+        && retracts == null
+        && retriedAs == null
+        && endedAt != null
+        && endedAt.plus(RETRY_WINDOW).isAfter(now);
+  }
+
   public record Failure(String message, boolean userMistake) {}
 }

@@ -3,6 +3,8 @@ package dev.accrete.registry;
 import com.fasterxml.jackson.core.type.TypeReference;
 import java.sql.ResultSet;
 import java.sql.SQLException;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Optional;
 import java.util.UUID;
 import org.jdbi.v3.core.Handle;
@@ -32,6 +34,17 @@ final class RolloutRows {
 
   static Optional<Rollout> find(Handle h, UUID id) {
     return h.select(SELECT + "WHERE r.id = ?", id).map((row, context) -> read(row)).findOne();
+  }
+
+  /** The rollout that brought the images, then each retry of it up to this one. */
+  static List<Rollout> tries(Handle h, Rollout last) {
+    List<Rollout> tries = new ArrayList<>(List.of(last));
+    for (UUID earlier = last.terms().retryOf();
+        earlier != null;
+        earlier = tries.get(0).terms().retryOf()) {
+      tries.add(0, get(h, earlier));
+    }
+    return tries;
   }
 
   static void require(Rollout rollout, Rollout.State state) {

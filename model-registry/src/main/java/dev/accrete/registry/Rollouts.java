@@ -116,6 +116,18 @@ public final class Rollouts {
     return database.call(h -> RolloutRows.get(h, id));
   }
 
+  /** The rollout that brought the images, then each retry of it up to this one. */
+  public List<Rollout> tries(Rollout last) {
+    return last.terms().retryOf() == null
+        ? List.of(last)
+        : database.call(h -> RolloutRows.tries(h, last));
+  }
+
+  /** Who brought the images, then whoever else retried them. */
+  public List<String> submitters(Rollout last) {
+    return tries(last).stream().map(tried -> tried.author().actor()).distinct().toList();
+  }
+
   public Optional<Rollout> find(UUID id) {
     return database.call(h -> RolloutRows.find(h, id));
   }

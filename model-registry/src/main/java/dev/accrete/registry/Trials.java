@@ -53,11 +53,18 @@ public final class Trials {
 
   /** Starts a trial in place of any of its kind. A shadow answers nobody, so needs no verdict. */
   public Trial start(
-      String name, Kind kind, int version, double share, boolean override, Author author) {
+      String name,
+      Kind kind,
+      int version,
+      double share,
+      @Nullable Integer expected,
+      boolean override,
+      Author author) {
     return database.inTransaction(
         h -> {
           Models.Locked model = Models.lock(h, name);
           Versions.get(h, name, version);
+          Aliases.expect(h, model, expected);
           if (Aliases.requireLive(h, model) == version) {
             throw new ConflictException(
                 "Version %d of '%s' is live, so it cannot be the %s"

@@ -218,6 +218,16 @@ class AccessTest {
                   .contains("another session or another site");
             });
     api.send(api.anonymous("/models").header("Cookie", cookie)).isProblem(401, "token");
+    for (String path : List.of("/models", "/sign-in")) {
+      HttpRequest.BodyPublisher form =
+          HttpRequest.BodyPublishers.ofString("name=forged&token=" + Api.TOKEN);
+      assertThat(
+              api.raw(api.at(path).header("Sec-Fetch-Site", "same-site").POST(form)).statusCode())
+          .isEqualTo(403);
+      assertThat(
+              api.raw(api.at(path).header("Origin", "http://127.0.0.1:1").POST(form)).statusCode())
+          .isEqualTo(403);
+    }
   }
 
   @Test

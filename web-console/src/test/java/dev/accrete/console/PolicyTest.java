@@ -122,8 +122,10 @@ class PolicyTest {
                 .get("state")
                 .asText())
         .isEqualTo("superseded");
-    String retried = api.post("/rollouts/" + first + "/retry", "").id();
+    String retried =
+        api.call(api.token("cy", "operator"), "POST", "/rollouts/" + first + "/retry", "").id();
     api.reached(retried, "waiting");
+    api.post("/rollouts/" + retried + "/approve", "").isProblem(403, "someone else");
     api.call(approver, "POST", "/rollouts/" + retried + "/approve", "").ok();
     assertThat(texts(api.get("/models/wait/versions/live").ok().get("classes")))
         .containsExactly("a", "b", "c", "d");
@@ -131,6 +133,8 @@ class PolicyTest {
         api.get("/predictions/" + api.predict("wait", "live", "d").get("id").asText()).ok();
     assertThat(trace.get("adapters").findValuesAsText("approver"))
         .containsExactly("null", "bo", "bo");
+    assertThat(trace.at("/adapters/2").toString())
+        .contains("\"submitter\":\"owner\"", "\"retriedBy\":[\"cy\"]");
   }
 
   @Test

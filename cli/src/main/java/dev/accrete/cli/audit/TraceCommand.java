@@ -2,6 +2,7 @@ package dev.accrete.cli.audit;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.accrete.cli.IdCommand;
+import dev.accrete.cli.Labels;
 import dev.accrete.cli.Times;
 import dev.accrete.cli.client.Api;
 import dev.accrete.cli.client.Transport;
@@ -56,7 +57,10 @@ public final class TraceCommand extends IdCommand {
                     Output.decimal(a.path("weight").asDouble()),
                     Output.digest(a.path("data")),
                     a.path("rollout").asText(),
-                    a.path("submitter").asText(),
+                    a.path("submitter").asText()
+                        + (a.path("retriedBy").isEmpty()
+                            ? ""
+                            : ", retried by " + Labels.brief(Labels.of(a.path("retriedBy")))),
                     a.hasNonNull("overriddenBy")
                         ? "overridden by " + a.get("overriddenBy").asText()
                         : a.path("approver").asText("-")));

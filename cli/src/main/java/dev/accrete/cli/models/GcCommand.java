@@ -12,7 +12,6 @@ import dev.accrete.cli.client.Transport;
 import dev.accrete.cli.terminal.Output;
 import dev.accrete.cli.terminal.Table;
 import dev.accrete.cli.terminal.Terminal;
-import java.io.Console;
 import java.io.IOException;
 import java.util.Locale;
 import java.util.Optional;

@@ -1,12 +1,12 @@
 package dev.accrete.cli.terminal;
 
-import java.io.BufferedReader;
-import java.io.IOException;
-import java.io.InputStreamReader;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import java.io.BufferedReader;
 import java.io.FileDescriptor;
 import java.io.FileOutputStream;
+import java.io.IOException;
+import java.io.InputStreamReader;
 import java.io.PrintWriter;
 import java.util.Locale;
 
@@ -40,7 +40,9 @@ public final class Terminal {
     }
     ERR.print(inert(question) + " [y/N] ");
     ERR.flush();
-    return String.valueOf(new BufferedReader(new InputStreamReader(System.in, UTF_8)).readLine()).strip().matches("(?i)y(es)?");
+    return String.valueOf(new BufferedReader(new InputStreamReader(System.in, UTF_8)).readLine())
+        .strip()
+        .matches("(?i)y(es)?");
   }
 
   /** Shows a line until the next one replaces it. Pipes and logs never see it. */

@@ -13,6 +13,7 @@ import com.nimbusds.jose.crypto.DirectEncrypter;
 import com.nimbusds.jwt.EncryptedJWT;
 import com.nimbusds.jwt.JWTClaimsSet;
 import dev.accrete.console.http.Refusal;
+import io.micronaut.http.HttpHeaders;
 import io.micronaut.http.HttpRequest;
 import io.micronaut.http.cookie.Cookie;
 import io.micronaut.http.cookie.SameSite;
@@ -70,8 +71,22 @@ public final class Sessions {
     return sealed(request).map(session -> mac(csrfKey, session).toString()).orElse("");
   }
 
-  /** A browser never adds a bearer token by itself, so a request with no session needs none. */
+  /** Guards what has no session to bind a token to: signing in, and a proxy's bearer token. */
+  public static void requireSameOrigin(HttpRequest<?> request) {
+    // Browsers send the first header only over HTTPS, or to this machine.
+    String site = request.getHeaders().get("Sec-Fetch-Site");
+    String origin = request.getHeaders().get(HttpHeaders.ORIGIN);
+    boolean same =
+        site != null
+            ? site.equals("same-origin") || site.equals("none")
+            : origin == null || origin.endsWith("://" + request.getHeaders().get(HttpHeaders.HOST));
+    if (!same) {
+      throw new Refusal(403, "This form is from another site, so nothing was changed");
+    }
+  }
+
   public void requireCsrfToken(HttpRequest<?> request, String sent) {
+    requireSameOrigin(request);
     if (sealed(request).isPresent()
         && !MessageDigest.isEqual(csrfToken(request).getBytes(UTF_8), sent.getBytes(UTF_8))) {
       throw new Refusal(

@@ -50,6 +50,7 @@ public record Trace(
    * @param digest null for a task past the cap on adapters
    * @param data the digest of the task's pairs of label and image
    * @param version the one that added the task
+   * @param submitter who brought the images, also if others retried them
    * @param overriddenBy the admin who made that version live against its verdict
    */
   public record Origin(
@@ -68,6 +69,7 @@ public record Trace(
       String submitter,
       Instant submittedAt,
       @Nullable String reason,
+      List<String> retriedBy,
       @Nullable String approver,
       @Nullable String overriddenBy) {}
 
@@ -111,6 +113,8 @@ public record Trace(
             .orElse(new Predictions.Part(task.number(), "skipped", 0, false));
     int version = requireNonNull(rollout.version());
     List<Verdict> verdicts = registry.verdicts().of(rollout.model(), version);
+    List<Rollout> tries = registry.rollouts().tries(rollout);
+    Rollout first = tries.get(0);
     TaskRequest.Source source = rollout.request().source();
     return new Origin(
         task.number(),
@@ -125,9 +129,10 @@ public record Trace(
         source == null ? null : source.training(),
         version,
         rollout.id(),
-        rollout.author().actor(),
-        rollout.submittedAt(),
-        rollout.author().reason(),
+        first.author().actor(),
+        first.submittedAt(),
+        first.author().reason(),
+        tries.stream().skip(1).map(retry -> retry.author().actor()).toList(),
         actor(verdicts, Verdict.Status.APPROVED),
         actor(verdicts, Verdict.Status.OVERRIDDEN));
   }

@@ -52,6 +52,7 @@ final class TrafficController {
   record NewTrial(
       @Nullable Integer version,
       @Nullable Double share,
+      @Nullable Integer expected,
       @Nullable Boolean override,
       @Nullable String reason) {}
 
@@ -159,6 +160,7 @@ final class TrafficController {
             which,
             JsonBodies.required("version", asked.version()),
             share,
+            asked.expected(),
             caller.overrides(asked.override(), asked.reason()),
             caller.author(asked.reason()));
   }

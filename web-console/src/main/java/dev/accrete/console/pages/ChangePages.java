@@ -130,7 +130,11 @@ final class ChangePages {
                         + ": "
                         + String.join(", ", lost)
                         + "."));
-    effects.addAll(sideEffects(name));
+    if (backend.manifest(live).tasks().stream()
+        .anyMatch(other -> other.number() != task && other.adapter() == null)) {
+      effects.add("One thing differs: a task that came past the cap on adapters gets none now.");
+    }
+    effects.addAll(sideEffects(name, live));
     return show(
         request,
         new Proposal(
@@ -173,7 +177,7 @@ final class ChangePages {
                     + " will answer at once"
                     + live.map(version -> ", in place of version " + version.number()).orElse("")
                     + ". No version is deleted."));
-    effects.addAll(sideEffects(model));
+    effects.addAll(sideEffects(model, target));
     return show(
         request,
         new Proposal(
@@ -186,11 +190,11 @@ final class ChangePages {
                 "version",
                 "" + target.number(),
                 "expected",
-                live.map(version -> "" + version.number()).orElse("")),
+                live.map(version -> "" + version.number()).orElse("0")),
             obstacle));
   }
 
-  private List<String> sideEffects(String model) {
+  private List<String> sideEffects(String model, Version target) {
     return Stream.concat(
             registry.trials().running(model).stream()
                 .map(
@@ -198,10 +202,14 @@ final class ChangePages {
                         "The %s of version %d will end."
                             .formatted(trial.kind().word(), trial.version())),
             Overview.unfinished(registry, model).stream()
-                .filter(rollout -> rollout.parent() != null)
+                .filter(
+                    rollout ->
+                        rollout.parent() != null
+                            && rollout.terms().promotes()
+                            && !rollout.id().equals(target.rollout()))
                 .map(
                     rollout ->
-                        "Rollout %s, which is %s, builds on an earlier live version, and may end as superseded."
+                        "Rollout %s, which is %s, ends as superseded unless its parent is live then."
                             .formatted(Show.start(rollout.id()), rollout.state().word())))
         .toList();
   }

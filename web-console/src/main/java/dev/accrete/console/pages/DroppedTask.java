@@ -1,5 +1,6 @@
 package dev.accrete.console.pages;
 
+import com.google.common.collect.Sets;
 import dev.accrete.activities.TaskUpload;
 import dev.accrete.console.http.Limits;
 import dev.accrete.console.http.Refusal;
@@ -14,6 +15,7 @@ import java.util.Locale;
 import java.util.Set;
 import java.util.SortedMap;
 import java.util.TreeMap;
+import java.util.TreeSet;
 import java.util.stream.Collectors;
 
 /**
@@ -41,9 +43,13 @@ public final class DroppedTask {
   public final SortedMap<String, Found> classes = new TreeMap<>();
   public final List<Unreadable> unreadable = new ArrayList<>();
 
+  /** Folders beside {@code train/} that are not used. */
+  public final Set<String> ignored = new TreeSet<>();
+
   private final Archive archive;
   private final int depth;
   private final boolean split;
+  private final String evaluationFolder;
   private final int thumbnailsAClass;
 
   DroppedTask(Archive archive) {
@@ -58,6 +64,10 @@ public final class DroppedTask {
     }
     this.depth = top;
     this.split = holdsTrain(folders, top);
+    this.evaluationFolder = names(folders, top).contains("eval") ? "eval" : "test";
+    if (split) {
+      ignored.addAll(Sets.difference(names(folders, top), Set.of("train", evaluationFolder)));
+    }
     int labels = names(folders, split ? top + 1 : top).size();
     if (labels == 0) {
       throw new BadInputException(
@@ -90,6 +100,10 @@ public final class DroppedTask {
         leftOut,
         (label, forTraining, name, bytes, picture) ->
             (forTraining ? task.training() : task.evaluation()).add(label, name, bytes));
+    if (!ignored.isEmpty()) {
+      task.warn(
+          Texts.printable("These folders beside train/ were not used: " + Show.brief(ignored)));
+    }
     if (!unreadable.isEmpty()) {
       task.warn(
           "Left out, as unreadable: "
@@ -102,7 +116,7 @@ public final class DroppedTask {
         entry -> {
           List<String> path = entry.path();
           int labelAt = split ? depth + 1 : depth;
-          if (path.size() < labelAt + 2 || (split && !path.get(depth).matches("train|eval|test"))) {
+          if (path.size() < labelAt + 2 || ignored.contains(path.get(depth))) {
             return;
           }
           String label = Texts.label(path.get(labelAt));

@@ -54,7 +54,7 @@ final class ModelCard {
                         task.classes().entrySet().stream()
                             .map(count -> count.getKey() + " (" + count.getValue() + ")")
                             .collect(Collectors.joining(", ")),
-                        requireNonNull(sheet.origins().get(task.number())).author().actor(),
+                        requireNonNull(sheet.origins().get(task.number())).submitters(),
                         task.data())));
     if (sheet.counts() == null) {
       card.text.append("\n## Accuracy\n\nIt has not been evaluated.\n");

@@ -2,6 +2,7 @@ package dev.accrete.console.pages;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.accrete.console.http.Limits;
 import dev.accrete.registry.Policy;
 import dev.accrete.registry.PredictionSearch;
 import dev.accrete.registry.Registry;
@@ -12,6 +13,8 @@ import dev.accrete.registry.Version;
 import java.time.Instant;
 import java.time.ZoneOffset;
 import java.time.temporal.ChronoUnit;
+import java.util.Collections;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -31,16 +34,22 @@ public record Overview(
     @Nullable Version live,
     Policy policy,
     VersionGraph graph,
-    Map<Integer, Rollout> origins,
+    Map<Integer, TaskOrigin> origins,
     List<Rollout> unfinished,
     List<Trials.Trial> trials,
-    boolean canRollBack,
+    @Nullable Version rollbackTarget,
     Chart accuracy,
     Forgetting forgetting,
     @Nullable Chart traffic,
     @Nullable Chart latency,
     boolean trafficIsCut) {
   private static final int HOURS = 24;
+  private static final List<Rollout.State> URGENCY =
+      List.of(
+          Rollout.State.RUNNING,
+          Rollout.State.WAITING,
+          Rollout.State.QUEUED,
+          Rollout.State.SCHEDULED);
 
   /** Bounds the page's time on a busy model. */
   private static final int MOST_PREDICTIONS = 200_000;
@@ -52,8 +61,15 @@ public record Overview(
     Map<Instant, PredictionSearch.Hour> hours =
         registry.search().hours(name, since, MOST_PREDICTIONS).stream()
             .collect(Collectors.toMap(PredictionSearch.Hour::start, hour -> hour));
+    boolean cut =
+        hours.values().stream().mapToLong(PredictionSearch.Hour::predictions).sum()
+            == MOST_PREDICTIONS;
+    Instant first = cut ? Collections.min(hours.keySet()) : since;
     List<Instant> starts =
-        IntStream.range(0, HOURS).mapToObj(hour -> since.plus(hour, ChronoUnit.HOURS)).toList();
+        IntStream.range(0, HOURS)
+            .mapToObj(hour -> since.plus(hour, ChronoUnit.HOURS))
+            .filter(start -> !start.isBefore(first))
+            .toList();
     List<String> places =
         starts.stream()
             .map(start -> start.atOffset(ZoneOffset.UTC).toLocalTime().toString())
@@ -65,10 +81,14 @@ public record Overview(
         line.isEmpty() ? null : line.get(line.size() - 1),
         registry.policies().get(name),
         VersionGraph.of(versions),
-        registry.versions().origins(name),
+        TaskOrigin.byTask(registry, name),
         unfinished(registry, name),
         registry.trials().running(name),
-        registry.aliases().rollbackTarget(name).isPresent(),
+        registry
+            .aliases()
+            .rollbackTarget(name)
+            .map(number -> registry.versions().get(name, number))
+            .orElse(null),
         accuracy(line),
         Forgetting.of(line, registry.versions().countsByTask(name)),
         hours.isEmpty()
@@ -92,8 +112,7 @@ public record Overview(
                         "95th percentile", day, PredictionSearch.Hour::percentile95, Double.NaN)),
                 false,
                 millis -> Show.decimal(millis, 0) + " ms"),
-        hours.values().stream().mapToLong(PredictionSearch.Hour::predictions).sum()
-            == MOST_PREDICTIONS);
+        cut);
   }
 
   static Chart accuracy(List<Version> line) {
@@ -107,13 +126,15 @@ public record Overview(
             judged.stream().map(version -> requireNonNull(version.accuracy())).toList()));
   }
 
+  /** Those under way come before those that wait for their turn or time. */
   static List<Rollout> unfinished(Registry registry, String model) {
     return registry
         .rollouts()
-        .list(new Rollouts.Filter(model, null, null, true), false, 0, 20)
+        .list(new Rollouts.Filter(model, null, null, true), false, 0, Limits.PAGE)
         .items()
         .stream()
         .filter(rollout -> rollout.endedAt() == null)
+        .sorted(Comparator.comparing(rollout -> URGENCY.indexOf(rollout.state())))
         .toList();
   }
 

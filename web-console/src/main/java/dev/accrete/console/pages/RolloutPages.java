@@ -68,6 +68,7 @@ final class RolloutPages {
     return pages
         .view(request, "rollout")
         .with("rollout", rollout)
+        .with("submitters", registry.rollouts().submitters(rollout))
         .with("attempts", registry.steps().attempts(rollout.id()))
         .with("losses", losses)
         .with(

@@ -132,7 +132,9 @@ public final class RulePages {
             "version",
             candidate.map(version -> "" + version.number()).orElse(""),
             "share",
-            form.value("share"));
+            form.value("share"),
+            "expected",
+            "" + live.number());
     return pages
         .view(request, "proposal")
         .with(
@@ -161,6 +163,7 @@ public final class RulePages {
               kind(form),
               version.get(),
               share(form),
+              form.number("expected").orElse(null),
               Caller.of(request).overrides(form.checked("override"), author.reason()),
               author);
     } else {

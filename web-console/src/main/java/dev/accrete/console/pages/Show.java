@@ -9,6 +9,7 @@ import java.time.Instant;
 import java.time.ZoneOffset;
 import java.time.format.DateTimeFormatter;
 import java.util.Collection;
+import java.util.List;
 import java.util.Locale;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
@@ -71,6 +72,12 @@ public final class Show {
             .map(Object::toString)
             .collect(Collectors.joining(", "));
     return names.size() <= NAMED + 1 ? shown : shown + " and " + (names.size() - NAMED) + " more";
+  }
+
+  /** Who brought a task's images, and who retried them. */
+  public static String submitters(List<String> names) {
+    return names.get(0)
+        + (names.size() > 1 ? ", retried by " + brief(names.subList(1, names.size())) : "");
   }
 
   /** The start of an id or a digest. */

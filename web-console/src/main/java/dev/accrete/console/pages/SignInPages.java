@@ -1,14 +1,10 @@
 package dev.accrete.console.pages;
 
-import static java.util.Objects.requireNonNullElse;
-
 import dev.accrete.console.access.Callers;
 import dev.accrete.console.access.Sessions;
-import dev.accrete.console.http.Refusal;
 import io.micronaut.http.HttpRequest;
 import io.micronaut.http.HttpResponse;
 import io.micronaut.http.MediaType;
-import io.micronaut.http.MutableHttpResponse;
 import io.micronaut.http.annotation.Controller;
 import io.micronaut.http.annotation.Get;
 import io.micronaut.http.annotation.Post;
@@ -18,7 +14,6 @@ import io.micronaut.security.annotation.Secured;
 import io.micronaut.security.rules.SecurityRule;
 import io.swagger.v3.oas.annotations.Hidden;
 import java.util.Optional;
-import java.util.Set;
 
 /** Turns a token, or a link that holds one, into a session. */
 @Hidden
@@ -49,13 +44,9 @@ final class SignInPages {
         "This link has expired, or is from another server. 'accrete up' prints a new one.");
   }
 
-  /** There is no session yet to bind a CSRF token to, so this goes by what the browser says. */
   @Post("/sign-in")
   HttpResponse<String> byToken(HttpRequest<?> request) {
-    if (!Set.of("same-origin", "none")
-        .contains(requireNonNullElse(request.getHeaders().get("Sec-Fetch-Site"), "none"))) {
-      throw new Refusal(403, "Another site tried to sign you in");
-    }
+    Sessions.requireSameOrigin(request);
     Form form = Form.posted(request);
     String next = form.text("next").filter(path -> path.matches("/(?![/\\\\])[!-~]*")).orElse("/");
     return start(request, form.text("token"), next, "That token is wrong, expired or revoked.");
@@ -64,11 +55,7 @@ final class SignInPages {
   @Post("/sign-out")
   HttpResponse<String> signOut(HttpRequest<?> request) {
     pages.form(request);
-    // A post from another site comes without the cookie, and must not end the session.
-    MutableHttpResponse<String> response = Pages.goTo("/sign-in");
-    return sessions.csrfToken(request).isEmpty()
-        ? response
-        : response.cookie(sessions.end(request));
+    return Pages.goTo("/sign-in").cookie(sessions.end(request));
   }
 
   private HttpResponse<String> start(

@@ -6,7 +6,6 @@ import dev.accrete.console.Backend;
 import dev.accrete.learner.model.Manifest;
 import dev.accrete.registry.EvaluationCounts;
 import dev.accrete.registry.Registry;
-import dev.accrete.registry.Rollout;
 import dev.accrete.registry.TrueLabels;
 import dev.accrete.registry.Verdict;
 import dev.accrete.registry.Version;
@@ -27,7 +26,7 @@ public record VersionSheet(
     String model,
     Version version,
     Manifest manifest,
-    Map<Integer, Rollout> origins,
+    Map<Integer, TaskOrigin> origins,
     List<Verdict> verdicts,
     @Nullable EvaluationCounts counts,
     TrueLabels.@Nullable OfVersion reported) {
@@ -44,7 +43,7 @@ public record VersionSheet(
         model,
         version,
         backend.manifest(version),
-        registry.versions().origins(model),
+        TaskOrigin.byTask(registry, model),
         registry.verdicts().of(model, number),
         registry.versions().evaluation(model, number).orElse(null),
         registry.trueLabels().accuracy(model, number - 1, 1).items().stream()
@@ -75,6 +74,12 @@ public record VersionSheet(
                     new Artifact(
                         "Adapter set of task " + task.number(), requireNonNull(task.adapter()))));
     return artifacts;
+  }
+
+  public boolean hasEvaluationImages() {
+    return version.tasks().stream()
+        .anyMatch(
+            task -> requireNonNull(origins.get(task)).rollout().request().evaluation() != null);
   }
 
   public Map<String, String> recipe() {

@@ -30,6 +30,7 @@ function send(path) {
     own.upload.onprogress = ({ loaded, total }) =>
       say(loaded < total ? `Sending, ${Math.floor((100 * loaded) / total)}%` : "Reading the images…");
     own.onload = () => (own.status === 200 ? resolve(own.response) : reject(new Error(causeIn(own.response))));
+    own.onabort = () => reject(new Error("")); // a newer choice has taken over
     own.onerror = () => reject(new Error("The server could not be reached, or a file could not be read."));
     own.open("POST", form.getAttribute("action") + path);
     own.setRequestHeader("X-CSRF-Token", form.elements.csrf.value);
@@ -76,6 +77,7 @@ for (const input of form.querySelectorAll("input[type=file]")) {
   input.addEventListener("change", () => {
     if (input.files.length > 0) {
       show([...input.files].map((file) => [file.webkitRelativePath || file.name, file]));
+      input.value = ""; // so that the same zip, once mended, can be chosen again
     }
   });
 }

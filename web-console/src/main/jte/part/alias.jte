@@ -1,0 +1,8 @@
+@import dev.accrete.registry.Aliases
+@param String alias
+<%-- Anyone may name an alias "approved", so it must not look like a verdict. --%>
+@if(alias.equals(Aliases.LIVE))
+  @template.part.badge(alias)
+@else
+  <bdi class="chip">${"@" + alias}</bdi>
+@endif
