@@ -25,7 +25,7 @@
   <h1 id="title" data-live="${rollout.done() ? "ended" : waiting || rollout.state() == Rollout.State.SCHEDULED ? "slow" : "fast"}" aria-live="polite">Rollout ${Show.start(rollout.id())} @template.part.badge(rollout.state().word())</h1>
   <div id="notices" data-live>
     @if(rollout.error() != null)
-      <p class="notice bad"><bdi class="typed">${rollout.error().message()}</bdi></p>
+      <p class="notice bad">${rollout.state() == Rollout.State.GATED ? "Its version is kept, and not live: " : ""}<bdi class="typed">${rollout.error().message()}</bdi></p>
     @elseif(waiting)
       <p class="notice warn">Someone other than <bdi>${String.join(" or ", submitters)}</bdi> must approve version ${rollout.version()}.@if(rollout.parent() != null) <a href="${Links.version(rollout.model(), rollout.version())}/compare?with=${rollout.parent()}">See what it changes.</a>@endif</p>
     @endif

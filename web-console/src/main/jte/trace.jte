@@ -31,7 +31,7 @@
   @elseif(replay != null)
     <p class="notice ${replay.matches() ? "good" : "bad"}" role="status">
       <b>The replay ${replay.matches() ? "matches" : "does not match"} the record.</b>
-      Version ${replay.version()} in ${replay.precision()} gives <bdi>${replay.label()}</bdi>, and scores that differ by at most ${Show.decimal(replay.difference(), 7)}.
+      Version ${replay.version()} in ${replay.precision()} gives <bdi>${replay.label()}</bdi>, and ${replay.difference() == 0 ? "exactly the same scores" : "scores that differ by at most " + Show.decimal(replay.difference(), 7)}.
     </p>
   @endif
   <ol class="trail">

@@ -2,7 +2,7 @@
 @import dev.accrete.registry.Predictions
 @import java.util.List
 @param List<Predictions.Score> scores
-<table class="bars">
+<table class="bars scores">
   <thead><tr><th>Class</th><td></td><th class="number">Score</th></tr></thead>
   <tbody>
   @for(var score : scores)

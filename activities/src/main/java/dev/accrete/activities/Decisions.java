@@ -73,6 +73,17 @@ public final class Decisions {
       throw new ConflictException(
           "Rollout " + rollout.id() + " is a retraction; retract the task again instead");
     }
+    if (rollout.state().mayBeRetried()
+        && registry
+            .versions()
+            .live(rollout.model())
+            .filter(live -> live.tasks().contains(rollout.task()))
+            .isPresent()) {
+      throw new ConflictException(
+          "The task of rollout "
+              + rollout.id()
+              + " is live already, and a retry would count its images twice");
+    }
     if (!rollout.state().mayBeRetried()) {
       throw new ConflictException(
           "Rollout %s is %s; only one that is failed, gated or superseded can be retried"

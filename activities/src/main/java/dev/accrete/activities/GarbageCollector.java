@@ -5,10 +5,12 @@ import dev.accrete.registry.Author;
 import dev.accrete.registry.Registry;
 import dev.accrete.registry.Removals;
 import dev.accrete.registry.Removals.Holding;
+import dev.accrete.registry.store.DamagedArtifactException;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.HashSet;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -30,7 +32,11 @@ public final class GarbageCollector {
 
   /** {@code digest} is the same for two plans that remove the same things. */
   public record Plan(
-      List<Loss> models, SortedMap<String, Long> artifacts, long bytes, String digest) {}
+      List<Loss> models,
+      SortedMap<String, Long> artifacts,
+      long bytes,
+      List<String> warnings,
+      String digest) {}
 
   private record Share(String model, List<Holding> versions, SortedMap<String, Long> inputs) {}
 
@@ -39,7 +45,9 @@ public final class GarbageCollector {
   private final Dependencies dependencies;
   private final Removals.Rule rule;
   private final Instant horizon;
+  private final List<String> models;
   private final List<Share> shares;
+  private final Set<String> warnings = new LinkedHashSet<>();
   private final SortedMap<String, Long> artifacts;
 
   /** Makes a plan for one model or for all, and changes nothing. */
@@ -50,12 +58,12 @@ public final class GarbageCollector {
     this.rule = rule;
     // Before the versions are read: what is older than this is in one of them, or never will be.
     this.horizon = registry.artifactWrites().horizon();
+    this.models = model == null ? registry.models().names() : List.of(model);
     this.shares =
-        (model == null ? registry.models().names() : List.of(model))
-            .stream()
-                .map(this::share)
-                .filter(share -> !share.versions().isEmpty() || !share.inputs().isEmpty())
-                .toList();
+        models.stream()
+            .map(this::share)
+            .filter(share -> !share.versions().isEmpty() || !share.inputs().isEmpty())
+            .toList();
     this.artifacts = new TreeMap<>(storage.keptSizes());
     artifacts.keySet().retainAll(registry.artifactWrites().before(horizon));
     artifacts.keySet().removeAll(needed(shares));
@@ -67,6 +75,9 @@ public final class GarbageCollector {
 
   /** Carries out as much of the plan as still holds, and gives that. */
   public Plan collect(Author author) {
+    if (shares.isEmpty() && !artifacts.isEmpty()) {
+      models.forEach(model -> registry.removals().removeLeftovers(model, artifacts.size(), author));
+    }
     List<Share> taken = new ArrayList<>();
     for (Share share : shares) {
       SortedMap<String, Long> inputs = unusedInputs(share.model());
@@ -78,7 +89,7 @@ public final class GarbageCollector {
                   .removals()
                   .remove(share.model(), rule, share.versions(), inputs.size(), author),
               inputs));
-      inputs.keySet().forEach(storage.inputs(share.model())::delete);
+      inputs.keySet().forEach(digest -> storage.inputs(share.model()).delete(digest, rule.since()));
     }
     Set<String> needed = needed(List.of());
     SortedMap<String, Long> deleted = new TreeMap<>();
@@ -123,12 +134,21 @@ public final class GarbageCollector {
           .filter(share -> share.model().equals(model))
           .flatMap(share -> share.versions().stream())
           .forEach(version -> versions.put(version.version(), version));
-      versions.values().forEach(version -> needed.addAll(dependencies.of(version)));
+      for (Holding version : versions.values()) {
+        try {
+          needed.addAll(dependencies.of(version));
+        } catch (DamagedArtifactException e) {
+          warnings.add(
+              "%s. Nobody can tell what version %d of '%s' needs, so no artifact is removed"
+                  .formatted(e.getMessage(), version.version(), model));
+          needed.addAll(artifacts.keySet());
+        }
+      }
     }
     return needed;
   }
 
-  private static Plan describe(List<Share> shares, SortedMap<String, Long> artifacts) {
+  private Plan describe(List<Share> shares, SortedMap<String, Long> artifacts) {
     long bytes =
         Stream.concat(Stream.of(artifacts), shares.stream().map(Share::inputs))
             .flatMap(sizes -> sizes.values().stream())
@@ -146,6 +166,7 @@ public final class GarbageCollector {
             .toList(),
         artifacts,
         bytes,
+        List.copyOf(warnings),
         Digests.ofTexts(List.of(shares.toString(), artifacts.toString())));
   }
 

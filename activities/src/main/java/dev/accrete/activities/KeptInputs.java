@@ -1,6 +1,7 @@
 package dev.accrete.activities;
 
 import dev.accrete.learner.artifact.Digests;
+import dev.accrete.registry.ArtifactWrites;
 import dev.accrete.registry.store.Bucket;
 import dev.accrete.registry.store.DamagedArtifactException;
 import java.io.ByteArrayOutputStream;
@@ -13,12 +14,16 @@ public final class KeptInputs {
   private final Bucket bucket;
   private final String prefix;
 
-  KeptInputs(Bucket bucket, String prefix) {
+  private final ArtifactWrites writes;
+
+  KeptInputs(Bucket bucket, String prefix, ArtifactWrites writes) {
+    this.writes = writes;
     this.bucket = bucket;
     this.prefix = prefix;
   }
 
   public void put(String digest, byte[] image) {
+    writes.announce(prefix + digest);
     bucket.upload(prefix + digest, image);
   }
 
@@ -42,7 +47,8 @@ public final class KeptInputs {
             Collectors.toMap(entry -> entry.key().substring(prefix.length()), Bucket.Entry::size));
   }
 
-  void delete(String digest) {
-    bucket.delete(prefix + digest);
+  /** Spares one that has been written again since a time. */
+  void delete(String digest, Instant unlessSince) {
+    writes.delete(prefix + digest, unlessSince, () -> bucket.delete(prefix + digest));
   }
 }

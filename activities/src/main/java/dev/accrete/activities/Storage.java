@@ -33,9 +33,11 @@ public final class Storage {
   private final Bucket bucket;
   private final Scratch scratch;
   private final ArtifactStore kept;
+  private final ArtifactWrites writes;
 
   Storage(Bucket bucket, Path workFolder, ArtifactWrites writes) {
     this.bucket = bucket;
+    this.writes = writes;
     this.scratch = new Scratch(workFolder.resolve("scratch"));
     this.kept = new ArtifactStore(bucket, KEPT, workFolder.resolve("artifacts"), writes::announce);
   }
@@ -52,7 +54,7 @@ public final class Storage {
   /** The images of a model's predictions, where its policy keeps them. */
   public KeptInputs inputs(String model) {
     // A name may be in any script, and differ from another by case alone.
-    return new KeptInputs(bucket, INPUTS + Digests.of(model.getBytes(UTF_8)) + "/");
+    return new KeptInputs(bucket, INPUTS + Digests.of(model.getBytes(UTF_8)) + "/", writes);
   }
 
   /** The size of each of the objects that versions are made of, by digest. */

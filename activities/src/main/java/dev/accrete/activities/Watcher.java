@@ -1,5 +1,7 @@
 package dev.accrete.activities;
 
+import static java.util.Objects.requireNonNullElse;
+
 import dev.accrete.learner.BadInputException;
 import dev.accrete.registry.Author;
 import dev.accrete.registry.ConflictException;
@@ -35,20 +37,20 @@ public final class Watcher implements WatchActivities {
   public void scan(String id) {
     Optional<Schedule> found = registry.schedules().find(UUID.fromString(id));
     if (found.isPresent() && found.get().state() == Schedules.State.ACTIVE) {
-      submitNewBatches(found.get());
+      submitNewBatches(found.get(), new Author(found.get().creator(), null));
     } else if (found.isPresent() && found.get().state() == Schedules.State.DELETED) {
       new Timetable(platform).forget(found.get().id());
     }
   }
 
   /** In order of name. A batch that is refused holds up no other, and is tried at each run. */
-  public List<Rollout> submitNewBatches(Schedule schedule) {
+  public List<Rollout> submitNewBatches(Schedule schedule, Author author) {
     List<Rollout> submitted = new ArrayList<>();
     List<String> refusals = new ArrayList<>();
     try {
       for (S3Prefix batch : newBatches(schedule)) {
         try {
-          submitted.add(submit(schedule, batch));
+          submitted.add(submit(schedule, batch, author));
         } catch (BadInputException | ConflictException e) {
           refusals.add(e.getMessage());
         }
@@ -73,7 +75,7 @@ public final class Watcher implements WatchActivities {
         .toList();
   }
 
-  private Rollout submit(Schedule schedule, S3Prefix batch) {
+  private Rollout submit(Schedule schedule, S3Prefix batch, Author author) {
     Schedules.Definition definition = schedule.definition();
     TaskUpload.Options options =
         new TaskUpload.Options(
@@ -83,7 +85,10 @@ public final class Watcher implements WatchActivities {
             new TaskRequest.Source(batch.toString(), null, List.of()),
             new Rollout.Terms(null, definition.promotes(), schedule.id(), null),
             BATCH + batch,
-            new Author(schedule.creator(), "The batch " + batch + " was marked complete"));
+            new Author(
+                author.actor(),
+                requireNonNullElse(
+                    author.reason(), "The batch " + batch + " was marked complete")));
     try (TaskUpload task = new TaskUpload(platform, options)) {
       return task.submit().rollout();
     }

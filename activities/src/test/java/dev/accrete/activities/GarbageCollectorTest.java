@@ -4,6 +4,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.accrete.registry.Author;
 import dev.accrete.registry.Removals;
+import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Instant;
 import java.util.List;
@@ -41,6 +43,24 @@ class GarbageCollectorTest {
       assertThat(rig.keys(Storage.KEPT))
           .containsExactlyInAnyOrderElementsOf(before)
           .containsAll(ofTheVersion);
+      assertThat(rig.registry.audit().latest("m", Long.MAX_VALUE, false, 1).items().get(0).action())
+          .isEqualTo("artifacts.removed");
+    }
+  }
+
+  @Test
+  void aLostManifestIsNamedAndWhatItMayNeedStays(@TempDir Path folder) throws IOException {
+    try (Rig rig = new Rig(folder)) {
+      rig.startWorkers();
+      String manifest = rig.succeeded(rig.submit("m", "a", "b")).manifest();
+      rig.bucket.delete(Storage.KEPT + manifest);
+      Files.delete(rig.work.resolve("artifacts").resolve(manifest));
+
+      GarbageCollector.Plan done =
+          new GarbageCollector(rig.platform, null, new Removals.Rule(0, Instant.now()))
+              .collect(new Author("ana", null));
+      assertThat(done.artifacts()).isEmpty();
+      assertThat(done.warnings()).singleElement().asString().contains(manifest);
     }
   }
 }

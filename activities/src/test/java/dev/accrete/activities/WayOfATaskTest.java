@@ -1,6 +1,7 @@
 package dev.accrete.activities;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.tuple;
 
 import com.google.common.primitives.Bytes;
@@ -88,6 +89,25 @@ class WayOfATaskTest {
         .containsExactly(Rollout.State.SUPERSEDED, 3);
     assertThat(rig.registry.models().get("moved").live()).isEqualTo(1);
     assertThat(rig.keys("staging/" + id)).isNotEmpty();
+  }
+
+  @Test
+  void aVersionBeforeItsGateNeedsAnOverrideAndIsNotPromotedAgainAfterARollback() {
+    rig.succeeded(rig.submit("early", "a", "b"));
+    Gate gate = new Gate("gate");
+    rig.hook = gate;
+    UUID id = rig.submit("early", "c");
+    gate.awaitArrival();
+    Author admin = new Author("bo", "in a hurry");
+    assertThatThrownBy(() -> rig.registry.aliases().promote("early", 2, null, false, admin))
+        .hasMessageContaining("has not reached its gate");
+    rig.registry.aliases().promote("early", 2, null, true, admin);
+    rig.registry.aliases().rollBack("early", null, null, admin);
+    gate.open();
+
+    rig.done(id);
+    assertThat(rig.registry.models().get("early").live()).isEqualTo(1);
+    assertThat(rig.registry.chainCheck().run("early", null).problems()).isEmpty();
   }
 
   @Test

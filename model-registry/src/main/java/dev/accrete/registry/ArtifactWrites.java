@@ -14,7 +14,9 @@ public final class ArtifactWrites {
     this.database = database;
   }
 
-  /** Must come before the upload. It waits for a deletion of the same digest to end. */
+  /**
+   * Must come before the upload, and waits for any deletion. A kept input goes by its whole key.
+   */
   public void announce(String digest) {
     database.useTransaction(
         h ->
@@ -37,7 +39,9 @@ public final class ArtifactWrites {
   public Set<String> before(Instant horizon) {
     return database.call(
         h ->
-            h.select("SELECT digest FROM artifact_writes WHERE at < ?", horizon)
+            h.select(
+                    "SELECT digest FROM artifact_writes WHERE at < ? AND digest NOT LIKE '%/%'",
+                    horizon)
                 .mapTo(String.class)
                 .set());
   }

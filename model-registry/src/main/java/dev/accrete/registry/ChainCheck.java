@@ -5,13 +5,9 @@ import dev.accrete.registry.AuditLog.Event;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
-import java.util.Map;
-import java.util.Objects;
 import java.util.Optional;
-import java.util.TreeMap;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
-import java.util.stream.Stream;
 import org.jdbi.v3.core.Handle;
 import org.jdbi.v3.core.transaction.TransactionIsolationLevel;
 import org.jspecify.annotations.Nullable;
@@ -60,12 +56,10 @@ public final class ChainCheck {
     private final String model;
     private final long id;
     private final List<String> problems = new ArrayList<>();
-    private final Map<String, String> manifests = new TreeMap<>();
-    private final Map<String, String> aliases = new TreeMap<>();
-    private final Map<String, String> submitters = new TreeMap<>();
-    private final Map<String, String> deciders = new TreeMap<>();
+    private final ChainLedger ledger = new ChainLedger();
     private Head head = new Head(0, AuditLog.START);
     private long sealed;
+    private long sealedThrough;
 
     Walk(Handle h, String model) {
       this.h = h;
@@ -89,22 +83,8 @@ public final class ChainCheck {
                 : "The chain was rewritten: event %d does not have the earlier head's hash"
                     .formatted(earlier.number()));
       }
-      compare(
-          "The manifest of version",
-          manifests,
-          "SELECT number::text, manifest FROM versions WHERE model_id = ?");
-      compare(
-          "The version of the alias",
-          aliases,
-          "SELECT name, version::text FROM aliases WHERE model_id = ?");
-      compare(
-          "The submitter of rollout",
-          submitters,
-          "SELECT id::text, submitter FROM rollouts WHERE model_id = ?");
-      compare(
-          "The approver of version",
-          deciders,
-          "SELECT version::text, actor FROM verdicts WHERE model_id = ? AND status = 'approved'");
+      problems.addAll(ledger.differences(h, id));
+      compareSealedCount();
       compareAdapterIndex();
       return new Result(head, sealed, problems);
     }
@@ -137,45 +117,33 @@ public final class ChainCheck {
     }
 
     private void note(Event event, JsonNode details) {
-      switch (event.action()) {
-        case "version.registered" ->
-            manifests.put(details.path("version").asText(), details.path("manifest").asText());
-        case "version.approved" -> deciders.put(details.path("version").asText(), event.actor());
-        case "rollout.submitted" -> submitters.put(details.path("rollout").asText(), event.actor());
-        case "alias.promoted", "alias.rolled_back", "alias.set" ->
-            aliases.put(details.path("alias").asText(), details.path("to").asText());
-        case "alias.deleted" -> aliases.remove(details.path("alias").asText());
-        case Seals.ACTION -> {
-          Seals.Seal now =
-              Seals.digest(h, id, details.path("after").asLong(), details.path("through").asLong());
-          sealed += now.count();
-          if (!now.digest().equals(details.path("digest").asText())) {
-            problems.add(
-                "The predictions that audit event %d sealed were changed: it covered %d, and there are %d"
-                    .formatted(event.number(), details.path("count").asInt(), now.count()));
-          }
+      ledger.note(event, details);
+      if (event.action().equals(Seals.ACTION)) {
+        sealedThrough = details.path("through").asLong();
+        Seals.Seal now = Seals.digest(h, id, details.path("after").asLong(), sealedThrough);
+        sealed += now.count();
+        if (!now.digest().equals(details.path("digest").asText())) {
+          problems.add(
+              "The predictions that audit event %d sealed were changed: it covered %d, and there are %d"
+                  .formatted(event.number(), details.path("count").asInt(), now.count()));
         }
-        default -> {}
       }
     }
 
-    private void compare(String what, Map<String, String> chain, String sql) {
-      Map<String, String> table = new TreeMap<>();
-      h.select(sql, id)
-          .map((row, context) -> Map.entry(row.getString(1), row.getString(2)))
-          .forEach(row -> table.put(row.getKey(), row.getValue()));
-      Stream.concat(chain.keySet().stream(), table.keySet().stream())
-          .distinct()
-          .filter(key -> !Objects.equals(chain.get(key), table.get(key)))
-          .forEach(
-              key ->
-                  problems.add(
-                      "%s %s is %s in the registry, but %s in the chain"
-                          .formatted(
-                              what,
-                              key,
-                              table.getOrDefault(key, "missing"),
-                              chain.getOrDefault(key, "missing"))));
+    /** A row that was given a position among or before the sealed ones would never be sealed. */
+    private void compareSealedCount() {
+      long rows =
+          h.select(
+                  "SELECT count(*) FROM predictions WHERE model_id = ? AND position <= ?",
+                  id,
+                  sealedThrough)
+              .mapTo(long.class)
+              .one();
+      if (rows > sealed) {
+        problems.add(
+            "%d predictions lie among the sealed ones, and no seal covers them"
+                .formatted(rows - sealed));
+      }
     }
 
     /** Rows that are missing there would hide predictions from a search by adapter. */

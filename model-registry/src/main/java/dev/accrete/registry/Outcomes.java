@@ -120,11 +120,11 @@ public final class Outcomes {
     database.useTransaction(h -> markDone(h, id));
   }
 
-  /** Ends the rollout that waits for approval of a version which an admin has made live. */
+  /** Ends the rollout of a version that someone has made live ahead of it. */
   static void overtake(Handle h, Models.Locked model, Version version, Author admin, Instant now) {
     if (version.rollout() != null) {
       Rollout rollout = RolloutRows.get(h, version.rollout());
-      if (rollout.state() == State.WAITING) {
+      if (rollout.endedAt() == null) {
         end(h, new Held(model, rollout), State.SUCCEEDED, admin, null, now);
       }
     }

@@ -101,6 +101,19 @@ public final class Removals {
         });
   }
 
+  /** Records the removal of artifacts that no version had, such as a cancelled rollout's. */
+  public void removeLeftovers(String name, int artifacts, Author author) {
+    database.useTransaction(
+        h ->
+            AuditLog.append(
+                h,
+                Models.lock(h, name),
+                database.now(),
+                author,
+                "artifacts.removed",
+                Map.of("leftovers", artifacts)));
+  }
+
   /** Keeps a version whole whatever the rule, or stops doing so. */
   public void pin(String name, int version, boolean pinned, Author author) {
     database.useTransaction(

@@ -6,6 +6,7 @@ import java.time.Instant;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.UUID;
 import org.jdbi.v3.core.Handle;
 
 /** The decisions of gates, approvers and admins. Append-only: a version's latest one holds. */
@@ -19,6 +20,21 @@ public final class Verdicts {
   /** Oldest first. */
   public List<Verdict> of(String model, int version) {
     return database.call(h -> all(h, Models.id(h, model), version));
+  }
+
+  /** The last admin who put a version in service against its verdict, by any means. */
+  public Optional<String> overrider(String model, int version) {
+    return database.call(
+        h ->
+            h.select(
+                    """
+        SELECT actor FROM audit_events WHERE model_id = ? AND action = 'version.overridden'
+          AND (details::jsonb->>'version')::integer = ? ORDER BY number DESC LIMIT 1
+        """,
+                    Models.id(h, model),
+                    version)
+                .mapTo(String.class)
+                .findOne());
   }
 
   /** What keeps a version from serving, as the end of a sentence about it. */
@@ -66,6 +82,10 @@ public final class Verdicts {
   static Optional<String> obstacle(Handle h, Models.Locked model, int version) {
     Verdict verdict = latest(h, model.id(), version).orElse(null);
     if (verdict == null) {
+      UUID rollout = Versions.get(h, model.name(), version).rollout();
+      if (rollout != null && RolloutRows.get(h, rollout).endedAt() == null) {
+        return Optional.of("has not reached its gate yet");
+      }
       return Policies.get(h, model.name()).judgesVersions()
           ? Optional.of("has not passed the model's policy")
           : Optional.empty();

@@ -70,7 +70,12 @@ class ChainCheckTest {
         "UPDATE rollouts SET submitter = 'eve' WHERE true | submitter of rollout",
         "UPDATE predictions SET label = 'b' WHERE true | sealed were changed",
         "DELETE FROM predictions WHERE true | it covered 1, and there are 0",
-        "DELETE FROM prediction_adapters WHERE true | too few"
+        "DELETE FROM prediction_adapters WHERE true | too few",
+        "UPDATE rollouts SET task = 3 - task WHERE true | origin of version 1",
+        "UPDATE verdicts SET status = 'approved' WHERE version = 2 | verdict on version 2",
+        "INSERT INTO removals SELECT model_id, 1, 1, false FROM aliases WHERE true | removal of version 1",
+        "INSERT INTO alias_moves SELECT model_id, 1, 'live', 2 FROM aliases WHERE true | alias at event 1",
+        "INSERT INTO predictions OVERRIDING SYSTEM VALUE SELECT gen_random_uuid(), model_id, 1, at, caller, input, 'b', scores, '[]', precision, 0 FROM predictions WHERE true | no seal covers"
       })
   void aForgeryIsNamed(String statement, String problem) {
     String model = filled();

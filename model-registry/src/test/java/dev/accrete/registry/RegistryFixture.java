@@ -56,15 +56,18 @@ final class RegistryFixture implements AutoCloseable {
 
   int register(UUID id) {
     int task = registry.rollouts().reserveTask(id);
-    return registry
-        .versions()
-        .register(
-            id,
-            new Versions.Learned(
-                new Versions.Contents("manifest", List.of(task), List.of("a")),
-                "data",
-                "adapter",
-                Map.of()));
+    int version =
+        registry
+            .versions()
+            .register(
+                id,
+                new Versions.Learned(
+                    new Versions.Contents("manifest", List.of(task), List.of("a")),
+                    "data",
+                    "adapter",
+                    Map.of()));
+    registry.outcomes().judge(id);
+    return version;
   }
 
   /** Takes some tasks all the way to live. */
@@ -72,7 +75,6 @@ final class RegistryFixture implements AutoCloseable {
     for (int i = 0; i < tasks; i++) {
       UUID id = start(model);
       register(id);
-      registry.outcomes().judge(id);
       registry.outcomes().promote(id);
       registry.outcomes().markDone(id);
     }

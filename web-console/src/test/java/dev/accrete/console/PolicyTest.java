@@ -9,6 +9,7 @@ import dev.accrete.console.testing.Tar;
 import dev.accrete.learner.testing.Swatches;
 import java.nio.file.Path;
 import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -23,6 +24,17 @@ class PolicyTest {
   static void start() {
     api = new Api(folder);
     approver = api.token("bo", "approver");
+  }
+
+  @AfterEach
+  void theTablesAgreeWithTheChains() {
+    api.get("/models")
+        .ok()
+        .findValuesAsText("name")
+        .forEach(
+            model ->
+                assertThat(api.platform.registry().chainCheck().run(model, null).problems())
+                    .isEmpty());
   }
 
   @AfterAll
@@ -64,6 +76,8 @@ class PolicyTest {
 
     api.post("/models/gate/promote", override).ok();
     assertThat(api.live("gate")).isEqualTo(2);
+    api.post("/rollouts/" + rollout.get("id").asText() + "/retry", "")
+        .isProblem(409, "live already");
     assertThat(api.get("/models/gate/audit").ok().get("items"))
         .filteredOn(event -> event.get("action").asText().equals("version.overridden"))
         .extracting(event -> event.get("reason").asText())

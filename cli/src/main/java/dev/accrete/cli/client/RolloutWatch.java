@@ -59,7 +59,7 @@ public final class RolloutWatch {
                 && rollout.hasNonNull("retracts")
                 && idlePolls > POLLS_BETWEEN_STEPS;
         if (rollout.path("done").asBoolean()
-            || rollout.path("state").asText().equals("waiting")
+            || rollout.path("state").asText().matches("waiting|cancelled|rejected")
             || onlyEvaluationLeft) {
           return outcome(rollout);
         }

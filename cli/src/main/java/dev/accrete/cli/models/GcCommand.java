@@ -69,6 +69,7 @@ public final class GcCommand extends ApiCommand {
             .put("keepLast", keepLast)
             .put("keepDays", keepDays);
     JsonNode plan = server.post(server.route("gc"), request);
+    plan.path("warnings").forEach(warning -> Terminal.note("Warning: " + warning.asText()));
     boolean empty = plan.path("models").isEmpty() && plan.path("artifacts").isEmpty();
     if (!plan.path("models").isEmpty()) {
       Table table =

@@ -69,7 +69,7 @@ public final class RolloutReport {
                   state,
                   learned(rollout)));
     }
-    if (state.equals("gated")) {
+    if (version.path("status").asText().equals("gated")) {
       Terminal.note(
           "accrete: version %s is gated, and not live: %s"
               .formatted(version.path("version"), rollout.at("/error/message").asText()));

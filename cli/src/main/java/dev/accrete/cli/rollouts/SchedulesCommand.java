@@ -72,13 +72,15 @@ public final class SchedulesCommand extends ScheduleList {
 
   @Command(name = "run", description = "Look for new batches now.")
   static final class RunNow extends IdCommand {
+    @Mixin ReasonFlag reason;
+
     RunNow() {
       super("schedule");
     }
 
     @Override
     protected int run(Api api, Transport server) throws IOException {
-      JsonNode run = server.post(route(server).addPathSegment("run"), body());
+      JsonNode run = server.post(route(server).addPathSegment("run"), reason.body());
       output.json(run);
       output.table(RolloutList.table(run.path("rollouts")));
       if (run.hasNonNull("error")) {

@@ -51,7 +51,7 @@ public record Trace(
    * @param data the digest of the task's pairs of label and image
    * @param version the one that added the task
    * @param submitter who brought the images, also if others retried them
-   * @param overriddenBy the admin who made that version live against its verdict
+   * @param overriddenBy the admin who put that version in service against its verdict
    */
   public record Origin(
       int task,
@@ -133,15 +133,11 @@ public record Trace(
         first.submittedAt(),
         first.author().reason(),
         tries.stream().skip(1).map(retry -> retry.author().actor()).toList(),
-        actor(verdicts, Verdict.Status.APPROVED),
-        actor(verdicts, Verdict.Status.OVERRIDDEN));
-  }
-
-  private static @Nullable String actor(List<Verdict> verdicts, Verdict.Status status) {
-    return verdicts.stream()
-        .filter(verdict -> verdict.status() == status)
-        .map(Verdict::actor)
-        .findFirst()
-        .orElse(null);
+        verdicts.stream()
+            .filter(verdict -> verdict.status() == Verdict.Status.APPROVED)
+            .map(Verdict::actor)
+            .findFirst()
+            .orElse(null),
+        registry.verdicts().overrider(rollout.model(), version).orElse(null));
   }
 }

@@ -57,7 +57,8 @@ final class RetentionController {
       String plan,
       List<GarbageCollector.Loss> models,
       Map<String, Long> artifacts,
-      long bytes) {}
+      long bytes,
+      List<String> warnings) {}
 
   private static final int KEEP_LAST = 10;
   private static final int KEEP_DAYS = 90;
@@ -128,7 +129,8 @@ final class RetentionController {
       }
       plan = collector.collect(Caller.of(request).author(asked.reason()));
     }
-    return new GcView(asked.plan() != null, name, plan.models(), plan.artifacts(), plan.bytes());
+    return new GcView(
+        asked.plan() != null, name, plan.models(), plan.artifacts(), plan.bytes(), plan.warnings());
   }
 
   private VersionView setPin(String model, String version, boolean pinned, Author author) {

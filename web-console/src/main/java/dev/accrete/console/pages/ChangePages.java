@@ -177,6 +177,10 @@ final class ChangePages {
                     + " will answer at once"
                     + live.map(version -> ", in place of version " + version.number()).orElse("")
                     + ". No version is deleted."));
+    VersionGraph.liveLine(registry.versions().all(model)).stream()
+        .map(Version::retracted)
+        .filter(task -> task != null && target.tasks().contains(task))
+        .forEach(task -> effects.add("It brings back task " + task + ", which was retracted."));
     effects.addAll(sideEffects(model, target));
     return show(
         request,

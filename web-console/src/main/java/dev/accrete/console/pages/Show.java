@@ -1,5 +1,6 @@
 package dev.accrete.console.pages;
 
+import com.fasterxml.jackson.databind.JsonNode;
 import dev.accrete.registry.AuditLog;
 import dev.accrete.registry.Rollout;
 import dev.accrete.registry.TaskRequest;
@@ -19,7 +20,7 @@ public final class Show {
   private static final String NONE = "–";
   private static final DateTimeFormatter TIME =
       DateTimeFormatter.ofPattern("uuuu-MM-dd HH:mm:ss 'UTC'").withZone(ZoneOffset.UTC);
-  private static final int NAMED = 6;
+  private static final int NAMED = 3;
 
   private Show() {}
 
@@ -117,22 +118,48 @@ public final class Show {
     };
   }
 
-  /** An audit event's details as "name value" pairs. */
+  /** An audit event's details in words, without the rollout that its line links to. */
   public static String details(AuditLog.Event event) {
-    return event
-        .parsedDetails()
+    JsonNode details = event.parsedDetails();
+    if (event.action().equals("policy.changed")) {
+      JsonNode before = details.path("from");
+      return details
+          .path("to")
+          .propertyStream()
+          .filter(rule -> !rule.getValue().equals(before.path(rule.getKey())))
+          .map(
+              rule ->
+                  "%s from %s to %s"
+                      .formatted(
+                          words(rule.getKey()),
+                          before.path(rule.getKey()).asText("none"),
+                          rule.getValue().asText("none")))
+          .collect(Collectors.joining(", "));
+    }
+    return pairs(details);
+  }
+
+  private static String pairs(JsonNode object) {
+    return object
         .propertyStream()
-        .filter(field -> !field.getValue().isNull())
+        .filter(field -> !field.getValue().isNull() && !field.getKey().equals("rollout"))
         .map(
             field ->
-                field.getKey()
-                    + " "
-                    + (field.getValue().isTextual()
-                        ? field
-                            .getValue()
-                            .asText()
-                            .replaceFirst("^(\\p{XDigit}{8})[\\p{XDigit}-]{28,}$", "$1…")
-                        : field.getValue().toString()))
+                field.getValue().isObject()
+                    ? pairs(field.getValue())
+                    : words(field.getKey())
+                        + " "
+                        + (field.getValue().isTextual()
+                            ? field
+                                .getValue()
+                                .asText()
+                                .replaceFirst("^(\\p{XDigit}{8})[\\p{XDigit}-]{28,}$", "$1…")
+                            : field.getValue().toString()))
+        .filter(text -> !text.isEmpty())
         .collect(Collectors.joining(", "));
+  }
+
+  private static String words(String camelCase) {
+    return camelCase.replaceAll("(?=[A-Z])", " ").toLowerCase(Locale.ROOT);
   }
 }

@@ -173,12 +173,18 @@ final class ScheduleController {
         Caller.of(request).author(JsonBodies.read(request, Reason.class).reason()));
   }
 
-  /** Looks for new batches now. */
+  /** Looks for new batches now, and submits them in the caller's name. */
+  @RequestBody(
+      content =
+          @Content(
+              mediaType = MediaType.APPLICATION_JSON,
+              schema = @Schema(implementation = Reason.class)))
   @Post(uri = "/schedules/{id}/run", consumes = MediaType.ALL)
-  ScheduleRun run(String id) {
+  ScheduleRun run(HttpRequest<?> request, String id) {
+    Author author = Caller.of(request).author(JsonBodies.read(request, Reason.class).reason());
     Schedule schedule = registry.schedules().get(Texts.id("schedule", id));
     List<RolloutView> rollouts =
-        watcher.submitNewBatches(schedule).stream()
+        watcher.submitNewBatches(schedule, author).stream()
             .map(rollout -> RolloutView.of(registry, rollout))
             .toList();
     return new ScheduleRun(rollouts, registry.schedules().get(schedule.id()).lastError());

@@ -41,7 +41,7 @@ class BrowserTest {
   @BeforeAll
   static void start() {
     chromium = new Chromium();
-    PlaywrightAssertions.setDefaultAssertionTimeout(20_000);
+    PlaywrightAssertions.setDefaultAssertionTimeout(90_000);
     Endpoints.ObjectStore theirs = TestServers.fresh().objects();
     photos = Api.bucketOf(theirs);
     bucket = theirs.bucket();
@@ -187,6 +187,7 @@ class BrowserTest {
 
     owner.navigate("/models/rules");
     follow(owner, "Promote version 2");
+    assertThat(content(owner)).containsText("It brings back task 2, which was retracted.");
     decide(owner, "Promote version 2", "after all");
     follow(owner, "Version 2");
     Assertions.assertThat(

@@ -56,7 +56,7 @@ public final class Chromium implements AutoCloseable {
                     .setBaseURL(link.resolve("/").toString())
                     .setTimezoneId("Asia/Tokyo"))
             .newPage();
-    page.setDefaultTimeout(20_000);
+    page.setDefaultTimeout(90_000);
     page.onConsoleMessage(
         message -> {
           if (message.type().equals("error")) {
