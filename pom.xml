@@ -32,6 +32,8 @@
   <properties>
     <maven.compiler.release>17</maven.compiler.release>
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
+    <!-- JVMs for the tests that mostly wait for servers. Each starts its own. -->
+    <forks>2</forks>
     <flyway.version>11.20.0</flyway.version>
     <micronaut.version>4.10.8</micronaut.version>
     <errorprone.checks>-Xplugin:ErrorProne -XepDisableWarningsInGeneratedCode -XepExcludedPaths:.*/target/.*</errorprone.checks>
@@ -119,6 +121,8 @@
           <environmentVariables>
             <OPT_OUT_TRACKING>true</OPT_OUT_TRACKING>
             <TEMPORAL_VERSION_CHECK_DISABLED>1</TEMPORAL_VERSION_CHECK_DISABLED>
+            <!-- Threads that spin while they wait would starve the other JVM. -->
+            <OMP_WAIT_POLICY>passive</OMP_WAIT_POLICY>
           </environmentVariables>
         </configuration>
       </plugin>

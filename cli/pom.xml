@@ -81,6 +81,7 @@
       <plugin>
         <artifactId>maven-surefire-plugin</artifactId>
         <configuration>
+          <forkCount>${forks}</forkCount>
           <!-- As ./accrete does: the tests have files whose names are not ASCII. -->
           <environmentVariables>
             <LC_ALL>C.UTF-8</LC_ALL>

@@ -4,6 +4,9 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.google.common.util.concurrent.Uninterruptibles;
+import dev.accrete.registry.Author;
+import dev.accrete.registry.Policy;
+import dev.accrete.registry.Rollout;
 import dev.accrete.registry.StepLog;
 import dev.accrete.registry.StepLog.Outcome;
 import io.temporal.activity.ActivityInterface;
@@ -104,8 +107,10 @@ class RetryTest {
 
   @Test
   void oneCallLongerThanTheHeartbeatTimeoutIsNotTakenForDead() {
+    rig.registry.models().create("long", Author.SYSTEM);
+    rig.registry.policies().set("long", new Policy(null, null, null, true, false), Author.SYSTEM);
     UUID id = rig.submit("long", "a", "b");
-    rig.succeeded(id);
+    Rig.until(() -> rig.registry.rollouts().get(id).state() == Rollout.State.WAITING);
     StepRunner runner = new StepRunner(rig.registry, rig.platform.storage());
     LongCall silent =
         rollout ->

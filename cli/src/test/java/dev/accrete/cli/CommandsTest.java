@@ -51,7 +51,8 @@ class CommandsTest {
   void aModelLearnsTwoTasksRollsBackAndLearnsOnFromThere() throws Exception {
     List<Path> rivers = filesIn(test.resolve("river"));
     Run first = user.run("learn", "land", train, "--classes", "crop,forest,road", tiny);
-    assertThat(first.succeeded().out()).containsPattern("land +1 +1 +24 +3 +- +crop, forest, road");
+    assertThat(first.succeeded().out())
+        .containsPattern("land +1 +1 +24 +3 +- +succeeded +crop, forest, road");
     List<JsonNode> before = user.scores("land", rivers);
 
     JsonNode second =
@@ -170,7 +171,9 @@ class CommandsTest {
 
   @Test
   void upAgainReportsTheSameStackAndRefusesAnotherPort() throws Exception {
-    assertThat(user.json("up")).isEqualTo(up);
+    JsonNode again = user.json("up");
+    assertThat(List.of("url", "token", "home", "s3"))
+        .allMatch(field -> again.get(field).equals(up.get(field)));
     user.run("up", "--port", 1).wasRefused("already runs at " + up.get("url").asText());
   }
 

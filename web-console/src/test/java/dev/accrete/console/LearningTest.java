@@ -88,7 +88,15 @@ class LearningTest {
         .contains("'rare'", "one image");
     assertThat(rollout.get("steps").findValuesAsText("step"))
         .containsExactly(
-            "ingest", "train", "extract", "accumulate", "solve", "register", "promote", "clean");
+            "ingest",
+            "train",
+            "extract",
+            "accumulate",
+            "solve",
+            "register",
+            "gate",
+            "promote",
+            "clean");
     assertThat(rollout.get("losses")).hasSize(2);
     assertThat(Instant.parse(rollout.get("endedAt").asText()))
         .isAfter(Instant.parse(rollout.get("submittedAt").asText()));
