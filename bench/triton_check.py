@@ -44,7 +44,7 @@ def main() -> None:
                     [images(files, binary_in)],
                     version,
                     None if binary_out is None else outputs,
-                    headers=headers,
+                    headers=dict(headers),  # the client leaves a request's length in it
                 )
                 labels = [
                     x.decode() if isinstance(x, bytes) else x for x in reply.as_numpy("label")

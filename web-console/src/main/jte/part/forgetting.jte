@@ -5,7 +5,7 @@
   <table class="heat ${matrix.isDense() ? "dense" : ""}">
     <thead><tr><th>Task</th>@for(int task : matrix.tasks())<th scope="col">${task}</th>@endfor</tr></thead>
     <tbody>
-    @for(var row : matrix.rows())
+    @for(var row : matrix.isDense() ? com.google.common.collect.Lists.reverse(matrix.rows()) : matrix.rows())
       <tr>
         <th scope="row">v${row.version()}</th>
         @for(int task : matrix.tasks())
@@ -21,4 +21,4 @@
     </tbody>
   </table>
 </div>
-<p class="muted">Accuracy on each task's classes, in percent. Read down a column to see what was forgotten.</p>
+<p class="muted">Accuracy on each task's classes, in percent. Follow a column to see what was forgotten.</p>
