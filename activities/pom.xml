@@ -71,6 +71,7 @@
         <artifactId>maven-surefire-plugin</artifactId>
         <configuration>
           <forkCount>${forks}</forkCount>
+          <argLine>${quick.start}</argLine>
         </configuration>
       </plugin>
     </plugins>

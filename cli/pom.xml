@@ -82,6 +82,7 @@
         <artifactId>maven-surefire-plugin</artifactId>
         <configuration>
           <forkCount>${forks}</forkCount>
+          <argLine>${quick.start}</argLine>
           <!-- As ./accrete does: the tests have files whose names are not ASCII. -->
           <environmentVariables>
             <LC_ALL>C.UTF-8</LC_ALL>

@@ -172,6 +172,8 @@ class PolicyTest {
     api.post("/models", "{\"name\":\"slip\"}").isProblem(409, "already");
     api.put("/models/slip/policy", "{\"minAccuracy\":90}").isProblem(400, "from 0 to 1");
     api.put("/models/slip/policy", "{\"aproval\":true}").isProblem(400, "'aproval'");
+    api.put("/models/slip/policy", "").isProblem(400, "not a JSON object");
+    api.put("/models/slip/policy", "{\"approval\":true,\n}").isProblem(400, "line 2");
     assertThat(api.get("/models/slip/audit").ok().findValuesAsText("action"))
         .containsExactly("model.created");
   }

@@ -1,5 +1,6 @@
 package dev.accrete.console.http;
 
+import com.fasterxml.jackson.core.JsonParseException;
 import com.fasterxml.jackson.core.StreamReadFeature;
 import com.fasterxml.jackson.databind.DeserializationFeature;
 import com.fasterxml.jackson.databind.JsonMappingException;
@@ -38,12 +39,22 @@ public final class JsonBodies {
 
   /** A field that is left out is null. An empty body leaves them all out. */
   public static <T extends Record> T read(HttpRequest<?> request, Class<T> type) {
+    return read(request, type, true);
+  }
+
+  /** For a body that replaces something, which an empty file must not wipe. */
+  public static <T extends Record> T readPresent(HttpRequest<?> request, Class<T> type) {
+    return read(request, type, false);
+  }
+
+  private static <T extends Record> T read(
+      HttpRequest<?> request, Class<T> type, boolean mayBeEmpty) {
     if (!request.getParameters().isEmpty()) {
       throw new BadInputException("This route takes a JSON body, and no parameters");
     }
     try {
       JsonNode body = JSON.readTree(Bodies.bytes(request, Limits.JSON_BYTES));
-      if (!body.isObject() && !body.isMissingNode()) {
+      if (!body.isObject() && !(body.isMissingNode() && mayBeEmpty)) {
         throw new BadInputException("The request's body is not a JSON object");
       }
       return JSON.treeToValue(body.isObject() ? body : JSON.createObjectNode(), type);
@@ -54,6 +65,11 @@ public final class JsonBodies {
           e.getPath().isEmpty()
               ? "The request's body is not JSON"
               : "The field " + field(e) + " holds the wrong kind of value",
+          e);
+    } catch (JsonParseException e) {
+      throw new BadInputException(
+          "The request's body is not JSON in UTF-8, at line %d, column %d"
+              .formatted(e.getLocation().getLineNr(), e.getLocation().getColumnNr()),
           e);
     } catch (IOException e) {
       throw new BadInputException("The request's body is not JSON", e);

@@ -100,7 +100,7 @@ final class ModelController {
               mediaType = MediaType.APPLICATION_JSON,
               schema = @Schema(implementation = NewPolicy.class)))
   Policy setPolicy(HttpRequest<?> request, String model) {
-    NewPolicy asked = JsonBodies.read(request, NewPolicy.class);
+    NewPolicy asked = JsonBodies.readPresent(request, NewPolicy.class);
     Policy policy =
         new Policy(
             Texts.share("minAccuracy", asked.minAccuracy()),
