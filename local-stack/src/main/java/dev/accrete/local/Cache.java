@@ -27,6 +27,10 @@ record Cache(Path folder) {
     return new Cache(base.resolve("accrete").toAbsolutePath());
   }
 
+  boolean has(String name) {
+    return Files.isDirectory(folder.resolve(name));
+  }
+
   /** The entry of this name, filled first if it is missing. */
   Path entry(String name, Filler filler) throws IOException {
     Path entry = folder.resolve(name);

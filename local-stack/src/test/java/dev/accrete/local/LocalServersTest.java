@@ -90,7 +90,7 @@ class LocalServersTest {
   }
 
   @Test
-  void withoutPipTemporalRunsInMemoryAndSaysWhatIsLost() throws Exception {
+  void withoutCondaOrPipTemporalRunsInMemoryAndSaysWhatIsLost() throws Exception {
     Path cache = Files.createDirectory(temp.resolve("cache"));
     Path postgres = PostgresBinaries.in(Cache.of(System.getenv())).getParent();
     Files.createSymbolicLink(cache.resolve(postgres.getFileName()), postgres);
@@ -103,7 +103,7 @@ class LocalServersTest {
       assertThat(workflowStatus(temporal))
           .isEqualTo(WorkflowExecutionStatus.WORKFLOW_EXECUTION_STATUS_RUNNING);
       assertThat(temporal.durable()).isFalse();
-      assertThat(String.join("\n", notices)).contains("pip is not on", "keeps nothing on disk");
+      assertThat(String.join("\n", notices)).contains("nor pip is on", "keeps nothing on disk");
     }
   }
 
