@@ -3,9 +3,9 @@
 @import java.util.Set
 @param DroppedTask task
 @param Set<String> known
-@if(!task.ignored.isEmpty())
-  <p class="notice warn">These folders are not used: <bdi>${Show.brief(task.ignored)}</bdi>. Evaluation images go in <code>eval/</code> or <code>test/</code>.</p>
-@endif
+@for(String warning : task.tree.warnings())
+  <p class="notice warn"><bdi>${warning}</bdi>. Evaluation images go in <code>eval/</code> or <code>test/</code>.</p>
+@endfor
 @if(!task.unreadable.isEmpty())
   <details class="notice warn" open>
     <summary>${Show.count(task.unreadable.size(), "file")} cannot be read, and will be left out</summary>

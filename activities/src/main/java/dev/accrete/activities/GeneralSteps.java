@@ -47,14 +47,9 @@ final class GeneralSteps implements GeneralActivities {
         rollout,
         "ingest",
         step -> {
-          step.trainingImages().checkReadable(step::reportImages);
-          String evaluation = step.rollout().request().evaluation();
-          if (evaluation != null) {
-            step.evaluationImages(step.rollout().id(), evaluation)
-                .checkReadable(step::reportImages);
-          }
+          ImagePacks images = new Unreadable(step).settle(registry.rollouts());
           Integer parent = step.rollout().parent();
-          return parent == null ? origin(step) : inherited(step, parent);
+          return parent == null ? origin(step) : inherited(step, parent, images);
         });
   }
 
@@ -96,7 +91,7 @@ final class GeneralSteps implements GeneralActivities {
     return kept.put(Manifest.origin(source, files, Recipe.of(request.recipe()), kept).toJson());
   }
 
-  private String inherited(RunningStep step, int parent) {
+  private String inherited(RunningStep step, int parent, ImagePacks images) {
     Rollout rollout = step.rollout();
     String digest = registry.versions().get(rollout.model(), parent).manifest();
     Manifest manifest = storage.manifest(digest);
@@ -109,9 +104,7 @@ final class GeneralSteps implements GeneralActivities {
             Inheritance.checkBackbone(manifest, request.backbone(), request.backboneFiles()));
     registry
         .rollouts()
-        .warn(
-            rollout.id(),
-            Inheritance.checkRepeat(manifest, ImageSet.of(step.trainingImages().images())));
+        .warn(rollout.id(), Inheritance.checkRepeat(manifest, ImageSet.of(images.images())));
     return digest;
   }
 

@@ -9,6 +9,7 @@ import dev.accrete.learner.artifact.Artifacts;
 import dev.accrete.learner.artifact.Digests;
 import dev.accrete.learner.image.LabelledImage;
 import dev.accrete.learner.image.Pictures;
+import dev.accrete.learner.image.Prefetch;
 import dev.accrete.registry.store.DamagedArtifactException;
 import java.io.BufferedOutputStream;
 import java.io.IOException;
@@ -19,6 +20,8 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
+import java.util.function.Consumer;
 import java.util.function.Supplier;
 
 /**
@@ -35,20 +38,31 @@ final class ImagePacks {
   private static final ObjectMapper JSON =
       new ObjectMapper().disable(DeserializationFeature.FAIL_ON_UNKNOWN_PROPERTIES);
 
+  private final Artifacts store;
   private final Index index;
   private final List<Supplier<Path>> packs = new ArrayList<>();
 
   /** Opens an index. Each pack is fetched when one of its images is first read. */
   ImagePacks(Artifacts store, String digest) {
+    this(store, read(store, digest));
+  }
+
+  private ImagePacks(Artifacts store, Index index) {
+    this.store = store;
+    this.index = index;
+    index.packs().forEach(pack -> packs.add(Suppliers.memoize(() -> store.get(pack))));
+  }
+
+  private static Index read(Artifacts store, String digest) {
     try {
-      index = JSON.readValue(store.get(digest).toFile(), Index.class);
+      Index index = JSON.readValue(store.get(digest).toFile(), Index.class);
+      if (index.format() > FORMAT) {
+        throw new IllegalStateException("The image index " + digest + " needs a later release");
+      }
+      return index;
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }
-    if (index.format() > FORMAT) {
-      throw new IllegalStateException("The image index " + digest + " needs a later release");
-    }
-    index.packs().forEach(pack -> packs.add(Suppliers.memoize(() -> store.get(pack))));
   }
 
   /** Stores the images, and gives the digest of their index. */
@@ -81,7 +95,11 @@ final class ImagePacks {
                 }
               }));
     }
-    return store.write(file -> JSON.writeValue(file.toFile(), new Index(FORMAT, packs, entries)));
+    return new ImagePacks(store, new Index(FORMAT, packs, entries)).storeIndex();
+  }
+
+  String storeIndex() {
+    return store.write(file -> JSON.writeValue(file.toFile(), index));
   }
 
   /** The digests of the packs. */
@@ -95,19 +113,28 @@ final class ImagePacks {
         .toList();
   }
 
-  void checkReadable(Progress progress) {
-    int done = 0;
-    for (Entry entry : index.images()) {
-      checkReadable(entry.name(), bytes(entry));
-      progress.advanced(++done, index.images().size());
+  /** The same packs, without the images that cannot be decoded. Each of those is told, and why. */
+  ImagePacks readable(Progress progress, Consumer<String> unreadable) {
+    List<Entry> all = index.images();
+    List<Entry> left = new ArrayList<>();
+    try (Prefetch<Optional<String>> faults =
+        new Prefetch<>(all.size(), 64, i -> fault(all.get(i).name(), bytes(all.get(i))))) {
+      int done = 0;
+      for (Entry entry : all) {
+        faults.next(1).get(0).ifPresentOrElse(unreadable, () -> left.add(entry));
+        progress.advanced(++done, all.size());
+      }
     }
+    return new ImagePacks(store, new Index(FORMAT, index.packs(), left));
   }
 
-  static void checkReadable(String name, byte[] bytes) {
+  /** The file's name and why it is no image, if it is none. */
+  static Optional<String> fault(String name, byte[] bytes) {
     try {
       Pictures.decode(bytes);
+      return Optional.empty();
     } catch (BadInputException e) {
-      throw new BadInputException(name + ": " + e.getMessage(), e);
+      return Optional.of(name + ": " + e.getMessage());
     }
   }
 

@@ -1,5 +1,6 @@
 package dev.accrete.activities;
 
+import dev.accrete.learner.BadInputException;
 import dev.accrete.learner.artifact.Digests;
 import dev.accrete.learner.image.ImageSet;
 import dev.accrete.learner.image.LabelledImage;
@@ -11,6 +12,7 @@ import java.nio.file.StandardOpenOption;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.List;
+import java.util.Optional;
 import java.util.Set;
 import java.util.SortedMap;
 import java.util.TreeMap;
@@ -73,7 +75,20 @@ public final class ImageSpool {
 
   /** Throws {@link BadInputException} naming the first file that is no image, if there is one. */
   public void checkReadable() {
-    images.forEach(image -> ImagePacks.checkReadable(image.name(), bytes(image)));
+    for (Image image : images) {
+      Optional<String> fault = ImagePacks.fault(image.name(), bytes(image));
+      if (fault.isPresent()) {
+        throw new BadInputException(fault.get());
+      }
+    }
+  }
+
+  String nameOf(String digest) {
+    return images.stream()
+        .filter(image -> image.digest().equals(digest))
+        .findFirst()
+        .orElseThrow()
+        .name();
   }
 
   List<Image> images() {

@@ -2,11 +2,11 @@ package dev.accrete.activities;
 
 import com.google.common.base.Splitter;
 import dev.accrete.learner.BadInputException;
+import dev.accrete.learner.source.Names;
 import dev.accrete.registry.store.Bucket;
 import dev.accrete.registry.store.DamagedArtifactException;
 import java.io.ByteArrayOutputStream;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
@@ -14,7 +14,6 @@ import java.util.function.Function;
 
 /** Read-only access to the buckets that the operator allows as sources. */
 final class SourceBuckets implements AutoCloseable {
-  private static final Set<String> LITTER = Set.of("thumbs.db", "desktop.ini", "__macosx");
 
   private final Settings settings;
   private final Set<String> allowed;
@@ -28,10 +27,6 @@ final class SourceBuckets implements AutoCloseable {
                 .trimResults()
                 .omitEmptyStrings()
                 .splitToList(settings.text("ACCRETE_SOURCE_BUCKETS", "")));
-  }
-
-  static boolean isHidden(String name) {
-    return name.startsWith(".") || LITTER.contains(name.toLowerCase(Locale.ROOT));
   }
 
   void checkAllowed(S3Prefix place) {
@@ -52,7 +47,7 @@ final class SourceBuckets implements AutoCloseable {
   List<String> folders(S3Prefix place) {
     return read(place, bucket -> bucket.folders(place.prefix())).stream()
         .map(key -> key.substring(place.prefix().length(), key.length() - 1))
-        .filter(name -> !name.isEmpty() && !isHidden(name))
+        .filter(name -> !name.isEmpty() && !Names.isHidden(name))
         .sorted()
         .toList();
   }

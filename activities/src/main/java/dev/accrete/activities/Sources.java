@@ -4,8 +4,10 @@ import com.google.common.base.Splitter;
 import com.google.common.collect.Lists;
 import dev.accrete.learner.BadInputException;
 import dev.accrete.learner.Progress;
-import dev.accrete.learner.image.ClassFolders;
 import dev.accrete.learner.image.Pictures;
+import dev.accrete.learner.source.Names;
+import dev.accrete.learner.source.Source;
+import dev.accrete.learner.source.Tree;
 import dev.accrete.registry.TaskRequest;
 import dev.accrete.registry.store.Bucket;
 import java.util.ArrayList;
@@ -16,7 +18,6 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.regex.Pattern;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -28,7 +29,7 @@ final class Sources {
 
   private record Image(S3Prefix place, String key, String label, ImageSpool spool) {}
 
-  private static final int MOST_FILES = 1_000_000;
+  private static final int MOST_FILES = Source.MAX_FILES;
   private static final int DOWNLOADS = 8;
   private static final Pattern LABEL = Pattern.compile("[^\\p{Cc}\\p{Cs}\\p{Zl}\\p{Zp}]{1,255}");
 
@@ -50,7 +51,7 @@ final class Sources {
     Layout layout = layout(source);
     requireClasses(
         layout.training(),
-        buckets.folders(layout.training()).stream().map(ClassFolders::label).toList(),
+        buckets.folders(layout.training()).stream().map(Names::label).toList(),
         source.classes());
     if (layout.evaluation() != null) {
       requireClasses(layout.evaluation(), buckets.folders(layout.evaluation()), List.of());
@@ -96,18 +97,11 @@ final class Sources {
     S3Prefix top = S3Prefix.parse(source.training());
     S3Prefix given = source.evaluation() == null ? null : S3Prefix.parse(source.evaluation());
     List<String> folders = buckets.folders(top);
-    if (!folders.contains("train") || buckets.folders(top.child("train")).isEmpty()) {
-      return new Layout(top, given);
-    }
+    requireClasses(top, folders, List.of());
+    Tree tree = Tree.of(top.toString(), folders, folder -> buckets.folders(top.child(folder)));
     return new Layout(
-        top.child("train"),
-        given != null
-            ? given
-            : Stream.of("eval", "test")
-                .filter(folders::contains)
-                .findFirst()
-                .map(top::child)
-                .orElse(null));
+        tree.training().map(top::child).orElse(top),
+        given != null ? given : tree.evaluation().map(top::child).orElse(null));
   }
 
   private List<Image> list(S3Prefix place, List<String> classes, ImageSpool spool) {
@@ -121,10 +115,10 @@ final class Sources {
     for (Bucket.Entry object : objects) {
       String name = object.key().substring(place.prefix().length());
       List<String> path = Splitter.on('/').omitEmptyStrings().splitToList(name);
-      if (path.size() < 2 || path.stream().anyMatch(SourceBuckets::isHidden)) {
+      if (path.size() < 2 || path.stream().anyMatch(Names::isHidden)) {
         continue;
       }
-      String label = ClassFolders.label(path.get(0));
+      String label = Names.label(path.get(0));
       if (wanted.isEmpty() || wanted.contains(label)) {
         if (!LABEL.matcher(label).matches()) {
           throw new BadInputException(

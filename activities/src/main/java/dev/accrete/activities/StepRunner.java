@@ -134,7 +134,9 @@ final class StepRunner {
     if (failure instanceof BadInputException) {
       return Outcome.MISTAKE;
     }
-    return failure instanceof UnavailableException || failure instanceof Pulse.Stopped
+    return failure instanceof UnavailableException
+            || failure instanceof Pulse.Stopped
+            || UnavailableException.isFullDisk(failure)
         ? Outcome.OUTAGE
         : Outcome.FAULT;
   }

@@ -30,6 +30,9 @@ public final class Storage {
   static final String INPUTS = "inputs/";
   static final List<String> AREAS = List.of(KEPT, STAGING, EVALUATION, INPUTS);
 
+  static final Pattern KEY =
+      Pattern.compile("(artifacts|(staging|evaluation|inputs)/[0-9a-f-]{36,64})/[0-9a-f]{64}");
+
   private final Bucket bucket;
   private final Scratch scratch;
   private final ArtifactStore kept;
@@ -53,8 +56,12 @@ public final class Storage {
 
   /** The images of a model's predictions, where its policy keeps them. */
   public KeptInputs inputs(String model) {
-    // A name may be in any script, and differ from another by case alone.
-    return new KeptInputs(bucket, INPUTS + Digests.of(model.getBytes(UTF_8)) + "/", writes);
+    return new KeptInputs(bucket, inputsOf(model), writes);
+  }
+
+  // A name may be in any script, and differ from another by case alone.
+  static String inputsOf(String model) {
+    return INPUTS + Digests.of(model.getBytes(UTF_8)) + "/";
   }
 
   /** The size of each of the objects that versions are made of, by digest. */
@@ -80,6 +87,25 @@ public final class Storage {
     bucket.delete(KEPT + digest);
   }
 
+  List<String> keys(String prefix) {
+    return bucket.list(prefix).stream().map(Bucket.Entry::key).toList();
+  }
+
+  /** An object's checked bytes, by its whole key. The file lasts as long as the folder. */
+  Path copyOf(String key, Scratch.Folder folder) {
+    int name = key.lastIndexOf('/') + 1;
+    return new ArtifactStore(bucket, key.substring(0, name), folder.path())
+        .get(key.substring(name));
+  }
+
+  /** Stores an object from a backup, by its whole key. */
+  void restore(String key, Path file) {
+    if (key.startsWith(KEPT) || key.startsWith(INPUTS)) {
+      writes.announce(key.startsWith(KEPT) ? key.substring(KEPT.length()) : key);
+    }
+    bucket.upload(key, file);
+  }
+
   boolean isReachable() {
     return bucket.exists();
   }
@@ -103,7 +129,7 @@ public final class Storage {
 
   /** Deletes what a rollout has in one area, {@link #STAGING} or {@link #EVALUATION}. */
   void delete(String area, UUID rollout) {
-    bucket.deleteAll(area + rollout + "/");
+    writes.unlessHeld(() -> bucket.deleteAll(area + rollout + "/"));
   }
 
   /** The rollouts that have objects in an area, each with the time of its latest. */

@@ -2,10 +2,12 @@ package dev.accrete.activities;
 
 import com.google.common.collect.Sets;
 import dev.accrete.learner.BadInputException;
+import dev.accrete.learner.source.Source;
 import dev.accrete.registry.TaskRequest;
 import dev.accrete.registry.store.Scratch;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Locale;
 import java.util.Set;
 import java.util.UUID;
 import java.util.stream.Collectors;
@@ -24,11 +26,17 @@ final class TaskImages {
 
   /** Drops the evaluation images that neither task nor parent has a class for. Gives warnings. */
   List<String> check(List<String> parentClasses) {
-    List<String> warnings = new ArrayList<>(training.imageSet().warnings());
+    Set<String> classes = Sets.union(training.counts().keySet(), Set.copyOf(parentClasses));
+    if (classes.size() > Source.MAX_CLASSES) {
+      throw new BadInputException(
+          String.format(
+              Locale.ROOT, "The model would be over the limit of %,d classes", Source.MAX_CLASSES));
+    }
+    List<String> warnings =
+        new ArrayList<>(training.imageSet().warnings(parentClasses, training::nameOf));
     if (!evaluation.isEmpty()) {
       String first = evaluation.counts().firstKey();
-      warnings.addAll(
-          evaluation.keepKnown(Sets.union(training.counts().keySet(), Set.copyOf(parentClasses))));
+      warnings.addAll(evaluation.keepKnown(classes));
       if (evaluation.isEmpty()) {
         throw new BadInputException(
             "No class of the evaluation images, such as '"

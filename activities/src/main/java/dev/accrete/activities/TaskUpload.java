@@ -64,6 +64,8 @@ public final class TaskUpload implements AutoCloseable {
   private final List<String> warnings = new ArrayList<>();
   private final Map<String, Path> backboneFiles = new TreeMap<>();
 
+  private boolean skipUnreadable;
+
   public TaskUpload(Platform platform, Options options) {
     // Names and ranges can be refused before a byte is read; the parent's rules come at the end.
     Recipe.of(options.recipe());
@@ -79,6 +81,11 @@ public final class TaskUpload implements AutoCloseable {
 
   public ImageSpool evaluation() {
     return images.evaluation;
+  }
+
+  /** Lets the rollout go on without the images that cannot be read. */
+  public void skipUnreadable() {
+    skipUnreadable = true;
   }
 
   /** Adds a warning to the rollout's record. */
@@ -194,7 +201,7 @@ public final class TaskUpload implements AutoCloseable {
             source == null
                 ? ""
                 : source.training() + " " + source.evaluation() + " " + source.classes(),
-            Boolean.toString(options.terms().promotes()),
+            options.terms().promotes() + (skipUnreadable ? " skipping" : ""),
             new TreeMap<>(options.recipe()).toString(),
             requireNonNullElse(backbone, ""),
             backboneDigests.toString()));
@@ -219,7 +226,8 @@ public final class TaskUpload implements AutoCloseable {
               new TreeMap<>(options.recipe()),
               backbone,
               backboneDigests,
-              options.source());
+              options.source(),
+              skipUnreadable);
       return options.source() == null ? images.stage(storage, id, request) : request;
     } catch (RuntimeException e) {
       discard(id);

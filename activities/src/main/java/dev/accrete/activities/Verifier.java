@@ -86,6 +86,13 @@ public final class Verifier {
         List.copyOf(problems));
   }
 
+  /** The keys of the objects that a model's versions need. */
+  List<String> keys(String model, Set<String> problems) {
+    return needed(model, problems).keySet().stream()
+        .map(key -> key.folder() + key.digest())
+        .toList();
+  }
+
   /** Each object, with the versions that need it. A listing that cannot be read is a problem. */
   private Map<Key, Set<Integer>> needed(String model, Set<String> problems) {
     Dependencies dependencies = new Dependencies(storage);

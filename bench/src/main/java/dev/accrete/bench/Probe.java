@@ -10,7 +10,6 @@ import dev.accrete.learner.backbone.Checkpoint;
 import dev.accrete.learner.backbone.LoadedAdapter;
 import dev.accrete.learner.backbone.Precision;
 import dev.accrete.learner.backbone.Transformer;
-import dev.accrete.learner.image.ClassFolders;
 import dev.accrete.learner.image.ImageSet;
 import dev.accrete.learner.image.LabelledFile;
 import dev.accrete.learner.image.Picture;
@@ -18,6 +17,7 @@ import dev.accrete.learner.image.Views;
 import dev.accrete.learner.model.Backbones;
 import dev.accrete.learner.model.Classifier;
 import dev.accrete.learner.model.Manifest;
+import dev.accrete.learner.source.Source;
 import dev.accrete.learner.training.AdapterTrainer;
 import dev.accrete.learner.training.TrainingListener;
 import java.io.BufferedReader;
@@ -72,7 +72,8 @@ final class Probe {
   /** BACKBONE SIZE PRECISION SOURCE CLASS...: one epoch. */
   private static Supplier<Object> train(List<String> words) {
     ImageSet images =
-        ImageSet.pin(ClassFolders.scan(Path.of(words.get(3)), words.subList(4, words.size())));
+        ImageSet.pin(
+            Source.open(Path.of(words.get(3))).training().files(words.subList(4, words.size())));
     AdapterTrainer trainer =
         new AdapterTrainer(
             transformer(words), Recipe.of(Map.of("method", "nofa-bc", "epochs", "1")), images);

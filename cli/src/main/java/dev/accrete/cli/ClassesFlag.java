@@ -1,7 +1,7 @@
 package dev.accrete.cli;
 
 import dev.accrete.learner.BadInputException;
-import dev.accrete.learner.image.ClassFolders;
+import dev.accrete.learner.source.Names;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -21,7 +21,7 @@ final class ClassesFlag {
     List<String> labels =
         given.stream()
             .flatMap(list -> Arrays.stream(list.split("(?<!\\\\),", -1)))
-            .map(name -> ClassFolders.label(name.replace("\\,", ",")))
+            .map(name -> Names.label(name.replace("\\,", ",")))
             .distinct()
             .toList();
     if (labels.contains("")) {

@@ -8,8 +8,6 @@ import dev.accrete.cli.terminal.Output;
 import dev.accrete.cli.terminal.Table;
 import dev.accrete.cli.terminal.Terminal;
 import dev.accrete.learner.BadInputException;
-import dev.accrete.learner.image.ClassFolders;
-import dev.accrete.learner.image.LabelledFile;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
@@ -29,7 +27,7 @@ final class EvaluateCommand implements Callable<Integer> {
       description = "The live version, unless another is named.")
   String model;
 
-  @Parameters(index = "1", paramLabel = "SOURCE", description = "A folder of class folders.")
+  @Parameters(index = "1", paramLabel = "SOURCE", description = OpenSources.KINDS + ".")
   Path source;
 
   @Mixin ClassesFlag classes;
@@ -38,9 +36,14 @@ final class EvaluateCommand implements Callable<Integer> {
   @Override
   public Integer call() throws IOException {
     ModelVersion which = ModelVersion.parse(model);
-    List<LabelledFile> files = ClassFolders.scan(source, classes.labels());
-    Upload images = new Upload().images("", files);
+    try (OpenSources sources = new OpenSources()) {
+      return evaluate(
+          which,
+          new Upload().images("", sources.open(source).forEvaluation().files(classes.labels())));
+    }
+  }
 
+  private int evaluate(ModelVersion which, Upload images) throws IOException {
     try (Connection connection = Connection.toExisting(which.model())) {
       Api api = connection.api();
       // Checked here, before the upload: a thousand names would not fit in a request's address.

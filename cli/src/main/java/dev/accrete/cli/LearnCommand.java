@@ -6,8 +6,9 @@ import dev.accrete.cli.rollouts.RolloutReport;
 import dev.accrete.cli.terminal.Output;
 import dev.accrete.cli.terminal.Terminal;
 import dev.accrete.learner.BadInputException;
-import dev.accrete.learner.image.ClassFolders;
 import dev.accrete.learner.image.LabelledFile;
+import dev.accrete.learner.source.Part;
+import dev.accrete.learner.source.Source;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Instant;
@@ -22,7 +23,7 @@ import picocli.CommandLine.Parameters;
 
 @Command(
     name = "learn",
-    description = "Learn a task from a folder of class folders, and make the result live.",
+    description = "Learn a task from labelled images, and make the result live.",
     abbreviateSynopsis = true,
     sortOptions = false,
     footer = {
@@ -39,7 +40,7 @@ final class LearnCommand implements Callable<Integer> {
   @Parameters(
       index = "1",
       paramLabel = "SOURCE",
-      description = "A folder of class folders, or an s3:// prefix.")
+      description = OpenSources.KINDS + "; or an s3:// prefix.")
   String source;
 
   @Mixin ClassesFlag classes;
@@ -55,6 +56,11 @@ final class LearnCommand implements Callable<Integer> {
       paramLabel = "TIME",
       description = "Do not start before: " + Times.FORMS + ".")
   Optional<String> at = Optional.empty();
+
+  @Option(
+      names = "--skip-unreadable",
+      description = "Go on without images that cannot be read, and record which.")
+  boolean skipUnreadable;
 
   @Option(names = "--no-promote", description = "Leave the version as a candidate.")
   boolean candidate;
@@ -76,47 +82,56 @@ final class LearnCommand implements Callable<Integer> {
     String name = ModelVersion.modelName(model);
     Map<String, String> settings = recipe.given();
     Optional<Instant> time = at.map(Times::parse);
-    NewTask task =
-        images()
-            .backbone(recipe.backbone())
-            .recipe(settings)
-            .reason(reason.text)
-            .terms(time, !candidate, key);
-    if (time.isPresent() && time.get().isBefore(Instant.now().minusSeconds(60))) {
-      Terminal.note("Warning: " + time.get() + " has passed, so the rollout starts now");
-    }
-    try (Connection connection = Connection.open()) {
-      return report.on(connection.api(), connection.api().submit(name, task), output);
+    try (OpenSources sources = new OpenSources()) {
+      NewTask task =
+          images(sources)
+              .backbone(recipe.backbone())
+              .recipe(settings)
+              .reason(reason.text)
+              .terms(time, !candidate, key)
+              .skipUnreadable(skipUnreadable);
+      if (time.isPresent() && time.get().isBefore(Instant.now().minusSeconds(60))) {
+        Terminal.note("Warning: " + time.get() + " has passed, so the rollout starts now");
+      }
+      try (Connection connection = Connection.open()) {
+        return report.on(connection.api(), connection.api().submit(name, task), output);
+      }
     }
   }
 
-  private NewTask images() {
+  private NewTask images(OpenSources sources) {
     if (evaluation.isPresent() && isInS3(evaluation.get()) != isInS3(source)) {
-      throw new BadInputException("SOURCE and --eval are both folders, or both s3:// prefixes");
+      throw new BadInputException("SOURCE and --eval are both local, or both s3:// prefixes");
     }
     if (isInS3(source)) {
       return new NewTask(source, evaluation, classes.labels());
     }
+    Source opened = sources.open(Path.of(source));
     return new NewTask(
-        ClassFolders.scan(Path.of(source), classes.labels()),
-        evaluation.map(Path::of).map(this::evaluationImages).orElse(List.of()));
+        opened.training().files(classes.labels()),
+        evaluation
+            .map(path -> sources.open(Path.of(path)).forEvaluation())
+            .or(opened::heldOut)
+            .map(this::evaluationImages)
+            .orElse(List.of()));
   }
 
   private static boolean isInS3(String source) {
     return source.regionMatches(true, 0, "s3://", 0, 5);
   }
 
-  private List<LabelledFile> evaluationImages(Path folder) {
-    List<String> present = ClassFolders.classes(folder);
+  private List<LabelledFile> evaluationImages(Part images) {
+    List<String> present = images.classes();
     List<String> missing = classes.labels().stream().filter(c -> !present.contains(c)).toList();
     List<String> wanted = classes.labels().stream().filter(present::contains).toList();
     if (!missing.isEmpty()) {
-      String lack = folder + " has no images of " + Labels.brief(missing);
-      if (wanted.isEmpty()) {
+      String lack =
+          evaluation.orElse(source) + " has no evaluation images of " + Labels.brief(missing);
+      if (wanted.isEmpty() && evaluation.isPresent()) {
         throw new BadInputException(lack);
       }
       Terminal.note("Warning: " + lack);
     }
-    return ClassFolders.scan(folder, wanted);
+    return wanted.isEmpty() && !missing.isEmpty() ? List.of() : images.files(wanted);
   }
 }

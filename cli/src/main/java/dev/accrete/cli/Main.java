@@ -7,6 +7,8 @@ import dev.accrete.cli.audit.PredictionsCommand;
 import dev.accrete.cli.audit.ReplayCommand;
 import dev.accrete.cli.audit.TraceCommand;
 import dev.accrete.cli.audit.VerifyCommand;
+import dev.accrete.cli.backup.Loading;
+import dev.accrete.cli.backup.Saving;
 import dev.accrete.cli.benchmark.BenchmarkCommand;
 import dev.accrete.cli.models.AliasCommand;
 import dev.accrete.cli.models.CreateCommand;
@@ -25,6 +27,8 @@ import dev.accrete.cli.rollouts.SchedulesCommand;
 import dev.accrete.cli.terminal.Output;
 import dev.accrete.cli.terminal.Terminal;
 import dev.accrete.learner.BadInputException;
+import dev.accrete.registry.ConflictException;
+import dev.accrete.registry.NotFoundException;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.AccessDeniedException;
@@ -84,6 +88,10 @@ public final class Main {
           PinCommand.class,
           GcCommand.class,
           TokensCommand.class,
+          Saving.Everything.class,
+          Loading.Everything.class,
+          Saving.OneModel.class,
+          Loading.OneModel.class,
           BenchmarkCommand.class,
           UpCommand.class,
           DownCommand.class,
@@ -173,7 +181,10 @@ public final class Main {
     if (!System.getenv().getOrDefault("ACCRETE_DEBUG", "").isEmpty()) {
       e.printStackTrace(Terminal.ERR);
     }
-    if (e instanceof BadInputException || e instanceof InvalidPathException) {
+    if (e instanceof BadInputException
+        || e instanceof InvalidPathException
+        || e instanceof ConflictException
+        || e instanceof NotFoundException) {
       return refuse(String.valueOf(e.getMessage()), ExitCode.USAGE);
     }
     if (e instanceof AccessDeniedException denied) {

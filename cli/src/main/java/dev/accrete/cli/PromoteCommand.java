@@ -21,7 +21,11 @@ final class PromoteCommand extends ModelCommand {
     JsonNode move =
         server.post(
             server.route("models", model(), "promote"),
-            reason.body().put("version", version).put("override", override.given));
+            reason
+                .body()
+                .put("version", version)
+                .put("override", override.given)
+                .put("expected", api.live(model())));
     output.json(move);
     output.line(describe(model(), move));
     return 0;

@@ -2,6 +2,7 @@ package dev.accrete.db;
 
 import javax.sql.DataSource;
 import org.flywaydb.core.Flyway;
+import org.flywaydb.core.api.configuration.FluentConfiguration;
 
 /** The registry's tables. A migration that has been released is never edited. */
 public final class Schema {
@@ -9,11 +10,18 @@ public final class Schema {
 
   /** Applies what is missing. Processes that start together take turns on a database lock. */
   public static void migrate(DataSource database) {
-    Flyway.configure(Schema.class.getClassLoader())
+    migrations(database).load().migrate();
+  }
+
+  /** Brings a second copy of the tables, in a schema of this name, to a version or to "latest". */
+  public static void migrate(DataSource database, String schema, String version) {
+    migrations(database).schemas(schema).target(version).load().migrate();
+  }
+
+  private static FluentConfiguration migrations(DataSource database) {
+    return Flyway.configure(Schema.class.getClassLoader())
         .dataSource(database)
         .locations("classpath:dev/accrete/db")
-        .failOnMissingLocations(true)
-        .load()
-        .migrate();
+        .failOnMissingLocations(true);
   }
 }

@@ -6,17 +6,18 @@ import dev.accrete.learner.artifact.Digests;
 import dev.accrete.learner.artifact.FolderArtifacts;
 import dev.accrete.learner.artifact.ScratchArtifacts;
 import dev.accrete.learner.backbone.BackboneFiles;
-import dev.accrete.learner.image.ClassFolders;
 import dev.accrete.learner.image.ImageSet;
 import dev.accrete.learner.image.LabelledFile;
 import dev.accrete.learner.model.Backbones;
 import dev.accrete.learner.model.Classifier;
 import dev.accrete.learner.model.Manifest;
 import dev.accrete.learner.model.TaskSteps;
+import dev.accrete.learner.source.Source;
 import dev.accrete.learner.training.TrainingListener;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -70,12 +71,21 @@ public final class Learner implements AutoCloseable {
   }
 
   /**
-   * Learns a task from a folder of class folders: the given classes, or all.
+   * Learns a task from class folders, an archive of those, or a list: the given classes, or all.
    *
    * @return warnings about the images, for people
    */
   public List<String> learn(Path source, String... classes) {
-    ImageSet images = images(source, classes);
+    try (Source opened = Source.open(source)) {
+      ImageSet images = ImageSet.pin(opened.training().files(List.of(classes)));
+      List<String> warnings = new ArrayList<>(opened.warnings());
+      warnings.addAll(images.warnings(classes(), digest -> "SHA-256 " + digest));
+      learn(images);
+      return warnings;
+    }
+  }
+
+  private void learn(ImageSet images) {
     try (ScratchArtifacts staging = new ScratchArtifacts()) {
       TaskSteps steps =
           new TaskSteps(
@@ -85,7 +95,6 @@ public final class Learner implements AutoCloseable {
       String snapshot = steps.accumulate(features);
       save(steps.manifest(manifest.tasks().size() + 1, features, snapshot, steps.solve(snapshot)));
     }
-    return images.warnings();
   }
 
   /** All that the model knows, in the order in which it learned them. */
@@ -97,9 +106,12 @@ public final class Learner implements AutoCloseable {
     return classifier().predict(List.of(new LabelledFile("", image).decode())).get(0);
   }
 
-  /** Evaluates on a folder of class folders: the given classes, or all. */
+  /** Evaluates on a source, or on its {@code test/}: the given classes, or all. */
   public Evaluation evaluate(Path source, String... classes) {
-    return classifier().evaluate(images(source, classes), Progress.NONE);
+    try (Source opened = Source.open(source)) {
+      return classifier()
+          .evaluate(ImageSet.pin(opened.forEvaluation().files(List.of(classes))), Progress.NONE);
+    }
   }
 
   @Override
@@ -132,10 +144,6 @@ public final class Learner implements AutoCloseable {
       classifier.close();
       classifier = null;
     }
-  }
-
-  private static ImageSet images(Path source, String... classes) {
-    return ImageSet.pin(ClassFolders.scan(source, List.of(classes)));
   }
 
   private static Artifacts artifacts(Path folder) {

@@ -1,13 +1,19 @@
 package dev.accrete.registry;
 
+import com.google.common.util.concurrent.Uninterruptibles;
+import java.time.Duration;
 import java.time.Instant;
 import java.util.Set;
+import java.util.function.Supplier;
+import org.jdbi.v3.core.Handle;
 
 /**
  * When each artifact was last written. A running rollout's artifacts are in no version yet, and it
  * may write again the very bytes that are about to be deleted; this is what protects them.
  */
 public final class ArtifactWrites {
+  private static final long HOLD = 0x686f_6c64L;
+
   private final Database database;
 
   ArtifactWrites(Database database) {
@@ -46,10 +52,48 @@ public final class ArtifactWrites {
                 .set());
   }
 
+  /** Runs work during which no object is deleted, such as a backup. One runs at a time. */
+  public <T> T holdingObjects(Supplier<T> work) {
+    return database.call(
+        h -> {
+          for (int tries = 1;
+              !h.select("SELECT pg_try_advisory_lock(?)", HOLD).mapTo(boolean.class).one();
+              tries++) {
+            if (tries == 150) {
+              throw new ConflictException("Another backup, restore, export or import is running");
+            }
+            Uninterruptibles.sleepUninterruptibly(Duration.ofMillis(200));
+          }
+          try {
+            return work.get();
+          } finally {
+            // This fails if the connection, and with it the hold, was lost meanwhile.
+            h.execute("SELECT pg_advisory_unlock(?)", HOLD);
+          }
+        });
+  }
+
+  /** Runs a deletion, unless objects are held. A later sweep then finds what it left. */
+  public void unlessHeld(Runnable deletion) {
+    database.useTransaction(
+        h -> {
+          if (mayDelete(h)) {
+            deletion.run();
+          }
+        });
+  }
+
+  private static boolean mayDelete(Handle h) {
+    return h.select("SELECT pg_try_advisory_xact_lock_shared(?)", HOLD).mapTo(boolean.class).one();
+  }
+
   /** Runs a deletion, unless the artifact has been written since. Gives whether it ran. */
   public boolean delete(String digest, Instant horizon, Runnable deletion) {
     return database.inTransaction(
         h -> {
+          if (!mayDelete(h)) {
+            return false;
+          }
           boolean old =
               h.execute("DELETE FROM artifact_writes WHERE digest = ? AND at < ?", digest, horizon)
                   == 1;

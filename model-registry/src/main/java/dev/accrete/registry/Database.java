@@ -61,6 +61,10 @@ final class Database implements AutoCloseable {
     return clock.instant().truncatedTo(ChronoUnit.MICROS);
   }
 
+  void migrate(String schema, String version) {
+    Schema.migrate(pool, schema, version);
+  }
+
   /** Runs statements that each commit alone. */
   <T> T call(Function<Handle, T> work) {
     try {

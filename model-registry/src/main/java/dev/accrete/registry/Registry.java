@@ -91,6 +91,10 @@ public final class Registry implements AutoCloseable {
     return new ArtifactWrites(database);
   }
 
+  public Dumps dumps() {
+    return new Dumps(database);
+  }
+
   public Tokens tokens() {
     return new Tokens(database);
   }

@@ -210,6 +210,26 @@ public final class Rollouts {
                 id));
   }
 
+  /** Records that the rollout goes on with fewer images. {@code files} may be the first few. */
+  public void skipped(UUID id, TaskRequest request, int count, List<String> files, String warning) {
+    database.useTransaction(
+        h -> {
+          RolloutRows.Held held = RolloutRows.hold(h, id);
+          if (!held.rollout().request().equals(request)) {
+            h.execute(
+                "UPDATE rollouts SET request = ?::jsonb WHERE id = ?", Columns.json(request), id);
+            warn(h, id, warning);
+            AuditLog.append(
+                h,
+                held.model(),
+                database.now(),
+                held.rollout().author(),
+                "images.skipped",
+                Map.of("rollout", id, "count", count, "files", files));
+          }
+        });
+  }
+
   /** Gives the rollout its task's number, which no other will get whatever becomes of this one. */
   public int reserveTask(UUID id) {
     return database.inTransaction(

@@ -57,6 +57,18 @@ public final class Seals {
     }
   }
 
+  /** Makes later predictions come after those that are about to be imported from a schema. */
+  static void reservePositions(Handle h, String schema) {
+    long last =
+        h.select("SELECT coalesce(max(position), 0) FROM " + schema + ".predictions")
+            .mapTo(long.class)
+            .one();
+    h.execute("SELECT pg_advisory_xact_lock(?)", WRITERS);
+    h.execute(
+        "SELECT setval(s, greatest(nextval(s), ?)) FROM pg_get_serial_sequence('predictions', 'position') s",
+        last);
+  }
+
   /** Must come before a transaction draws its predictions' positions. */
   static void announceWrite(Handle h) {
     h.execute("SELECT pg_advisory_xact_lock_shared(?)", WRITERS);

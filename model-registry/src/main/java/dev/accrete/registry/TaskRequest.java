@@ -15,6 +15,7 @@ import org.jspecify.annotations.Nullable;
  * @param backbone a hub id or, with {@code backboneFiles}, where those came from
  * @param backboneFiles staged files of an uploaded backbone, from name to digest
  * @param source where a worker finds the images, if they were not uploaded
+ * @param skipUnreadable whether it goes on without the images that cannot be read
  */
 public record TaskRequest(
     @Nullable String training,
@@ -23,7 +24,8 @@ public record TaskRequest(
     SortedMap<String, String> recipe,
     @Nullable String backbone,
     SortedMap<String, String> backboneFiles,
-    @Nullable Source source) {
+    @Nullable Source source,
+    boolean skipUnreadable) {
 
   /** {@code s3://} prefixes, and the classes to take from them; none for all. */
   public record Source(String training, @Nullable String evaluation, List<String> classes) {}
@@ -31,17 +33,25 @@ public record TaskRequest(
   /** A retraction's. */
   static TaskRequest nothing() {
     return new TaskRequest(
-        null, null, new TreeMap<>(), new TreeMap<>(), null, new TreeMap<>(), null);
+        null, null, new TreeMap<>(), new TreeMap<>(), null, new TreeMap<>(), null, false);
   }
 
   /** As it was before its source was fetched. */
   public TaskRequest withoutImages() {
-    return new TaskRequest(null, null, new TreeMap<>(), recipe, backbone, backboneFiles, source);
+    return new TaskRequest(
+        null, null, new TreeMap<>(), recipe, backbone, backboneFiles, source, skipUnreadable);
   }
 
   public TaskRequest withImages(
       String trainingIndex, @Nullable String evaluationIndex, SortedMap<String, Integer> counts) {
     return new TaskRequest(
-        trainingIndex, evaluationIndex, counts, recipe, backbone, backboneFiles, source);
+        trainingIndex,
+        evaluationIndex,
+        counts,
+        recipe,
+        backbone,
+        backboneFiles,
+        source,
+        skipUnreadable);
   }
 }

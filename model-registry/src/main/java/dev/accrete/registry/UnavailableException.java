@@ -14,6 +14,13 @@ public final class UnavailableException extends RuntimeException {
     super(what + " is unavailable: " + reason(cause), cause);
   }
 
+  /** Java has no type for it, and gives the C library's words. */
+  public static boolean isFullDisk(Throwable failure) {
+    return failure instanceof IOException
+        && String.valueOf(failure.getMessage())
+            .matches("(?s).*(No space left on device|Disk quota exceeded).*");
+  }
+
   /** What the network or the driver said: wrappers quote statements, and root causes bytes. */
   private static String reason(Throwable failure) {
     Throwable cause =

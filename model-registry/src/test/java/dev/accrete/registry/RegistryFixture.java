@@ -39,7 +39,8 @@ final class RegistryFixture implements AutoCloseable {
             new TreeMap<>(),
             null,
             new TreeMap<>(),
-            null);
+            null,
+            false);
     return new Rollouts.Submission(
         UUID.randomUUID(), model, request, Rollout.Terms.AT_ONCE, fingerprint, key, ANA, List.of());
   }

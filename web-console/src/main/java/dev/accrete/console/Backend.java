@@ -2,6 +2,7 @@ package dev.accrete.console;
 
 import dev.accrete.activities.Platform;
 import dev.accrete.console.health.Metrics;
+import dev.accrete.console.http.Admission;
 import dev.accrete.console.http.Texts;
 import dev.accrete.console.serving.Serving;
 import dev.accrete.learner.model.Manifest;
@@ -9,10 +10,12 @@ import dev.accrete.registry.Registry;
 import dev.accrete.registry.Version;
 
 /** What the controllers work with. As one bean, it keeps Micronaut from closing its parts. */
-public record Backend(Platform platform, Serving serving, Metrics metrics) {
+public record Backend(Platform platform, Serving serving, Metrics metrics, Admission admission) {
   static Backend on(Platform platform) {
+    Admission admission =
+        new Admission(Math.max(1, platform.settings().whole("ACCRETE_QUEUE", 64, 10_000)));
     Metrics metrics = new Metrics(platform.registry());
-    return new Backend(platform, new Serving(platform, metrics), metrics);
+    return new Backend(platform, new Serving(platform, metrics), metrics, admission);
   }
 
   void stop() {

@@ -10,6 +10,7 @@ import dev.accrete.learner.BadInputException;
 import java.io.IOException;
 import java.util.List;
 import java.util.Optional;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.BooleanSupplier;
 import java.util.stream.Stream;
 import okhttp3.HttpUrl;
@@ -91,10 +92,27 @@ public final class Api {
     HttpUrl.Builder url = transport.route("models", model, "rollouts");
     task.parameters.forEach(url::addQueryParameter);
     task.classes.forEach(label -> url.addQueryParameter("class", label));
-    try (ProgressBar bar = new ProgressBar()) {
-      return transport.post(
-          url, task.upload.body(Upload.Sent.shownOn(bar, "submit")), task.idempotencyKey);
+    AtomicBoolean sent = new AtomicBoolean(task.upload.size() == 0);
+    try (ProgressBar bar = new ProgressBar();
+        Farewell unused =
+            new Farewell(
+                () ->
+                    sent.get()
+                        ? "Stopped after sending the task. 'accrete rollouts' shows whether its rollout began."
+                        : "Stopped during the upload. No rollout was made.")) {
+      Upload.Sent shown = Upload.Sent.shownOn(bar, "submit");
+      Upload.Sent listener =
+          (done, total) -> {
+            sent.set(done == total);
+            shown.bytes(done, total);
+          };
+      return transport.post(url, task.upload.body(listener), task.idempotencyKey);
     }
+  }
+
+  /** The live version, or 0. A move sends it back, so that one of two at once is refused. */
+  public int live(String model) throws IOException {
+    return transport.get(transport.route("models", model)).path("live").asInt();
   }
 
   /** Goes back to the given version, or one step. */
@@ -102,6 +120,7 @@ public final class Api {
       throws IOException {
     ObjectNode body = JsonNodeFactory.instance.objectNode();
     version.ifPresent(number -> body.put("version", number));
+    body.put("expected", live(model));
     reason.ifPresent(text -> body.put("reason", text));
     return transport.post(transport.route("models", model, "rollback"), body);
   }

@@ -54,6 +54,13 @@ public final class NewTask {
     return this;
   }
 
+  public NewTask skipUnreadable(boolean skip) {
+    if (skip) {
+      parameters.put("skipUnreadable", "true");
+    }
+    return this;
+  }
+
   public NewTask reason(Optional<String> reason) {
     reason.ifPresent(text -> parameters.put("reason", text));
     return this;

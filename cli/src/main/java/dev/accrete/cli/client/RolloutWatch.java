@@ -35,16 +35,8 @@ public final class RolloutWatch {
     String parting =
         "Stopped watching. Rollout %s goes on%s; 'accrete rollouts follow %1$s' watches again."
             .formatted(id, api.isLocal() ? ", and keeps the local stack running" : "");
-    Thread farewell = new Thread(() -> Terminal.note(parting));
-    Runtime.getRuntime().addShutdownHook(farewell);
-    try {
+    try (Farewell unused = new Farewell(() -> parting)) {
       return new RolloutWatch(api, id).toEnd();
-    } finally {
-      try {
-        Runtime.getRuntime().removeShutdownHook(farewell);
-      } catch (IllegalStateException alreadyLeaving) {
-        // The hook has the last word.
-      }
     }
   }
 

@@ -167,6 +167,11 @@ public final class Transport {
         }
         throw new UnreachableException("no answer from " + base + ": " + e.getMessage(), e);
       }
+      // A full queue turns a request away before anything is done for it.
+      if (status == 429 && System.nanoTime() - start < RESTART_LIMIT.toNanos()) {
+        Patience.pause(Duration.ofSeconds(1));
+        continue;
+      }
       return read(status, body);
     }
   }

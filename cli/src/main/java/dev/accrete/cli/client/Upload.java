@@ -2,9 +2,11 @@ package dev.accrete.cli.client;
 
 import dev.accrete.cli.terminal.ProgressBar;
 import dev.accrete.cli.terminal.Terminal;
+import dev.accrete.console.http.TarUpload;
 import dev.accrete.learner.BadInputException;
 import dev.accrete.learner.image.LabelledFile;
 import dev.accrete.learner.image.Pictures;
+import dev.accrete.learner.source.Names;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
@@ -17,12 +19,13 @@ import okhttp3.RequestBody;
 import okio.BufferedSink;
 import org.apache.commons.compress.archivers.tar.TarArchiveEntry;
 import org.apache.commons.compress.archivers.tar.TarArchiveOutputStream;
+import org.jspecify.annotations.Nullable;
 
 /** Files for one request. They are read as they are sent, as a tar stream. */
 public final class Upload {
   private static final MediaType TAR = MediaType.get("application/x-tar");
 
-  private record Entry(String name, Path file, long size) {}
+  private record Entry(String name, Path file, long size, @Nullable String label) {}
 
   private final List<Entry> entries = new ArrayList<>();
   private long bytes;
@@ -30,23 +33,36 @@ public final class Upload {
   /** Adds each image as {@code PREFIX + CLASS/FILE}. */
   public Upload images(String prefix, List<LabelledFile> images) {
     for (LabelledFile image : images) {
-      image(prefix + image.label() + "/" + image.file().getFileName(), image.file());
+      String label = image.label();
+      // A label from a list may be no folder's name, and then travels in a header.
+      boolean plain = !label.contains("/") && !label.contains("\\") && !Names.isHidden(label);
+      String file = image.name().substring(image.name().lastIndexOf('/') + 1);
+      add(
+          new Entry(
+              prefix + (plain ? label : "_") + "/" + file,
+              image.file(),
+              sizeOfImage(image.name(), image.file()),
+              plain ? null : label));
     }
     return this;
   }
 
   /** Adds a file, unless it is too large to be an image that the server would take. */
   public void image(String name, Path file) {
+    add(new Entry(name, file, sizeOfImage(file.toString(), file), null));
+  }
+
+  private static long sizeOfImage(String name, Path file) {
     long size = sizeOf(file);
     if (size > Pictures.MAX_BYTES) {
       throw new BadInputException(
-          file + " is over the limit of " + (Pictures.MAX_BYTES >> 20) + " MiB for an image");
+          name + " is over the limit of " + (Pictures.MAX_BYTES >> 20) + " MiB for an image");
     }
-    add(new Entry(name, file, size));
+    return size;
   }
 
   public void file(String name, Path file) {
-    add(new Entry(name, file, sizeOf(file)));
+    add(new Entry(name, file, sizeOf(file), null));
   }
 
   public long bytes() {
@@ -111,6 +127,9 @@ public final class Upload {
       TarArchiveEntry header = new TarArchiveEntry(entry.name());
       header.setSize(entry.size());
       header.setModTime(0); // a fraction of a second would cost every file an extended header
+      if (entry.label() != null) {
+        header.addPaxHeader(TarUpload.LABEL, entry.label());
+      }
       tar.putArchiveEntry(header);
       copy(entry, tar);
       tar.closeArchiveEntry();

@@ -1,8 +1,9 @@
 package dev.accrete.cli.demo;
 
 import dev.accrete.learner.BadInputException;
-import dev.accrete.learner.image.ClassFolders;
 import dev.accrete.learner.image.LabelledFile;
+import dev.accrete.learner.source.Part;
+import dev.accrete.learner.source.Source;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -24,9 +25,9 @@ public record Lesson(List<String> classes, List<LabelledFile> training, List<Lab
           dataset
               + (Files.exists(dataset) ? " does not hold train/ and test/" : " does not exist"));
     }
-    List<String> tested = ClassFolders.classes(dataset.resolve("test"));
+    List<String> tested = images(dataset.resolve("test")).classes();
     List<String> classes =
-        ClassFolders.classes(dataset.resolve("train")).stream().filter(tested::contains).toList();
+        images(dataset.resolve("train")).classes().stream().filter(tested::contains).toList();
     if (classes.size() < TASKS) {
       throw new BadInputException(
           "the demo needs %s classes in both train/ and test/, and %s has %s"
@@ -55,9 +56,16 @@ public record Lesson(List<String> classes, List<LabelledFile> training, List<Lab
   }
 
   private static List<LabelledFile> sample(Path source, List<String> classes, int most) {
+    Part images = images(source);
     return classes.stream()
-        .flatMap(label -> spread(ClassFolders.scan(source, List.of(label)), most).stream())
+        .flatMap(label -> spread(images.files(List.of(label)), most).stream())
         .toList();
+  }
+
+  private static Part images(Path folder) {
+    try (Source source = Source.open(folder)) {
+      return source.training();
+    }
   }
 
   private static <T> List<T> spread(List<T> all, int most) {

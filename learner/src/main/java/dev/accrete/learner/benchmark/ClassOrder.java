@@ -1,7 +1,7 @@
 package dev.accrete.learner.benchmark;
 
 import dev.accrete.learner.BadInputException;
-import dev.accrete.learner.image.ClassFolders;
+import dev.accrete.learner.source.Names;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collections;
@@ -25,7 +25,7 @@ final class ClassOrder {
       return permuted(sorted, Long.parseLong(order));
     }
     List<String> listed =
-        Arrays.stream(order.split(",", -1)).map(name -> ClassFolders.label(name.strip())).toList();
+        Arrays.stream(order.split(",", -1)).map(name -> Names.label(name.strip())).toList();
     Set<String> seen = new HashSet<>();
     for (String name : listed) {
       if (!sorted.contains(name)) {

@@ -1,9 +1,9 @@
 package dev.accrete.learner.benchmark;
 
 import dev.accrete.learner.BadInputException;
-import dev.accrete.learner.image.ClassFolders;
 import dev.accrete.learner.image.ImageSet;
 import dev.accrete.learner.image.LabelledFile;
+import dev.accrete.learner.source.Source;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
@@ -43,12 +43,15 @@ final class Dataset<T> {
                   ? " has neither train/ and test/, nor CIFAR-100's train.bin and test.bin"
                   : " does not exist"));
     }
-    return of(
-        folder,
-        ClassFolders.scan(folder.resolve("train"), List.of()),
-        ClassFolders.scan(folder.resolve("test"), List.of()),
-        LabelledFile::label,
-        ImageSet::pin);
+    try (Source train = Source.open(folder.resolve("train"));
+        Source test = Source.open(folder.resolve("test"))) {
+      return of(
+          folder,
+          train.training().files(List.of()),
+          test.training().files(List.of()),
+          LabelledFile::label,
+          ImageSet::pin);
+    }
   }
 
   private static <T> Dataset<T> of(

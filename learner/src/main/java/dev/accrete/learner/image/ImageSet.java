@@ -2,12 +2,18 @@ package dev.accrete.learner.image;
 
 import dev.accrete.learner.BadInputException;
 import dev.accrete.learner.artifact.Digests;
+import dev.accrete.learner.source.Names;
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.Collections;
 import java.util.Comparator;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.SortedMap;
 import java.util.TreeMap;
+import java.util.function.UnaryOperator;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /** Labelled images, sorted by label and digest so that file names and their order never matter. */
@@ -76,8 +82,13 @@ public final class ImageSet {
     return Collections.unmodifiableSortedMap(counts);
   }
 
-  /** What someone who trains on this set should know. */
-  public List<String> warnings() {
+  /**
+   * What someone who trains on this set should know.
+   *
+   * @param known the classes that the model has already
+   * @param names gives what people call the image with a digest
+   */
+  public List<String> warnings(Collection<String> known, UnaryOperator<String> names) {
     List<String> warnings = new ArrayList<>();
     counts.forEach(
         (label, count) -> {
@@ -85,6 +96,37 @@ public final class ImageSet {
             warnings.add("class '" + label + "' has only one image, so it will be learned poorly");
           }
         });
+    Stream.concat(known.stream(), classes.stream())
+        .distinct()
+        .collect(Collectors.groupingBy(Names::loosely, TreeMap::new, Collectors.toList()))
+        .values()
+        .stream()
+        .filter(alike -> alike.size() > 1 && alike.stream().anyMatch(counts::containsKey))
+        .forEach(
+            alike ->
+                warnings.add(
+                    "the classes '"
+                        + String.join("' and '", alike)
+                        + "' differ only in case or outer spaces, and are learned apart"));
+    Map<String, String> labels = new HashMap<>();
+    List<LabelledImage> torn =
+        images.stream()
+            .filter(
+                image ->
+                    !labels
+                        .computeIfAbsent(image.digest(), first -> image.label())
+                        .equals(image.label()))
+            .toList();
+    if (!torn.isEmpty()) {
+      LabelledImage first = torn.get(0);
+      warnings.add(
+          "the same image is under two labels: '%s' is both '%s' and '%s'%s"
+              .formatted(
+                  names.apply(first.digest()),
+                  labels.get(first.digest()),
+                  first.label(),
+                  torn.size() > 1 ? ", and there are " + (torn.size() - 1) + " more" : ""));
+    }
     return warnings;
   }
 }

@@ -6,8 +6,12 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 
-/** An image file and its class. */
-public record LabelledFile(String label, Path file) {
+/** An image file and its class. Messages call it {@code name}, which may be within an archive. */
+public record LabelledFile(String label, Path file, String name) {
+  public LabelledFile(String label, Path file) {
+    this(label, file, file.toString());
+  }
+
   /**
    * Checks that the file is an image, and pins its present bytes by their digest.
    *
@@ -23,7 +27,7 @@ public record LabelledFile(String label, Path file) {
         () -> {
           byte[] again = read();
           if (!Digests.of(again).equals(digest)) {
-            throw new BadInputException(file + " changed while it was in use");
+            throw new BadInputException(name + " changed while it was in use");
           }
           return again;
         });
@@ -48,11 +52,11 @@ public record LabelledFile(String label, Path file) {
     } catch (BadInputException e) {
       throw named(e);
     } catch (IOException e) {
-      throw new BadInputException(file + " cannot be read", e);
+      throw new BadInputException(name + " cannot be read", e);
     }
   }
 
   private BadInputException named(BadInputException cause) {
-    return new BadInputException(file + ": " + cause.getMessage(), cause);
+    return new BadInputException(name + ": " + cause.getMessage(), cause);
   }
 }

@@ -24,10 +24,11 @@ public final class Pictures {
 
   private static final int MAX_SIDE = 65_535;
 
-  /**
-   * Pixels being decoded in this process, so that several huge images do not fill the heap at once.
-   */
-  private static final Semaphore DECODING = new Semaphore((int) MAX_PIXELS, true);
+  /** A third of the heap, in KiB, is for the images that this process is decoding. */
+  private static final int ROOM_KIB =
+      (int) Math.min(Integer.MAX_VALUE, Runtime.getRuntime().maxMemory() / 3 >> 10);
+
+  private static final Semaphore DECODING = new Semaphore(ROOM_KIB, true);
 
   private Pictures() {}
 
@@ -38,7 +39,8 @@ public final class Pictures {
    */
   public static Picture decode(byte[] file) {
     checkSize(file.length);
-    try (ImageInputStream in = new MemoryCacheImageInputStream(new ByteArrayInputStream(file))) {
+    try (ImageInputStream in =
+        new MemoryCacheImageInputStream(new ByteArrayInputStream(Envelopes.withoutProfile(file)))) {
       Iterator<ImageReader> readers = ImageIO.getImageReaders(in);
       if (!readers.hasNext()) {
         throw new BadInputException(whyUnknown(file));
@@ -46,7 +48,7 @@ public final class Pictures {
       ImageReader reader = readers.next();
       try {
         reader.setInput(in);
-        return read(reader).upright(orientation(file));
+        return read(reader, file);
       } finally {
         reader.dispose();
       }
@@ -60,13 +62,13 @@ public final class Pictures {
     }
   }
 
-  static void checkSize(long bytes) {
+  public static void checkSize(long bytes) {
     if (bytes > MAX_BYTES) {
       throw new BadInputException("the file is over the limit of " + (MAX_BYTES >> 20) + " MiB");
     }
   }
 
-  private static Picture read(ImageReader reader) throws IOException {
+  private static Picture read(ImageReader reader, byte[] file) throws IOException {
     int width = reader.getWidth(0);
     int height = reader.getHeight(0);
     if ((long) width * height > MAX_PIXELS || Math.max(width, height) > MAX_SIDE) {
@@ -78,16 +80,30 @@ public final class Pictures {
     List<String> warnings = new ArrayList<>();
     reader.addIIOReadWarningListener((source, text) -> warnings.add(text.toLowerCase(Locale.ROOT)));
     Picture picture;
-    DECODING.acquireUninterruptibly(width * height);
+    int room = roomFor(reader, width, height);
+    DECODING.acquireUninterruptibly(room);
     try {
-      picture = Samples.of(reader.read(0));
+      picture = Samples.of(reader.read(0)).upright(orientation(file));
     } finally {
-      DECODING.release(width * height);
+      DECODING.release(room);
     }
     if (warnings.stream().anyMatch(text -> text.contains("premature end"))) {
       throw new BadInputException("the image is cut short");
     }
     return picture;
+  }
+
+  /** KiB for the decoder's pixels and ours. WebP's decoder also keeps an object for each block. */
+  private static int roomFor(ImageReader reader, int width, int height) throws IOException {
+    String format = reader.getFormatName().toLowerCase(Locale.ROOT);
+    int bytesEach = format.startsWith("jp") ? 7 : format.equals("webp") ? 64 : 11;
+    int room = (int) ((long) width * height * bytesEach >> 10);
+    if (room > ROOM_KIB) {
+      throw new BadInputException(
+          "the image is %dx%d and takes %d MiB to decode, over the limit of a third of the heap, %d MiB; shrink it, or raise -Xmx"
+              .formatted(width, height, room >> 10, ROOM_KIB >> 10));
+    }
+    return room;
   }
 
   private static int orientation(byte[] file) {

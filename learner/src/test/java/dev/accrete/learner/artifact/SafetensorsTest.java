@@ -3,6 +3,7 @@ package dev.accrete.learner.artifact;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.accrete.learner.testing.Fuzz;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
 import java.util.HexFormat;
@@ -11,6 +12,18 @@ import java.util.Map;
 import org.junit.jupiter.api.Test;
 
 class SafetensorsTest {
+  @Test
+  void aMangledFileIsReadOrRefusedAndNothingElse() {
+    byte[] file =
+        new Safetensors(Map.of("w", Tensor.of(new float[6], 2, 3)), Map.of("k", "v")).toBytes();
+
+    Fuzz.run(
+        3_000,
+        List.of(file),
+        bytes -> Safetensors.read(bytes).tensor("w").floats(),
+        IllegalArgumentException.class);
+  }
+
   private static final Safetensors FILE =
       new Safetensors(
           Map.of(

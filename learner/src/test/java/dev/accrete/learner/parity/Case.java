@@ -9,10 +9,10 @@ import dev.accrete.learner.backbone.BackboneFiles;
 import dev.accrete.learner.backbone.Checkpoint;
 import dev.accrete.learner.backbone.Precision;
 import dev.accrete.learner.backbone.Transformer;
-import dev.accrete.learner.image.ClassFolders;
 import dev.accrete.learner.image.ImageSet;
 import dev.accrete.learner.image.LabelledFile;
 import dev.accrete.learner.image.Picture;
+import dev.accrete.learner.source.Source;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -71,7 +71,7 @@ public record Case(Path folder, Safetensors expected) {
 
   public ImageSet task(int number) {
     return ImageSet.pin(
-        ClassFolders.scan(folder.resolveSibling("pictures/task" + number), List.of()));
+        Source.open(folder.resolveSibling("pictures/task" + number)).training().files(List.of()));
   }
 
   public List<Picture> probes() {

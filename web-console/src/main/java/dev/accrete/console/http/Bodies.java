@@ -1,5 +1,7 @@
 package dev.accrete.console.http;
 
+import com.google.common.collect.Iterables;
+import com.google.common.primitives.Bytes;
 import dev.accrete.learner.BadInputException;
 import io.micronaut.http.HttpRequest;
 import io.micronaut.http.MediaType;
@@ -8,11 +10,16 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Locale;
+import java.util.function.LongConsumer;
 
 /** A request's body as a stream. The socket is read only as fast as the stream is. */
 public final class Bodies {
   public static final String TAR = "application/x-tar";
+
+  private static final int PIECE_BYTES = 256 << 10;
 
   private Bodies() {}
 
@@ -20,20 +27,31 @@ public final class Bodies {
     return request.getContentType().map(MediaType::getName).orElse("").toLowerCase(Locale.ROOT);
   }
 
-  public static TarUpload tar(HttpRequest<?> request, int mostFiles) {
+  public static TarUpload tar(HttpRequest<?> request, int mostFiles, LongConsumer beforeImage) {
     if (!type(request).equals(TAR)) {
       throw new Refusal(415, "Send the files as a tar stream, with Content-Type: " + TAR);
     }
-    return new TarUpload(stream(request), mostFiles);
+    return new TarUpload(stream(request), mostFiles, beforeImage);
   }
 
   public static byte[] bytes(HttpRequest<?> request, int most) {
+    return bytes(request, most, size -> {});
+  }
+
+  /** {@code holding} hears how many bytes have come, and may refuse more. */
+  public static byte[] bytes(HttpRequest<?> request, int most, LongConsumer holding) {
     try (InputStream in = stream(request)) {
-      byte[] bytes = in.readNBytes(most + 1);
-      if (bytes.length > most) {
-        throw Limits.exceeded("The request's body", most + " bytes");
-      }
-      return bytes;
+      List<byte[]> pieces = new ArrayList<>();
+      long size = 0;
+      do {
+        if (Math.max(size, request.getContentLength()) > most) {
+          throw Limits.exceeded("The request's body", most + " bytes");
+        }
+        holding.accept(size);
+        pieces.add(in.readNBytes(PIECE_BYTES));
+        size += Iterables.getLast(pieces).length;
+      } while (Iterables.getLast(pieces).length > 0);
+      return Bytes.concat(pieces.toArray(byte[][]::new));
     } catch (IOException e) {
       throw new BadInputException("The request's body was cut short", e);
     }

@@ -1,5 +1,7 @@
 package dev.accrete.console.http;
 
+import static java.util.Objects.requireNonNullElse;
+
 import dev.accrete.activities.ImageSpool;
 import dev.accrete.learner.BadInputException;
 import java.util.HashMap;
@@ -24,7 +26,8 @@ public final class ClassFilter {
     if (path.size() < 2) {
       return;
     }
-    String label = labels.computeIfAbsent(path.get(0), Texts::label);
+    String label =
+        labels.computeIfAbsent(requireNonNullElse(entry.label(), path.get(0)), Texts::label);
     if (labels.size() > Limits.CLASSES) {
       throw Limits.exceeded(
           "The upload", String.format(Locale.ROOT, "%,d classes", Limits.CLASSES));

@@ -10,6 +10,7 @@ import dev.accrete.registry.store.DamagedArtifactException;
 import io.micronaut.http.HttpHeaders;
 import io.micronaut.http.HttpRequest;
 import io.micronaut.http.HttpResponse;
+import io.micronaut.http.MutableHttpResponse;
 import io.micronaut.http.server.exceptions.ExceptionHandler;
 import jakarta.inject.Singleton;
 import org.slf4j.Logger;
@@ -31,7 +32,8 @@ final class FailureHandler implements ExceptionHandler<RuntimeException, HttpRes
     for (Throwable cause : Throwables.getCausalChain(thrown)) {
       String message = String.valueOf(cause.getMessage());
       if (cause instanceof Refusal refusal) {
-        return failures.response(request, refusal.status(), message);
+        MutableHttpResponse<?> response = failures.response(request, refusal.status(), message);
+        return refusal.status() == 429 ? response.header(HttpHeaders.RETRY_AFTER, "1") : response;
       } else if (cause instanceof BadInputException) {
         return failures.response(request, 400, message);
       } else if (cause instanceof ForbiddenException) {
@@ -40,7 +42,7 @@ final class FailureHandler implements ExceptionHandler<RuntimeException, HttpRes
         return failures.response(request, 404, message);
       } else if (cause instanceof ConflictException) {
         return failures.response(request, 409, message);
-      } else if (cause instanceof UnavailableException) {
+      } else if (cause instanceof UnavailableException || UnavailableException.isFullDisk(cause)) {
         LOG.warn(message);
         return failures.response(request, 503, message).header(HttpHeaders.RETRY_AFTER, "5");
       } else if (cause instanceof DamagedArtifactException) {

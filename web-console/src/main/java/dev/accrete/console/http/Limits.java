@@ -1,13 +1,16 @@
 package dev.accrete.console.http;
 
+import dev.accrete.learner.source.Archive;
+import dev.accrete.learner.source.Source;
+
 /** The most that a request may hold. */
 public final class Limits {
-  public static final long UPLOAD_BYTES = 256L << 30;
-  public static final int UPLOAD_FILES = 1_000_000;
+  public static final long UPLOAD_BYTES = Archive.MAX_BYTES;
+  public static final int UPLOAD_FILES = Source.MAX_FILES;
   public static final long BACKBONE_FILE_BYTES = 8L << 30;
   public static final int PREDICT_FILES = 1_000;
   public static final int INFER_BYTES = 96 << 20;
-  public static final int CLASSES = 10_000;
+  public static final int CLASSES = Source.MAX_CLASSES;
   public static final int SCORES = 1_000;
   public static final int PAGE = 1_000;
   public static final int JSON_BYTES = 64 << 10;

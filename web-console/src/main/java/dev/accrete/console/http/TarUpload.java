@@ -1,56 +1,40 @@
 package dev.accrete.console.http;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
-import com.google.common.base.Splitter;
 import dev.accrete.learner.BadInputException;
 import dev.accrete.learner.image.Pictures;
-import java.io.BufferedInputStream;
+import dev.accrete.learner.source.Names;
+import dev.accrete.learner.source.StrictTar;
 import java.io.IOException;
 import java.io.InputStream;
-import java.io.OutputStream;
-import java.io.UncheckedIOException;
 import java.util.List;
 import java.util.Locale;
-import java.util.Set;
+import java.util.function.LongConsumer;
 import org.apache.commons.compress.archivers.tar.TarArchiveEntry;
-import org.apache.commons.compress.archivers.tar.TarArchiveInputStream;
-import org.apache.commons.compress.archivers.tar.TarConstants;
-import org.apache.commons.io.input.BoundedInputStream;
 import org.apache.commons.io.input.ProxyInputStream;
 import org.jspecify.annotations.Nullable;
 
 /** Reads an uploaded tar stream, a file at a time. Nothing is ever unpacked under its own name. */
 public final class TarUpload implements AutoCloseable {
-  private static final Set<String> LITTER = Set.of("thumbs.db", "desktop.ini", "__macosx");
-
-  // The library reads a long name or an extended header into memory, whatever size it claims.
-  private static final int HEADER_BYTES = 256 << 10;
+  /** The extended header that gives a file's class, in place of its folder's name. */
+  public static final String LABEL = "ACCRETE.label";
 
   /** A file of the stream, which can be read until the next is asked for. */
-  public record Entry(String name, long size, InputStream content) {
+  public record Entry(
+      String name,
+      long size,
+      @Nullable String label,
+      InputStream content,
+      LongConsumer beforeImage) {
     /** The name's folders and file, or none for a hidden file or a desktop's litter. */
     public List<String> path() {
-      List<String> parts =
-          Splitter.on('/')
-              .omitEmptyStrings()
-              .splitToStream(name)
-              .filter(part -> !part.equals("."))
-              .toList();
-      if (parts.contains("..")) {
-        throw new BadInputException("The entry " + Texts.quote(name) + " has '..' in its name");
-      }
-      boolean litter =
-          parts.stream()
-              .anyMatch(
-                  part -> part.startsWith(".") || LITTER.contains(part.toLowerCase(Locale.ROOT)));
-      return litter ? List.of() : parts;
+      return Names.ofEntry(name);
     }
 
     public byte[] image() {
       if (size > Pictures.MAX_BYTES) {
         throw Limits.exceeded(Texts.quote(name), (Pictures.MAX_BYTES >> 20) + " MiB");
       }
+      beforeImage.accept(size);
       try {
         return content.readAllBytes();
       } catch (IOException e) {
@@ -59,51 +43,37 @@ public final class TarUpload implements AutoCloseable {
     }
   }
 
-  private final BoundedInputStream body;
-  private final TarArchiveInputStream tar;
+  private final StrictTar tar;
   private final int mostFiles;
+  private final LongConsumer beforeImage;
   private int files;
-  private long headerEnd = Long.MAX_VALUE;
-  private boolean sawEndMarker;
 
-  public TarUpload(InputStream stream, int mostFiles) {
+  /** {@code beforeImage} hears the size of each image that is about to be read, and may refuse. */
+  public TarUpload(InputStream stream, int mostFiles, LongConsumer beforeImage) {
     this.mostFiles = mostFiles;
+    this.beforeImage = beforeImage;
     try {
-      this.body =
-          BoundedInputStream.builder()
-              .setInputStream(stream)
-              .setAfterRead(count -> checkHeaderSize())
-              .get();
+      this.tar = new StrictTar(stream);
     } catch (IOException e) {
-      throw new UncheckedIOException(e);
+      throw malformed(e);
     }
-    this.tar =
-        new TarArchiveInputStream(new BufferedInputStream(body), UTF_8.name()) {
-          @Override
-          protected boolean isEOFRecord(byte[] record) {
-            boolean end = super.isEOFRecord(record);
-            sawEndMarker |= end && record != null;
-            return end;
-          }
-        };
   }
 
   /** The next file, or null at the end. */
   public @Nullable Entry next() {
     TarArchiveEntry entry;
-    do {
-      entry = nextHeader();
-    } while (entry != null && entry.isDirectory());
+    try {
+      do {
+        entry = tar.next();
+      } while (entry != null && entry.isDirectory());
+    } catch (IOException e) {
+      throw malformed(e);
+    }
     if (entry == null) {
-      // A stream that stops between two files would otherwise pass for a smaller task.
-      if (!sawEndMarker) {
-        throw new BadInputException("The upload is empty, cut short or not a tar stream");
-      }
       return null;
     }
     String name = entry.getName();
-    byte kind = entry.getLinkFlag();
-    if ((kind != TarConstants.LF_NORMAL && kind != TarConstants.LF_OLDNORM) || entry.isSparse()) {
+    if (!StrictTar.isPlainFile(entry)) {
       throw new BadInputException(
           "The entry " + Texts.quote(name) + " is a link or another special file");
     }
@@ -113,36 +83,19 @@ public final class TarUpload implements AutoCloseable {
     if (++files > mostFiles) {
       throw Limits.exceeded("The upload", String.format(Locale.ROOT, "%,d files", mostFiles));
     }
-    return new Entry(name, entry.getSize(), new Content(tar));
+    return new Entry(
+        name,
+        entry.getSize(),
+        entry.getExtraPaxHeader(LABEL),
+        new Content(tar.content()),
+        beforeImage);
   }
 
-  private @Nullable TarArchiveEntry nextHeader() {
-    try {
-      if (tar.getCurrentEntry() != null) {
-        tar.transferTo(OutputStream.nullOutputStream());
-      }
-      headerEnd = body.getCount() + HEADER_BYTES;
-      TarArchiveEntry entry = tar.getNextEntry();
-      if (entry != null && !entry.isCheckSumOK()) {
-        throw new IOException("a header's checksum is wrong");
-      }
-      return entry;
-    } catch (IOException e) {
-      throw malformed(e);
-    } finally {
-      headerEnd = Long.MAX_VALUE;
-    }
-  }
-
-  private void checkHeaderSize() {
-    if (body.getCount() > headerEnd) {
-      throw Limits.exceeded("A header of the tar stream", (HEADER_BYTES >> 10) + " KiB");
-    }
-  }
-
-  private static BadInputException malformed(IOException cause) {
-    return new BadInputException(
-        "The upload is cut short or not a tar stream: " + cause.getMessage(), cause);
+  private static RuntimeException malformed(IOException cause) {
+    return cause instanceof StrictTar.LongHeaderException
+        ? new Refusal(413, String.valueOf(cause.getMessage()))
+        : new BadInputException(
+            "The upload is cut short or not a tar stream: " + cause.getMessage(), cause);
   }
 
   @Override

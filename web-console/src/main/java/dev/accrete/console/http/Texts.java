@@ -2,7 +2,7 @@ package dev.accrete.console.http;
 
 import com.google.common.base.Ascii;
 import dev.accrete.learner.BadInputException;
-import dev.accrete.learner.image.ClassFolders;
+import dev.accrete.learner.source.Names;
 import dev.accrete.registry.Aliases;
 import dev.accrete.registry.ChainCheck;
 import dev.accrete.registry.Named;
@@ -121,7 +121,7 @@ public final class Texts {
   }
 
   public static String label(String name) {
-    return line("A class's name", ClassFolders.label(name), Limits.NAME);
+    return line("A class's name", Names.label(name), Limits.NAME);
   }
 
   public static @Nullable String reason(@Nullable String text) {

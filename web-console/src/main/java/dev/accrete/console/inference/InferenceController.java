@@ -5,6 +5,7 @@ import dev.accrete.console.access.Caller;
 import dev.accrete.console.access.Needs;
 import dev.accrete.console.access.Permission;
 import dev.accrete.console.health.Readiness;
+import dev.accrete.console.http.Admission;
 import dev.accrete.console.http.Bodies;
 import dev.accrete.console.http.Limits;
 import dev.accrete.console.http.Texts;
@@ -126,10 +127,19 @@ final class InferenceController {
   @RequestBody(
       content = @Content(mediaType = MediaType.APPLICATION_JSON, schema = @Schema(type = "object")))
   HttpResponse<byte[]> inferWith(HttpRequest<?> request, String model, String version) {
-    InferRequest asked =
-        InferRequest.parse(
-            Bodies.bytes(request, Limits.INFER_BYTES),
-            request.getHeaders().get(InferRequest.JSON_LENGTH));
+    try (Admission.Ticket ticket = backend.admission().toPredict()) {
+      // Parsing holds the bytes again as characters, as a string and decoded.
+      byte[] body = Bodies.bytes(request, Limits.INFER_BYTES, size -> ticket.hold(3 * size));
+      return answer(
+          request,
+          model,
+          version,
+          InferRequest.parse(body, request.getHeaders().get(InferRequest.JSON_LENGTH)));
+    }
+  }
+
+  private HttpResponse<byte[]> answer(
+      HttpRequest<?> request, String model, String version, InferRequest asked) {
     Inquiry.Terms terms =
         new Inquiry.Terms(
             Texts.model(model), Texts.reference(version), Caller.of(request).name(), 1, true);

@@ -1,13 +1,18 @@
 package dev.accrete.console.pages;
 
-import com.google.common.collect.Sets;
 import dev.accrete.activities.TaskUpload;
+import dev.accrete.console.http.Admission;
+import dev.accrete.console.http.Bodies;
 import dev.accrete.console.http.Limits;
-import dev.accrete.console.http.Refusal;
 import dev.accrete.console.http.Texts;
 import dev.accrete.learner.BadInputException;
 import dev.accrete.learner.image.Picture;
 import dev.accrete.learner.image.Pictures;
+import dev.accrete.learner.source.Archive;
+import dev.accrete.learner.source.Tree;
+import dev.accrete.registry.store.Scratch;
+import io.micronaut.http.HttpRequest;
+import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
@@ -15,13 +20,9 @@ import java.util.Locale;
 import java.util.Set;
 import java.util.SortedMap;
 import java.util.TreeMap;
-import java.util.TreeSet;
-import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
-/**
- * The classes in a dropped folder or zip. Folders on top are passed through, and {@code train/}
- * with {@code eval/} or {@code test/} is understood as such.
- */
+/** The classes in a dropped folder or archive. */
 public final class DroppedTask {
   /** What one class has. */
   public static final class Found {
@@ -37,47 +38,40 @@ public final class DroppedTask {
     void image(String label, boolean forTraining, String name, byte[] bytes, Picture picture);
   }
 
+  private static final String NAME = "The upload";
   private static final int THUMBNAILS_A_CLASS = 6;
   private static final int THUMBNAILS = 1_200;
 
   public final SortedMap<String, Found> classes = new TreeMap<>();
   public final List<Unreadable> unreadable = new ArrayList<>();
 
-  /** Folders beside {@code train/} that are not used. */
-  public final Set<String> ignored = new TreeSet<>();
+  public final Tree tree;
 
-  private final Archive archive;
-  private final int depth;
-  private final boolean split;
-  private final String evaluationFolder;
+  private final Path archive;
+  private final Admission.Ticket ticket;
   private final int thumbnailsAClass;
 
-  DroppedTask(Archive archive) {
-    this.archive = archive;
+  /** Saves the request's zip file or tar stream in the folder, since it is read twice. */
+  DroppedTask(HttpRequest<?> request, Scratch.Folder folder, Admission.Ticket ticket) {
+    this.archive = folder.path().resolve("archive");
+    this.ticket = ticket;
+    Bodies.save(request, archive);
     Set<List<String>> folders = new HashSet<>();
-    archive.forEach(entry -> folders.add(entry.path().subList(0, entry.path().size() - 1)));
-    int top = 0;
-    while (names(folders, top).size() == 1
-        && !names(folders, top + 1).isEmpty()
-        && !holdsTrain(folders, top)) {
-      top++;
-    }
-    this.depth = top;
-    this.split = holdsTrain(folders, top);
-    this.evaluationFolder = names(folders, top).contains("eval") ? "eval" : "test";
-    if (split) {
-      ignored.addAll(Sets.difference(names(folders, top), Set.of("train", evaluationFolder)));
-    }
-    int labels = names(folders, split ? top + 1 : top).size();
-    if (labels == 0) {
-      throw new BadInputException(
-          "There are no class folders here: put each class's images in a folder named after it");
-    }
+    Archive.forEach(
+        archive, NAME, entry -> folders.add(entry.path().subList(0, entry.path().size() - 1)));
+    this.tree = Tree.ofArchive(NAME, folders);
+    long labels =
+        folders.stream()
+            .flatMap(
+                path ->
+                    tree.place(Stream.concat(path.stream(), Stream.of("file")).toList()).stream())
+            .map(Tree.Place::label)
+            .distinct()
+            .count();
     if (labels > Limits.CLASSES) {
-      throw Limits.exceeded(
-          "The upload", String.format(Locale.ROOT, "%,d classes", Limits.CLASSES));
+      throw Limits.exceeded(NAME, String.format(Locale.ROOT, "%,d classes", Limits.CLASSES));
     }
-    this.thumbnailsAClass = Math.min(THUMBNAILS_A_CLASS, THUMBNAILS / labels);
+    this.thumbnailsAClass = (int) Math.min(THUMBNAILS_A_CLASS, THUMBNAILS / Math.max(1, labels));
   }
 
   /** Fills {@link #classes} and {@link #unreadable}. */
@@ -100,10 +94,7 @@ public final class DroppedTask {
         leftOut,
         (label, forTraining, name, bytes, picture) ->
             (forTraining ? task.training() : task.evaluation()).add(label, name, bytes));
-    if (!ignored.isEmpty()) {
-      task.warn(
-          Texts.printable("These folders beside train/ were not used: " + Show.brief(ignored)));
-    }
+    tree.warnings().forEach(warning -> task.warn(Texts.printable(warning)));
     if (!unreadable.isEmpty()) {
       task.warn(
           "Left out, as unreadable: "
@@ -112,41 +103,26 @@ public final class DroppedTask {
   }
 
   private void read(Set<String> leftOut, Visitor visitor) {
-    archive.forEach(
-        entry -> {
-          List<String> path = entry.path();
-          int labelAt = split ? depth + 1 : depth;
-          if (path.size() < labelAt + 2 || ignored.contains(path.get(depth))) {
-            return;
-          }
-          String label = Texts.label(path.get(labelAt));
-          if (leftOut.contains(label)) {
-            return;
-          }
-          String name = Texts.printable(entry.name());
-          try {
-            byte[] bytes = entry.image();
-            visitor.image(
-                label,
-                !split || path.get(depth).equals("train"),
-                name,
-                bytes,
-                Pictures.decode(bytes));
-          } catch (BadInputException | Refusal e) {
-            unreadable.add(new Unreadable(name, String.valueOf(e.getMessage())));
-          }
-        });
+    Archive.forEach(
+        archive,
+        NAME,
+        entry ->
+            tree.place(entry.path())
+                .filter(place -> !leftOut.contains(place.label()))
+                .ifPresent(place -> read(entry, place, visitor)));
   }
 
-  private static Set<String> names(Set<List<String>> folders, int level) {
-    return folders.stream()
-        .filter(path -> path.size() > level)
-        .map(path -> path.get(level))
-        .collect(Collectors.toSet());
-  }
-
-  private static boolean holdsTrain(Set<List<String>> folders, int level) {
-    return folders.stream()
-        .anyMatch(path -> path.size() > level + 1 && path.get(level).equals("train"));
+  private void read(Archive.Entry entry, Tree.Place place, Visitor visitor) {
+    String label = Texts.label(place.label());
+    String name = Texts.printable(entry.name());
+    if (entry.size() <= Pictures.MAX_BYTES) {
+      ticket.hold(entry.size());
+    }
+    try {
+      byte[] bytes = entry.image();
+      visitor.image(label, place.use() == Tree.Use.TRAINING, name, bytes, Pictures.decode(bytes));
+    } catch (BadInputException e) {
+      unreadable.add(new Unreadable(name, String.valueOf(e.getMessage())));
+    }
   }
 }

@@ -8,6 +8,7 @@ import dev.accrete.console.Backend;
 import dev.accrete.console.access.Caller;
 import dev.accrete.console.access.Needs;
 import dev.accrete.console.access.Permission;
+import dev.accrete.console.http.Admission;
 import dev.accrete.console.http.Texts;
 import dev.accrete.learner.BadInputException;
 import dev.accrete.registry.Models;
@@ -41,10 +42,12 @@ import org.jspecify.annotations.Nullable;
 final class NewRolloutPages {
   private final Pages pages;
   private final Platform platform;
+  private final Admission admission;
 
   NewRolloutPages(Pages pages, Backend backend) {
     this.pages = pages;
     this.platform = backend.platform();
+    this.admission = backend.admission();
   }
 
   @Get
@@ -68,10 +71,11 @@ final class NewRolloutPages {
                 .live(Texts.model(model))
                 .map(Version::classes)
                 .orElse(List.of()));
-    try (Scratch.Folder folder = platform.storage().newFolder()) {
+    try (Admission.Ticket ticket = admission.toUpload();
+        Scratch.Folder folder = platform.storage().newFolder()) {
       return pages
           .view(request, "survey")
-          .with("task", new DroppedTask(new Archive(request, folder)).survey())
+          .with("task", new DroppedTask(request, folder, ticket).survey())
           .with("known", known)
           .ok();
     }
@@ -82,9 +86,10 @@ final class NewRolloutPages {
   HttpResponse<Map<String, String>> upload(HttpRequest<?> request, String model) {
     pages.requireCsrfHeader(request);
     Form form = Form.inQuery(request);
-    try (TaskUpload task = new TaskUpload(platform, options(request, model, form, null));
+    try (Admission.Ticket ticket = admission.toUpload();
+        TaskUpload task = new TaskUpload(platform, options(request, model, form, null));
         Scratch.Folder folder = platform.storage().newFolder()) {
-      new DroppedTask(new Archive(request, folder)).addTo(task, Set.copyOf(form.all("leaveOut")));
+      new DroppedTask(request, folder, ticket).addTo(task, Set.copyOf(form.all("leaveOut")));
       if (task.training().isEmpty()) {
         throw new BadInputException("No readable training image is left");
       }

@@ -7,6 +7,7 @@ import dev.accrete.console.Backend;
 import dev.accrete.console.access.Caller;
 import dev.accrete.console.access.Needs;
 import dev.accrete.console.access.Permission;
+import dev.accrete.console.http.Admission;
 import dev.accrete.console.http.Bodies;
 import dev.accrete.console.http.ClassFilter;
 import dev.accrete.console.http.Limits;
@@ -43,9 +44,11 @@ import org.jspecify.annotations.Nullable;
 @ExecuteOn(TaskExecutors.IO)
 final class SubmissionController {
   private final Platform platform;
+  private final Admission admission;
 
   SubmissionController(Backend backend) {
     this.platform = backend.platform();
+    this.admission = backend.admission();
   }
 
   /** Submits a task. Each recipe flag is a parameter too, as in `recipe.epochs=5`. */
@@ -88,6 +91,11 @@ final class SubmissionController {
             description = "False leaves the version as a candidate.",
             schema = @Schema(type = "boolean")),
         @Parameter(
+            name = "skipUnreadable",
+            in = ParameterIn.QUERY,
+            description = "True goes on without images that cannot be read.",
+            schema = @Schema(type = "boolean")),
+        @Parameter(
             name = "reason",
             in = ParameterIn.QUERY,
             description = "For the audit log.",
@@ -101,7 +109,16 @@ final class SubmissionController {
   HttpResponse<RolloutView> submit(HttpRequest<?> request, String model) {
     Query query =
         new Query(
-            request, "recipe.", "backbone", "class", "reason", "source", "eval", "at", "promote");
+            request,
+            "recipe.",
+            "backbone",
+            "class",
+            "reason",
+            "source",
+            "eval",
+            "at",
+            "promote",
+            "skipUnreadable");
     String key = request.getHeaders().get("Idempotency-Key");
     TaskUpload.Options options =
         new TaskUpload.Options(
@@ -112,10 +129,14 @@ final class SubmissionController {
             new Rollout.Terms(query.time("at"), query.flag("promote", true), null, null),
             key == null ? null : Texts.line("The idempotency key", key, Limits.NAME),
             Caller.of(request).author(query.text("reason")));
-    try (TaskUpload task = new TaskUpload(platform, options)) {
+    try (Admission.Ticket ticket = admission.toUpload();
+        TaskUpload task = new TaskUpload(platform, options)) {
+      if (query.flag("skipUnreadable", false)) {
+        task.skipUnreadable();
+      }
       ClassFilter filter = new ClassFilter(query.classes());
       if (options.source() == null || Bodies.type(request).equals(Bodies.TAR)) {
-        read(request, filter, task);
+        read(request, filter, task, ticket);
       }
       if (options.source() == null) {
         filter.requireWantedIn(task.training());
@@ -141,8 +162,9 @@ final class SubmissionController {
         .orElse(null);
   }
 
-  private static void read(HttpRequest<?> request, ClassFilter filter, TaskUpload task) {
-    try (TarUpload tar = Bodies.tar(request, Limits.UPLOAD_FILES)) {
+  private static void read(
+      HttpRequest<?> request, ClassFilter filter, TaskUpload task, Admission.Ticket ticket) {
+    try (TarUpload tar = Bodies.tar(request, Limits.UPLOAD_FILES, ticket::hold)) {
       for (TarUpload.Entry entry = tar.next(); entry != null; entry = tar.next()) {
         add(entry, filter, task);
       }

@@ -5,6 +5,7 @@ import dev.accrete.activities.ImageSpool;
 import dev.accrete.console.Backend;
 import dev.accrete.console.access.Needs;
 import dev.accrete.console.access.Permission;
+import dev.accrete.console.http.Admission;
 import dev.accrete.console.http.Bodies;
 import dev.accrete.console.http.ClassFilter;
 import dev.accrete.console.http.Limits;
@@ -106,8 +107,9 @@ final class EvaluationController {
         throw unknownClass(model, judged, label);
       }
     }
-    try (Scratch.Folder folder = backend.platform().storage().newFolder()) {
-      ImageSpool images = read(request, wanted, folder);
+    try (Admission.Ticket ticket = backend.admission().toUpload();
+        Scratch.Folder folder = backend.platform().storage().newFolder()) {
+      ImageSpool images = read(request, wanted, folder, ticket);
       String first = images.counts().firstKey();
       List<String> warnings = images.keepKnown(judged.classes());
       if (images.isEmpty()) {
@@ -129,10 +131,10 @@ final class EvaluationController {
   }
 
   private static ImageSpool read(
-      HttpRequest<?> request, Set<String> wanted, Scratch.Folder folder) {
+      HttpRequest<?> request, Set<String> wanted, Scratch.Folder folder, Admission.Ticket ticket) {
     ImageSpool images = new ImageSpool(folder.path().resolve("images"));
     ClassFilter filter = new ClassFilter(wanted);
-    try (TarUpload tar = Bodies.tar(request, Limits.UPLOAD_FILES)) {
+    try (TarUpload tar = Bodies.tar(request, Limits.UPLOAD_FILES, ticket::hold)) {
       for (TarUpload.Entry entry = tar.next(); entry != null; entry = tar.next()) {
         filter.add(entry.path(), entry, images);
       }

@@ -5,7 +5,6 @@ import dev.accrete.registry.Aliases;
 import dev.accrete.registry.Predictions;
 import dev.accrete.registry.Registry;
 import dev.accrete.registry.Trials;
-import dev.accrete.registry.UnavailableException;
 import dev.accrete.registry.Version;
 import java.util.ArrayList;
 import java.util.List;
@@ -45,7 +44,7 @@ public final class Inquiry implements AutoCloseable {
   private final Serving serving;
   private final Terms terms;
   private final Lane asked;
-  private volatile boolean keepsInputs;
+  private final boolean keepsInputs;
   private @Nullable Canary canary;
   private Comparisons.@Nullable Sample shadow;
   private int files;
@@ -146,19 +145,8 @@ public final class Inquiry implements AutoCloseable {
     return new Lane(version.number(), lease.loaded(), terms.top(), serving.decoders, this::keep);
   }
 
-  /** A model answers without its store. The record then says that the image was not kept. */
   private boolean keep(String digest, byte[] image) {
-    if (!keepsInputs) {
-      return false;
-    }
-    try {
-      serving.platform.storage().inputs(terms.model()).put(digest, image);
-      return true;
-    } catch (UnavailableException e) {
-      LOG.warn("Inputs of '{}' were not kept: {}", terms.model(), e.getMessage());
-      keepsInputs = false;
-      return false;
-    }
+    return keepsInputs && serving.inputs.keep(terms.model(), digest, image);
   }
 
   @Override

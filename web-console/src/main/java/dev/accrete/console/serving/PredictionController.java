@@ -1,9 +1,11 @@
 package dev.accrete.console.serving;
 
+import com.google.common.collect.EvictingQueue;
 import dev.accrete.console.Backend;
 import dev.accrete.console.access.Caller;
 import dev.accrete.console.access.Needs;
 import dev.accrete.console.access.Permission;
+import dev.accrete.console.http.Admission;
 import dev.accrete.console.http.Bodies;
 import dev.accrete.console.http.Limits;
 import dev.accrete.console.http.Query;
@@ -24,6 +26,7 @@ import io.swagger.v3.oas.annotations.media.Content;
 import io.swagger.v3.oas.annotations.media.Schema;
 import io.swagger.v3.oas.annotations.parameters.RequestBody;
 import io.swagger.v3.oas.annotations.tags.Tag;
+import java.util.function.LongConsumer;
 
 /** Answers for uploaded images. */
 @Controller("/api/v1/models/{model}/versions/{version}/predictions")
@@ -57,29 +60,32 @@ final class PredictionController {
       })
   Inquiry.Answers predict(HttpRequest<?> request, String model, String version) {
     int top = (int) new Query(request, "top").whole("top", 5, 1, Limits.SCORES);
-    return backend
-        .serving()
-        .answer(
-            new Inquiry.Terms(
-                Texts.model(model),
-                Texts.reference(version),
-                Caller.of(request).name(),
-                top,
-                false),
-            inquiry -> read(request, inquiry));
+    Inquiry.Terms terms =
+        new Inquiry.Terms(
+            Texts.model(model), Texts.reference(version), Caller.of(request).name(), top, false);
+    try (Admission.Ticket ticket = backend.admission().toPredict()) {
+      return backend.serving().answer(terms, inquiry -> read(request, inquiry, ticket));
+    }
   }
 
-  private static void read(HttpRequest<?> request, Inquiry batch) {
+  private static void read(HttpRequest<?> request, Inquiry batch, Admission.Ticket ticket) {
     String type = Bodies.type(request);
     if (type.startsWith("image/") || type.equals(MediaType.APPLICATION_OCTET_STREAM)) {
-      batch.add("image", Bodies.bytes(request, Pictures.MAX_BYTES));
+      batch.add("image", Bodies.bytes(request, Pictures.MAX_BYTES, ticket::hold));
       return;
     }
     if (!type.equals(Bodies.TAR)) {
       throw new Refusal(
           415, "Send one image with Content-Type: image/*, or several as " + Bodies.TAR);
     }
-    try (TarUpload tar = Bodies.tar(request, Limits.PREDICT_FILES)) {
+    // A file is held until it is decoded, and so are those that the decoders are at.
+    EvictingQueue<Long> held = EvictingQueue.create(Lane.DECODERS + 1);
+    LongConsumer holding =
+        size -> {
+          held.add(size);
+          ticket.hold(held.stream().mapToLong(Long::longValue).sum());
+        };
+    try (TarUpload tar = Bodies.tar(request, Limits.PREDICT_FILES, holding)) {
       for (TarUpload.Entry entry = tar.next(); entry != null; entry = tar.next()) {
         if (entry.size() > Pictures.MAX_BYTES) {
           batch.fail(

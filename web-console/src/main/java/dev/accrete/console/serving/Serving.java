@@ -24,12 +24,14 @@ public final class Serving {
   final Metrics metrics;
   final LoadedVersions loaded;
   final Comparisons comparisons;
+  final InputKeeper inputs;
   final ExecutorService decoders = Executors.newFixedThreadPool(Lane.DECODERS);
   final Gatherer<Predictions.Batch, Predictions.Batch> records;
 
   public Serving(Platform platform, Metrics metrics) {
     this.platform = platform;
     this.metrics = metrics;
+    this.inputs = new InputKeeper(platform);
     this.loaded = new LoadedVersions(platform);
     this.comparisons = new Comparisons(platform.registry(), loaded, metrics);
     this.records =

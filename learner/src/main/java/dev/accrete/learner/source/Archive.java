@@ -1,0 +1,180 @@
+package dev.accrete.learner.source;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.accrete.learner.BadInputException;
+import dev.accrete.learner.image.Pictures;
+import java.io.IOException;
+import java.io.InputStream;
+import java.nio.charset.Charset;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Collections;
+import java.util.List;
+import java.util.function.Consumer;
+import java.util.zip.CRC32;
+import java.util.zip.GZIPInputStream;
+import java.util.zip.ZipEntry;
+import org.apache.commons.compress.archivers.tar.TarArchiveEntry;
+import org.apache.commons.compress.archivers.tar.TarArchiveInputStream;
+import org.apache.commons.compress.archivers.zip.ZipArchiveEntry;
+import org.apache.commons.compress.archivers.zip.ZipArchiveInputStream;
+import org.apache.commons.compress.archivers.zip.ZipFile;
+import org.apache.commons.compress.compressors.gzip.GzipCompressorInputStream;
+import org.apache.commons.io.input.ChecksumInputStream;
+
+/** Reads the files of a zip, a tar or a tar.gz, within limits. Their names are only ever text. */
+public final class Archive {
+  public static final long MAX_BYTES = 256L << 30;
+
+  /** Images hardly compress, so past its first GiB an archive that grows this much is a bomb. */
+  private static final int MAX_GROWTH = 200;
+
+  /** A file, which can be read during its visit. */
+  public record Entry(List<String> path, long size, InputStream content) {
+    public String name() {
+      return String.join("/", path);
+    }
+
+    /** Refuses a file that is too large for an image, without reading it. */
+    public byte[] image() {
+      Pictures.checkSize(size);
+      try {
+        return content.readNBytes((int) size);
+      } catch (IOException e) {
+        throw new BadInputException("its archive is damaged or cut short", e);
+      }
+    }
+  }
+
+  private final String name;
+  private final long mostBytes;
+  private final Consumer<Entry> visitor;
+  private int entries;
+  private long bytes;
+
+  private Archive(String name, long size, Consumer<Entry> visitor) {
+    this.name = name;
+    this.mostBytes = Math.min(MAX_BYTES, (1L << 30) + MAX_GROWTH * size);
+    this.visitor = visitor;
+  }
+
+  static boolean isOne(Path file) {
+    byte[] head = head(file);
+    return isZip(head) || isGzip(head) || TarArchiveInputStream.matches(head, head.length);
+  }
+
+  /** Visits each file but the hidden ones. {@code name} is what messages call the archive. */
+  public static void forEach(Path file, String name, Consumer<Entry> visitor) {
+    byte[] head = head(file);
+    try {
+      if (isZip(head)) {
+        // Its table of contents is held to the limits before anything is unpacked.
+        new Archive(name, Files.size(file), entry -> {}).readZip(file);
+        new Archive(name, Files.size(file), visitor).readZip(file);
+      } else {
+        new Archive(name, Files.size(file), visitor).readTar(file, isGzip(head));
+      }
+    } catch (IOException | IllegalArgumentException e) {
+      throw new BadInputException(
+          name + " is not a whole zip, tar or tar.gz file: " + e.getMessage(), e);
+    }
+  }
+
+  private void readZip(Path file) throws IOException {
+    try (ZipFile zip = ZipFile.builder().setPath(file).get()) {
+      if (zip.getEntry("xl/workbook.xml") != null || zip.getEntry("content.xml") != null) {
+        throw new BadInputException(name + " is a spreadsheet; save it as CSV");
+      }
+      for (ZipArchiveEntry entry : Collections.list(zip.getEntries())) {
+        String path = name(entry);
+        if (entry.getGeneralPurposeBit().usesEncryption()) {
+          throw new BadInputException(name + " is encrypted; unpack it first");
+        }
+        try (InputStream content = checked(zip.getInputStream(entry), entry)) {
+          visit(path, path.endsWith("/"), entry.isUnixSymlink(), entry.getSize(), content);
+        }
+      }
+    }
+  }
+
+  /** Fails at its end if the checksum is wrong, which the readers of zip files do not look at. */
+  public static InputStream checked(InputStream content, ZipEntry entry) throws IOException {
+    return ChecksumInputStream.builder()
+        .setInputStream(content)
+        .setChecksum(new CRC32())
+        .setCountThreshold(entry.getSize())
+        .setExpectedChecksumValue(entry.getCrc())
+        .get();
+  }
+
+  private void readTar(Path file, boolean gzipped) throws IOException {
+    try (InputStream raw = Files.newInputStream(file);
+        InputStream in = gzipped ? new GZIPInputStream(raw, 1 << 16) : raw;
+        StrictTar tar = new StrictTar(in)) {
+      for (TarArchiveEntry entry = tar.next(); entry != null; entry = tar.next()) {
+        visit(
+            entry.getName(),
+            entry.isDirectory(),
+            !StrictTar.isPlainFile(entry),
+            entry.getSize(),
+            tar.content());
+      }
+      in.readNBytes(1 << 20); // gzip's checksum comes after tar's padding
+    }
+  }
+
+  private void visit(
+      String entry, boolean folder, boolean special, long size, InputStream content) {
+    if (++entries > Source.MAX_FILES) {
+      throw Source.tooMany(name);
+    }
+    if (size < 0 || size > mostBytes - bytes) {
+      throw new BadInputException(
+          "%s unpacks to over the limit of %d GiB, or of %d times its size"
+              .formatted(name, MAX_BYTES >> 30, MAX_GROWTH));
+    }
+    bytes += size;
+    List<String> path = Names.ofEntry(entry);
+    if (folder || path.isEmpty()) {
+      return;
+    }
+    if (special) {
+      throw new BadInputException(
+          "'"
+              + entry
+              + "' in "
+              + name
+              + " is a link or another special file; pack the file itself");
+    }
+    if (entry.indexOf(0xfffd) >= 0) {
+      throw new BadInputException("the name '" + entry + "' in " + name + " is not in UTF-8");
+    }
+    visitor.accept(new Entry(path, size, content));
+  }
+
+  /** Windows writes names in its old code page, with no flag to say so. */
+  private static String name(ZipArchiveEntry entry) {
+    boolean legacy =
+        entry.getNameSource() == ZipArchiveEntry.NameSource.NAME
+            && ListText.strictly(entry.getRawName(), UTF_8).isEmpty();
+    return (legacy ? new String(entry.getRawName(), Charset.forName("IBM437")) : entry.getName())
+        .replace('\\', '/');
+  }
+
+  private static boolean isZip(byte[] head) {
+    return ZipArchiveInputStream.matches(head, head.length);
+  }
+
+  private static boolean isGzip(byte[] head) {
+    return GzipCompressorInputStream.matches(head, head.length);
+  }
+
+  private static byte[] head(Path file) {
+    try (InputStream in = Files.newInputStream(file)) {
+      return in.readNBytes(512);
+    } catch (IOException e) {
+      throw new BadInputException(file + " cannot be read", e);
+    }
+  }
+}
