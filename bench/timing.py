@@ -43,7 +43,7 @@ def show_ratio(label: str, above: Sequence[float], below: Sequence[float]) -> No
 @contextmanager
 def probe(*arguments: object) -> Iterator[Work]:
     """A JVM that does one piece of the learner's work each time the result is called."""
-    jar = max(ROOT.glob("target/builds/*/accrete.jar"), key=lambda path: path.stat().st_mtime)
+    jar = max(ROOT.glob("target/builds/*/lib/accrete.jar"), key=lambda path: path.stat().st_ctime)
     source = ROOT / "bench/src/main/java/dev/accrete/bench/Probe.java"
     command = [
         "java",

@@ -11,6 +11,10 @@
   <artifactId>model-registry</artifactId>
   <description>Models, versions, rollouts, predictions and audit events in PostgreSQL; artifacts in S3.</description>
 
+  <properties>
+    <containers.phase>none</containers.phase>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>dev.accrete</groupId>
@@ -65,5 +69,60 @@
       <artifactId>slf4j-simple</artifactId>
       <scope>test</scope>
     </dependency>
+    <dependency>
+      <groupId>org.testcontainers</groupId>
+      <artifactId>testcontainers</artifactId>
+      <version>2.0.5</version>
+      <scope>test</scope>
+    </dependency>
   </dependencies>
+
+  <build>
+    <plugins>
+      <plugin>
+        <artifactId>maven-surefire-plugin</artifactId>
+        <executions>
+          <!-- Where there is a Docker engine, the tests run again through Testcontainers. -->
+          <execution>
+            <id>in-containers</id>
+            <phase>${containers.phase}</phase>
+            <goals>
+              <goal>test</goal>
+            </goals>
+            <configuration>
+              <systemPropertyVariables>
+                <containers>true</containers>
+              </systemPropertyVariables>
+              <reportNameSuffix>in-containers</reportNameSuffix>
+            </configuration>
+          </execution>
+        </executions>
+      </plugin>
+    </plugins>
+  </build>
+
+  <profiles>
+    <profile>
+      <id>docker-socket</id>
+      <activation>
+        <file>
+          <exists>/var/run/docker.sock</exists>
+        </file>
+      </activation>
+      <properties>
+        <containers.phase>test</containers.phase>
+      </properties>
+    </profile>
+    <profile>
+      <id>docker-host</id>
+      <activation>
+        <property>
+          <name>env.DOCKER_HOST</name>
+        </property>
+      </activation>
+      <properties>
+        <containers.phase>test</containers.phase>
+      </properties>
+    </profile>
+  </profiles>
 </project>

@@ -6,7 +6,7 @@
   <label class="check"><input type="radio" name="when" value="later"> Later</label>
   @if(recurring)
     <label class="check"><input type="radio" name="when" value="schedule"> On a schedule: each folder under the prefix, once it holds a file _SUCCESS</label>
-    <label class="when-schedule">Cron expression <input name="cron" value="0 2 * * *"></label>
+    <label class="when-schedule">Cron expression <input name="cron" value="0 4 * * *"></label>
   @endif
   <label class="when-later">Not before <input type="datetime-local" name="at"></label>
   <label class="when-later when-schedule">Time zone <input name="zone" value="UTC" data-local-zone></label>

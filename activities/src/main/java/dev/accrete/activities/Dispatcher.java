@@ -1,5 +1,7 @@
 package dev.accrete.activities;
 
+import com.google.common.cache.Cache;
+import com.google.common.cache.CacheBuilder;
 import com.google.common.util.concurrent.ThreadFactoryBuilder;
 import dev.accrete.registry.Page;
 import dev.accrete.registry.Rollout;
@@ -10,6 +12,7 @@ import io.temporal.client.WorkflowClient;
 import io.temporal.client.WorkflowExecutionAlreadyStarted;
 import io.temporal.client.WorkflowOptions;
 import io.temporal.client.WorkflowStub;
+import java.time.Duration;
 import java.util.HashSet;
 import java.util.Set;
 import java.util.UUID;
@@ -32,6 +35,10 @@ final class Dispatcher implements AutoCloseable {
   private final ExecutorService background =
       Executors.newSingleThreadExecutor(
           new ThreadFactoryBuilder().setNameFormat("dispatcher").setDaemon(true).build());
+
+  // An ended rollout's workflow may wait days for a busy accelerator, and takes 10,000 signals.
+  private final Cache<UUID, Boolean> woken =
+      CacheBuilder.newBuilder().expireAfterWrite(Duration.ofDays(1)).build();
 
   Dispatcher(WorkflowClient temporal, Rollouts rollouts) {
     this.temporal = temporal;
@@ -64,8 +71,11 @@ final class Dispatcher implements AutoCloseable {
         start(rollout.id());
         if (rollout.state() == Rollout.State.QUEUED) {
           waiting.add(rollout.model());
-        } else if (rollout.endedAt() != null && rollout.retracts() == null) {
+        } else if (rollout.endedAt() != null
+            && rollout.retracts() == null
+            && woken.getIfPresent(rollout.id()) == null) {
           wake(rollout.id());
+          woken.put(rollout.id(), true);
         }
       }
       cursor = page.next();

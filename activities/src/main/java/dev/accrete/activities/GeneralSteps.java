@@ -6,16 +6,17 @@ import static java.util.Objects.requireNonNullElse;
 import dev.accrete.learner.Recipe;
 import dev.accrete.learner.artifact.Artifacts;
 import dev.accrete.learner.backbone.BackboneFiles;
-import dev.accrete.learner.backbone.Hub;
 import dev.accrete.learner.image.ImageSet;
 import dev.accrete.learner.model.Manifest;
 import dev.accrete.learner.model.Retraction;
+import dev.accrete.learner.model.Shard;
 import dev.accrete.registry.Registry;
 import dev.accrete.registry.Rollout;
 import dev.accrete.registry.TaskRequest;
 import dev.accrete.registry.UnavailableException;
 import dev.accrete.registry.Version;
 import dev.accrete.registry.Versions;
+import dev.accrete.registry.store.Scratch;
 import dev.accrete.workflows.GeneralActivities;
 import java.io.UncheckedIOException;
 import java.nio.file.Path;
@@ -81,7 +82,7 @@ final class GeneralSteps implements GeneralActivities {
     request.backboneFiles().forEach((name, digest) -> files.put(name, step.staging().get(digest)));
     if (files.isEmpty()) {
       try {
-        files.putAll(Hub.fromEnvironment().fetch(source, step::reportDownload));
+        files.putAll(platform.settings().hub().fetch(source, step::reportDownload));
       } catch (UncheckedIOException e) {
         throw new UnavailableException("The model hub", e);
       }
@@ -106,6 +107,33 @@ final class GeneralSteps implements GeneralActivities {
         .rollouts()
         .warn(rollout.id(), Inheritance.checkRepeat(manifest, ImageSet.of(images.images())));
     return digest;
+  }
+
+  @Override
+  public int countTrainingShards(String rollout) {
+    return runner.countShards(
+        rollout,
+        found -> {
+          try (Scratch.Folder copies = storage.newFolder()) {
+            return Shard.over(
+                new ImagePacks(
+                        storage.staging(found.id(), copies),
+                        requireNonNull(found.request().training()))
+                    .images()
+                    .size());
+          }
+        });
+  }
+
+  @Override
+  public int countEvaluationShards(String rollout, int version) {
+    return runner.countShards(
+        rollout,
+        found -> {
+          try (Scratch.Folder copies = storage.newFolder()) {
+            return new Examination(platform, found.model(), version, copies).shards();
+          }
+        });
   }
 
   @Override

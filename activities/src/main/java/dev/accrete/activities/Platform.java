@@ -39,7 +39,8 @@ public final class Platform implements AutoCloseable {
     String user = settings.required("ACCRETE_DB_USER");
     Bucket.Address address = settings.bucket();
     settings.sourceBucket(address.name());
-    String temporalAddress = settings.temporalAddress();
+    WorkflowServiceStubsOptions link = TemporalLink.options(settings);
+    settings.queues();
     long copyBytes = (long) settings.whole("ACCRETE_WORK_MB", 4096, 999_999_999) << 20;
 
     registry = Registry.open(databaseUrl, user, settings.text("ACCRETE_DB_PASSWORD", ""), clock);
@@ -53,16 +54,12 @@ public final class Platform implements AutoCloseable {
     backbones = new Backbones(storage.kept());
     resources.register(backbones::close);
 
-    WorkflowServiceStubs stubs =
-        WorkflowServiceStubs.newServiceStubs(
-            WorkflowServiceStubsOptions.newBuilder().setTarget(temporalAddress).build());
+    WorkflowServiceStubs stubs = WorkflowServiceStubs.newServiceStubs(link);
     resources.register(stubs::shutdownNow);
     temporal =
         WorkflowClient.newInstance(
             stubs,
-            WorkflowClientOptions.newBuilder()
-                .setNamespace(settings.text("ACCRETE_TEMPORAL_NAMESPACE", "default"))
-                .build());
+            WorkflowClientOptions.newBuilder().setNamespace(settings.temporalNamespace()).build());
     dispatcher = new Dispatcher(temporal, registry.rollouts());
     resources.register(dispatcher::close);
 

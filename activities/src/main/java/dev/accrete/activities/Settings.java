@@ -1,12 +1,29 @@
 package dev.accrete.activities;
 
+import com.google.common.base.Splitter;
 import dev.accrete.learner.BadInputException;
+import dev.accrete.learner.backbone.Hub;
 import dev.accrete.registry.store.Bucket;
+import dev.accrete.workflows.Queues;
+import java.io.IOException;
+import java.io.InputStream;
 import java.net.URI;
 import java.net.URISyntaxException;
+import java.nio.file.Files;
 import java.nio.file.Path;
+import java.security.cert.Certificate;
+import java.security.cert.CertificateException;
+import java.security.cert.CertificateFactory;
+import java.security.cert.X509Certificate;
+import java.util.Collection;
+import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import javax.net.ssl.X509TrustManager;
+import okhttp3.tls.HandshakeCertificates;
 
 /** What a server or a worker reads from its environment. */
 public final class Settings {
@@ -19,6 +36,10 @@ public final class Settings {
   public String text(String name, String otherwise) {
     String value = environment.get(name);
     return value == null || value.isBlank() ? otherwise : value;
+  }
+
+  Hub hub() {
+    return Hub.from(environment);
   }
 
   public String required(String name) {
@@ -38,6 +59,54 @@ public final class Settings {
     return Integer.parseInt(value);
   }
 
+  Set<String> queues() {
+    String given = text("ACCRETE_QUEUES", Queues.GENERAL + "," + Queues.ACCELERATOR);
+    Set<String> queues =
+        Set.copyOf(Splitter.on(',').trimResults().splitToList(given.toLowerCase(Locale.ROOT)));
+    if (!Set.of(Queues.GENERAL, Queues.ACCELERATOR).containsAll(queues)) {
+      throw new BadInputException(
+          "ACCRETE_QUEUES and --queues take general, accelerator or both, not '" + given + "'");
+    }
+    return queues;
+  }
+
+  boolean flag(String name) {
+    String value = text(name, "false").strip().toLowerCase(Locale.ROOT);
+    if (!value.matches("true|false")) {
+      throw new BadInputException(name + " must be true or false, not '" + value + "'");
+    }
+    return value.equals("true");
+  }
+
+  Optional<Path> file(String name) {
+    Optional<Path> file = Optional.of(text(name, "")).filter(path -> !path.isEmpty()).map(Path::of);
+    if (file.isPresent() && !(Files.isRegularFile(file.get()) && Files.isReadable(file.get()))) {
+      throw new BadInputException(name + " names no file that can be read: " + file.get());
+    }
+    return file;
+  }
+
+  /** The authorities in a PEM file, in place of Java's own. */
+  Optional<X509TrustManager> trust(String name) {
+    return file(name)
+        .map(
+            file -> {
+              try (InputStream in = Files.newInputStream(file)) {
+                HandshakeCertificates.Builder trusted = new HandshakeCertificates.Builder();
+                Collection<? extends Certificate> found =
+                    CertificateFactory.getInstance("X.509").generateCertificates(in);
+                if (found.isEmpty()) {
+                  throw new CertificateException("it is empty");
+                }
+                found.forEach(one -> trusted.addTrustedCertificate((X509Certificate) one));
+                return trusted.build().trustManager();
+              } catch (IOException | CertificateException e) {
+                throw new BadInputException(
+                    name + " names no file of PEM certificates: " + file, e);
+              }
+            });
+  }
+
   String databaseUrl() {
     return matching("ACCRETE_DB_URL", "jdbc:postgresql:.+", "jdbc:postgresql://HOST:PORT/DATABASE");
   }
@@ -46,28 +115,45 @@ public final class Settings {
     return matching("ACCRETE_TEMPORAL_ADDRESS", "[^/\\s]+:[0-9]{1,5}", "HOST:PORT");
   }
 
-  Bucket.Address bucket() {
-    return new Bucket.Address(
-        matching("ACCRETE_S3_ENDPOINT", "https?://[^/\\s]+/?", "https://HOST[:PORT]"),
-        text("ACCRETE_S3_REGION", "us-east-1"),
-        text("ACCRETE_S3_BUCKET", "accrete"),
-        required("ACCRETE_S3_ACCESS_KEY"),
-        required("ACCRETE_S3_SECRET_KEY"));
+  String temporalNamespace() {
+    return text("ACCRETE_TEMPORAL_NAMESPACE", "default");
   }
 
-  /** Sources are on the store's own server, unless they are given one. */
+  Bucket.Address bucket() {
+    String endpoint = endpoint("ACCRETE_S3_ENDPOINT");
+    return new Bucket.Address(
+        endpoint,
+        text("ACCRETE_S3_REGION", regionOf(endpoint)),
+        text("ACCRETE_S3_BUCKET", "accrete"),
+        required("ACCRETE_S3_ACCESS_KEY"),
+        required("ACCRETE_S3_SECRET_KEY"),
+        trust("ACCRETE_S3_CA_FILE").orElse(null));
+  }
+
+  /** On the store's own server, what is not set for sources is as for the store. */
   Bucket.Address sourceBucket(String name) {
     Bucket.Address own = bucket();
-    if (text("ACCRETE_SOURCE_S3_ENDPOINT", "").isEmpty()) {
-      return new Bucket.Address(
-          own.endpoint(), own.region(), name, own.accessKey(), own.secretKey());
-    }
+    boolean beside = text("ACCRETE_SOURCE_S3_ENDPOINT", "").isEmpty();
+    String endpoint = beside ? own.endpoint() : endpoint("ACCRETE_SOURCE_S3_ENDPOINT");
+    boolean sameKeys = beside && text("ACCRETE_SOURCE_S3_ACCESS_KEY", "").isEmpty();
     return new Bucket.Address(
-        matching("ACCRETE_SOURCE_S3_ENDPOINT", "https?://[^/\\s]+/?", "https://HOST[:PORT]"),
-        text("ACCRETE_SOURCE_S3_REGION", "us-east-1"),
+        endpoint,
+        text("ACCRETE_SOURCE_S3_REGION", beside ? own.region() : regionOf(endpoint)),
         name,
-        required("ACCRETE_SOURCE_S3_ACCESS_KEY"),
-        required("ACCRETE_SOURCE_S3_SECRET_KEY"));
+        sameKeys ? own.accessKey() : required("ACCRETE_SOURCE_S3_ACCESS_KEY"),
+        sameKeys ? own.secretKey() : required("ACCRETE_SOURCE_S3_SECRET_KEY"),
+        trust("ACCRETE_SOURCE_S3_CA_FILE").orElse(beside ? own.trust() : null));
+  }
+
+  private String endpoint(String name) {
+    return matching(name, "https?://[^/\\s]+/?", "https://HOST[:PORT]");
+  }
+
+  /** At AWS the client builds the host from the region, whatever the endpoint says. */
+  private static String regionOf(String endpoint) {
+    Matcher aws =
+        Pattern.compile("[.-]([a-z]{2}(?:-[a-z]+)+-\\d)\\.amazonaws\\.com").matcher(endpoint);
+    return aws.find() ? aws.group(1) : "us-east-1";
   }
 
   /** An HTTP address, if it is set. */

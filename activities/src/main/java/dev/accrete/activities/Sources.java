@@ -127,6 +127,10 @@ final class Sources {
                   + name
                   + " is over 255 characters, or holds a control character");
         }
+        if (object.key().contains("//")) {
+          // The client would fetch the key with one slash, which is another object or none.
+          throw new BadInputException(place + name + " has two slashes in a row; rename it");
+        }
         if (object.size() > Pictures.MAX_BYTES) {
           throw new BadInputException(
               place

@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import com.google.common.base.Ascii;
 import com.google.common.base.Throwables;
 import dev.accrete.learner.BadInputException;
+import dev.accrete.learner.model.Shard;
 import dev.accrete.registry.Registry;
 import dev.accrete.registry.Rollout;
 import dev.accrete.registry.StepLog;
@@ -73,6 +74,7 @@ final class StepRunner {
             MOST_LOST + " workers were lost in it; is there memory enough?");
       }
       attempt = log.begin(id, step);
+      LOG.info("Step {} of rollout {} begins", step, id);
       String result;
       try (RunningStep running =
           new RunningStep(registry.rollouts().get(id), step, attempt, pulse, log, storage)) {
@@ -87,6 +89,18 @@ final class StepRunner {
       throw e;
     } catch (RuntimeException | Error e) {
       throw failure(id, step, attempt, faults, e);
+    }
+  }
+
+  /** This is no step on the record. The step that follows meets any fault again, and reports it. */
+  int countShards(String rollout, Function<Rollout, List<Shard>> cut) {
+    try (Pulse unused = new Pulse(Activity.getExecutionContext(), stopping)) {
+      return cut.apply(registry.rollouts().get(UUID.fromString(rollout))).size();
+    } catch (UnavailableException e) {
+      throw ApplicationFailure.newFailure(oneLine(e), FailureTypes.OUTAGE);
+    } catch (RuntimeException e) {
+      LOG.warn("Rollout {} was not cut into shards: {}", rollout, e.toString());
+      return 1;
     }
   }
 

@@ -36,11 +36,16 @@ final class Sweep {
     for (UUID id : staged.keySet()) {
       if (rollouts
           .find(id)
-          .map(r -> r.state().discardsImages() || r.retriedAs() != null || endedBefore(r, cutoff))
+          .map(r -> isOver(r) || r.retriedAs() != null || endedBefore(r, cutoff))
           .orElse(abandoned.test(id))) {
         storage.delete(Storage.STAGING, id);
       }
     }
+  }
+
+  /** A retraction is still evaluated after it has succeeded. */
+  private static boolean isOver(Rollout rollout) {
+    return rollout.state().discardsImages() && (rollout.retracts() == null || rollout.done());
   }
 
   private static boolean endedBefore(Rollout rollout, Instant cutoff) {

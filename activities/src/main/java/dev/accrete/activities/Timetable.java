@@ -1,5 +1,6 @@
 package dev.accrete.activities;
 
+import com.google.common.base.Splitter;
 import dev.accrete.learner.BadInputException;
 import dev.accrete.learner.Recipe;
 import dev.accrete.learner.backbone.Hub;
@@ -62,7 +63,7 @@ public final class Timetable {
         throw new BadInputException(
             "'"
                 + definition.cron()
-                + "' is not a cron expression, such as '0 2 * * *' or '@every 15m'. "
+                + "' is not a cron expression, such as '0 4 * * *' or '@every 15m'. "
                 + status.getDescription(),
             e);
       }
@@ -162,6 +163,8 @@ public final class Timetable {
       throw new BadInputException(
           "A schedule's backbone is a Hugging Face id, not '" + given.backbone() + "'");
     }
+    String cron = given.cron().replaceAll("\\h+", " ").strip();
+    checkCron(cron);
     Recipe.of(given.recipe());
     platform
         .registry()
@@ -174,12 +177,24 @@ public final class Timetable {
               Inheritance.checkBackbone(parent, given.backbone(), Map.of());
             });
     return new Schedules.Definition(
-        source.toString(),
-        given.cron().replaceAll("\\h+", " ").strip(),
-        zone,
-        given.recipe(),
-        given.backbone(),
-        given.promotes());
+        source.toString(), cron, zone, given.recipe(), given.backbone(), given.promotes());
+  }
+
+  /** Temporal takes these two forms, but not in the sense that other schedulers give them. */
+  private static void checkCron(String cron) {
+    List<String> fields = Splitter.on(' ').splitToList(cron);
+    if (!cron.startsWith("@") && fields.size() > 5) {
+      throw new BadInputException(
+          "'"
+              + cron
+              + "' is not a cron expression of five fields: minute, hour, day, month and weekday");
+    }
+    if (fields.size() == 5 && !fields.get(2).startsWith("*") && !fields.get(4).startsWith("*")) {
+      throw new BadInputException(
+          "'"
+              + cron
+              + "' names both a day and a weekday, which could mean either or both; make a schedule for each");
+    }
   }
 
   private void createInTemporal(UUID id, Schedules.Definition definition, boolean paused) {

@@ -12,6 +12,7 @@ import io.temporal.worker.WorkerFactory;
 import io.temporal.worker.WorkerOptions;
 import java.time.Duration;
 import java.util.List;
+import java.util.Set;
 import java.util.concurrent.TimeUnit;
 import java.util.function.UnaryOperator;
 
@@ -43,17 +44,22 @@ public final class Workers implements AutoCloseable {
     StepRunner runner = new StepRunner(platform.registry(), platform.storage());
     WorkerFactory factory = WorkerFactory.newInstance(platform.temporal());
 
-    Worker general = factory.newWorker(Queues.GENERAL, slots(GENERAL_SLOTS));
-    general.registerWorkflowImplementationTypes(RolloutWorkflowImpl.class, WatchWorkflowImpl.class);
-    general.registerActivitiesImplementations(
-        wrap.apply(new Turns(platform)),
-        wrap.apply(new Watcher(platform)),
-        wrap.apply(new GeneralSteps(platform, runner)));
-
-    // A JVM has one gradient collector, and two passes at once would only share the same cores.
-    factory
-        .newWorker(Queues.ACCELERATOR, slots(1))
-        .registerActivitiesImplementations(wrap.apply(new AcceleratorSteps(platform, runner)));
+    Set<String> queues = platform.settings().queues();
+    if (queues.contains(Queues.GENERAL)) {
+      Worker general = factory.newWorker(Queues.GENERAL, slots(GENERAL_SLOTS));
+      general.registerWorkflowImplementationTypes(
+          RolloutWorkflowImpl.class, WatchWorkflowImpl.class);
+      general.registerActivitiesImplementations(
+          wrap.apply(new Turns(platform)),
+          wrap.apply(new Watcher(platform)),
+          wrap.apply(new GeneralSteps(platform, runner)));
+    }
+    if (queues.contains(Queues.ACCELERATOR)) {
+      // A JVM has one gradient collector, and two passes at once would only share the same cores.
+      factory
+          .newWorker(Queues.ACCELERATOR, slots(1))
+          .registerActivitiesImplementations(wrap.apply(new AcceleratorSteps(platform, runner)));
+    }
     try {
       factory.start();
     } catch (StatusRuntimeException e) {
@@ -61,17 +67,21 @@ public final class Workers implements AutoCloseable {
       throw new UnavailableException("Temporal", e);
     }
 
-    Sweep sweep = new Sweep(platform.registry().rollouts(), platform.storage());
     return new Workers(
         factory,
         runner,
         outbox,
-        List.of(
-            new Chore("outbox", Duration.ofSeconds(1), outbox::flush),
-            new Chore("seal", Duration.ofMinutes(1), () -> seal(platform.registry())),
-            new Chore("timetable", Duration.ofMinutes(1), new Timetable(platform)::reconcile),
-            new Chore("reconcile", Duration.ofSeconds(10), platform.dispatcher()::reconcile),
-            new Chore("sweep", Duration.ofHours(1), () -> sweep.run(platform.clock().instant()))));
+        queues.contains(Queues.GENERAL) ? chores(platform, outbox) : List.of());
+  }
+
+  private static List<Chore> chores(Platform platform, Outbox outbox) {
+    Sweep sweep = new Sweep(platform.registry().rollouts(), platform.storage());
+    return List.of(
+        new Chore("outbox", Duration.ofSeconds(1), outbox::flush),
+        new Chore("seal", Duration.ofMinutes(1), () -> seal(platform.registry())),
+        new Chore("timetable", Duration.ofMinutes(1), new Timetable(platform)::reconcile),
+        new Chore("reconcile", Duration.ofSeconds(10), platform.dispatcher()::reconcile),
+        new Chore("sweep", Duration.ofHours(1), () -> sweep.run(platform.clock().instant())));
   }
 
   private static void seal(Registry registry) {

@@ -9,15 +9,22 @@ import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
+import javax.net.ServerSocketFactory;
 
 /** Passes loopback connections on to a test server, or drops them, to stage an outage. */
 final class Relay implements AutoCloseable {
-  private final ServerSocket listener = new ServerSocket(0, 50, InetAddress.getLoopbackAddress());
+  private final ServerSocket listener;
   private final ExecutorService threads = Executors.newCachedThreadPool();
   private final List<Socket> sockets = new CopyOnWriteArrayList<>();
   private volatile boolean cut;
 
-  Relay() throws IOException {}
+  Relay() throws IOException {
+    this(ServerSocketFactory.getDefault());
+  }
+
+  Relay(ServerSocketFactory sockets) throws IOException {
+    listener = sockets.createServerSocket(0, 50, InetAddress.getLoopbackAddress());
+  }
 
   /** Starts relaying, and gives the address to use in place of the target's. */
   String to(String target) {

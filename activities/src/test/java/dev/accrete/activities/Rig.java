@@ -67,26 +67,29 @@ final class Rig implements AutoCloseable {
   }
 
   void startWorkers() {
-    workers =
-        Workers.start(
-            platform,
-            real ->
-                Proxy.newProxyInstance(
-                    getClass().getClassLoader(),
-                    real.getClass().getInterfaces(),
-                    (proxy, method, arguments) -> {
-                      if (method.getDeclaringClass() == Object.class) {
-                        return method.invoke(real, arguments);
-                      }
-                      try {
-                        return hook.around(
-                            method.getName(),
-                            UUID.fromString((String) arguments[0]),
-                            () -> method.invoke(real, arguments));
-                      } catch (InvocationTargetException e) {
-                        throw e.getCause();
-                      }
-                    }));
+    workers = workersOn(platform);
+  }
+
+  Workers workersOn(Platform platform) {
+    return Workers.start(
+        platform,
+        real ->
+            Proxy.newProxyInstance(
+                getClass().getClassLoader(),
+                real.getClass().getInterfaces(),
+                (proxy, method, arguments) -> {
+                  if (method.getDeclaringClass() == Object.class) {
+                    return method.invoke(real, arguments);
+                  }
+                  try {
+                    return hook.around(
+                        method.getName(),
+                        UUID.fromString((String) arguments[0]),
+                        () -> method.invoke(real, arguments));
+                  } catch (InvocationTargetException e) {
+                    throw e.getCause();
+                  }
+                }));
   }
 
   void stopWorkers() {

@@ -1,6 +1,7 @@
 package dev.accrete.cli;
 
 import dev.accrete.cli.client.Api;
+import dev.accrete.cli.home.Environment;
 import dev.accrete.cli.home.Home;
 import dev.accrete.cli.home.LocalStack;
 import dev.accrete.cli.home.OutsideServers;
@@ -52,6 +53,6 @@ public record Connection(Api api, Closeable hold) implements Closeable {
   }
 
   private static String variable(String name) {
-    return System.getenv().getOrDefault(name, "").strip();
+    return Environment.get(name).strip();
   }
 }

@@ -18,8 +18,7 @@ import picocli.CommandLine.Parameters;
 
 @Command(
     name = "evaluate",
-    description = "Measure a version's accuracy on labelled images. Nothing is stored.",
-    footer = {"", "Example: accrete evaluate land photos/test --classes Forest,River"})
+    description = "Measure a version's accuracy on labelled images. Nothing is stored.")
 final class EvaluateCommand implements Callable<Integer> {
   @Parameters(
       index = "0",

@@ -1,6 +1,7 @@
 package dev.accrete.cli;
 
 import dev.accrete.activities.Platform;
+import dev.accrete.cli.home.Environment;
 import dev.accrete.cli.home.Home;
 import dev.accrete.cli.home.LocalStack;
 import dev.accrete.cli.home.OutsideServers;
@@ -29,7 +30,8 @@ final class Foreground {
   /** Opens the servers that the environment names, or else those of the local stack. */
   Platform open(Map<String, String> overrides) throws IOException {
     Torch.beforeExit(this::closeAll);
-    Map<String, String> settings = new HashMap<>(System.getenv());
+    Environment.unknown().forEach(name -> Terminal.note("Warning: " + name + " is not a setting"));
+    Map<String, String> settings = new HashMap<>(Environment.all());
     if (!OutsideServers.areGiven()) {
       stack = closedAtExit(LocalStack.join(Home.fromEnvironment(), LocalStack.ANY_PORT));
       settings.putAll(stack.settings());

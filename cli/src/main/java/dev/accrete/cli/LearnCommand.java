@@ -29,9 +29,7 @@ import picocli.CommandLine.Parameters;
     footer = {
       "",
       "The first task sets the backbone and the recipe. A later one inherits them, and may give"
-          + " training flags for itself alone.",
-      "",
-      "Example: accrete learn land photos/train --classes Forest,River --epochs 5"
+          + " training flags for itself alone."
     })
 final class LearnCommand implements Callable<Integer> {
   @Parameters(index = "0", paramLabel = "MODEL", description = "Created by its first task.")

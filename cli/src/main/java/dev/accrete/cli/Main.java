@@ -10,6 +10,7 @@ import dev.accrete.cli.audit.VerifyCommand;
 import dev.accrete.cli.backup.Loading;
 import dev.accrete.cli.backup.Saving;
 import dev.accrete.cli.benchmark.BenchmarkCommand;
+import dev.accrete.cli.doctor.DoctorCommand;
 import dev.accrete.cli.models.AliasCommand;
 import dev.accrete.cli.models.CreateCommand;
 import dev.accrete.cli.models.DiffCommand;
@@ -96,7 +97,9 @@ public final class Main {
           UpCommand.class,
           DownCommand.class,
           ServerCommand.class,
-          WorkerCommand.class);
+          WorkerCommand.class,
+          DoctorCommand.class,
+          CompletionCommand.class);
 
   @Option(
       names = {"-h", "--help"},
@@ -135,7 +138,7 @@ public final class Main {
     System.exit(status);
   }
 
-  private static CommandLine commandLine(String[] arguments) {
+  static CommandLine commandLine(String... arguments) {
     CommandLine line = new CommandLine(new Main());
     // Describing a command takes picocli some time, so only the one that is asked for is.
     List<Class<?>> named =
@@ -143,6 +146,7 @@ public final class Main {
             .filter(c -> arguments.length > 0 && name(c).equals(arguments[0]))
             .toList();
     (named.isEmpty() ? COMMANDS : named).forEach(line::addSubcommand);
+    Examples.addBelow(line);
     String version = Main.class.getPackage().getImplementationVersion();
     line.getCommandSpec().version("accrete " + Objects.requireNonNullElse(version, "unreleased"));
     return line.setExpandAtFiles(false) // an image's name may start with @

@@ -23,8 +23,7 @@ import picocli.CommandLine.Parameters;
 
 @Command(
     name = "predict",
-    description = "Label images. Every prediction is stored, with each adapter's part in it.",
-    footer = {"", "Example: accrete predict land@2 photos/test/River/*"})
+    description = "Label images. Every prediction is stored, with each adapter's part in it.")
 final class PredictCommand implements Callable<Integer> {
   private static final int BATCH_IMAGES = 256;
   private static final long BATCH_BYTES = 16L << 20;

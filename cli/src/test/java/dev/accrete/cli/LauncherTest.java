@@ -19,7 +19,9 @@ class LauncherTest {
       #!/bin/sh
       echo "maven ran"
       grep -q broken cli/src/main/Source && exit 1
-      mkdir -p cli/target/lib && cp cli/src/main/Source cli/target/cli-1.jar
+      made=cli/target/accrete-1/accrete-1
+      mkdir -p $made/lib $made/bin && cp cli/src/main/Source $made/lib/accrete.jar
+      cp cli/src/main/package/accrete $made/bin
       """;
   private static final String JAVA =
       """
@@ -39,10 +41,13 @@ class LauncherTest {
   void layOutACheckout() throws IOException {
     checkout = temp.resolve("my checkout");
     source = write(checkout.resolve("cli/src/main/Source"), "first");
-    for (String file : List.of("pom.xml", "cli/pom.xml", ".mvn/jvm.config")) {
+    for (String file : List.of("LICENSE", "pom.xml", "cli/pom.xml", ".mvn/jvm.config")) {
       write(checkout.resolve(file), "");
     }
     write(checkout.resolve("accrete"), Files.readString(Path.of("../accrete")));
+    write(
+        checkout.resolve("cli/src/main/package/accrete"),
+        Files.readString(Path.of("src/main/package/accrete")));
     write(temp.resolve("bin/mvn"), MAVEN);
     write(temp.resolve("bin/java"), JAVA);
     Files.createSymbolicLink(temp.resolve("bin/accrete"), Path.of("../my checkout/accrete"));

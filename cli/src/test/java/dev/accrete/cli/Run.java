@@ -71,6 +71,10 @@ final class Run {
     assertThat(err().lines()).singleElement().asString().contains(naming);
   }
 
+  void interrupt() throws Exception {
+    new Run(new ProcessBuilder("kill", "-INT", "" + process.pid())).succeeded();
+  }
+
   void terminate() {
     process.toHandle().destroy(); // Process.destroy would also close the pipes
   }

@@ -13,6 +13,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.condition.OS;
 
 /** Someone at a shell, with a home of their own. Every command is a new process. */
 record User(Path home, Map<String, String> variables) implements AutoCloseable {
@@ -34,6 +35,9 @@ record User(Path home, Map<String, String> variables) implements AutoCloseable {
   /** Starts a command. A list among the words stands for its items. */
   Run run(Object... words) throws IOException {
     List<String> command = new ArrayList<>();
+    if (OS.LINUX.isCurrentOs()) {
+      command.addAll(List.of("env", "--default-signal=INT")); // a background job ignores Ctrl-C
+    }
     command.add(Path.of(System.getProperty("java.home"), "bin", "java").toString());
     command.addAll(List.of(QUICK_START, "-XX:+UseSerialGC", "--enable-native-access=ALL-UNNAMED"));
     command.addAll(List.of("-cp", System.getProperty("java.class.path"), Main.class.getName()));

@@ -22,6 +22,8 @@ public final class Schema {
     return Flyway.configure(Schema.class.getClassLoader())
         .dataSource(database)
         .locations("classpath:dev/accrete/db")
-        .failOnMissingLocations(true);
+        .failOnMissingLocations(true)
+        .initSql("SET statement_timeout = 0")
+        .lockRetryCount(-1);
   }
 }

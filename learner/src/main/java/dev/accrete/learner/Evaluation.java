@@ -2,7 +2,9 @@ package dev.accrete.learner;
 
 import java.util.Collection;
 import java.util.Comparator;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import java.util.SortedMap;
 import java.util.TreeMap;
@@ -27,6 +29,20 @@ public record Evaluation(List<Cell> confusion) {
     private Count plus(Count other) {
       return new Count(images + other.images, correct + other.correct);
     }
+  }
+
+  /** The counts over the images of all the parts. */
+  public static Evaluation sumOf(List<Evaluation> parts) {
+    Map<List<String>, Cell> cells = new HashMap<>();
+    parts.stream()
+        .flatMap(part -> part.confusion.stream())
+        .forEach(
+            cell ->
+                cells.merge(
+                    List.of(cell.label(), cell.predicted()),
+                    cell,
+                    (a, b) -> new Cell(a.label(), a.predicted(), a.count() + b.count())));
+    return new Evaluation(List.copyOf(cells.values()));
   }
 
   public int images() {

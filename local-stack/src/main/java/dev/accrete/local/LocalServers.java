@@ -19,6 +19,7 @@ import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
 import java.util.function.Consumer;
+import java.util.stream.Stream;
 
 /**
  * PostgreSQL, an S3 server and Temporal, on free loopback ports, with their state and secrets under
@@ -61,6 +62,13 @@ public final class LocalServers implements Closeable {
       PrivateFiles.folder(folder.resolve(name));
     }
     return folder.toRealPath();
+  }
+
+  /** Whether Temporal's own server is here, or a tool that fetches it. */
+  public static boolean mayFindTemporal(Map<String, String> environment) {
+    return !environment.getOrDefault(TemporalBinary.SETTING, "").isEmpty()
+        || Stream.of("temporal", "micromamba", "mamba", "conda", "pip3", "pip")
+            .anyMatch(name -> Programs.onPath(name, environment).isPresent());
   }
 
   /** Ends servers that outlived a killed owner. Call it only when the folder has no owner. */

@@ -6,15 +6,18 @@ import com.google.common.base.Throwables;
 import com.zaxxer.hikari.HikariConfig;
 import com.zaxxer.hikari.HikariDataSource;
 import com.zaxxer.hikari.pool.HikariPool;
+import com.zaxxer.hikari.util.DriverDataSource;
 import dev.accrete.db.Schema;
 import java.sql.SQLException;
 import java.sql.SQLTransientConnectionException;
 import java.time.Clock;
 import java.time.Instant;
 import java.time.temporal.ChronoUnit;
+import java.util.Properties;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.regex.Pattern;
+import javax.sql.DataSource;
 import org.jdbi.v3.core.Handle;
 import org.jdbi.v3.core.Jdbi;
 import org.jdbi.v3.core.JdbiException;
@@ -24,7 +27,21 @@ final class Database implements AutoCloseable {
   /** SQLSTATE classes: connection, deadlock, out of resources, shutting down, system error. */
   private static final Pattern OUTAGE = Pattern.compile("(08|40|53|57|58)...|25006");
 
+  /** What an answered prediction and a long backup need, whatever the server's defaults. */
+  private static final String SESSION =
+      """
+      SELECT set_config(name, CASE name WHEN 'synchronous_commit' THEN 'on' ELSE '0' END, false)
+      FROM pg_settings
+      WHERE name = 'idle_session_timeout' OR (name = 'synchronous_commit' AND setting = 'off')
+      """;
+
+  private static final String READ_ONLY = "25006";
+
   private final HikariDataSource pool;
+
+  /** With no time limit, which a migration of millions of rows would pass. */
+  private final DataSource unhurried;
+
   private final Jdbi jdbi;
   private final Clock clock;
 
@@ -34,6 +51,9 @@ final class Database implements AutoCloseable {
     config.setJdbcUrl(url);
     config.setUsername(user);
     config.setPassword(password);
+    // What is read after a model's lock is taken must include the last holder's changes.
+    config.setTransactionIsolation("TRANSACTION_READ_COMMITTED");
+    config.setConnectionInitSql(SESSION);
     config.setMinimumIdle(2);
     config.setMaximumPoolSize(12);
     config.setConnectionTimeout(5_000);
@@ -46,8 +66,9 @@ final class Database implements AutoCloseable {
     } catch (HikariPool.PoolInitializationException e) {
       throw new UnavailableException("The database", e);
     }
+    this.unhurried = new DriverDataSource(url, null, new Properties(), user, password);
     try {
-      Schema.migrate(pool);
+      Schema.migrate(unhurried);
     } catch (RuntimeException e) {
       pool.close();
       throw e;
@@ -62,7 +83,7 @@ final class Database implements AutoCloseable {
   }
 
   void migrate(String schema, String version) {
-    Schema.migrate(pool, schema, version);
+    Schema.migrate(unhurried, schema, version);
   }
 
   /** Runs statements that each commit alone. */
@@ -70,6 +91,11 @@ final class Database implements AutoCloseable {
     try {
       return jdbi.withHandle(work::apply);
     } catch (JdbiException e) {
+      if (Throwables.getCausalChain(e).stream()
+          .anyMatch(
+              cause -> cause instanceof SQLException sql && READ_ONLY.equals(sql.getSQLState()))) {
+        pool.getHikariPoolMXBean().softEvictConnections(); // they lead to a demoted primary
+      }
       if (Throwables.getCausalChain(e).stream().anyMatch(Database::isOutage)) {
         throw new UnavailableException("The database", e);
       }

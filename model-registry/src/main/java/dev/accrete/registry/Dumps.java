@@ -95,6 +95,13 @@ public final class Dumps {
     if (schema > database.call(Tables::version)) {
       throw new ConflictException("It was written by a later release of Accrete");
     }
+    if (!database.call(
+        h ->
+            h.select("SELECT has_database_privilege(current_database(), 'CREATE')")
+                .mapTo(boolean.class)
+                .one())) {
+      throw new ConflictException("Loading needs the privilege CREATE on the database");
+    }
     for (String name : new Models(database).names()) {
       if (whole || models.contains(name)) {
         throw new ConflictException(
@@ -113,7 +120,11 @@ public final class Dumps {
       database.migrate(ANTEROOM, Integer.toString(schema));
       database.useTransaction(h -> Tables.in(h, ANTEROOM).forEach(table -> copyIn(h, table, feed)));
       database.migrate(ANTEROOM, "latest");
-      database.useTransaction(h -> Seals.reservePositions(h, ANTEROOM));
+      database.useTransaction(
+          h -> {
+            Tables.liftTimeLimit(h);
+            Seals.reservePositions(h, ANTEROOM);
+          });
       database.useTransaction(h -> adopt(h, whole, author));
     } finally {
       dropAnteroom();

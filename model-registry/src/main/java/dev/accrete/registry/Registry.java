@@ -1,6 +1,7 @@
 package dev.accrete.registry;
 
 import java.time.Clock;
+import org.jdbi.v3.core.Jdbi;
 
 /** The record of what exists and what happened, in PostgreSQL. Thread-safe. */
 public final class Registry implements AutoCloseable {
@@ -101,6 +102,33 @@ public final class Registry implements AutoCloseable {
 
   public Deliveries deliveries() {
     return new Deliveries(database);
+  }
+
+  /** How a database is set up. */
+  public record Survey(
+      String version, boolean tls, boolean durable, boolean unicode, boolean mayCreate) {}
+
+  /** Looks at a database without migrating it. */
+  public static Survey survey(String url, String user, String password) {
+    return Jdbi.create(url, user, password)
+        .withHandle(
+            h ->
+                h.select(
+                        """
+            SELECT current_setting('server_version'),
+              (SELECT ssl FROM pg_stat_ssl WHERE pid = pg_backend_pid()),
+              current_setting('fsync') = 'on', current_setting('server_encoding') = 'UTF8',
+              has_schema_privilege(current_schema, 'CREATE')
+            """)
+                    .map(
+                        (row, context) ->
+                            new Survey(
+                                row.getString(1),
+                                row.getBoolean(2),
+                                row.getBoolean(3),
+                                row.getBoolean(4),
+                                row.getBoolean(5)))
+                    .one());
   }
 
   /** Throws {@link UnavailableException} unless the database answers. */

@@ -43,7 +43,12 @@ public final class StepLog {
     this.database = database;
   }
 
-  /** Opens a step's next attempt and gives its number. An attempt still open is taken as lost. */
+  /** The name of one shard of a step, such as "extract 3/16". Only shards run side by side. */
+  public static String shardOf(String step, int index, int count) {
+    return step + " " + (index + 1) + "/" + count;
+  }
+
+  /** Opens a step's next attempt and gives its number. One that it replaces is taken as lost. */
   public int begin(UUID rollout, String step) {
     return database.inTransaction(
         h -> {
@@ -51,7 +56,12 @@ public final class StepLog {
               .mapTo(int.class)
               .one();
           Instant now = database.now();
-          closeOpenAttempts(h, rollout, now, LOST);
+          h.execute(
+              """
+              UPDATE step_attempts SET ended_at = ?, outcome = 'lost', error = ?
+              WHERE rollout_id = ? AND ended_at IS NULL AND (step = ? OR ? NOT LIKE '%/%')
+              """,
+              now, LOST, rollout, step, step);
           int attempt =
               h.select(
                       """
@@ -149,15 +159,18 @@ public final class StepLog {
                 attempt));
   }
 
+  /** Of shards that run side by side, the one that began first is shown. */
   private static boolean report(Handle h, UUID rollout, StepProgress progress) {
     return h.execute(
             """
-            UPDATE rollouts r SET progress = ?::jsonb WHERE id = ? AND NOT done AND EXISTS (
-              SELECT FROM step_attempts
-              WHERE rollout_id = r.id AND step = ? AND attempt = ? AND ended_at IS NULL)
+            WITH open AS (SELECT * FROM step_attempts WHERE rollout_id = ? AND ended_at IS NULL)
+            UPDATE rollouts r SET progress = CASE
+              WHEN open.position = (SELECT min(position) FROM open) THEN ?::jsonb ELSE progress END
+            FROM open
+            WHERE r.id = open.rollout_id AND NOT done AND open.step = ? AND open.attempt = ?
             """,
-            Columns.json(progress),
             rollout,
+            Columns.json(progress),
             progress.step(),
             progress.attempt())
         == 1;

@@ -66,8 +66,9 @@ final class Tables {
         .one();
   }
 
-  /** A statement on millions of rows would pass it. The pool puts it back. */
+  /** A statement on millions of rows would pass it. It holds again after the transaction. */
   static void liftTimeLimit(Handle h) {
+    h.execute("SET LOCAL statement_timeout = 0");
     try {
       h.getConnection().setNetworkTimeout(Runnable::run, 0);
     } catch (SQLException e) {

@@ -8,7 +8,6 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.tuple;
 
 import dev.accrete.local.Endpoints;
-import dev.accrete.local.testing.TestServers;
 import java.security.MessageDigest;
 import java.time.Clock;
 import java.util.ArrayList;
@@ -156,7 +155,7 @@ class RecordTest {
 
   @Test
   void processesThatStartTogetherShareOneMigration() throws Exception {
-    Endpoints.Database empty = TestServers.fresh().database();
+    Endpoints.Database empty = Places.freshDatabase();
 
     List<Object> results =
         RegistryFixture.race(

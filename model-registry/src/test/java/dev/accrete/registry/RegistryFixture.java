@@ -3,7 +3,6 @@ package dev.accrete.registry;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.accrete.local.Endpoints;
-import dev.accrete.local.testing.TestServers;
 import java.time.Clock;
 import java.util.ArrayList;
 import java.util.List;
@@ -22,7 +21,7 @@ import org.jdbi.v3.core.Jdbi;
 final class RegistryFixture implements AutoCloseable {
   static final Author ANA = new Author("ana", "because");
 
-  final Endpoints.Database address = TestServers.fresh().database();
+  final Endpoints.Database address = Places.freshDatabase();
   final Registry registry = open();
   final Jdbi sql = Jdbi.create(address.jdbcUrl(), address.user(), address.password());
 

@@ -13,7 +13,7 @@ import dev.accrete.registry.Version;
 public record Backend(Platform platform, Serving serving, Metrics metrics, Admission admission) {
   static Backend on(Platform platform) {
     Admission admission =
-        new Admission(Math.max(1, platform.settings().whole("ACCRETE_QUEUE", 64, 10_000)));
+        new Admission(Math.max(1, platform.settings().whole("ACCRETE_MAX_WAITING", 64, 10_000)));
     Metrics metrics = new Metrics(platform.registry());
     return new Backend(platform, new Serving(platform, metrics), metrics, admission);
   }

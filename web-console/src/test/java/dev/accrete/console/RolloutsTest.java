@@ -177,6 +177,8 @@ class RolloutsTest {
     schedule("bad", "none", "30 2 * * *", "Mars/Olympus").isProblem(400, "'Mars/Olympus'");
     schedule("bad", "none", "at dawn", "UTC").isProblem(400, "'at dawn'");
     schedule("bad", "none", "0 0 30 2 *", "UTC").isProblem(400, "no time that will come");
+    schedule("bad", "none", "0 0 2 * * *", "UTC").isProblem(400, "five fields");
+    schedule("bad", "none", "0 2 1 * MON", "UTC").isProblem(400, "both a day and a weekday");
     api.get("/models/bad").isProblem(404, "'bad'");
   }
 }

@@ -13,6 +13,10 @@ public interface GeneralActivities {
   /** Fetches and checks every image, pins the backbone of a new model, and gives the base. */
   String ingest(String rollout);
 
+  int countTrainingShards(String rollout);
+
+  int countEvaluationShards(String rollout, int version);
+
   /** Adds the features to the base's A and C, and gives the new snapshot. */
   String accumulate(String rollout, String base, String features);
 

@@ -6,8 +6,13 @@ import io.temporal.activity.ActivityOptions;
 import io.temporal.common.RetryOptions;
 import io.temporal.failure.ActivityFailure;
 import io.temporal.failure.ApplicationFailure;
+import io.temporal.workflow.Async;
+import io.temporal.workflow.Functions;
+import io.temporal.workflow.Promise;
 import io.temporal.workflow.Workflow;
 import java.time.Duration;
+import java.util.function.IntSupplier;
+import java.util.stream.IntStream;
 
 /**
  * The way of a task. Running workflows replay through this code after an upgrade, so a change to
@@ -81,13 +86,14 @@ public final class RolloutWorkflowImpl implements RolloutWorkflow {
   private void learn(String rollout) {
     String base = general.ingest(rollout);
     String adapter = accelerator.train(rollout, base);
+    inShards(
+        () -> general.countTrainingShards(rollout),
+        (shard, shards) -> accelerator.extractShard(rollout, base, adapter, shard, shards));
     String features = accelerator.extract(rollout, base, adapter);
     String snapshot = general.accumulate(rollout, base, features);
     String weights = general.solve(rollout, base, snapshot);
     Registered registered = general.register(rollout, base, features, snapshot, weights);
-    if (registered.hasEvaluationImages()) {
-      accelerator.evaluate(rollout, registered.version());
-    }
+    evaluate(rollout, registered);
     if (general.gate(rollout)) {
       general.promote(rollout);
     } else {
@@ -100,8 +106,33 @@ public final class RolloutWorkflowImpl implements RolloutWorkflow {
   private void retract(String rollout) {
     Registered registered = general.retract(rollout);
     general.promote(rollout);
+    evaluate(rollout, registered);
+  }
+
+  private void evaluate(String rollout, Registered registered) {
     if (registered.hasEvaluationImages()) {
-      accelerator.evaluate(rollout, registered.version());
+      int version = registered.version();
+      inShards(
+          () -> general.countEvaluationShards(rollout, version),
+          (shard, shards) -> accelerator.evaluateShard(rollout, version, shard, shards));
+      accelerator.evaluate(rollout, version);
+    }
+  }
+
+  /**
+   * Offers every shard at once, to whichever workers are free. A single one is left to its step.
+   */
+  private static void inShards(IntSupplier count, Functions.Proc2<Integer, Integer> work) {
+    if (Workflow.getVersion("shards", Workflow.DEFAULT_VERSION, 1) == Workflow.DEFAULT_VERSION) {
+      return;
+    }
+    int shards = count.getAsInt();
+    if (shards > 1) {
+      Promise.allOf(
+              IntStream.range(0, shards)
+                  .mapToObj(shard -> Async.procedure(work, shard, shards))
+                  .toList())
+          .get();
     }
   }
 

@@ -26,10 +26,7 @@ public abstract class Loading implements Callable<Integer> {
   @Mixin ReasonFlag reason;
   @Mixin Output output;
 
-  @Command(
-      name = "restore",
-      description = "Fill a new home from a backup, and verify it.",
-      footer = {"", "Example: ACCRETE_HOME=/srv/accrete accrete restore home.zip"})
+  @Command(name = "restore", description = "Fill a new home from a backup, and verify it.")
   public static final class Everything extends Loading {
     @Override
     public Integer call() throws IOException {
@@ -37,10 +34,7 @@ public abstract class Loading implements Callable<Integer> {
     }
   }
 
-  @Command(
-      name = "import",
-      description = "Add an exported model to this home, and verify it.",
-      footer = {"", "Example: accrete import land.zip"})
+  @Command(name = "import", description = "Add an exported model to this home, and verify it.")
   public static final class OneModel extends Loading {
     @Override
     public Integer call() throws IOException {

@@ -23,8 +23,7 @@ public abstract class Saving implements Callable<Integer> {
 
   @Command(
       name = "backup",
-      description = "Write every model, record and object to one file, while the stack runs.",
-      footer = {"", "Example: accrete backup home.zip"})
+      description = "Write every model, record and object to one file, while the stack runs.")
   public static final class Everything extends Saving {
     @Parameters(paramLabel = "FILE", description = "A zip file that does not exist yet.")
     Path file;
@@ -37,8 +36,7 @@ public abstract class Saving implements Callable<Integer> {
 
   @Command(
       name = "export",
-      description = "Write one model, with its record and its objects, to a file.",
-      footer = {"", "Example: accrete export land land.zip"})
+      description = "Write one model, with its record and its objects, to a file.")
   public static final class OneModel extends Saving {
     @Parameters(index = "0", paramLabel = "MODEL", description = "The model's name.")
     String model;

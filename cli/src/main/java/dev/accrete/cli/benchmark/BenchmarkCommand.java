@@ -1,6 +1,7 @@
 package dev.accrete.cli.benchmark;
 
 import dev.accrete.cli.RecipeFlags;
+import dev.accrete.cli.home.Environment;
 import dev.accrete.cli.home.Home;
 import dev.accrete.cli.terminal.Output;
 import dev.accrete.cli.terminal.Table;
@@ -8,6 +9,7 @@ import dev.accrete.cli.terminal.Terminal;
 import dev.accrete.learner.BadInputException;
 import dev.accrete.learner.artifact.AtomicFiles;
 import dev.accrete.learner.backbone.BackboneFiles;
+import dev.accrete.learner.backbone.Hub;
 import dev.accrete.learner.benchmark.Benchmark;
 import dev.accrete.learner.benchmark.Plan;
 import dev.accrete.learner.benchmark.Preset;
@@ -30,8 +32,7 @@ import picocli.CommandLine.Parameters;
 @Command(
     name = "benchmark",
     sortOptions = false,
-    description = "Compare methods on a stream of tasks, with no servers.",
-    footer = {"", "Example: accrete benchmark photos --increment 10 --methods default,baselines"})
+    description = "Compare methods on a stream of tasks, with no servers.")
 public final class BenchmarkCommand implements Runnable {
   @Parameters(
       paramLabel = "DATASET",
@@ -109,7 +110,7 @@ public final class BenchmarkCommand implements Runnable {
     }
     Results results;
     try (BenchmarkProgress progress = new BenchmarkProgress()) {
-      results = Benchmark.run(plan, progress);
+      results = Benchmark.run(plan, Hub.from(Environment.all()), progress);
     }
     Table table = new Table(Figures.HEADINGS.toArray(String[]::new));
     results.methods().forEach((name, summary) -> table.row(Figures.row(name, summary).toArray()));

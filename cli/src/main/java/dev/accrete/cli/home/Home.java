@@ -13,7 +13,7 @@ import java.time.Duration;
 public record Home(Path folder) {
 
   public static Home fromEnvironment() {
-    String given = System.getenv().getOrDefault("ACCRETE_HOME", "");
+    String given = Environment.get("ACCRETE_HOME");
     String user = System.getenv().getOrDefault("HOME", System.getProperty("user.home"));
     return new Home(
         (given.isEmpty() ? Path.of(user, ".accrete") : Path.of(given)).toAbsolutePath());

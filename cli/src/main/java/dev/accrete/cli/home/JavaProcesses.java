@@ -1,17 +1,17 @@
 package dev.accrete.cli.home;
 
+import com.google.common.collect.Sets;
 import java.io.File;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.stream.Collectors;
 
 /** Describes further JVMs of this same build, which inherit this one's environment. */
 final class JavaProcesses {
-  private static final List<String> PATHS =
-      List.of("ACCRETE_CACHE", "ACCRETE_WORK_DIR", "ACCRETE_TEMPORAL_BINARY");
 
   private JavaProcesses() {}
 
@@ -28,7 +28,7 @@ final class JavaProcesses {
     // It must not hold on to the caller's folder, so relative paths are resolved here.
     ProcessBuilder program = new ProcessBuilder(command).directory(home.folder().toFile());
     Map<String, String> environment = program.environment();
-    for (String name : PATHS) {
+    for (String name : Sets.union(Environment.PATHS, Set.of(Environment.FILE))) {
       environment.computeIfPresent(name, (key, path) -> path.isEmpty() ? path : absolute(path));
     }
     environment.put("ACCRETE_HOME", home.folder().toString());

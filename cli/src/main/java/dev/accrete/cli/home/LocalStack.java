@@ -70,6 +70,10 @@ public final class LocalStack implements Closeable {
     }
   }
 
+  public static boolean isRunning(Home home) throws IOException {
+    return Files.isDirectory(home.run("")) && home.supervisor().running().isPresent();
+  }
+
   /** Stops the stack and whatever a killed one left behind. Tells whether anything was running. */
   public static boolean stop(Home home) throws IOException {
     if (!Files.isDirectory(home.run(""))) {

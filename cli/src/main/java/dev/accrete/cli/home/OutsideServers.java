@@ -13,9 +13,7 @@ public final class OutsideServers {
   /** Whether the environment names them. A shared registry with a private store would lose data. */
   public static boolean areGiven() {
     List<String> missing =
-        ADDRESSES.stream()
-            .filter(name -> System.getenv().getOrDefault(name, "").isEmpty())
-            .toList();
+        ADDRESSES.stream().filter(name -> Environment.get(name).isEmpty()).toList();
     if (!missing.isEmpty() && missing.size() < ADDRESSES.size()) {
       throw new BadInputException(
           "outside servers are given all together or not at all; also set "

@@ -12,15 +12,15 @@ public record Servers(Platform platform, Closeable hold) implements Closeable {
   /** Opens the servers that the environment names, or else those of the local stack. */
   public static Servers open() throws IOException {
     if (OutsideServers.areGiven()) {
-      return new Servers(Platform.open(System.getenv()), () -> {});
+      return new Servers(Platform.open(Environment.all()), () -> {});
     }
-    if (!System.getenv().getOrDefault("ACCRETE_URL", "").isBlank()) {
+    if (!Environment.get("ACCRETE_URL").isBlank()) {
       throw new BadInputException(
           "this command does not go through ACCRETE_URL; unset it, or give it the server's own settings");
     }
     LocalStack stack = LocalStack.join(Home.fromEnvironment(), LocalStack.ANY_PORT);
     try {
-      Map<String, String> settings = new HashMap<>(System.getenv());
+      Map<String, String> settings = new HashMap<>(Environment.all());
       settings.putAll(stack.settings());
       return new Servers(Platform.open(settings), stack);
     } catch (RuntimeException e) {

@@ -77,7 +77,7 @@ final class Supervisor {
     String token = PrivateFiles.secret(home.tokenFile());
     PrivateFiles.folder(home.folder().resolve("work")); // it holds copies of users' images
     if (!OutsideServers.areGiven()) {
-      servers = LocalServers.start(home.folder(), System.getenv(), this::announce);
+      servers = LocalServers.start(home.folder(), Environment.all(), this::announce);
       started.push(servers);
       settings.putAll(servers.endpoints().settings());
     }

@@ -21,12 +21,7 @@ import picocli.CommandLine.Option;
     name = "policy",
     description = "Show or change what a version must meet before it goes live.",
     sortOptions = false,
-    footer = {
-      "",
-      "A SHARE is like 0.9 or 90%%, or 'off'. What is not given stays as it is.",
-      "",
-      "Example: accrete policy land --min-accuracy 90%% --max-old-drop 2%% --approval"
-    })
+    footer = {"", "A SHARE is like 0.9 or 90%%, or 'off'. What is not given stays as it is."})
 public final class PolicyCommand extends ModelCommand {
   @Option(
       names = "--min-accuracy",

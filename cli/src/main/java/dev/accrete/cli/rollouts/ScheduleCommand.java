@@ -20,11 +20,7 @@ import picocli.CommandLine.Parameters;
     description =
         "Watch an s3:// prefix, and learn each folder under it once it holds a file _SUCCESS.",
     abbreviateSynopsis = true,
-    sortOptions = false,
-    footer = {
-      "",
-      "Example: accrete schedule land s3://photos/batches --cron '0 2 * * *' --zone Europe/Oslo"
-    })
+    sortOptions = false)
 public final class ScheduleCommand extends ModelCommand {
   @Parameters(
       index = "1",

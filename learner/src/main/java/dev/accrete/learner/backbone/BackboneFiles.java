@@ -36,8 +36,12 @@ public final class BackboneFiles {
 
   /** The files of a folder if there is one of that name, and else of a model on the hub. */
   public static Map<String, Path> find(String idOrFolder, Hub.Listener listener) {
+    return find(idOrFolder, Hub.from(System.getenv()), listener);
+  }
+
+  public static Map<String, Path> find(String idOrFolder, Hub hub, Hub.Listener listener) {
     return Hub.isId(idOrFolder) && !Files.isDirectory(Path.of(idOrFolder))
-        ? Hub.fromEnvironment().fetch(idOrFolder, listener)
+        ? hub.fetch(idOrFolder, listener)
         : inFolder(Path.of(idOrFolder));
   }
 

@@ -7,6 +7,7 @@ import java.io.InputStream;
 import java.io.OutputStream;
 import java.io.UncheckedIOException;
 import java.net.HttpURLConnection;
+import java.net.Proxy;
 import java.net.URI;
 import java.nio.file.FileSystemException;
 import java.nio.file.Files;
@@ -17,6 +18,8 @@ import java.time.Instant;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
+import java.util.function.BinaryOperator;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
@@ -59,20 +62,36 @@ public final class Hub {
   private final @Nullable String token;
   private final Path cache;
 
+  private final Proxies proxies;
+
   Hub(URI endpoint, @Nullable String token, Path cache) {
+    this(endpoint, token, cache, new Proxies(Map.of()));
+  }
+
+  private Hub(URI endpoint, @Nullable String token, Path cache, Proxies proxies) {
+    this.proxies = proxies;
     this.endpoint = endpoint;
     this.token = token;
     this.cache = cache;
   }
 
-  /** Reads {@code HF_ENDPOINT}, {@code HF_TOKEN}, {@code ACCRETE_CACHE}, {@code XDG_CACHE_HOME}. */
-  public static Hub fromEnvironment() {
-    String caches = variable("XDG_CACHE_HOME", System.getProperty("user.home") + "/.cache");
-    String token = variable("HF_TOKEN", "");
+  /**
+   * Reads {@code HF_ENDPOINT}, {@code HF_TOKEN}, {@code ACCRETE_CACHE}, {@code XDG_CACHE_HOME} and
+   * the proxy variables.
+   */
+  public static Hub from(Map<String, String> settings) {
+    BinaryOperator<String> setting =
+        (name, otherwise) -> {
+          String value = settings.getOrDefault(name, "").strip();
+          return value.isEmpty() ? otherwise : value;
+        };
+    String caches = setting.apply("XDG_CACHE_HOME", System.getProperty("user.home") + "/.cache");
+    String token = setting.apply("HF_TOKEN", "");
     return new Hub(
-        URI.create(variable("HF_ENDPOINT", "https://huggingface.co").replaceAll("/+$", "")),
+        URI.create(setting.apply("HF_ENDPOINT", "https://huggingface.co").replaceAll("/+$", "")),
         token.isEmpty() ? null : token,
-        Path.of(variable("ACCRETE_CACHE", caches + "/accrete"), "backbones"));
+        Path.of(setting.apply("ACCRETE_CACHE", caches + "/accrete"), "backbones"),
+        new Proxies(settings));
   }
 
   /** Whether {@code text} has the form {@code OWNER/NAME} or {@code OWNER/NAME@REVISION}. */
@@ -190,7 +209,12 @@ public final class Hub {
       if (!List.of("https", endpoint.getScheme()).contains(uri.getScheme())) {
         throw new IOException("redirected to the scheme " + uri.getScheme());
       }
-      HttpURLConnection connection = (HttpURLConnection) uri.toURL().openConnection();
+      Optional<Proxy> proxy = proxies.to(uri);
+      HttpURLConnection connection =
+          (HttpURLConnection)
+              (proxy.isPresent()
+                  ? uri.toURL().openConnection(proxy.get())
+                  : uri.toURL().openConnection());
       connection.setInstanceFollowRedirects(false);
       connection.setConnectTimeout((int) SILENCE.toMillis());
       connection.setReadTimeout((int) SILENCE.toMillis());
@@ -226,10 +250,5 @@ public final class Hub {
       Files.deleteIfExists(folder.resolve(name));
     }
     Files.deleteIfExists(folder);
-  }
-
-  private static String variable(String name, String otherwise) {
-    String value = System.getenv(name);
-    return value == null || value.isBlank() ? otherwise : value.strip();
   }
 }

@@ -3,6 +3,7 @@ package dev.accrete.learner.benchmark;
 import dev.accrete.learner.BadInputException;
 import dev.accrete.learner.Recipe;
 import dev.accrete.learner.backbone.BackboneFiles;
+import dev.accrete.learner.backbone.Hub;
 import dev.accrete.learner.backbone.Precision;
 import dev.accrete.learner.benchmark.Contender.Verdict;
 import dev.accrete.learner.benchmark.Methods.Method;
@@ -44,7 +45,7 @@ public final class Benchmark {
    *
    * @throws BadInputException for a mistake in the plan or the data set
    */
-  public static Results run(Plan plan, Listener listener) {
+  public static Results run(Plan plan, Hub hub, Listener listener) {
     List<Method> methods = Methods.named(plan.methods());
     Dataset<?> whole = Dataset.open(plan.dataset());
     Dataset<?> dataset = plan.thin() ? whole.thinned() : whole;
@@ -58,7 +59,7 @@ public final class Benchmark {
     try (Workbench bench =
         new Workbench(
             plan.backbone(),
-            BackboneFiles.find(plan.backbone(), listener::downloaded),
+            BackboneFiles.find(plan.backbone(), hub, listener::downloaded),
             new WorkFolder(plan.work()),
             listener)) {
       recipes.forEach(bench::check);

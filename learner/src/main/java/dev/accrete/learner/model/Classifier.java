@@ -20,9 +20,7 @@ import dev.accrete.learner.prototype.Prototypes;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;
-import java.util.HashMap;
 import java.util.List;
-import java.util.Map;
 import java.util.Objects;
 import java.util.stream.IntStream;
 
@@ -114,26 +112,19 @@ public final class Classifier implements AutoCloseable {
 
   /** An image of a class that the model does not know counts as a wrong answer. */
   public Evaluation evaluate(ImageSet images, Progress progress) {
-    Map<List<String>, Integer> counts = new HashMap<>();
+    List<Evaluation.Cell> cells = new ArrayList<>();
     int done = 0;
     try (Prefetch<Picture> views =
         new Prefetch<>(
             images.size(), transformer.batchSize(), image -> view(images.get(image).decode()))) {
       while (views.hasNext()) {
         for (Answer answer : answer(views.next(transformer.batchSize()))) {
-          counts.merge(
-              List.of(images.get(done++).label(), classes.get(answer.best())), 1, Integer::sum);
+          cells.add(new Evaluation.Cell(images.get(done++).label(), classes.get(answer.best()), 1));
         }
         progress.advanced(done, images.size());
       }
     }
-    return new Evaluation(
-        counts.entrySet().stream()
-            .map(
-                cell ->
-                    new Evaluation.Cell(
-                        cell.getKey().get(0), cell.getKey().get(1), cell.getValue()))
-            .toList());
+    return Evaluation.sumOf(List.of(new Evaluation(cells)));
   }
 
   private List<Answer> answer(List<Picture> views) {

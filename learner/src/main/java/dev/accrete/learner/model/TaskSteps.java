@@ -1,6 +1,5 @@
 package dev.accrete.learner.model;
 
-import dev.accrete.learner.BadInputException;
 import dev.accrete.learner.Progress;
 import dev.accrete.learner.Recipe;
 import dev.accrete.learner.allocator.Projection;
@@ -9,24 +8,15 @@ import dev.accrete.learner.artifact.Artifacts;
 import dev.accrete.learner.artifact.Json;
 import dev.accrete.learner.artifact.Safetensors;
 import dev.accrete.learner.artifact.Tensor;
-import dev.accrete.learner.backbone.LoadedAdapter;
 import dev.accrete.learner.backbone.Precision;
 import dev.accrete.learner.backbone.Transformer;
 import dev.accrete.learner.image.ImageSet;
-import dev.accrete.learner.image.Picture;
-import dev.accrete.learner.image.Prefetch;
-import dev.accrete.learner.image.Views;
-import dev.accrete.learner.prototype.ClassSums;
 import dev.accrete.learner.training.AdapterTrainer;
 import dev.accrete.learner.training.TrainingListener;
 import java.util.ArrayList;
-import java.util.Collections;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
 import java.util.Optional;
-import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -35,10 +25,6 @@ import org.jspecify.annotations.Nullable;
  */
 public final class TaskSteps {
   static final String WEIGHTS = "weights";
-  private static final String INPUTS = "inputs";
-
-  /** Enough rows that a shard is worth a request to the store and a product with A. */
-  private static final int SHARD_ROWS = 1000;
 
   private final Backbones backbones;
   private final Artifacts kept;
@@ -47,10 +33,6 @@ public final class TaskSteps {
   private final Manifest parent;
   private final Recipe recipe;
   private final ImageSet images;
-
-  /** What {@link #extract} found: the allocator's inputs are staged in shards, in image order. */
-  private record Extraction(
-      @Nullable String adapter, String sums, String precision, List<String> shards) {}
 
   /**
    * The steps of one task.
@@ -86,79 +68,14 @@ public final class TaskSteps {
     }
   }
 
-  /** Passes the images through every adapter, for the class sums and the allocator's inputs. */
+  /** Gives the staged features of all the images. */
   public String extract(@Nullable String adapter, Progress progress) {
-    try (Backbones.Loan loan = backbones.borrow()) {
-      Map<String, LoadedAdapter> adapters = new LinkedHashMap<>();
-      for (Manifest.Task task : parent.adapted()) {
-        adapters.put(
-            ClassSums.ofTask(task.number()), loan.adapter(Objects.requireNonNull(task.adapter())));
-      }
-      if (adapter != null) {
-        adapters.put(ClassSums.OWN, loan.adapter(adapter));
-      }
-      Transformer transformer = transformer(loan);
-      ClassSums sums = new ClassSums(images.classes().size());
-      List<String> shards = new ArrayList<>();
-      List<float[]> inputs = new ArrayList<>();
-      int size = transformer.batchSize();
-      try (Prefetch<Picture> views =
-          new Prefetch<>(
-              images.size(),
-              size,
-              image -> Views.centre(images.get(image).decode(), transformer.imageSize()))) {
-        for (int from = 0; views.hasNext(); from += size) {
-          Collections.addAll(
-              inputs, extractBatch(transformer, adapters, views.next(size), from, sums, progress));
-          if (inputs.size() >= SHARD_ROWS || !views.hasNext()) {
-            shards.add(
-                staging.write(
-                    new Safetensors(Map.of(INPUTS, Tensor.of(inputs.toArray(float[][]::new))))
-                        ::write));
-            inputs.clear();
-          }
-        }
-      }
-      return staging.put(
-          Json.write(
-              new Extraction(
-                  adapter,
-                  kept.write(sums.toSafetensors()::write),
-                  Precision.of(recipe).toString(),
-                  shards)));
-    }
+    return extractor(adapter).whole(shard -> Optional.empty(), progress);
   }
 
-  private float[][] extractBatch(
-      Transformer transformer,
-      Map<String, LoadedAdapter> adapters,
-      List<Picture> views,
-      int from,
-      ClassSums sums,
-      Progress progress) {
-    AllocatorInput input = AllocatorInput.of(recipe, transformer.depth(), transformer.width());
-    int[] rows = IntStream.range(0, views.size()).toArray();
-    float[][] inputs = {};
-    boolean whitens = recipe.number("whitening") > 0;
-    int passes = 0;
-    try (Transformer.Batch batch = transformer.begin(views)) {
-      for (Map.Entry<String, LoadedAdapter> adapter : adapters.entrySet()) {
-        boolean first = passes++ == 0;
-        Features features = input.run(batch, adapter.getValue(), rows, first);
-        if (first) {
-          inputs = features.inputs();
-        }
-        for (int row : rows) {
-          sums.add(
-              adapter.getKey(),
-              images.classOf(from + row),
-              finite(features.classTokens()[row]),
-              first && whitens);
-        }
-        progress.advanced(from + (long) rows.length * passes / adapters.size(), images.size());
-      }
-    }
-    return inputs;
+  /** As {@link #extract}, for work that several processes share. */
+  public Extractor extractor(@Nullable String adapter) {
+    return new Extractor(backbones, kept, staging, parent, recipe, images, adapter);
   }
 
   /** Adds the task to the parent's A and C. */
@@ -172,7 +89,8 @@ public final class TaskSteps {
       Projection projection = loan.projection(parent.projection());
       int from = 0;
       for (String shard : extraction(features).shards()) {
-        float[][] inputs = Safetensors.read(staging.bytes(shard)).tensor(INPUTS).floatRows();
+        float[][] inputs =
+            Safetensors.read(staging.bytes(shard)).tensor(Extractor.INPUTS).floatRows();
         snapshot.add(projection.expand(inputs), images.labels(from, from + inputs.length));
         from += inputs.length;
       }
@@ -194,7 +112,7 @@ public final class TaskSteps {
 
   /** Derives the prototypes and describes the new version. The caller stores the manifest. */
   public Manifest manifest(int taskNumber, String features, String snapshot, String weights) {
-    Extraction extraction = extraction(features);
+    Extractor.Extraction extraction = extraction(features);
     List<Manifest.Task> tasks = new ArrayList<>(parent.tasks());
     tasks.add(
         new Manifest.Task(
@@ -208,21 +126,11 @@ public final class TaskSteps {
     return parent.child(parentDigest, tasks, new Manifest.Allocator(snapshot, weights), kept);
   }
 
-  private Extraction extraction(String digest) {
-    return Json.read(staging.bytes(digest), Extraction.class);
+  private Extractor.Extraction extraction(String digest) {
+    return Json.read(staging.bytes(digest), Extractor.Extraction.class);
   }
 
   private Transformer transformer(Backbones.Loan loan) {
     return loan.transformer(parent.backbone(), recipe.whole("image-size"), Precision.of(recipe));
-  }
-
-  private static float[] finite(float[] features) {
-    for (float value : features) {
-      if (!Float.isFinite(value)) {
-        throw new BadInputException(
-            "the features are not finite: the learning-rate is too large, or the backbone's weights are damaged");
-      }
-    }
-    return features;
   }
 }

@@ -1,5 +1,7 @@
 package dev.accrete.learner.prototype;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.accrete.learner.artifact.Safetensors;
 import dev.accrete.learner.artifact.Tensor;
 import java.util.Arrays;
@@ -60,6 +62,42 @@ public final class ClassSums {
     Vectors.add(sum, 1, features);
   }
 
+  /**
+   * Adds the sums over further images, {@code counts} of each class. Where a class has n and m
+   * images on the two sides, with means d apart, the scatter grows by nm / (n + m) · dᵀd.
+   *
+   * @param spreader the adapter whose features are in the scatter
+   */
+  public void add(ClassSums other, int[] counts, String spreader) {
+    if (other.scatter != null) {
+      if (scatter == null) {
+        scatter = new double[other.scatter.length][other.scatter.length];
+      }
+      double[][] total = scatter;
+      other.addScatterTo(total);
+      for (int label = 0; label < counts.length; label++) {
+        double n = spreadCounts[label];
+        double m = counts[label];
+        if (n > 0 && m > 0) {
+          double root = Math.sqrt(n * m / (n + m));
+          double[] apart = new double[total.length];
+          Vectors.add(apart, root / n, requireNonNull(sums.get(spreader))[label]);
+          Vectors.add(apart, -root / m, requireNonNull(other.sums.get(spreader))[label]);
+          addSquare(total, apart);
+        }
+        spreadCounts[label] += counts[label];
+      }
+    }
+    other.sums.forEach(
+        (adapter, rows) -> {
+          double[][] mine =
+              sums.computeIfAbsent(adapter, name -> new double[rows.length][rows[0].length]);
+          for (int label = 0; label < rows.length; label++) {
+            Vectors.add(mine[label], 1, rows[label]);
+          }
+        });
+  }
+
   /** Welford's update, for a class that had {@code count} images with this {@code sum}. */
   private void spread(double[] sum, int count, float[] features) {
     if (scatter == null) {
@@ -69,8 +107,12 @@ public final class ClassSums {
     Vectors.add(away, -1.0 / Math.max(1, count), sum);
     double root = Math.sqrt(count / (count + 1.0));
     Arrays.setAll(away, i -> root * away[i]);
-    for (int row = 0; row < away.length; row++) {
-      Vectors.add(scatter[row], away[row], away);
+    addSquare(scatter, away);
+  }
+
+  private static void addSquare(double[][] total, double[] vector) {
+    for (int row = 0; row < vector.length; row++) {
+      Vectors.add(total[row], vector[row], vector);
     }
   }
 

@@ -157,7 +157,7 @@ public final class Archive {
   private static String name(ZipArchiveEntry entry) {
     boolean legacy =
         entry.getNameSource() == ZipArchiveEntry.NameSource.NAME
-            && ListText.strictly(entry.getRawName(), UTF_8).isEmpty();
+            && SavedText.strictly(entry.getRawName(), UTF_8).isEmpty();
     return (legacy ? new String(entry.getRawName(), Charset.forName("IBM437")) : entry.getName())
         .replace('\\', '/');
   }

@@ -16,6 +16,7 @@ import java.net.URI;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CopyOnWriteArrayList;
@@ -128,6 +129,34 @@ class HubTest {
   @ValueSource(strings = {"", "/etc", "../up", "a/../b", "a/b/c", "a/b?c", "a b"})
   void pathsAreNotIds(String text) {
     assertThat(Hub.isId(text)).isFalse();
+  }
+
+  @Test
+  void theProxyOfTheEnvironmentIsUsedUnlessTheHubIsExempt() throws IOException {
+    List<String> asked = new CopyOnWriteArrayList<>();
+    URI hub =
+        serve(
+            exchange -> {
+              asked.add("hub");
+              send(exchange, 0);
+            });
+    URI proxy =
+        serve(
+            exchange -> {
+              asked.add("proxy for " + exchange.getRequestURI().getPort());
+              send(exchange, 0);
+            });
+    Map<String, String> settings =
+        new HashMap<>(
+            Map.of("HF_ENDPOINT", "" + hub, "HTTP_PROXY", "" + proxy, "ACCRETE_CACHE", "" + cache));
+
+    Hub.from(settings).fetch("team/one", QUIET);
+    assertThat(asked).containsOnly("proxy for " + hub.getPort());
+
+    asked.clear();
+    settings.put("no_proxy", "example.com, localhost");
+    Hub.from(settings).fetch("team/other", QUIET);
+    assertThat(asked).containsOnly("hub");
   }
 
   private URI serve(HttpHandler handler) throws IOException {

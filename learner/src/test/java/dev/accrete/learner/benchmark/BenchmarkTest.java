@@ -7,6 +7,7 @@ import static org.assertj.core.api.Assertions.within;
 import dev.accrete.learner.BadInputException;
 import dev.accrete.learner.Learner;
 import dev.accrete.learner.Recipe;
+import dev.accrete.learner.backbone.Hub;
 import dev.accrete.learner.benchmark.Results.Run;
 import dev.accrete.learner.benchmark.Results.Summary;
 import dev.accrete.learner.testing.Swatches;
@@ -177,6 +178,7 @@ class BenchmarkTest {
             seeds,
             List.of(methods),
             work),
+        Hub.from(Map.of()),
         steps);
   }
 

@@ -5,12 +5,12 @@ import dev.accrete.registry.UnavailableException;
 import io.minio.BucketExistsArgs;
 import io.minio.GetObjectArgs;
 import io.minio.Http;
-import io.minio.ListObjectsArgs;
+import io.minio.ListObjectsV2Args;
 import io.minio.MakeBucketArgs;
+import io.minio.MinioAsyncClient;
 import io.minio.MinioClient;
 import io.minio.PutObjectArgs;
 import io.minio.RemoveObjectArgs;
-import io.minio.Result;
 import io.minio.StatObjectArgs;
 import io.minio.UploadObjectArgs;
 import io.minio.errors.ErrorResponseException;
@@ -18,24 +18,40 @@ import io.minio.errors.InvalidResponseException;
 import io.minio.errors.MinioException;
 import io.minio.errors.ServerException;
 import io.minio.messages.Item;
+import io.minio.messages.ListBucketResultV2;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.security.GeneralSecurityException;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.CompletionException;
 import java.util.function.Predicate;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+import javax.net.ssl.SSLContext;
+import javax.net.ssl.TrustManager;
+import javax.net.ssl.X509TrustManager;
 import okhttp3.OkHttpClient;
+import org.jspecify.annotations.Nullable;
 
 /** One bucket, through plain S3 calls, which tell an outage from other failures. */
 public final class Bucket implements AutoCloseable {
   /** The credentials are explicit, so the client never looks for any on a metadata address. */
   public record Address(
-      String endpoint, String region, String name, String accessKey, String secretKey) {
+      String endpoint,
+      String region,
+      String name,
+      String accessKey,
+      String secretKey,
+      @Nullable X509TrustManager trust) {
     @Override
     public String toString() {
       return endpoint + "/" + name;
@@ -48,20 +64,44 @@ public final class Bucket implements AutoCloseable {
   private static final long LARGEST_SINGLE_PART = 1L << 30;
   private static final long PART = 64L << 20;
 
+  /** A stalled upload, and a full bucket at MinIO and at Ceph. Each comes with a status of 4xx. */
+  private static final Set<String> PASSING_CODES =
+      Set.of("RequestTimeout", "XMinioAdminBucketQuotaExceeded", "QuotaExceeded");
+
+  private static final Pattern STATUS = Pattern.compile("Response code: (\\d{3})");
+
   private final OkHttpClient http;
   private final MinioClient client;
+  private final MinioAsyncClient pages;
   private final String name;
 
   private Bucket(Address address) {
-    this.http =
+    OkHttpClient.Builder builder =
         Http.newDefaultClient()
             .newBuilder()
             .connectTimeout(Duration.ofSeconds(10))
             .readTimeout(Duration.ofSeconds(60))
-            .writeTimeout(Duration.ofSeconds(60))
-            .build();
+            .writeTimeout(Duration.ofSeconds(60));
+    X509TrustManager trust = address.trust();
+    if (trust != null) {
+      try {
+        SSLContext tls = SSLContext.getInstance("TLS");
+        tls.init(null, new TrustManager[] {trust}, null);
+        builder.sslSocketFactory(tls.getSocketFactory(), trust);
+      } catch (GeneralSecurityException e) {
+        throw new IllegalStateException("This Java has no TLS", e);
+      }
+    }
+    this.http = builder.build();
     this.client =
         MinioClient.builder()
+            .endpoint(address.endpoint())
+            .region(address.region())
+            .credentials(address.accessKey(), address.secretKey())
+            .httpClient(http)
+            .build();
+    this.pages =
+        MinioAsyncClient.builder()
             .endpoint(address.endpoint())
             .region(address.region())
             .credentials(address.accessKey(), address.secretKey())
@@ -101,7 +141,10 @@ public final class Bucket implements AutoCloseable {
       } catch (ErrorResponseException e) {
         // Another process may have started at the same moment.
         if (!client.bucketExists(exists)) {
-          throw e;
+          // AWS refuses this client's way of naming us-east-1, and many keys may not create at all.
+          throw new IllegalStateException(
+              "the bucket is missing and was not created, so create it first. " + e.getMessage(),
+              e);
         }
       }
     }
@@ -173,7 +216,7 @@ public final class Bucket implements AutoCloseable {
         });
   }
 
-  /** Every object under a prefix. The client follows the listing's pages. */
+  /** Every object under a prefix. */
   public List<Entry> list(String prefix) {
     return list(prefix, Integer.MAX_VALUE);
   }
@@ -200,28 +243,33 @@ public final class Bucket implements AutoCloseable {
         .toList();
   }
 
+  /** The client's own iterator stops at an empty page, which S3 sends over deleted versions. */
   private List<Item> items(String prefix, boolean recursive, Predicate<Item> wanted, int most) {
-    return call(
-        "list " + prefix,
-        () -> {
-          List<Item> items = new ArrayList<>();
-          for (Result<Item> result :
-              client.listObjects(
-                  ListObjectsArgs.builder()
-                      .bucket(name)
-                      .prefix(prefix)
-                      .recursive(recursive)
-                      .build())) {
-            Item item = result.get();
-            if (wanted.test(item)) {
-              items.add(item);
-            }
-            if (items.size() == most) {
-              break;
-            }
-          }
-          return items;
-        });
+    List<Item> items = new ArrayList<>();
+    ListObjectsV2Args.Builder request =
+        ListObjectsV2Args.builder()
+            .bucket(name)
+            .prefix(prefix)
+            .delimiter(recursive ? "" : "/")
+            .encodingType("url");
+    while (true) {
+      ListBucketResultV2 page =
+          call("list " + prefix, () -> pages.listObjectsV2(request.build()).join().result());
+      Stream.concat(
+              page.contents().stream(),
+              page.commonPrefixes().stream().map(folder -> folder.toItem()))
+          .forEach(
+              item -> {
+                item.setEncodingType(page.encodingType());
+                if (wanted.test(item) && items.size() < most) {
+                  items.add(item);
+                }
+              });
+      if (!page.isTruncated() || items.size() == most) {
+        return items;
+      }
+      request.continuationToken(page.nextContinuationToken());
+    }
   }
 
   /** Deletes every object under a prefix. One that is already gone is no error. */
@@ -246,7 +294,7 @@ public final class Bucket implements AutoCloseable {
   private <T> T call(String action, Call<T> call) {
     try {
       return call.run();
-    } catch (MinioException | IOException | IllegalStateException e) {
+    } catch (MinioException | IOException | IllegalStateException | CompletionException e) {
       if (Throwables.getCausalChain(e).stream().anyMatch(Bucket::isOutage)) {
         throw new UnavailableException("The object store", e);
       }
@@ -257,13 +305,20 @@ public final class Bucket implements AutoCloseable {
 
   private static boolean isOutage(Throwable failure) {
     if (failure instanceof ErrorResponseException refusal) {
-      int status = refusal.response().code();
-      return status == 408 || status == 429 || (status >= 500 && status != 501);
+      return isPassing(refusal.response().code())
+          || PASSING_CODES.contains(refusal.errorResponse().code());
     }
-    // A proxy in front of a store that is down answers with a page that is not S3's XML.
-    return failure instanceof ServerException
-        || failure instanceof InvalidResponseException
-        || failure instanceof IOException;
+    if (failure instanceof InvalidResponseException) {
+      // A proxy in front of the store answers with a page of its own. Only the message has its
+      // status.
+      Matcher status = STATUS.matcher(String.valueOf(failure.getMessage()));
+      return !status.find() || isPassing(Integer.parseInt(status.group(1)));
+    }
+    return failure instanceof ServerException || failure instanceof IOException;
+  }
+
+  private static boolean isPassing(int status) {
+    return status == 408 || status == 429 || (status >= 500 && status != 501);
   }
 
   @Override

@@ -4,7 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.accrete.local.Endpoints;
-import dev.accrete.local.testing.TestServers;
+import dev.accrete.registry.Places;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -27,7 +27,7 @@ class ArtifactStoreTest {
 
   @BeforeEach
   void open() {
-    Endpoints.ObjectStore s3 = TestServers.shared().objects();
+    Endpoints.ObjectStore s3 = Places.objects();
     bucket =
         Bucket.open(
             new Bucket.Address(
@@ -35,7 +35,8 @@ class ArtifactStoreTest {
                 "us-east-1",
                 "b" + UUID.randomUUID(),
                 s3.accessKey(),
-                s3.secretKey()));
+                s3.secretKey(),
+                null));
     store = new ArtifactStore(bucket, "kept/", folder.resolve("copies"));
   }
 
@@ -117,7 +118,7 @@ class ArtifactStoreTest {
 
   @Test
   void aWrongKeyIsNoOutage() {
-    Endpoints.ObjectStore s3 = TestServers.shared().objects();
+    Endpoints.ObjectStore s3 = Places.objects();
 
     assertThatThrownBy(
             () ->
@@ -127,7 +128,8 @@ class ArtifactStoreTest {
                         "us-east-1",
                         s3.bucket(),
                         s3.accessKey(),
-                        "mistyped")))
+                        "mistyped",
+                        null)))
         .isInstanceOf(IllegalStateException.class)
         .hasMessageContaining(s3.bucket());
   }

@@ -91,7 +91,12 @@ public final class Api implements AutoCloseable {
   public static Bucket bucketOf(Endpoints.ObjectStore s3) {
     return Bucket.open(
         new Bucket.Address(
-            s3.endpoint().toString(), "us-east-1", s3.bucket(), s3.accessKey(), s3.secretKey()));
+            s3.endpoint().toString(),
+            "us-east-1",
+            s3.bucket(),
+            s3.accessKey(),
+            s3.secretKey(),
+            null));
   }
 
   /** Comes back with nothing in memory and an empty disk. */

@@ -16,8 +16,8 @@ import java.util.function.Consumer;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
-/** A list's bytes as text, in whatever encoding an editor or a spreadsheet gave it. */
-final class ListText {
+/** A file's bytes as text, in whatever encoding an editor or a spreadsheet gave it. */
+public final class SavedText {
   static final int MAX_BYTES = 256 << 20;
 
   private static final Pattern NOT_ASCII =
@@ -28,19 +28,32 @@ final class ListText {
       Pattern.compile(
           "[\\p{L}\u00a0\u00b0\u2013\u2014\u2018\u2019\u201c\u201d&&[^\u00aa\u00ba]]{1,2}");
 
-  private ListText() {}
+  private SavedText() {}
 
-  static String read(Path file, Consumer<String> warnings) {
-    byte[] bytes;
+  /** Nothing for a file that is in none of Unicode's encodings. */
+  public static Optional<String> unicode(Path file) {
+    byte[] bytes = bytes(file);
+    return strictly(bytes, unicodeOf(bytes)).map(SavedText::unmarked);
+  }
+
+  private static String unmarked(String text) {
+    return text.replace("\ufeff", "").replace("\u001a", "");
+  }
+
+  private static byte[] bytes(Path file) {
     try {
       if (Files.size(file) > MAX_BYTES) {
         throw new BadInputException(
             file + " is over the limit of " + (MAX_BYTES >> 20) + " MiB for a list");
       }
-      bytes = Files.readAllBytes(file);
+      return Files.readAllBytes(file);
     } catch (IOException e) {
       throw new BadInputException(file + " cannot be read", e);
     }
+  }
+
+  static String read(Path file, Consumer<String> warnings) {
+    byte[] bytes = bytes(file);
     Optional<String> unicode = strictly(bytes, unicodeOf(bytes));
     String text = unicode.orElseGet(() -> new String(bytes, Charset.forName("windows-1252")));
     if (text.indexOf(0) >= 0) {
@@ -54,7 +67,7 @@ final class ListText {
               + westernWord(file, text)
               + "'");
     }
-    return text.replace("\ufeff", "").replace("\u001a", "");
+    return unmarked(text);
   }
 
   /** Nothing in a file names its code page, so only one that looks western is read. */

@@ -1,0 +1,70 @@
+package dev.accrete.activities;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.accrete.registry.StepLog;
+import dev.accrete.registry.Version;
+import java.nio.file.Path;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.UUID;
+import java.util.concurrent.CyclicBarrier;
+import java.util.concurrent.TimeUnit;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+class ShardsTest {
+  @TempDir Path temp;
+
+  @Test
+  void shardsSideBySideGiveWhatOneWorkerGivesInOneStep() throws Exception {
+    try (Rig rig = new Rig(temp)) {
+      Set<String> names = Set.of("countTrainingShards", "countEvaluationShards");
+      rig.hook = (activity, rollout, proceed) -> names.contains(activity) ? 1 : proceed.call();
+      rig.startWorkers();
+      UUID alone = submit(rig, "alone");
+      Version expected = rig.succeeded(alone);
+      assertThat(rig.outcomes(alone, "extract 1/2")).isEmpty();
+
+      // A worker takes one at a time, so only two workers can pass this.
+      CyclicBarrier both = new CyclicBarrier(2);
+      rig.hook =
+          (activity, rollout, proceed) -> {
+            if (activity.endsWith("Shard")) {
+              both.await(1, TimeUnit.MINUTES);
+            }
+            return proceed.call();
+          };
+      Map<String, String> second = new HashMap<>(rig.environment);
+      second.putAll(
+          Map.of("ACCRETE_QUEUES", "accelerator", "ACCRETE_WORK_DIR", "" + temp.resolve("second")));
+      try (Platform platform = Platform.open(second);
+          Workers unused = rig.workersOn(platform)) {
+        UUID shared = submit(rig, "shared");
+
+        assertThat(rig.succeeded(shared).manifest()).isEqualTo(expected.manifest());
+        assertThat(rig.registry.versions().evaluation("shared", 1))
+            .isEqualTo(rig.registry.versions().evaluation("alone", 1));
+        assertThat(rig.registry.versions().evaluation("shared", 1).orElseThrow().images())
+            .isEqualTo(602);
+        for (String step : List.of("extract 1/2", "extract 2/2", "evaluate 1/2", "evaluate 2/2")) {
+          assertThat(rig.outcomes(shared, step))
+              .as(step)
+              .containsExactly(StepLog.Outcome.SUCCEEDED);
+        }
+      }
+    }
+  }
+
+  private static UUID submit(Rig rig, String model) {
+    return rig.submit(
+        model,
+        Map.of("epochs", "1"),
+        task -> {
+          Rig.draw(task.training(), 201, 0, "a", "b", "c");
+          Rig.draw(task.evaluation(), 301, 1000, "a", "b");
+        });
+  }
+}

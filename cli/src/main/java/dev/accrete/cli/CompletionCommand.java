@@ -1,0 +1,21 @@
+package dev.accrete.cli;
+
+import dev.accrete.cli.terminal.Output;
+import java.util.Map;
+import picocli.AutoComplete;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+
+@Command(
+    name = "completion",
+    description = "Print a script that completes commands and flags in bash and zsh.")
+final class CompletionCommand implements Runnable {
+  @Mixin Output output;
+
+  @Override
+  public void run() {
+    String script = AutoComplete.bash("accrete", Main.commandLine());
+    output.json(Map.of("script", script));
+    script.lines().forEach(output::line);
+  }
+}

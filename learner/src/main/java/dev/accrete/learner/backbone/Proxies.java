@@ -1,0 +1,49 @@
+package dev.accrete.learner.backbone;
+
+import static java.util.Objects.requireNonNullElse;
+
+import dev.accrete.learner.BadInputException;
+import java.net.InetSocketAddress;
+import java.net.Proxy;
+import java.net.URI;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Optional;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+
+/** {@code HTTPS_PROXY} and {@code NO_PROXY}, which other tools obey and Java does not. */
+record Proxies(Map<String, String> environment) {
+  /** Nothing leaves the choice to Java's own settings. */
+  Optional<Proxy> to(URI uri) {
+    String name = uri.getScheme() + "_proxy";
+    String address = variable(name);
+    String host = "." + String.valueOf(uri.getHost()).toLowerCase(Locale.ROOT);
+    boolean exempt =
+        Stream.of(variable("no_proxy").toLowerCase(Locale.ROOT).split("[,\\s]+"))
+            .anyMatch(
+                entry ->
+                    entry.equals("*") || host.endsWith("." + entry.replaceFirst("^\\*?\\.", "")));
+    if (address.isEmpty() || exempt) {
+      return Optional.empty();
+    }
+    Matcher parts = Pattern.compile("(?:http://)?([\\w.-]+)(?::(\\d{1,5}))?/?").matcher(address);
+    if (!parts.matches()) {
+      throw new BadInputException(
+          name.toUpperCase(Locale.ROOT)
+              + " must have the form http://HOST:PORT, with no password; or use a backbone folder");
+    }
+    return Optional.of(
+        new Proxy(
+            Proxy.Type.HTTP,
+            InetSocketAddress.createUnresolved(
+                parts.group(1), Integer.parseInt(requireNonNullElse(parts.group(2), "80")))));
+  }
+
+  private String variable(String name) {
+    return environment
+        .getOrDefault(name, environment.getOrDefault(name.toUpperCase(Locale.ROOT), ""))
+        .strip();
+  }
+}

@@ -1,0 +1,126 @@
+package dev.accrete.registry.store;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import com.sun.net.httpserver.HttpServer;
+import dev.accrete.local.Endpoints;
+import dev.accrete.registry.Places;
+import dev.accrete.registry.UnavailableException;
+import java.io.IOException;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import java.util.List;
+import java.util.Queue;
+import java.util.UUID;
+import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+/** Paging on a real server, and answers that only AWS, MinIO, Ceph or a proxy would give. */
+class BucketTest {
+  private record Reply(int status, String type, String body) {}
+
+  private final Queue<Reply> script = new ConcurrentLinkedQueue<>();
+  private HttpServer server;
+  private Bucket scripted;
+
+  @BeforeEach
+  void serve() throws IOException {
+    server = HttpServer.create(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0), 0);
+    server.createContext(
+        "/",
+        exchange -> {
+          try (exchange) {
+            Reply reply = script.remove();
+            byte[] body = reply.body().getBytes(UTF_8);
+            exchange.getRequestBody().readAllBytes();
+            exchange.getResponseHeaders().set("Content-Type", reply.type());
+            exchange.sendResponseHeaders(reply.status(), body.length);
+            exchange.getResponseBody().write(body);
+          }
+        });
+    server.start();
+    scripted =
+        Bucket.existing(
+            new Bucket.Address(
+                "http://127.0.0.1:" + server.getAddress().getPort(),
+                "us-east-1",
+                "bucket",
+                "a",
+                "b",
+                null));
+  }
+
+  @AfterEach
+  void stop() {
+    scripted.close();
+    server.stop(0);
+  }
+
+  @Test
+  void aListingRunsPastItsFirstThousandKeysAndKeepsTheirNames() {
+    Endpoints.ObjectStore s3 = Places.objects();
+    try (Bucket bucket =
+        Bucket.open(
+            new Bucket.Address(
+                s3.endpoint().toString(),
+                "us-east-1",
+                "b" + UUID.randomUUID(),
+                s3.accessKey(),
+                s3.secretKey(),
+                null))) {
+      List<String> keys =
+          IntStream.range(0, 1003).mapToObj(i -> "a b+c/" + i + " 50%&.png").toList();
+      keys.parallelStream().forEach(key -> bucket.upload(key, new byte[1]));
+
+      assertThat(bucket.list("a b+c/"))
+          .extracting(Bucket.Entry::key)
+          .containsExactlyInAnyOrderElementsOf(keys);
+      assertThat(bucket.folders("")).containsExactly("a b+c/");
+      assertThat(bucket.list("", 2)).hasSize(2);
+    }
+  }
+
+  @Test
+  void anEmptyPageDoesNotEndAListing() {
+    String more = "<IsTruncated>true</IsTruncated><NextContinuationToken>t</NextContinuationToken>";
+    String object =
+        "<Contents><Key>%s</Key><LastModified>2030-01-01T00:00:00.000Z</LastModified><Size>1</Size></Contents>";
+    for (String page : List.of(more + object.formatted("first"), more, object.formatted("last"))) {
+      script.add(
+          new Reply(
+              200,
+              "application/xml",
+              "<ListBucketResult><Name>bucket</Name>" + page + "</ListBucketResult>"));
+    }
+
+    assertThat(scripted.list("")).extracting(Bucket.Entry::key).containsExactly("first", "last");
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "400, RequestTimeout, true",
+    "400, XMinioAdminBucketQuotaExceeded, true",
+    "403, QuotaExceeded, true",
+    "403, AccessDenied, false",
+    "413, , false"
+  })
+  void onlyWhatMayPassIsAnOutage(int status, String code, boolean outage) {
+    script.add(
+        code == null
+            ? new Reply(status, "text/html", "<html>Too large</html>")
+            : new Reply(
+                status,
+                "application/xml",
+                "<Error><Code>" + code + "</Code><Message>no</Message></Error>"));
+
+    assertThatThrownBy(() -> scripted.upload("key", new byte[1]))
+        .isExactlyInstanceOf(outage ? UnavailableException.class : IllegalStateException.class);
+  }
+}
