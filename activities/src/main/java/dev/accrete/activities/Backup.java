@@ -17,7 +17,6 @@ import java.time.Instant;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
-import java.util.SortedSet;
 import java.util.TreeSet;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.stream.Stream;
@@ -114,8 +113,8 @@ public final class Backup {
         List.copyOf(problems));
   }
 
-  private SortedSet<String> keys(@Nullable String model, Dumps.Contents rows) {
-    SortedSet<String> keys = new TreeSet<>();
+  private Set<String> keys(@Nullable String model, Dumps.Contents rows) {
+    Set<String> keys = new TreeSet<>();
     rows.models().forEach(name -> keys.addAll(new Verifier(platform).keys(name, problems)));
     Stream<String> prefixes =
         model == null

@@ -19,6 +19,8 @@ import io.grpc.netty.shaded.io.netty.handler.ssl.SslContextBuilder;
 import io.grpc.stub.StreamObserver;
 import io.temporal.api.workflowservice.v1.DescribeNamespaceRequest;
 import io.temporal.api.workflowservice.v1.DescribeNamespaceResponse;
+import io.temporal.api.workflowservice.v1.GetSystemInfoRequest;
+import io.temporal.api.workflowservice.v1.GetSystemInfoResponse;
 import io.temporal.api.workflowservice.v1.WorkflowServiceGrpc;
 import io.temporal.serviceclient.WorkflowServiceStubs;
 import java.io.IOException;
@@ -53,7 +55,7 @@ class TlsTest {
           "ACCRETE_S3_ENDPOINT",
           front.to("" + servers.objects().endpoint()).replace("http:", "https:"));
       assertThatThrownBy(() -> Bucket.open(new Settings(environment).bucket()))
-          .hasStackTraceContaining("SSLHandshakeException");
+          .hasStackTraceContaining("certificat");
 
       file("ACCRETE_S3_CA_FILE", authority.certificatePem());
       try (Bucket bucket = Bucket.open(new Settings(environment).bucket())) {
@@ -114,6 +116,13 @@ class TlsTest {
                 .build())
         .addService(
             new WorkflowServiceGrpc.WorkflowServiceImplBase() {
+              @Override
+              public void getSystemInfo(
+                  GetSystemInfoRequest request, StreamObserver<GetSystemInfoResponse> reply) {
+                reply.onNext(real.blockingStub().getSystemInfo(request));
+                reply.onCompleted();
+              }
+
               @Override
               public void describeNamespace(
                   DescribeNamespaceRequest request,

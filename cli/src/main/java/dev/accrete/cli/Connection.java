@@ -1,6 +1,7 @@
 package dev.accrete.cli;
 
 import dev.accrete.cli.client.Api;
+import dev.accrete.cli.client.ModelVersion;
 import dev.accrete.cli.home.Environment;
 import dev.accrete.cli.home.Home;
 import dev.accrete.cli.home.LocalStack;
@@ -8,6 +9,7 @@ import dev.accrete.cli.home.OutsideServers;
 import dev.accrete.learner.BadInputException;
 import java.io.Closeable;
 import java.io.IOException;
+import java.util.Optional;
 
 /** A command's way to a server: {@code ACCRETE_URL}, else the local stack, started if need be. */
 public record Connection(Api api, Closeable hold) implements Closeable {
@@ -32,6 +34,11 @@ public record Connection(Api api, Closeable hold) implements Closeable {
    */
   public static Connection toExisting(String model) throws IOException {
     return toUsed("model '" + model + "'");
+  }
+
+  /** For a command that may be about one model, or about all. */
+  public static Connection toExisting(Optional<String> model) throws IOException {
+    return model.isPresent() ? toExisting(ModelVersion.modelName(model.get())) : open();
   }
 
   static Connection toUsed(String sought) throws IOException {

@@ -7,7 +7,6 @@ import dev.accrete.cli.Connection;
 import dev.accrete.cli.Labels;
 import dev.accrete.cli.ReasonFlag;
 import dev.accrete.cli.client.Api;
-import dev.accrete.cli.client.ModelVersion;
 import dev.accrete.cli.client.Transport;
 import dev.accrete.cli.terminal.Output;
 import dev.accrete.cli.terminal.Table;
@@ -55,9 +54,7 @@ public final class GcCommand extends ApiCommand {
 
   @Override
   protected Connection connect() throws IOException {
-    return model.isPresent()
-        ? Connection.toExisting(ModelVersion.modelName(model.get()))
-        : Connection.open();
+    return Connection.toExisting(model);
   }
 
   @Override

@@ -5,7 +5,6 @@ import dev.accrete.cli.ApiCommand;
 import dev.accrete.cli.Connection;
 import dev.accrete.cli.Times;
 import dev.accrete.cli.client.Api;
-import dev.accrete.cli.client.ModelVersion;
 import dev.accrete.cli.client.Transport;
 import dev.accrete.cli.terminal.Table;
 import java.io.IOException;
@@ -20,9 +19,7 @@ abstract class ScheduleList extends ApiCommand {
 
   @Override
   protected Connection connect() throws IOException {
-    return model.isPresent()
-        ? Connection.toExisting(ModelVersion.modelName(model.get()))
-        : Connection.open();
+    return Connection.toExisting(model);
   }
 
   @Override

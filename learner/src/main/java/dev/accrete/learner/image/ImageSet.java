@@ -101,7 +101,7 @@ public final class ImageSet {
         .collect(Collectors.groupingBy(Names::loosely, TreeMap::new, Collectors.toList()))
         .values()
         .stream()
-        .filter(alike -> alike.size() > 1 && alike.stream().anyMatch(counts::containsKey))
+        .filter(alike -> alike.size() > 1 && !Collections.disjoint(alike, classes))
         .forEach(
             alike ->
                 warnings.add(

@@ -26,7 +26,7 @@ public final class Pictures {
 
   /** A third of the heap, in KiB, is for the images that this process is decoding. */
   private static final int ROOM_KIB =
-      (int) Math.min(Integer.MAX_VALUE, Runtime.getRuntime().maxMemory() / 3 >> 10);
+      (int) Math.min(Integer.MAX_VALUE, Runtime.getRuntime().maxMemory() / 3 / 1024);
 
   private static final Semaphore DECODING = new Semaphore(ROOM_KIB, true);
 
@@ -97,7 +97,7 @@ public final class Pictures {
   private static int roomFor(ImageReader reader, int width, int height) throws IOException {
     String format = reader.getFormatName().toLowerCase(Locale.ROOT);
     int bytesEach = format.startsWith("jp") ? 7 : format.equals("webp") ? 64 : 11;
-    int room = (int) ((long) width * height * bytesEach >> 10);
+    int room = (int) ((long) width * height * bytesEach / 1024);
     if (room > ROOM_KIB) {
       throw new BadInputException(
           "the image is %dx%d and takes %d MiB to decode, over the limit of a third of the heap, %d MiB; shrink it, or raise -Xmx"

@@ -28,7 +28,7 @@ final class ListRows {
   /** {@code where} names the file and the line. A cell that is missing is empty. */
   record Row(String where, String path, String label, String split) {}
 
-  private static final String SEPARATORS = ",;\t|";
+  private static final List<Character> SEPARATORS = List.of(',', ';', '\t', '|');
   private static final int TITLE_LINES = 30;
   private static final ObjectReader JSON =
       JsonMapper.builder()
@@ -55,7 +55,7 @@ final class ListRows {
         Pattern.compile("[^\\r\\n]+").matcher(text).results().limit(TITLE_LINES).toList();
     for (MatchResult line : lines) {
       long before = text.substring(0, line.start() + 1).lines().count() - 1;
-      for (char separator : SEPARATORS.toCharArray()) {
+      for (char separator : SEPARATORS) {
         List<String> cells = cells(line.group(), separator);
         // With no header, a row above this one might be an image that is missing, and no title.
         Optional<Columns> columns =

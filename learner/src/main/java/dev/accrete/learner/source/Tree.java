@@ -5,6 +5,7 @@ import java.util.ArrayList;
 import java.util.Collection;
 import java.util.List;
 import java.util.Optional;
+import java.util.Set;
 import java.util.SortedSet;
 import java.util.TreeSet;
 import java.util.function.Function;
@@ -28,7 +29,7 @@ public final class Tree {
   private final int depth;
   private final @Nullable String training;
   private final @Nullable String evaluation;
-  private final SortedSet<String> unused = new TreeSet<>();
+  private final Set<String> unused = new TreeSet<>();
 
   private Tree(String source, Collection<List<String>> folders, boolean wrapped) {
     int top = 0;

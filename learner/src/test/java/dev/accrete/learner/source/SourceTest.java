@@ -143,7 +143,9 @@ class SourceTest {
     assertRefused(Files.write(file, zip(List.of("a/../../x.png"), UTF_8)), "'..'");
     assertRefused(Files.write(file, tarGz(List.of("a/../../x.png"))), "'..'");
     for (byte[] whole : List.of(zip(List.of("a/1.png"), UTF_8), tarGz(List.of("a/1.png")))) {
-      assertRefused(Files.write(file, Arrays.copyOf(whole, whole.length - 30)), whole[0] == 'P' ? "not a whole" : "cut short");
+      assertRefused(
+          Files.write(file, Arrays.copyOf(whole, whole.length - 30)),
+          whole[0] == 'P' ? "not a whole" : "cut short");
       whole[400] ^= 1;
       assertRefused(Files.write(file, whole), "archive");
     }

@@ -1,7 +1,7 @@
 package dev.accrete.registry.store;
 
-import com.google.common.base.Throwables;
-import dev.accrete.registry.UnavailableException;
+import static dev.accrete.registry.store.S3Calls.call;
+
 import io.minio.BucketExistsArgs;
 import io.minio.GetObjectArgs;
 import io.minio.Http;
@@ -14,12 +14,9 @@ import io.minio.RemoveObjectArgs;
 import io.minio.StatObjectArgs;
 import io.minio.UploadObjectArgs;
 import io.minio.errors.ErrorResponseException;
-import io.minio.errors.InvalidResponseException;
 import io.minio.errors.MinioException;
-import io.minio.errors.ServerException;
 import io.minio.messages.Item;
 import io.minio.messages.ListBucketResultV2;
-import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
 import java.nio.file.Files;
@@ -30,11 +27,7 @@ import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
-import java.util.Set;
-import java.util.concurrent.CompletionException;
 import java.util.function.Predicate;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import javax.net.ssl.SSLContext;
 import javax.net.ssl.TrustManager;
@@ -42,7 +35,7 @@ import javax.net.ssl.X509TrustManager;
 import okhttp3.OkHttpClient;
 import org.jspecify.annotations.Nullable;
 
-/** One bucket, through plain S3 calls, which tell an outage from other failures. */
+/** One bucket, through plain S3 calls. */
 public final class Bucket implements AutoCloseable {
   /** The credentials are explicit, so the client never looks for any on a metadata address. */
   public record Address(
@@ -63,12 +56,6 @@ public final class Bucket implements AutoCloseable {
   // One part streams from the file. Several are each held in memory, and are far slower to join.
   private static final long LARGEST_SINGLE_PART = 1L << 30;
   private static final long PART = 64L << 20;
-
-  /** A stalled upload, and a full bucket at MinIO and at Ceph. Each comes with a status of 4xx. */
-  private static final Set<String> PASSING_CODES =
-      Set.of("RequestTimeout", "XMinioAdminBucketQuotaExceeded", "QuotaExceeded");
-
-  private static final Pattern STATUS = Pattern.compile("Response code: (\\d{3})");
 
   private final OkHttpClient http;
   private final MinioClient client;
@@ -114,7 +101,7 @@ public final class Bucket implements AutoCloseable {
   public static Bucket open(Address address) {
     Bucket bucket = new Bucket(address);
     try {
-      bucket.call("open " + address, bucket::create);
+      call("open " + address, bucket::create);
       return bucket;
     } catch (RuntimeException e) {
       bucket.close();
@@ -285,40 +272,6 @@ public final class Bucket implements AutoCloseable {
           client.removeObject(RemoveObjectArgs.builder().bucket(name).object(key).build());
           return true;
         });
-  }
-
-  private interface Call<T> {
-    T run() throws MinioException, IOException;
-  }
-
-  private <T> T call(String action, Call<T> call) {
-    try {
-      return call.run();
-    } catch (MinioException | IOException | IllegalStateException | CompletionException e) {
-      if (Throwables.getCausalChain(e).stream().anyMatch(Bucket::isOutage)) {
-        throw new UnavailableException("The object store", e);
-      }
-      throw new IllegalStateException(
-          "Could not " + action + " in the object store: " + e.getMessage(), e);
-    }
-  }
-
-  private static boolean isOutage(Throwable failure) {
-    if (failure instanceof ErrorResponseException refusal) {
-      return isPassing(refusal.response().code())
-          || PASSING_CODES.contains(refusal.errorResponse().code());
-    }
-    if (failure instanceof InvalidResponseException) {
-      // A proxy in front of the store answers with a page of its own. Only the message has its
-      // status.
-      Matcher status = STATUS.matcher(String.valueOf(failure.getMessage()));
-      return !status.find() || isPassing(Integer.parseInt(status.group(1)));
-    }
-    return failure instanceof ServerException || failure instanceof IOException;
-  }
-
-  private static boolean isPassing(int status) {
-    return status == 408 || status == 429 || (status >= 500 && status != 501);
   }
 
   @Override

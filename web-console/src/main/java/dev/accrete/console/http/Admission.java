@@ -8,7 +8,7 @@ public final class Admission {
 
   /** A third of the heap, in KiB, is for requests' bytes. Another is for decoding them. */
   private static final int ROOM_KIB =
-      (int) Math.min(Integer.MAX_VALUE, Runtime.getRuntime().maxMemory() / 3 >> 10);
+      (int) Math.min(Integer.MAX_VALUE, Runtime.getRuntime().maxMemory() / 3 / 1024);
 
   private final Semaphore room = new Semaphore(ROOM_KIB);
   private final Semaphore uploads = new Semaphore(UPLOADS);
@@ -43,7 +43,7 @@ public final class Admission {
 
     /** Says that the request is about to hold this many bytes, each of which is copied once. */
     public void hold(long bytes) {
-      long wanted = 2 * bytes >> 10;
+      long wanted = 2 * bytes / 1024;
       if (wanted > ROOM_KIB) {
         throw Limits.exceeded(
             "The request", (ROOM_KIB >> 11) + " MiB in memory, a sixth of the server's heap");

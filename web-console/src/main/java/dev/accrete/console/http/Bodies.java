@@ -1,6 +1,5 @@
 package dev.accrete.console.http;
 
-import com.google.common.collect.Iterables;
 import com.google.common.primitives.Bytes;
 import dev.accrete.learner.BadInputException;
 import io.micronaut.http.HttpRequest;
@@ -43,14 +42,16 @@ public final class Bodies {
     try (InputStream in = stream(request)) {
       List<byte[]> pieces = new ArrayList<>();
       long size = 0;
+      byte[] piece;
       do {
         if (Math.max(size, request.getContentLength()) > most) {
           throw Limits.exceeded("The request's body", most + " bytes");
         }
         holding.accept(size);
-        pieces.add(in.readNBytes(PIECE_BYTES));
-        size += Iterables.getLast(pieces).length;
-      } while (Iterables.getLast(pieces).length > 0);
+        piece = in.readNBytes(PIECE_BYTES);
+        pieces.add(piece);
+        size += piece.length;
+      } while (piece.length > 0);
       return Bytes.concat(pieces.toArray(byte[][]::new));
     } catch (IOException e) {
       throw new BadInputException("The request's body was cut short", e);
