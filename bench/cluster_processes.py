@@ -25,7 +25,6 @@ S3PROXY_PROPERTIES = {
     "S3PROXY_AUTHORIZATION": "s3proxy.authorization",
     "S3PROXY_IDENTITY": "s3proxy.identity",
     "S3PROXY_CREDENTIAL": "s3proxy.credential",
-    "S3PROXY_V4_MAX_NON_CHUNKED_REQ_SIZE": "s3proxy.v4-max-non-chunked-request-size",
     "JCLOUDS_PROVIDER": "jclouds.provider",
     "JCLOUDS_FILESYSTEM_BASEDIR": "jclouds.filesystem.basedir",
 }

@@ -1,7 +1,6 @@
 """The whole product: answers, latency, a rollout's overhead, start-up and memory."""
 
 import uuid
-from datetime import datetime
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -42,10 +41,10 @@ def answers(stack: Stack, twenty: list[Path], fifty: list[Path], rounds: int) ->
     """The peers cost the same for every image and take minutes on all, so they run on a sample."""
     print(f"accrete predict on {len(twenty)} images")
     served = stack.run("predict", f"{MODEL}@20", *twenty)
-    print(f"  the server's peak with 20 tasks: {stack.server_megabytes():.0f} MB resident")
+    print(f"  the server's peak with 20 tasks: {stack.megabytes('server'):.0f} MB resident")
     describe(20, served)
     describe(50, stack.run("predict", f"{MODEL}@50", *fifty))
-    print(f"  the server's peak with 50 tasks as well: {stack.server_megabytes():.0f} MB resident")
+    print(f"  the server's peak with 50 tasks as well: {stack.megabytes('server'):.0f} MB resident")
 
     digest = stack.connect().call("GET", f"/models/{MODEL}/versions/20")["manifest"]
     classes = stack.manifest(digest)["classes"]
@@ -110,10 +109,6 @@ def latency(stack: Stack, files: list[Path], rounds: int) -> None:
     )
 
 
-def span(start: str, end: str) -> float:
-    return (datetime.fromisoformat(end) - datetime.fromisoformat(start)).total_seconds()
-
-
 def rollouts(stack: Stack, source: Path, classes: list[str], rounds: int) -> None:
     """The command's time, less its steps train and extract. The first also pins the backbone."""
     model, overheads = f"rollouts-{uuid.uuid4().hex[:8]}", []
@@ -134,18 +129,10 @@ def rollouts(stack: Stack, source: Path, classes: list[str], rounds: int) -> Non
             )
         )
         api = stack.connect()
-        rollout = api.call(
-            "GET", f"/rollouts/{api.call('GET', f'/models/{model}/versions/live')['rollout']}"
-        )
-        overheads.append(
-            whole
-            - sum(
-                span(step["startedAt"], step["endedAt"])
-                for step in rollout["steps"]
-                if step["step"] in ("train", "extract")
-            )
-        )
-    images = sum(rollout["classes"].values())
+        rollout = api.call("GET", f"/models/{model}/versions/live")["rollout"]
+        steps = stack.steps(rollout)
+        overheads.append(whole - steps["train"] - steps["extract"])
+    images = sum(api.call("GET", f"/rollouts/{rollout}")["classes"].values())
     print(f"accrete learn on {images} images, on top of training and extraction")
     show("a model's first task, on a worker just started", overheads[:1], "s")
     show("a later task", overheads[1:], "s")

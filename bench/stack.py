@@ -5,9 +5,11 @@ import json
 import os
 import shutil
 import subprocess
+from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from datetime import datetime
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -26,6 +28,7 @@ SIZE = 112
 @dataclass(frozen=True)
 class Stack:
     home: Path
+    java_options: str = ""
 
     def run(self, *arguments: object) -> list[Any]:
         """The JSON lines that an accrete command prints."""
@@ -33,7 +36,8 @@ class Stack:
         environment = {name: value for name, value in os.environ.items() if name != "ACCRETE_URL"}
         done = subprocess.run(
             command,
-            env=environment | {"ACCRETE_HOME": str(self.home)},
+            env=environment
+            | {"ACCRETE_HOME": str(self.home), "ACCRETE_JAVA_OPTS": self.java_options},
             stdout=subprocess.PIPE,
             check=True,
         )
@@ -61,12 +65,21 @@ class Stack:
         lines = (self.home / "run/stack.properties").read_text().replace("\\", "").splitlines()
         return next(line for line in lines if line.startswith(f"setting.{name}=")).split("=", 1)[1]
 
-    def server_megabytes(self) -> float:
-        """The most that the server has had resident."""
-        pid = (self.home / "run/server.pid").read_text().split()[0]
-        return (
-            int(Path(f"/proc/{pid}/status").read_text().split("VmHWM:")[1].split()[0]) * 1024 / 1e6
-        )
+    def process(self, part: str) -> Path:
+        return Path("/proc") / (self.home / f"run/{part}.pid").read_text().split()[0]
+
+    def megabytes(self, part: str, measure: str = "VmHWM") -> float:
+        """The most that a part has had resident or, with VmRSS, what it has now."""
+        status = (self.process(part) / "status").read_text()
+        return int(status.split(f"{measure}:")[1].split()[0]) * 1024 / 1e6
+
+    def steps(self, rollout: str) -> dict[str, float]:
+        """The seconds of each step, with those of its shards."""
+        seconds: dict[str, float] = defaultdict(float)
+        for step in self.connect().call("GET", f"/rollouts/{rollout}")["steps"]:
+            start, end = (datetime.fromisoformat(step[key]) for key in ("startedAt", "endedAt"))
+            seconds[step["step"].split()[0]] += (end - start).total_seconds()
+        return seconds
 
     @property
     def artifacts(self) -> Path:
@@ -110,11 +123,18 @@ def scratch_stack(model: str, dataset: Path, tasks: int) -> Iterator[tuple[Stack
     files = [
         file for label in classes for file in sorted((dataset / "test" / label).iterdir())[:10]
     ]
+    with empty_stack() as stack:
+        stack.grow(model, dataset / "train", classes)
+        yield stack, files
+
+
+@contextmanager
+def empty_stack(java_options: str = "") -> Iterator[Stack]:
     with TemporaryDirectory() as home:
-        stack = Stack(Path(home))
+        stack = Stack(Path(home), java_options)
         try:
-            stack.grow(model, dataset / "train", classes)
-            yield stack, files
+            stack.run("up")
+            yield stack
         finally:
             stack.run("down")
 
@@ -124,14 +144,21 @@ class Api:
     connection: http.client.HTTPConnection
     token: str
 
-    def call(self, method: str, route: str, image: bytes | None = None) -> Any:
-        headers = {
-            "Authorization": f"Bearer {self.token}",
-            "Content-Type": "application/octet-stream",
-        }
-        self.connection.request(method, f"/api/v1{route}", image, headers)
+    def send(self, method: str, route: str, body: bytes | None, kind: str) -> tuple[int, Any]:
+        headers = {"Authorization": f"Bearer {self.token}", "Content-Type": f"application/{kind}"}
+        self.connection.request(method, f"/api/v1{route}", body, headers)
         response = self.connection.getresponse()
-        body = json.load(response)
-        if response.status != http.HTTPStatus.OK:
-            raise RuntimeError(f"{route}: {body}")
-        return body
+        return response.status, json.load(response)
+
+    def call(
+        self, method: str, route: str, body: bytes | None = None, kind: str = "octet-stream"
+    ) -> Any:
+        status, answer = self.send(method, route, body, kind)
+        if status != http.HTTPStatus.OK:
+            raise RuntimeError(f"{route}: {answer}")
+        return answer
+
+    def another(self) -> "Api":
+        """A connection of its own, for another thread."""
+        address = self.connection.host, self.connection.port
+        return Api(http.client.HTTPConnection(*address), self.token)

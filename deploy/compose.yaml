@@ -55,8 +55,6 @@ services:
       S3PROXY_AUTHORIZATION: aws-v4
       S3PROXY_IDENTITY: accrete
       S3PROXY_CREDENTIAL: ${ACCRETE_S3_SECRET_KEY:?set it in deploy/.env}
-      # Accrete sends up to 1 GiB in one request. The default, 128 MiB, refuses a ViT-B backbone.
-      S3PROXY_V4_MAX_NON_CHUNKED_REQ_SIZE: "1073741824"
       JCLOUDS_PROVIDER: filesystem
       JCLOUDS_FILESYSTEM_BASEDIR: /data
     volumes:

@@ -9,6 +9,7 @@ import dev.accrete.cli.terminal.Terminal;
 import dev.accrete.learner.torch.Torch;
 import dev.accrete.local.PrivateFiles;
 import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Deque;
 import java.util.HashMap;
@@ -20,8 +21,10 @@ import picocli.CommandLine.Option;
 
 /** What {@code server} and {@code worker} share: they open the platform and run until a signal. */
 final class Foreground {
-  /** How the local stack's supervisor learns that this process is ready. */
-  @Option(names = "--ready-file", hidden = true)
+  @Option(
+      names = "--ready-file",
+      paramLabel = "FILE",
+      description = "Write this file once ready, for a supervisor or a probe.")
   Optional<Path> readyFile = Optional.empty();
 
   private final Deque<AutoCloseable> opened = new ConcurrentLinkedDeque<>();
@@ -29,6 +32,9 @@ final class Foreground {
 
   /** Opens the servers that the environment names, or else those of the local stack. */
   Platform open(Map<String, String> overrides) throws IOException {
+    if (readyFile.isPresent()) {
+      Files.deleteIfExists(readyFile.get()); // an earlier run's
+    }
     Torch.beforeExit(this::closeAll);
     Environment.unknown().forEach(name -> Terminal.note("Warning: " + name + " is not a setting"));
     Map<String, String> settings = new HashMap<>(Environment.all());

@@ -73,6 +73,7 @@ class ModuleRulesTest {
             "java.lang..",
             "java.time",
             "java.util.function",
+            "java.util.stream",
             "org.jspecify..")
         .check(PRODUCT);
     noClasses()

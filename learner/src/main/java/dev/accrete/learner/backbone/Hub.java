@@ -61,14 +61,13 @@ public final class Hub {
   private final URI endpoint;
   private final @Nullable String token;
   private final Path cache;
-
-  private final Proxies proxies;
+  private final HubProxies proxies;
 
   Hub(URI endpoint, @Nullable String token, Path cache) {
-    this(endpoint, token, cache, new Proxies(Map.of()));
+    this(endpoint, token, cache, new HubProxies(Map.of()));
   }
 
-  private Hub(URI endpoint, @Nullable String token, Path cache, Proxies proxies) {
+  private Hub(URI endpoint, @Nullable String token, Path cache, HubProxies proxies) {
     this.proxies = proxies;
     this.endpoint = endpoint;
     this.token = token;
@@ -91,7 +90,7 @@ public final class Hub {
         URI.create(setting.apply("HF_ENDPOINT", "https://huggingface.co").replaceAll("/+$", "")),
         token.isEmpty() ? null : token,
         Path.of(setting.apply("ACCRETE_CACHE", caches + "/accrete"), "backbones"),
-        new Proxies(settings));
+        new HubProxies(settings));
   }
 
   /** Whether {@code text} has the form {@code OWNER/NAME} or {@code OWNER/NAME@REVISION}. */

@@ -53,8 +53,8 @@ public final class Bucket implements AutoCloseable {
 
   public record Entry(String key, Instant modified, long size) {}
 
-  // One part streams from the file. Several are each held in memory, and are far slower to join.
-  private static final long LARGEST_SINGLE_PART = 1L << 30;
+  // Parts are slow to join, but S3Proxy takes at most 128 MiB in one request. A snapshot fits.
+  private static final long LARGEST_SINGLE_PART = 127L << 20;
   private static final long PART = 64L << 20;
 
   private final OkHttpClient http;

@@ -9,8 +9,11 @@ import dev.accrete.local.Endpoints;
 import dev.accrete.registry.Places;
 import dev.accrete.registry.UnavailableException;
 import java.io.IOException;
+import java.io.RandomAccessFile;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.List;
 import java.util.Queue;
 import java.util.UUID;
@@ -19,6 +22,7 @@ import java.util.stream.IntStream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
@@ -63,18 +67,39 @@ class BucketTest {
     server.stop(0);
   }
 
+  private static Bucket real() {
+    Endpoints.ObjectStore s3 = Places.objects();
+    return Bucket.open(
+        new Bucket.Address(
+            s3.endpoint().toString(),
+            "us-east-1",
+            "b" + UUID.randomUUID(),
+            s3.accessKey(),
+            s3.secretKey(),
+            null));
+  }
+
+  @Test
+  void anObjectTooLargeForOneRequestGoesInParts(@TempDir Path temp) throws IOException {
+    Path file = temp.resolve("backbone");
+    try (RandomAccessFile large = new RandomAccessFile(file.toFile(), "rw");
+        Bucket bucket = real()) {
+      for (long at = 0; at <= 130 << 20; at += 1 << 20) {
+        large.seek(at);
+        large.writeLong(at);
+      }
+      String digest = new ArtifactStore(bucket, "kept/", temp.resolve("here")).put(file);
+
+      assertThat(
+              Files.mismatch(
+                  file, new ArtifactStore(bucket, "kept/", temp.resolve("there")).get(digest)))
+          .isEqualTo(-1);
+    }
+  }
+
   @Test
   void aListingRunsPastItsFirstThousandKeysAndKeepsTheirNames() {
-    Endpoints.ObjectStore s3 = Places.objects();
-    try (Bucket bucket =
-        Bucket.open(
-            new Bucket.Address(
-                s3.endpoint().toString(),
-                "us-east-1",
-                "b" + UUID.randomUUID(),
-                s3.accessKey(),
-                s3.secretKey(),
-                null))) {
+    try (Bucket bucket = real()) {
       List<String> keys =
           IntStream.range(0, 1003).mapToObj(i -> "a b+c/" + i + " 50%&.png").toList();
       keys.parallelStream().forEach(key -> bucket.upload(key, new byte[1]));

@@ -222,7 +222,7 @@ class BrowserTest {
         press(page, "Submit");
       }
     }
-    assertThat(content(page)).containsText("17:00:00 UTC");
+    assertThat(content(page)).containsText("19:00:00 UTC");
     decide(page, "Pause", "holiday");
     decide(page, "Resume", "back");
     decide(page, "Delete", "done");

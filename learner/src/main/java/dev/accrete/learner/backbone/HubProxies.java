@@ -14,7 +14,7 @@ import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
 /** {@code HTTPS_PROXY} and {@code NO_PROXY}, which other tools obey and Java does not. */
-record Proxies(Map<String, String> environment) {
+record HubProxies(Map<String, String> environment) {
   /** Nothing leaves the choice to Java's own settings. */
   Optional<Proxy> to(URI uri) {
     String name = uri.getScheme() + "_proxy";

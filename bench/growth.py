@@ -1,0 +1,173 @@
+"""How time and memory go as files, tasks, predictions and load grow, under a capped heap."""
+
+import argparse
+import io
+import json
+import os
+import random
+import subprocess
+import tarfile
+import time
+from collections import Counter
+from collections.abc import Iterable
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+from PIL import Image
+
+from stack import SIZE, Api, Stack, empty_stack
+from timing import ROOT
+
+HEAP = "-Xmx384m"
+TINY = ("--backbone", ROOT / "learner/src/test/resources/parity/vit", "--image-size", 12)
+PREDICT = "/models/m/versions/live/predictions"
+
+
+def noise(seed: str) -> bytes:
+    file = io.BytesIO()
+    Image.frombytes("RGB", (16, 16), random.Random(seed).randbytes(768)).save(file, "PNG")
+    return file.getvalue()
+
+
+def tar(files: Iterable[tuple[str, bytes]]) -> bytes:
+    whole = io.BytesIO()
+    with tarfile.open(fileobj=whole, mode="w") as archive:
+        for name, content in files:
+            entry = tarfile.TarInfo(name)
+            entry.size = len(content)
+            archive.addfile(entry, io.BytesIO(content))
+    return whole.getvalue()
+
+
+def task(stack: Stack, name: str, count: int) -> Path:
+    folder = stack.home / "tasks" / name
+    for number in range(count):
+        file = folder / f"{name}-{number % 2}" / f"{number}.png"
+        file.parent.mkdir(parents=True, exist_ok=True)
+        file.write_bytes(noise(f"{name} {number}"))
+    return folder
+
+
+def history(stack: Stack, rollout: str) -> str:
+    address = stack.setting("ACCRETE_TEMPORAL_ADDRESS")
+    described = subprocess.run(
+        [str(stack.process("temporal") / "exe"), "workflow", "describe", "--address", address]
+        + ["--workflow-id", f"rollout-{rollout}", "--output", "json"],
+        env=os.environ | {"TEMPORAL_VERSION_CHECK_DISABLED": "1"},
+        stdout=subprocess.PIPE,
+        check=True,
+    )
+    info = json.loads(described.stdout)["workflowExecutionInfo"]
+    return f"{info['historyLength']} events and {int(info['historySizeBytes']) / 1000:.0f} kB"
+
+
+def files(stack: Stack) -> None:
+    recipe = (*TINY, "--projection-width", 256, "--rank", 4, "--epochs", 1)
+    times = []
+    for name, count in (("warm-up", 5_000), ("small", 5_000), ("large", 50_000)):
+        folder, start = task(stack, name, count), time.perf_counter()
+        (version,) = stack.run("learn", name, folder, *recipe)
+        times.append(time.perf_counter() - start)
+        print(
+            f"  {name}, {count} files: {times[-1]:.0f} s; "
+            f"peaks of {stack.megabytes('worker'):.0f} MB in the worker and "
+            f"{stack.megabytes('server'):.0f} MB in the server; "
+            f"a history of {history(stack, version['rollout'])}"
+        )
+    print(f"  ten times the files took {times[2] / times[1]:.1f} times as long")
+
+
+def tasks(stack: Stack) -> None:
+    recipe = (*TINY, "--projection-width", 2000, "--rank", 4, "--epochs", 2)
+    for number in range(1, 31):
+        stack.run("learn", "m", task(stack, f"t{number}", 8), *recipe)
+        if number % 5 == 0:
+            print(f"  after {number} tasks: {stack.megabytes('worker', 'VmRSS'):.0f} MB resident")
+
+
+def predictions(stack: Stack) -> None:
+    for name in "abc":
+        stack.run("learn", "m", task(stack, name, 8), *TINY, "--projection-width", 256)
+    api = stack.connect()
+    for request in range(1, 2_001):
+        batch = tar((f"{i}.png", noise(f"{request} {i}")) for i in range(50))
+        answers = api.call("POST", PREDICT, batch, "x-tar")["predictions"]
+        if sum("id" in answer for answer in answers) != 50:
+            raise RuntimeError(f"not all were answered: {answers}")
+        if request % 400 == 0:
+            print(f"  after {50 * request}: {stack.megabytes('server', 'VmRSS'):.0f} MB resident")
+
+
+def timed(api: Api, route: str, body: bytes, kind: str) -> tuple[int, float, str]:
+    own, start = api.another(), time.perf_counter()
+    try:
+        status, answer = own.send("POST", route, body, kind)
+    finally:
+        own.connection.close()
+    said = answer.get("detail") or answer.get("predictions", [{}])[0].get("error", "")
+    return status, time.perf_counter() - start, said
+
+
+def load(stack: Stack) -> None:
+    """On the real backbone, so that the server is the slow side and not this program."""
+    stack.run("learn", "m", task(stack, "a", 8), "--image-size", SIZE, "--epochs", 1)
+    api, image = stack.connect(), noise("load")
+
+    def ask(_: int = 0) -> tuple[int, float, str]:
+        return timed(api, PREDICT, image, "octet-stream")
+
+    def holds() -> float:
+        start = time.perf_counter()
+        with ThreadPoolExecutor(16) as clients:
+            answered = sum(status == 200 for status, _, _ in clients.map(ask, range(320)))
+        return answered / (time.perf_counter() - start)
+
+    holds()
+    before, start = holds(), time.perf_counter()
+    with ThreadPoolExecutor(1000) as clients:
+        sent = []
+        for number in range(int(5 * before * 20)):
+            time.sleep(max(0, start + number / (5 * before) - time.perf_counter()))
+            sent.append(clients.submit(ask))
+        offered = len(sent) / (time.perf_counter() - start)
+        results = [future.result() for future in sent]
+    print(f"  it holds {before:.0f} requests a second, and was sent {offered:.0f} for 20 s")
+    for status, count in sorted(Counter(status for status, _, _ in results).items()):
+        waits = sorted(seconds for got, seconds, _ in results if got == status)
+        print(
+            f"  {status}: {count}, in a median {waits[count // 2]:.2f} s, at most {waits[-1]:.2f}"
+        )
+    print(f"  right after, it holds {holds():.0f}; its peak is {stack.megabytes('server'):.0f} MB")
+
+
+def limits(stack: Stack) -> None:
+    stack.run("learn", "m", task(stack, "a", 8), *TINY, "--projection-width", 256)
+    api, small, bomb = stack.connect(), noise("small"), io.BytesIO()
+    Image.new("1", (20_000, 20_000)).save(bomb, "PNG")
+    learn = "/models/n/rollouts"
+    cases = {
+        "400 megapixels": (PREDICT, [("a.png", bomb.getvalue())]),
+        "an image of 65 MiB": (PREDICT, [("a.png", bytes(65 << 20))]),
+        "1,001 images": (PREDICT, [(f"{i}.png", small) for i in range(1001)]),
+        "10,001 classes": (learn, [(f"train/{i}/a.png", small) for i in range(10_001)]),
+        "a long class": (learn, [(f"train/{'x' * 256}/a.png", small)]),
+        "a long name": (learn, [(f"train/a/{'x' * 100_000}.png", small)]),
+    }
+    for name, (route, entries) in cases.items():
+        status, seconds, said = timed(api, route, tar(entries), "x-tar")
+        print(f"  {name}: {status} in {seconds:.2f} s: {said[-110:]}")
+    print(f"  a small image then gets {timed(api, PREDICT, small, 'octet-stream')[0]}")
+
+
+def main() -> None:
+    parts = {part.__name__: part for part in (files, tasks, predictions, load, limits)}
+    parser = argparse.ArgumentParser(prog="bench/run growth", description=__doc__)
+    parser.add_argument("--only", choices=parts, action="append", help="may be repeated")
+    for name in parser.parse_args().only or parts:
+        print(f"{name}, with {HEAP}", flush=True)
+        with empty_stack(HEAP) as stack:
+            parts[name](stack)
+
+
+if __name__ == "__main__":
+    main()
