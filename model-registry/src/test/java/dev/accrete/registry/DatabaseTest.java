@@ -67,6 +67,17 @@ class DatabaseTest {
     }
   }
 
+  @Test
+  void aRoleThatCouldNotLoadABackupIsToldAtOnce() {
+    fixture.sql.useHandle(
+        h -> h.execute("CREATE ROLE reader LOGIN PASSWORD 'reads' IN ROLE pg_read_all_data"));
+    try (Registry registry =
+        Registry.open(fixture.address.jdbcUrl(), "reader", "reads", Clock.systemUTC())) {
+      assertThatThrownBy(() -> registry.dumps().checkRoom(1, List.of(), true))
+          .hasMessageContaining("privilege CREATE");
+    }
+  }
+
   private Database open() {
     return new Database(
         fixture.address.jdbcUrl(),

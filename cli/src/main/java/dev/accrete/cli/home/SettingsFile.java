@@ -47,7 +47,8 @@ final class SettingsFile {
       } else if (!Environment.NAMES.contains(name)) {
         throw new BadInputException(place + name + " is not a setting");
       }
-      String value = unquoted(parts.group(2), place);
+      String value =
+          unquoted(parts.group(2), name.matches(".*_(PASSWORD|SECRET|KEY|TOKEN)"), place);
       if (Environment.PATHS.contains(name) && !value.isEmpty()) {
         value =
             file.toAbsolutePath()
@@ -64,11 +65,12 @@ final class SettingsFile {
     return settings;
   }
 
-  private static String unquoted(String value, String place) {
-    Matcher quoted = QUOTED.matcher(value);
+  private static String unquoted(String typed, boolean secret, String place) {
+    Matcher quoted = QUOTED.matcher(typed);
     if (quoted.matches()) {
       return quoted.group(2);
     }
+    String value = secret ? typed : typed.replaceFirst("\\h+#.*", "");
     if (UNCLEAR.matcher(value).matches()) {
       throw new BadInputException(
           place + "it is unclear where the value ends; put it between plain quotes");

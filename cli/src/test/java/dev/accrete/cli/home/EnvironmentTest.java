@@ -48,7 +48,7 @@ class EnvironmentTest {
   @Test
   void aFileIsTheSameHoweverItWasSaved() throws IOException {
     String typed =
-        "\ufeff# ours\r\n\r\nexport ACCRETE_PORT = 80 \r\nACCRETE_DB_PASSWORD='a=b#c\\d' # old\r\n accrete_s3_ca_file=\"ca.pem\"";
+        "\ufeff# ours\r\n\r\nexport ACCRETE_PORT = 80 # web\r\nACCRETE_DB_PASSWORD='a=b#c\\d' # old\r\n accrete_s3_ca_file=\"ca.pem\"";
 
     assertThat(read(typed, StandardCharsets.UTF_16LE)).isEqualTo(read(CLEAN, UTF_8));
   }

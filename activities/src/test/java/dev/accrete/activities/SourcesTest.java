@@ -1,0 +1,69 @@
+package dev.accrete.activities;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import com.sun.net.httpserver.HttpServer;
+import dev.accrete.learner.BadInputException;
+import dev.accrete.learner.Progress;
+import dev.accrete.registry.TaskRequest;
+import dev.accrete.registry.store.Scratch;
+import java.io.IOException;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Map;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+class SourcesTest {
+  @TempDir Path temp;
+
+  /** AWS holds such keys. The local server, whose objects are files, cannot. */
+  @Test
+  void aKeyWithTwoSlashesInARowIsRefusedByName() throws IOException {
+    byte[] listing =
+        """
+        <ListBucketResult><Name>photos</Name>
+        <Contents><Key>in/cat//1.png</Key><LastModified>2030-01-01T00:00:00.000Z</LastModified><Size>1</Size></Contents>
+        <CommonPrefixes><Prefix>in/cat/</Prefix></CommonPrefixes></ListBucketResult>
+        """
+            .getBytes(UTF_8);
+    HttpServer server =
+        HttpServer.create(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0), 0);
+    server.createContext(
+        "/",
+        exchange -> {
+          try (exchange) {
+            exchange.sendResponseHeaders(200, listing.length);
+            exchange.getResponseBody().write(listing);
+          }
+        });
+    server.start();
+    Settings settings =
+        new Settings(
+            Map.of(
+                "ACCRETE_S3_ENDPOINT",
+                "http://127.0.0.1:" + server.getAddress().getPort(),
+                "ACCRETE_S3_ACCESS_KEY",
+                "a",
+                "ACCRETE_S3_SECRET_KEY",
+                "b",
+                "ACCRETE_SOURCE_BUCKETS",
+                "photos"));
+    try (SourceBuckets buckets = new SourceBuckets(settings);
+        Scratch scratch = new Scratch(temp)) {
+      TaskRequest.Source source = new TaskRequest.Source("s3://photos/in", null, List.of());
+
+      assertThatThrownBy(
+              () ->
+                  new Sources(buckets)
+                      .fetch(source, new TaskImages(scratch.newFolder()), Progress.NONE))
+          .isInstanceOf(BadInputException.class)
+          .hasMessageContainingAll("cat//1.png", "two slashes");
+    } finally {
+      server.stop(0);
+    }
+  }
+}
