@@ -115,7 +115,12 @@ public final class Backup {
 
   private Set<String> keys(@Nullable String model, Dumps.Contents rows) {
     Set<String> keys = new TreeSet<>();
-    rows.models().forEach(name -> keys.addAll(new Verifier(platform).keys(name, problems)));
+    for (String name : rows.models()) {
+      new Dependencies(storage)
+          .ofModel(platform.registry(), name, problems)
+          .keySet()
+          .forEach(key -> keys.add(key.folder() + key.digest()));
+    }
     Stream<String> prefixes =
         model == null
             ? Storage.AREAS.stream()

@@ -2,15 +2,25 @@ package dev.accrete.activities;
 
 import dev.accrete.learner.model.Manifest;
 import dev.accrete.learner.model.Retraction;
+import dev.accrete.registry.Registry;
 import dev.accrete.registry.Removals;
+import dev.accrete.registry.Versions;
+import dev.accrete.registry.store.DamagedArtifactException;
+import dev.accrete.registry.store.Scratch;
+import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.TreeSet;
+import java.util.stream.Stream;
 
 /** The artifacts that versions need, found by reading their manifests once each. */
 final class Dependencies {
+  /** An object of the bucket. */
+  record Key(String folder, String digest) {}
+
   private final Storage storage;
   private final Map<String, Manifest> manifests = new HashMap<>();
 
@@ -36,5 +46,36 @@ final class Dependencies {
 
   private Manifest manifest(String digest) {
     return manifests.computeIfAbsent(digest, storage::manifest);
+  }
+
+  /** Each object, with the versions that need it. A listing that cannot be read is a problem. */
+  Map<Key, Set<Integer>> ofModel(Registry registry, String model, Set<String> problems) {
+    Map<Versions.EvaluationImages, List<Key>> images = new HashMap<>();
+    Map<Key, Set<Integer>> needed = new LinkedHashMap<>();
+    for (Removals.Holding version : registry.removals().holdings(model)) {
+      List<Key> keys = new ArrayList<>();
+      try {
+        of(version).forEach(digest -> keys.add(new Key(Storage.KEPT, digest)));
+        for (Versions.EvaluationImages set :
+            registry.versions().evaluationImages(model, version.version())) {
+          keys.addAll(images.computeIfAbsent(set, this::objectsOf));
+        }
+      } catch (DamagedArtifactException | IllegalArgumentException e) {
+        problems.add(e.getMessage() + " (version " + version.version() + ")");
+      }
+      keys.forEach(
+          key -> needed.computeIfAbsent(key, unused -> new TreeSet<>()).add(version.version()));
+    }
+    return needed;
+  }
+
+  private List<Key> objectsOf(Versions.EvaluationImages set) {
+    try (Scratch.Folder folder = storage.newFolder()) {
+      List<String> packs =
+          new ImagePacks(storage.evaluation(set.rollout(), folder), set.index()).packs();
+      return Stream.concat(Stream.of(set.index()), packs.stream())
+          .map(digest -> new Key(Storage.EVALUATION + set.rollout() + "/", digest))
+          .toList();
+    }
   }
 }

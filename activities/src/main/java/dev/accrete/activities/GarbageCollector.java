@@ -1,7 +1,10 @@
 package dev.accrete.activities;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.accrete.learner.artifact.Digests;
 import dev.accrete.registry.Author;
+import dev.accrete.registry.ConflictException;
 import dev.accrete.registry.Registry;
 import dev.accrete.registry.Removals;
 import dev.accrete.registry.Removals.Holding;
@@ -16,6 +19,7 @@ import java.util.Map;
 import java.util.Set;
 import java.util.SortedMap;
 import java.util.TreeMap;
+import java.util.concurrent.atomic.AtomicReference;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -75,6 +79,15 @@ public final class GarbageCollector {
 
   /** Carries out as much of the plan as still holds, and gives that. */
   public Plan collect(Author author) {
+    AtomicReference<Plan> done = new AtomicReference<>();
+    if (!registry.artifactWrites().unlessHeld(() -> done.set(remove(author)))) {
+      throw new ConflictException(
+          "A backup, restore, export or import is running; try again after it");
+    }
+    return requireNonNull(done.get());
+  }
+
+  private Plan remove(Author author) {
     if (shares.isEmpty() && !artifacts.isEmpty()) {
       models.forEach(model -> registry.removals().removeLeftovers(model, artifacts.size(), author));
     }

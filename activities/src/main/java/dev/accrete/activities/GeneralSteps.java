@@ -57,9 +57,13 @@ final class GeneralSteps implements GeneralActivities {
   private String fetch(RunningStep step) {
     Rollout rollout = step.rollout();
     TaskImages images = new TaskImages(step.folder());
-    platform
-        .sources()
-        .fetch(requireNonNull(rollout.request().source()), images, step::reportImages);
+    registry
+        .rollouts()
+        .warn(
+            rollout.id(),
+            platform
+                .sources()
+                .fetch(requireNonNull(rollout.request().source()), images, step::reportImages));
     Integer parent = rollout.parent();
     registry
         .rollouts()

@@ -3,6 +3,7 @@ package dev.accrete.activities;
 import dev.accrete.registry.Registry;
 import dev.accrete.registry.store.Bucket;
 import dev.accrete.workflows.Queues;
+import io.grpc.Status;
 import io.temporal.api.enums.v1.TaskQueueType;
 import io.temporal.api.taskqueue.v1.TaskQueue;
 import io.temporal.api.workflowservice.v1.DescribeTaskQueueRequest;
@@ -93,6 +94,10 @@ public final class ServerChecks {
         stubs.shutdownNow();
       }
     } catch (RuntimeException e) {
+      if (Status.fromThrowable(e).getCode() == Status.Code.UNIMPLEMENTED) {
+        return Finding.ok("temporal", "in memory, with no schedules")
+            .warnIf(true, "Install Temporal's CLI, micromamba or pip, and run 'accrete down'.");
+      }
       return Finding.failed(
           "temporal",
           e,

@@ -22,10 +22,10 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Reads a task from {@code s3://} prefixes. A prefix holds class folders; or {@code train/}, with
- * {@code eval/} or {@code test/} beside it.
+ * evaluation images beside it.
  */
 final class Sources {
-  private record Layout(S3Prefix training, @Nullable S3Prefix evaluation) {}
+  private record Layout(S3Prefix training, @Nullable S3Prefix evaluation, List<String> warnings) {}
 
   private record Image(S3Prefix place, String key, String label, ImageSpool spool) {}
 
@@ -58,7 +58,8 @@ final class Sources {
     }
   }
 
-  void fetch(TaskRequest.Source source, TaskImages into, Progress progress) {
+  /** Gives warnings. */
+  List<String> fetch(TaskRequest.Source source, TaskImages into, Progress progress) {
     Layout layout = layout(source);
     List<Image> images = list(layout.training(), source.classes(), into.training);
     requireClasses(
@@ -91,6 +92,7 @@ final class Sources {
     } finally {
       threads.shutdownNow();
     }
+    return layout.warnings();
   }
 
   private Layout layout(TaskRequest.Source source) {
@@ -101,7 +103,8 @@ final class Sources {
     Tree tree = Tree.of(top.toString(), folders, folder -> buckets.folders(top.child(folder)));
     return new Layout(
         tree.training().map(top::child).orElse(top),
-        given != null ? given : tree.evaluation().map(top::child).orElse(null));
+        given != null ? given : tree.evaluation().map(top::child).orElse(null),
+        tree.warnings());
   }
 
   private List<Image> list(S3Prefix place, List<String> classes, ImageSpool spool) {

@@ -129,6 +129,7 @@ public final class Storage {
 
   /** Deletes what a rollout has in one area, {@link #STAGING} or {@link #EVALUATION}. */
   void delete(String area, UUID rollout) {
+    // What a backup keeps from this, a later sweep finds.
     writes.unlessHeld(() -> bucket.deleteAll(area + rollout + "/"));
   }
 

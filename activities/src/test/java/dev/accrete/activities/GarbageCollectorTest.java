@@ -1,6 +1,7 @@
 package dev.accrete.activities;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.accrete.registry.Author;
 import dev.accrete.registry.Removals;
@@ -24,6 +25,11 @@ class GarbageCollectorTest {
       Author admin = new Author("ana", null);
       new GarbageCollector(rig.platform, null, new Removals.Rule(0, Instant.now())).collect(admin);
       List<String> before = rig.keys(Storage.KEPT);
+      GarbageCollector amidABackup =
+          new GarbageCollector(rig.platform, null, new Removals.Rule(0, Instant.now()));
+      assertThatThrownBy(
+              () -> rig.registry.artifactWrites().holdingObjects(() -> amidABackup.collect(admin)))
+          .hasMessageContaining("try again after it");
       Gate gate = new Gate("register");
       rig.hook = gate;
       UUID id = rig.submit("m", "c", "d");

@@ -200,7 +200,7 @@ final class DemoCommand implements Callable<Integer> {
     for (JsonNode adapter : prediction.path("adapters")) {
       table.row(
           adapter.path("task"),
-          adapter.path("digest").asText().substring(0, 12),
+          Output.digest(adapter.path("digest")),
           Output.decimal(adapter.path("weight").asDouble()),
           part(adapter));
     }

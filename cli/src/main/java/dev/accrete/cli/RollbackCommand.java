@@ -1,19 +1,16 @@
 package dev.accrete.cli;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import dev.accrete.cli.client.ModelVersion;
-import dev.accrete.cli.terminal.Output;
+import dev.accrete.cli.client.Api;
+import dev.accrete.cli.client.Transport;
 import java.io.IOException;
 import java.util.Optional;
-import java.util.concurrent.Callable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Parameters;
 
 @Command(name = "rollback", description = "Go back to a version that was live before.")
-final class RollbackCommand implements Callable<Integer> {
-  @Parameters(index = "0", paramLabel = "MODEL", description = "The model's name.")
-  String model;
+final class RollbackCommand extends ModelCommand {
 
   @Parameters(
       index = "1",
@@ -23,16 +20,12 @@ final class RollbackCommand implements Callable<Integer> {
   Optional<Integer> version = Optional.empty();
 
   @Mixin ReasonFlag reason;
-  @Mixin Output output;
 
   @Override
-  public Integer call() throws IOException {
-    String name = ModelVersion.modelName(model);
-    try (Connection connection = Connection.toExisting(name)) {
-      JsonNode move = connection.api().rollback(name, version, reason.text);
-      output.json(move);
-      output.line(PromoteCommand.describe(name, move));
-    }
+  protected int run(Api api, Transport server) throws IOException {
+    JsonNode move = api.rollback(model(), version, reason.text);
+    output.json(move);
+    output.line(PromoteCommand.describe(model(), move));
     return 0;
   }
 }

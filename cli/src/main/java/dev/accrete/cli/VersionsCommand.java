@@ -1,30 +1,19 @@
 package dev.accrete.cli;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import dev.accrete.cli.client.ModelVersion;
-import dev.accrete.cli.terminal.Output;
+import dev.accrete.cli.client.Api;
+import dev.accrete.cli.client.Transport;
 import dev.accrete.cli.terminal.Table;
 import java.io.IOException;
-import java.util.concurrent.Callable;
 import picocli.CommandLine.Command;
-import picocli.CommandLine.Mixin;
-import picocli.CommandLine.Parameters;
 
 @Command(name = "versions", description = "List a model's versions, oldest first.")
-final class VersionsCommand implements Callable<Integer> {
-  @Parameters(paramLabel = "MODEL", description = "The model's name.")
-  String model;
-
-  @Mixin Output output;
-
+final class VersionsCommand extends ModelCommand {
   @Override
-  public Integer call() throws IOException {
-    String name = ModelVersion.modelName(model);
-    try (Connection connection = Connection.toExisting(name)) {
-      JsonNode versions = connection.api().versions(name);
-      output.json(versions);
-      output.table(table(versions));
-    }
+  protected int run(Api api, Transport server) throws IOException {
+    JsonNode versions = api.versions(model());
+    output.json(versions);
+    output.table(table(versions));
     return 0;
   }
 

@@ -19,7 +19,6 @@ import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
 import java.util.function.Consumer;
-import java.util.stream.Stream;
 
 /**
  * PostgreSQL, an S3 server and Temporal, on free loopback ports, with their state and secrets under
@@ -66,9 +65,7 @@ public final class LocalServers implements Closeable {
 
   /** Whether Temporal's own server is here, or a tool that fetches it. */
   public static boolean mayFindTemporal(Map<String, String> environment) {
-    return !environment.getOrDefault(TemporalBinary.SETTING, "").isEmpty()
-        || Stream.of("temporal", "micromamba", "mamba", "conda", "pip3", "pip")
-            .anyMatch(name -> Programs.onPath(name, environment).isPresent());
+    return TemporalBinary.mayBeFound(environment);
   }
 
   /** Ends servers that outlived a killed owner. Call it only when the folder has no owner. */
@@ -146,7 +143,7 @@ public final class LocalServers implements Closeable {
 
   private static TemporalServer temporal(
       Path folder, Map<String, String> environment, Consumer<String> notices) throws IOException {
-    Path log = folder.resolve("logs").resolve("pip.log");
+    Path log = folder.resolve("logs").resolve("fetch.log");
     Optional<Path> binary = new TemporalBinary(environment, log, notices).find();
     if (binary.isPresent()) {
       return new TemporalDevServer(folder, binary.get());

@@ -15,6 +15,7 @@ final class TemporalBinary {
   static final String SETTING = "ACCRETE_TEMPORAL_BINARY";
 
   private static final String VERSION = "1.7.0";
+  private static final String ENTRY = "temporal-conda-" + VERSION;
 
   private final Map<String, String> environment;
   private final Path log;
@@ -41,11 +42,10 @@ final class TemporalBinary {
       return installed;
     }
     Cache cache = Cache.of(environment);
-    // The wheel's server is the later one, so a home that has run on it stays on it.
-    if (!cache.has(TemporalWheel.ENTRY)) {
+    // The two hold different versions of the server, so whichever is in the cache stays in use.
+    if (cache.has(ENTRY) || (!cache.has(TemporalWheel.ENTRY) && conda(environment).isPresent())) {
       try {
-        return Optional.of(
-            cache.entry("temporal-conda-" + VERSION, this::fetch).resolve("temporal"));
+        return Optional.of(cache.entry(ENTRY, this::fetch).resolve("temporal"));
       } catch (LocalStackException e) {
         notices.accept("conda-forge's build of Temporal could not be fetched: " + e.getMessage());
       }
@@ -59,12 +59,25 @@ final class TemporalBinary {
     }
   }
 
+  /** As {@link #find} would, without fetching anything. */
+  static boolean mayBeFound(Map<String, String> environment) {
+    Cache cache = Cache.of(environment);
+    return !environment.getOrDefault(SETTING, "").isEmpty()
+        || Programs.onPath("temporal", environment).isPresent()
+        || cache.has(ENTRY)
+        || cache.has(TemporalWheel.ENTRY)
+        || conda(environment).isPresent()
+        || TemporalWheel.pip(environment).isPresent();
+  }
+
+  private static Optional<Path> conda(Map<String, String> environment) {
+    return Stream.of("micromamba", "mamba", "conda")
+        .flatMap(name -> Programs.onPath(name, environment).stream())
+        .findFirst();
+  }
+
   private void fetch(Path folder) throws IOException {
-    Path tool =
-        Stream.of("micromamba", "mamba", "conda")
-            .flatMap(name -> Programs.onPath(name, environment).stream())
-            .findFirst()
-            .orElseThrow(() -> new LocalStackException("no conda tool is on the PATH"));
+    Path tool = conda(environment).orElseThrow();
     notices.accept("Fetching Temporal's server from conda-forge (48 MB, once)");
     Path prefix = folder.resolve("environment");
     List<String> command = new ArrayList<>(List.of(tool.toString(), "create", "--yes", "--quiet"));

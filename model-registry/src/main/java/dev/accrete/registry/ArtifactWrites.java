@@ -60,7 +60,8 @@ public final class ArtifactWrites {
               !h.select("SELECT pg_try_advisory_lock(?)", HOLD).mapTo(boolean.class).one();
               tries++) {
             if (tries == 150) {
-              throw new ConflictException("Another backup, restore, export or import is running");
+              throw new ConflictException(
+                  "A gc, or another backup, restore, export or import, is running");
             }
             Uninterruptibles.sleepUninterruptibly(Duration.ofMillis(200));
           }
@@ -73,13 +74,15 @@ public final class ArtifactWrites {
         });
   }
 
-  /** Runs a deletion, unless objects are held. A later sweep then finds what it left. */
-  public void unlessHeld(Runnable deletion) {
-    database.useTransaction(
+  /** Runs a deletion, unless objects are held. Gives whether it ran. */
+  public boolean unlessHeld(Runnable deletion) {
+    return database.inTransaction(
         h -> {
-          if (mayDelete(h)) {
+          boolean free = mayDelete(h);
+          if (free) {
             deletion.run();
           }
+          return free;
         });
   }
 

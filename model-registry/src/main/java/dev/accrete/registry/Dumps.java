@@ -145,7 +145,7 @@ public final class Dumps {
     Tables.liftTimeLimit(h);
     if (whole) {
       h.execute("LOCK TABLE sinks");
-      h.execute("DELETE FROM sinks");
+      h.execute("DELETE FROM sinks WHERE name IN (SELECT name FROM " + ANTEROOM + ".sinks)");
     }
     Tables.in(h, ANTEROOM).forEach(table -> h.execute(insertion(h, table)));
     for (String name :

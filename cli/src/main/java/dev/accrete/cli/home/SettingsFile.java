@@ -14,11 +14,11 @@ import java.util.regex.Pattern;
 /** Lines of {@code NAME=value}. A message never quotes a value, which may be a secret. */
 final class SettingsFile {
   private static final int MAX_BYTES = 1 << 20;
-  private static final Pattern LINE = Pattern.compile("(?:export\\h+)?(\\w+)\\h*=\\h*(.*)");
-  private static final Pattern QUOTED = Pattern.compile("([\"'])(.*)\\1(?:\\h+#.*)?");
+  private static final Pattern LINE = Pattern.compile("(?:export\\h+)?(\\w+)\\h*=(.*)");
+  private static final Pattern QUOTED = Pattern.compile("\\h*([\"'])(.*?)\\1(?:\\h+#.*)?");
 
   /** What a word processor makes of quotes, and a comment that could be part of a password. */
-  private static final Pattern UNCLEAR = Pattern.compile("[\"'\u2018\u201c].*|.*\\h#.*");
+  private static final Pattern UNCLEAR = Pattern.compile("\\h*[\"'\u2018\u201c].*|.*\\h#.*");
 
   private SettingsFile() {}
 
@@ -75,6 +75,6 @@ final class SettingsFile {
       throw new BadInputException(
           place + "it is unclear where the value ends; put it between plain quotes");
     }
-    return value;
+    return CharMatcher.whitespace().trimFrom(value);
   }
 }

@@ -46,9 +46,14 @@ class EnvironmentTest {
   }
 
   @Test
+  void aCommentAloneIsNoValue() throws IOException {
+    assertThat(read("ACCRETE_HOME=  # the default", UTF_8)).containsEntry("ACCRETE_HOME", "");
+  }
+
+  @Test
   void aFileIsTheSameHoweverItWasSaved() throws IOException {
     String typed =
-        "\ufeff# ours\r\n\r\nexport ACCRETE_PORT = 80 # web\r\nACCRETE_DB_PASSWORD='a=b#c\\d' # old\r\n accrete_s3_ca_file=\"ca.pem\"";
+        "\ufeff# ours\r\n\r\nexport ACCRETE_PORT = 80 # web\r\nACCRETE_DB_PASSWORD='a=b#c\\d' # was 'old'\r\n accrete_s3_ca_file=\"ca.pem\"";
 
     assertThat(read(typed, StandardCharsets.UTF_16LE)).isEqualTo(read(CLEAN, UTF_8));
   }

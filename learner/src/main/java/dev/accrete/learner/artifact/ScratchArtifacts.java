@@ -4,7 +4,7 @@ import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.stream.Stream;
+import org.apache.commons.io.FileUtils;
 
 /** Artifacts in a temporary folder that only its owner can read, deleted on close. */
 public final class ScratchArtifacts implements Artifacts, AutoCloseable {
@@ -30,11 +30,8 @@ public final class ScratchArtifacts implements Artifacts, AutoCloseable {
 
   @Override
   public void close() {
-    try (Stream<Path> entries = Files.list(files.folder())) {
-      for (Path entry : entries.toList()) {
-        Files.delete(entry);
-      }
-      Files.delete(files.folder());
+    try {
+      FileUtils.deleteDirectory(files.folder().toFile());
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }

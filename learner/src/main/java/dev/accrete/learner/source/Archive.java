@@ -154,12 +154,20 @@ public final class Archive {
   }
 
   /** Windows writes names in its old code page, with no flag to say so. */
-  private static String name(ZipArchiveEntry entry) {
+  private String name(ZipArchiveEntry entry) {
     boolean legacy =
         entry.getNameSource() == ZipArchiveEntry.NameSource.NAME
             && SavedText.strictly(entry.getRawName(), UTF_8).isEmpty();
-    return (legacy ? new String(entry.getRawName(), Charset.forName("IBM437")) : entry.getName())
-        .replace('\\', '/');
+    String path =
+        (legacy ? new String(entry.getRawName(), Charset.forName("IBM437")) : entry.getName())
+            .replace('\\', '/');
+    if (legacy && !SavedText.looksWestern(path.substring(0, path.lastIndexOf('/') + 1))) {
+      throw new BadInputException(
+          "the folders in "
+              + name
+              + " are not named in UTF-8, and their code page cannot be told; unpack it first");
+    }
+    return path;
   }
 
   private static boolean isZip(byte[] head) {

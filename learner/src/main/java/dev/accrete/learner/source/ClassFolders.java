@@ -24,6 +24,9 @@ final class ClassFolders {
     addClasses(tree.training().map(top::resolve).orElse(top), source.part(Tree.Use.TRAINING));
     tree.evaluation()
         .ifPresent(name -> addClasses(top.resolve(name), source.part(Tree.Use.EVALUATION)));
+    visible(top).stream()
+        .filter(Files::isRegularFile)
+        .forEach(file -> source.passOver(file.toString()));
   }
 
   private static void addClasses(Path parent, Part part) {

@@ -24,7 +24,7 @@ record Columns(int path, int label, int split) {
           "imgpath");
   private static final List<String> LABELS =
       List.of("label", "labels", "class", "classname", "category");
-  private static final List<String> SPLITS = List.of("split", "subset");
+  private static final List<String> SPLITS = List.of("split", "subset", "partition");
 
   /** Nothing if these cells are no header. {@code where} starts the message of a refusal. */
   static Optional<Columns> named(List<String> header, String where) {

@@ -133,6 +133,17 @@ final class ListRows {
   }
 
   private void visit(long line, List<String> cells, Columns columns) {
+    for (int at = 0; columns.split() < 0 && at < cells.size(); at++) {
+      if (at != columns.path()
+          && at != columns.label()
+          && Tree.EVALUATION.contains(Names.loosely(cells.get(at)))) {
+        throw new BadInputException(
+            where(line)
+                + " has '"
+                + cells.get(at)
+                + "' in a column that is not used; name that column 'split', or remove it");
+      }
+    }
     IntFunction<String> cell = at -> at >= 0 && at < cells.size() ? cells.get(at) : "";
     visitor.accept(
         new Row(

@@ -13,6 +13,7 @@ import java.nio.file.Path;
 import java.util.HexFormat;
 import java.util.Optional;
 import java.util.function.Consumer;
+import java.util.regex.MatchResult;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
@@ -74,8 +75,7 @@ public final class SavedText {
   private static String westernWord(Path file, String text) {
     String first = "";
     for (Matcher word = NOT_ASCII.matcher(text); word.find(); ) {
-      boolean lone = word.group().equals(word.group(1)) && word.group().length() > 1;
-      if (lone || !WESTERN.matcher(word.group(1)).matches()) {
+      if (!isWestern(word)) {
         throw new BadInputException(
             "%s, line %d, is not in UTF-8, and its code page cannot be told; save it as UTF-8"
                 .formatted(file, text.substring(0, word.start(1) + 1).lines().count()));
@@ -83,6 +83,15 @@ public final class SavedText {
       first = first.isEmpty() ? word.group() : first;
     }
     return first;
+  }
+
+  static boolean looksWestern(String text) {
+    return NOT_ASCII.matcher(text).results().allMatch(SavedText::isWestern);
+  }
+
+  private static boolean isWestern(MatchResult word) {
+    boolean lone = word.group().equals(word.group(1)) && word.group().length() > 1;
+    return !lone && WESTERN.matcher(word.group(1)).matches();
   }
 
   /** With a mark or without: the first characters of a list are nearly always ASCII. */

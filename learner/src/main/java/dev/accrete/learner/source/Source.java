@@ -78,6 +78,17 @@ public final class Source implements AutoCloseable {
     warnings.add(warning);
   }
 
+  /** Told of each file that is in no class. One folder beside a list is that list's images. */
+  void passOver(String file) {
+    if (training.classes().size() == 1 && file.matches("(?i).*\\.(csv|tsv|jsonl)")) {
+      throw new BadInputException(
+          file
+              + " lies beside the only folder, '"
+              + training.classes().get(0)
+              + "'. If it lists the labels, give it as the source, unpacked; if not, move it away");
+    }
+  }
+
   static BadInputException tooMany(String name) {
     return new BadInputException(
         String.format(Locale.ROOT, "%s is over the limit of %,d files", name, MAX_FILES));

@@ -24,11 +24,13 @@ public final class Tree {
   public record Place(String label, Use use) {}
 
   /** Names of the evaluation images beside {@code train/}. The first that is there is used. */
-  static final List<String> EVALUATION = List.of("eval", "test", "validation", "valid", "val");
+  static final List<String> EVALUATION =
+      List.of("eval", "test", "validation", "valid", "val", "evaluation", "testing", "dev");
 
   private final int depth;
   private final @Nullable String training;
   private final @Nullable String evaluation;
+  private final List<String> warnings = new ArrayList<>();
   private final Set<String> unused = new TreeSet<>();
 
   private Tree(String source, Collection<List<String>> folders, boolean wrapped) {
@@ -36,7 +38,7 @@ public final class Tree {
     while (wrapped
         && names(folders, top).size() == 1
         && !names(folders, top + 1).isEmpty()
-        && named(names(folders, top), "train").isEmpty()) {
+        && train(names(folders, top)).isEmpty()) {
       top++;
     }
     depth = top;
@@ -49,7 +51,7 @@ public final class Tree {
         names(folders.stream().filter(path -> path.size() > depth + 1).toList(), depth);
     // "train" is also a class, of CIFAR-100 for one.
     boolean besideTest = EVALUATION.stream().anyMatch(name -> named(names, name).isPresent());
-    training = named(nested, "train").filter(name -> besideTest || nested.size() == 1).orElse(null);
+    training = train(nested).filter(name -> besideTest || nested.size() == 1).orElse(null);
     evaluation =
         training == null
             ? null
@@ -61,9 +63,24 @@ public final class Tree {
       names.stream()
           .filter(name -> !name.equals(training) && !name.equals(evaluation))
           .forEach(unused::add);
-    } else if (besideTest && named(names, "train").isPresent()) {
+      if (!unused.isEmpty()) {
+        warnings.add("These folders beside train/ were not used: " + String.join(", ", unused));
+      }
+    } else if (besideTest && train(names).isPresent()) {
       throw new BadInputException(
           source + " holds train/ and test/ or their like, but train/ has no class folders");
+    } else if (names.size() == 1 && !nested.isEmpty()) {
+      if (train(names(folders, depth + 1)).isPresent()) {
+        throw new BadInputException(
+            source
+                + " holds only "
+                + names.first()
+                + "/, which is a data set and no class; name that folder");
+      }
+      warnings.add(
+          "The only class is '"
+              + names.first()
+              + "'. If the folders in it are the classes, name that folder");
     }
   }
 
@@ -72,7 +89,7 @@ public final class Tree {
       String source, List<String> folders, Function<String, List<String>> within) {
     List<List<String>> paths = new ArrayList<>();
     // Looking into every class is needed only to tell a data set from the class "train".
-    boolean maySplit = folders.stream().anyMatch("train"::equalsIgnoreCase);
+    boolean maySplit = folders.size() == 1 || train(new TreeSet<>(folders)).isPresent();
     for (String folder : folders) {
       paths.add(List.of(folder));
       if (maySplit) {
@@ -109,9 +126,11 @@ public final class Tree {
   }
 
   public List<String> warnings() {
-    return unused.isEmpty()
-        ? List.of()
-        : List.of("These folders beside train/ were not used: " + String.join(", ", unused));
+    return List.copyOf(warnings);
+  }
+
+  private static Optional<String> train(SortedSet<String> names) {
+    return named(names, "train").or(() -> named(names, "training"));
   }
 
   private static Optional<String> named(SortedSet<String> names, String name) {

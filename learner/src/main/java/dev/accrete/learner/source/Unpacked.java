@@ -54,6 +54,9 @@ final class Unpacked implements AutoCloseable {
                               copy.file(),
                               archive + "/" + String.join("/", copy.path()))));
     }
+    copies.stream()
+        .filter(copy -> tree.place(copy.path()).isEmpty())
+        .forEach(copy -> source.passOver(archive + "/" + String.join("/", copy.path())));
   }
 
   private Copy copy(Path archive, Archive.Entry entry, int number) {

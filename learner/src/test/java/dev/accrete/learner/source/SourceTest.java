@@ -82,6 +82,28 @@ class SourceTest {
   }
 
   @Test
+  void aFolderOfOtherThingsIsNotLearnedAsOneClass() throws IOException {
+    Swatches.write(temp.resolve("unzipped/photos/Training"), List.of("a", "b"), 1, 1);
+    Swatches.write(temp.resolve("unzipped/photos/Testing"), List.of("a"), 1, 2);
+    assertRefused(temp.resolve("unzipped"), "photos/, which is a data set");
+    assertThat(files(temp.resolve("unzipped/photos")))
+        .extracting(LabelledFile::label)
+        .containsExactly("a", "b");
+
+    Swatches.write(temp.resolve("wrapped/photos"), List.of("a", "b"), 1, 1);
+    try (Source source = Source.open(temp.resolve("wrapped"))) {
+      assertThat(source.warnings()).singleElement().asString().contains("only class is 'photos'");
+    }
+
+    Files.createFile(
+        Swatches.write(temp.resolve("listed"), List.of("images"), 1, 1).resolve("labels.csv"));
+    assertRefused(temp.resolve("listed"), "labels.csv lies beside");
+    assertRefused(
+        Files.write(temp.resolve("a.zip"), zip(List.of("images/1.png", "labels.csv"), UTF_8)),
+        "labels.csv lies beside");
+  }
+
+  @Test
   void aFileThatChangesAfterItWasPinnedIsNamed() throws IOException {
     ImageSet images = ImageSet.pin(files(Swatches.write(temp, List.of("a"), 1, 1)));
     Files.write(temp.resolve("a/000.png"), Swatches.png("a", 2));
@@ -215,10 +237,18 @@ class SourceTest {
     assertRefused(
         list("path,label\nin/1.png,\u043a\u043e\u0442".getBytes(Charset.forName("windows-1251"))),
         "line 2, is not in UTF-8");
+    assertRefused(
+        Files.write(
+            temp.resolve("a.zip"),
+            zip(List.of("\u041b\u0435\u0441/1.png"), Charset.forName("IBM866"))),
+        "code page");
   }
 
   @Test
   void aListsSplitIsKept() throws IOException {
+    assertRefused(
+        list("path,label,set\nin/1.png,a,train\nin/2.png,b,Test".getBytes(UTF_8)),
+        "line 3 has 'Test' in a column that is not used");
     try (Source source =
         Source.open(list("path,label,split\nin/1.png,a,train\nin/2.png,b,Test".getBytes(UTF_8)))) {
       assertThat(source.training().classes()).containsExactly("a");

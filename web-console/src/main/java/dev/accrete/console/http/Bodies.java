@@ -9,6 +9,7 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
@@ -19,6 +20,8 @@ public final class Bodies {
   public static final String TAR = "application/x-tar";
 
   private static final int PIECE_BYTES = 256 << 10;
+
+  private static final Duration SILENCE = Duration.ofMinutes(2);
 
   private Bodies() {}
 
@@ -67,6 +70,6 @@ public final class Bodies {
   }
 
   private static InputStream stream(HttpRequest<?> request) {
-    return ((ServerHttpRequest<?>) request).byteBody().toInputStream();
+    return new WatchedStream(((ServerHttpRequest<?>) request).byteBody().toInputStream(), SILENCE);
   }
 }
