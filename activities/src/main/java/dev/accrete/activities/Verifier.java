@@ -1,6 +1,5 @@
 package dev.accrete.activities;
 
-import dev.accrete.activities.Dependencies.Key;
 import dev.accrete.registry.ChainCheck;
 import dev.accrete.registry.Registry;
 import dev.accrete.registry.Version;
@@ -42,9 +41,10 @@ public final class Verifier {
     registry.seals().seal(model);
     ChainCheck.Result chain = registry.chainCheck().run(model, earlier);
     Set<String> problems = new LinkedHashSet<>(chain.problems());
-    Set<Key> objects = new Dependencies(storage).ofModel(registry, model, problems).keySet();
-    Map<Key, String> damaged = new LinkedHashMap<>();
-    for (Key key : objects) {
+    Set<Dependencies.Key> objects =
+        new Dependencies(storage).ofModel(registry, model, problems).keySet();
+    Map<Dependencies.Key, String> damaged = new LinkedHashMap<>();
+    for (Dependencies.Key key : objects) {
       try {
         storage.check(key.folder(), key.digest());
       } catch (DamagedArtifactException e) {
