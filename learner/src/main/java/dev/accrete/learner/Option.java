@@ -27,7 +27,7 @@ enum Option {
   PRECISION(
       TRAINING,
       "fast",
-      oneOf("fast", "fp32"),
+      oneOf("fast", "fp32", "bf16"),
       "Arithmetic of the transformer; fast follows the hardware"),
   SEED(TRAINING, "0", whole(0, Long.MAX_VALUE), "Seed of every random draw"),
   EPOCHS(TRAINING, "10", whole(0, 1000), "Passes over a task's images; 0 trains nothing"),
@@ -55,7 +55,7 @@ enum Option {
   SERVE_PRECISION(
       ANSWERS,
       "same",
-      oneOf("same", "fast", "fp32"),
+      oneOf("same", "fast", "fp32", "bf16"),
       "Arithmetic of answers, if not that of learning"),
   RIDGE(ANSWERS, "100", number(1e-6, 1e9), "The allocator's regulariser, gamma"),
   BALANCE(

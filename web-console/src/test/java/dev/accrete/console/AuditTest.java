@@ -111,6 +111,17 @@ class AuditTest {
   }
 
   @Test
+  void aPredictionInBf16ReplaysOnAnyProcessor() {
+    api.learn(
+        "narrow", Api.SMALL + "&recipe.precision=bf16", Tar.train("a", "b").backbone(api.backbone));
+    String prediction = predicted("narrow", "live", "a");
+
+    assertThat(api.get(prediction).ok().at("/adapters/0/precision").asText()).isEqualTo("bf16");
+    assertThat(replay(prediction, Swatches.png("a", 999)).ok().toString())
+        .contains("\"precision\":\"bf16\"", "\"matches\":true");
+  }
+
+  @Test
   void verifyReadsTheBucketItselfAndNamesEachBadObject() {
     String rollout = api.learnFirst("rot", Tar.judged("rot1", "rot2")).get("id").asText();
     Manifest manifest = manifest("rot", 1);

@@ -38,7 +38,13 @@ public final class Projection implements AutoCloseable {
     columns = stored.size(0);
     script =
         Torch.call(
-            scratch -> new Script(memory, Projection.class, "projection.torchscript", Map.of()));
+            scratch ->
+                new Script(
+                    memory,
+                    Projection.class,
+                    "projection.torchscript",
+                    Map.of(),
+                    /* emulated= */ false));
     weight =
         Torch.call(
             scratch -> script.infer("pack", memory, new NDList(Torch.upload(scratch, stored))));

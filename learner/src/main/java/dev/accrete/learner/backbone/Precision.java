@@ -32,16 +32,16 @@ public enum Precision {
     return setting.equals("same") ? of(recipe) : named(setting);
   }
 
-  /** Whether this machine has the instructions for it. */
-  public boolean isAvailable() {
-    return this == FP32 || this == Fastest.HERE;
+  /** Whether this machine lacks the instructions for it, and so only rounds as they would. */
+  boolean isEmulated() {
+    return this != FP32 && this != Fastest.HERE;
   }
 
   private static Precision named(String setting) {
-    return setting.equals("fast") ? Fastest.HERE : FP32;
+    return setting.equals("fast") ? Fastest.HERE : valueOf(setting.toUpperCase(Locale.ROOT));
   }
 
-  /** Without bfloat16 instructions, a CPU is several times slower in that type than in float32. */
+  /** Without bfloat16 instructions, a CPU gains nothing from that type. */
   static Precision fastest(Stream<String> cpuInfo) {
     return cpuInfo.anyMatch(line -> line.matches("flags\\b.*\\b(avx512_bf16|amx_bf16)\\b.*"))
         ? BF16

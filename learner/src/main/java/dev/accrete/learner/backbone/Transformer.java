@@ -57,7 +57,13 @@ public final class Transformer implements AutoCloseable {
             precision.scalarType);
     script =
         Torch.call(
-            scratch -> new Script(memory, Transformer.class, "transformer.torchscript", constants));
+            scratch ->
+                new Script(
+                    memory,
+                    Transformer.class,
+                    "transformer.torchscript",
+                    constants,
+                    precision.isEmulated()));
     weights = new Weights(checkpoint, script, memory);
   }
 

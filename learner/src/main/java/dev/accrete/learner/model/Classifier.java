@@ -42,7 +42,7 @@ public final class Classifier implements AutoCloseable {
     this(backbones, artifacts, manifest, Precision.serving(Recipe.stored(manifest.recipe())));
   }
 
-  /** In another precision than its recipe's. It must be {@link Precision#isAvailable available}. */
+  /** In another precision than its recipe's. */
   public Classifier(
       Backbones backbones, Artifacts artifacts, Manifest manifest, Precision precision) {
     Manifest.Allocator solved = manifest.allocator();

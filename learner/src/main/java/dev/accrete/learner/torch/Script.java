@@ -37,14 +37,26 @@ public final class Script {
 
   private final PtSymbolBlock module;
 
-  /** Compiles a resource beside {@code home}, with each {@code $NAME} replaced by its constant. */
-  public Script(NDManager owner, Class<?> home, String resource, Map<String, Object> constants) {
+  /**
+   * Compiles a resource beside {@code home}, with each {@code $NAME} replaced by its constant.
+   *
+   * @param emulated whether the device lacks instructions for the type of the weights
+   */
+  public Script(
+      NDManager owner,
+      Class<?> home,
+      String resource,
+      Map<String, Object> constants,
+      boolean emulated) {
     boolean oneDnn =
         !owner.getDevice().isGpu() && System.getProperty("os.arch").matches("amd64|x86_64");
     try {
       String source =
           HEAD
-              + text(Script.class, oneDnn ? "dense-onednn.torchscript" : "dense-plain.torchscript")
+              + text(Script.class, "dense.torchscript")
+                  .replace("$EMULATED", emulated ? "True" : "False")
+              + text(
+                  Script.class, oneDnn ? "product-onednn.torchscript" : "product-plain.torchscript")
               + CONSTANT
                   .matcher(text(home, resource))
                   .replaceAll(

@@ -2,7 +2,6 @@ package dev.accrete.learner.backbone;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
-import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import dev.accrete.learner.Learner;
 import dev.accrete.learner.Prediction;
@@ -13,7 +12,6 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
-import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -33,22 +31,20 @@ class PrecisionTest {
         .isEqualTo(expected);
   }
 
-  @Test
-  void aModelLearnedInOnePrecisionAnswersInAnotherAndSaysWhich() {
-    Precision fast = Precision.of(Recipe.of(Map.of()));
-    assumeTrue(fast != Precision.FP32, "this machine has no faster precision than fp32");
-    Prediction exact = answer("same");
-    Prediction quick = answer("fast");
+  @ParameterizedTest
+  @CsvSource({"fp32, bf16", "bf16, fp32", "bf16, bf16"})
+  void bf16RunsOnAnyProcessorAndStaysCloseToFp32(String learned, String served) {
+    Prediction exact = answer("fp32", "same");
+    Prediction rounded = answer(learned, served);
 
-    assertThat(List.of(exact.precision(), quick.precision()))
-        .containsExactly("fp32", fast.toString());
-    assertThat(quick.label()).isEqualTo(exact.label());
-    assertThat(quick.scores().get(0).score())
+    assertThat(List.of(exact.precision(), rounded.precision())).containsExactly("fp32", served);
+    assertThat(rounded.label()).isEqualTo(exact.label());
+    assertThat(rounded.scores().get(0).score())
         .isNotEqualTo(exact.scores().get(0).score())
         .isCloseTo(exact.scores().get(0).score(), within(0.02));
   }
 
-  private Prediction answer(String served) {
+  private Prediction answer(String learned, String served) {
     Recipe recipe =
         Recipe.of(
             Map.of(
@@ -59,13 +55,13 @@ class PrecisionTest {
                 "projection-width",
                 "128",
                 "precision",
-                "fp32",
+                learned,
                 "serve-precision",
                 served));
     Path source = Swatches.write(temp.resolve("images"), List.of("a", "b", "c"), 4, 1);
     try (Learner learner =
         Learner.create(
-            temp.resolve(served),
+            temp.resolve(learned + served),
             TinyBackbone.write(temp.resolve("backbone"), 1).toString(),
             recipe)) {
       learner.learn(source);

@@ -42,12 +42,6 @@ public record Replay(
     Predictions.Answer answer = recorded.answer();
     backend.registry().removals().requireReplayable(recorded.model(), recorded.version());
     Precision precision = Precision.valueOf(answer.precision().toUpperCase(Locale.ROOT));
-    if (!precision.isAvailable()) {
-      throw new ConflictException(
-          "The prediction was made in "
-              + precision
-              + ", which this server's hardware does not have");
-    }
     byte[] input = image.length == 0 ? keptInput(backend, recorded) : image;
     if (!Digests.of(input).equals(answer.input())) {
       throw new BadInputException(
