@@ -11,6 +11,7 @@ import java.nio.file.Path;
 import java.time.Instant;
 import java.util.List;
 import java.util.UUID;
+import java.util.concurrent.CompletableFuture;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -27,8 +28,15 @@ class GarbageCollectorTest {
       List<String> before = rig.keys(Storage.KEPT);
       GarbageCollector amidABackup =
           new GarbageCollector(rig.platform, null, new Removals.Rule(0, Instant.now()));
+      // On the backup's own thread it would share the connection that has the hold.
       assertThatThrownBy(
-              () -> rig.registry.artifactWrites().holdingObjects(() -> amidABackup.collect(admin)))
+              () ->
+                  rig.registry
+                      .artifactWrites()
+                      .holdingObjects(
+                          () ->
+                              CompletableFuture.supplyAsync(() -> amidABackup.collect(admin))
+                                  .join()))
           .hasMessageContaining("try again after it");
       Gate gate = new Gate("register");
       rig.hook = gate;

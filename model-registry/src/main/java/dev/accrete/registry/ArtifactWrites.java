@@ -76,13 +76,19 @@ public final class ArtifactWrites {
 
   /** Runs a deletion, unless objects are held. Gives whether it ran. */
   public boolean unlessHeld(Runnable deletion) {
-    return database.inTransaction(
+    // No transaction, which the deletion's own would join: a removal must be on record for good
+    // before its objects go.
+    return database.call(
         h -> {
-          boolean free = mayDelete(h);
-          if (free) {
-            deletion.run();
+          if (!h.select("SELECT pg_try_advisory_lock_shared(?)", HOLD).mapTo(boolean.class).one()) {
+            return false;
           }
-          return free;
+          try {
+            deletion.run();
+            return true;
+          } finally {
+            h.execute("SELECT pg_advisory_unlock_shared(?)", HOLD);
+          }
         });
   }
 

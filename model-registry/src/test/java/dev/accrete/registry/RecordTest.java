@@ -15,6 +15,7 @@ import java.util.Arrays;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.UUID;
+import java.util.concurrent.CompletableFuture;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jdbi.v3.core.JdbiException;
@@ -49,6 +50,23 @@ class RecordTest {
   @AfterAll
   static void close() {
     fixture.close();
+  }
+
+  @Test
+  void whatADeletionHasRecordedStaysIfItIsCutShort() {
+    ArtifactWrites writes = fixture.registry.artifactWrites();
+    assertThatThrownBy(
+            () ->
+                writes.unlessHeld(
+                    () -> {
+                      writes.announce("recorded");
+                      throw new IllegalStateException("the store went away");
+                    }))
+        .hasMessage("the store went away");
+
+    assertThat(writes.before(writes.horizon().plusSeconds(3600))).contains("recorded");
+    assertThat(CompletableFuture.supplyAsync(() -> writes.holdingObjects(() -> "held")).join())
+        .isEqualTo("held");
   }
 
   private static Predictions.Answer answer(int... tasks) {
