@@ -50,6 +50,10 @@ final class StepRunner {
 
   /** Gives the step's result: the recorded one if it has already succeeded, else the body's. */
   String run(String rollout, String step, Function<RunningStep, String> body) {
+    if (stopping.get()) {
+      // A poll that was open when the worker began to stop can still bring it a step.
+      throw ApplicationFailure.newFailure("The worker is stopping", FailureTypes.OUTAGE);
+    }
     ActivityExecutionContext context = Activity.getExecutionContext();
     UUID id = UUID.fromString(rollout);
     StepLog log = registry.steps();
