@@ -13,7 +13,8 @@ from passes import has_bf16
 from stack import SIZE, Stack
 from timing import Work, probe, race, seconds, show, show_ratio
 
-MODEL = "many"
+MODEL = "whole"
+BRIEF = "brief"
 
 
 def peer_labels(model: reference.Model, files: list[Path], skip: bool) -> list[int]:
@@ -28,11 +29,11 @@ def peer_labels(model: reference.Model, files: list[Path], skip: bool) -> list[i
     return labels
 
 
-def describe(tasks: int, answers: list[Any]) -> None:
+def describe(name: str, answers: list[Any]) -> None:
     early = sum(all(part["part"] != "mixed" for part in answer["adapters"]) for answer in answers)
     passes = sum(part["part"] != "skipped" for answer in answers for part in answer["adapters"])
     print(
-        f"  at {tasks} tasks {early / len(answers):.1%} left early; "
+        f"  {name}: {early / len(answers):.1%} left early; "
         f"{passes / len(answers):.2f} passes an image"
     )
 
@@ -42,15 +43,20 @@ def answers(stack: Stack, twenty: list[Path], fifty: list[Path], rounds: int) ->
     print(f"accrete predict on {len(twenty)} images")
     served = stack.run("predict", f"{MODEL}@20", *twenty)
     print(f"  the server's peak with 20 tasks: {stack.megabytes('server'):.0f} MB resident")
-    describe(20, served)
-    describe(50, stack.run("predict", f"{MODEL}@50", *fifty))
-    print(f"  the server's peak with 50 tasks as well: {stack.megabytes('server'):.0f} MB resident")
+    describe("20 tasks", served)
+    describe("20 brief tasks", stack.run("predict", f"{BRIEF}@20", *twenty))
+    describe("50 brief tasks", stack.run("predict", f"{BRIEF}@50", *fifty))
+    print(f"  the server's peak with all three: {stack.megabytes('server'):.0f} MB resident")
 
     digest = stack.connect().call("GET", f"/models/{MODEL}/versions/20")["manifest"]
     classes = stack.manifest(digest)["classes"]
     work: dict[str, tuple[Work, int]] = {
-        "Accrete, 20 tasks": (partial(stack.run, "predict", f"{MODEL}@20", *twenty), len(twenty)),
-        "Accrete, 50 tasks": (partial(stack.run, "predict", f"{MODEL}@50", *fifty), len(fifty)),
+        name: (partial(stack.run, "predict", version, *files), len(files))
+        for name, version, files in (
+            ("20 tasks", f"{MODEL}@20", twenty),
+            ("20 brief tasks", f"{BRIEF}@20", twenty),
+            ("50 brief tasks", f"{BRIEF}@50", fifty),
+        )
     }
     for precision in ("fp32", "bf16") if has_bf16() else ("fp32",):
         model = stack.peer(digest, precision == "bf16")
@@ -71,11 +77,11 @@ def answers(stack: Stack, twenty: list[Path], fifty: list[Path], rounds: int) ->
     each = {name: [time / work[name][1] for time in own] for name, own in times.items()}
     for name, own in each.items():
         show(name, [1 / time for time in own], "images/s")
-    for name in list(each)[2:]:
-        show_ratio(f"against {name}", each[name], each["Accrete, 20 tasks"])
-    show_ratio(
-        "time at 50 tasks over time at 20", each["Accrete, 50 tasks"], each["Accrete, 20 tasks"]
-    )
+    for name in list(each)[3:]:
+        show_ratio(f"20 tasks against {name}", each[name], each["20 tasks"])
+    plain = "PyTorch fp32, a pass a task"
+    show_ratio(f"20 brief tasks against {plain}", each[plain], each["20 brief tasks"])
+    show_ratio("time at 50 brief tasks over 20", each["50 brief tasks"], each["20 brief tasks"])
 
 
 def latency(stack: Stack, files: list[Path], rounds: int) -> None:
@@ -145,7 +151,8 @@ def measure(stack: Stack, dataset: Path, classes: list[str], rounds: int) -> Non
         ]
 
     try:
-        stack.grow(MODEL, dataset / "train", classes[:100])
+        stack.grow(MODEL, dataset / "train", classes[:40], brief=False)
+        stack.grow(BRIEF, dataset / "train", classes[:100])
         starts = []
         for _ in range(rounds):
             stack.run("down")

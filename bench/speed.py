@@ -26,7 +26,7 @@ def main() -> None:
     parser.add_argument("--only", choices=PARTS, action="append", help="may be repeated")
     parser.add_argument("--rounds", type=int, choices=range(1, 10), default=3)
     parser.add_argument(
-        "--home", type=Path, default=ROOT / "target/bench-home", help="keeps the 50-task model"
+        "--home", type=Path, default=ROOT / "target/bench-home", help="keeps the learned models"
     )
     given = parser.parse_args()
     dataset, parts = given.dataset.resolve(), given.only or PARTS

@@ -47,8 +47,9 @@ class Stack:
         (started,) = self.run("up")
         return Api(http.client.HTTPConnection(urlsplit(started["url"]).netloc), started["token"])
 
-    def grow(self, model: str, source: Path, classes: list[str]) -> None:
-        """Learns the tasks that are missing: two classes of ten images each, for one epoch."""
+    def grow(self, model: str, source: Path, classes: list[str], brief: bool = True) -> None:
+        """Learns the missing tasks, of two classes. A brief one is an epoch on ten images each."""
+        images, epochs = (10, ["--epochs", "1"]) if brief else (None, [])
         api, few = self.connect(), self.home / "few"
         known = any(entry["name"] == model for entry in api.call("GET", "/models")["items"])
         learned = len(self.run("versions", model)[0]) if known else 0
@@ -56,9 +57,9 @@ class Stack:
             shutil.rmtree(few, ignore_errors=True)
             for label in classes[at : at + 2]:
                 (few / label).mkdir(parents=True)
-                for file in sorted((source / label).iterdir())[:10]:
+                for file in sorted((source / label).iterdir())[:images]:
                     shutil.copyfile(file, few / label / file.name)
-            self.run("learn", model, few, "--image-size", SIZE, "--epochs", 1)
+            self.run("learn", model, few, "--image-size", SIZE, *epochs)
 
     def setting(self, name: str) -> str:
         """One of the addresses and secrets that the running stack gives its processes."""
