@@ -20,7 +20,13 @@ record User(Path home, Map<String, String> variables) implements AutoCloseable {
   static final List<String> PARTS =
       List.of("supervisor", "postgres", "temporal", "server", "worker");
 
-  private static final String QUICK_START = "-XX:TieredStopAtLevel=1";
+  // These tests start hundreds of JVMs. PackageIT's have the options that users get.
+  private static final List<String> QUICK_START =
+      List.of(
+          "-XX:TieredStopAtLevel=1",
+          "-XX:+UseSerialGC",
+          "-XX:+UnlockDiagnosticVMOptions",
+          "-XX:-BytecodeVerificationRemote");
 
   User(Path home) {
     this(home, Map.of());
@@ -39,7 +45,8 @@ record User(Path home, Map<String, String> variables) implements AutoCloseable {
       command.addAll(List.of("env", "--default-signal=INT")); // a background job ignores Ctrl-C
     }
     command.add(Path.of(System.getProperty("java.home"), "bin", "java").toString());
-    command.addAll(List.of(QUICK_START, "-XX:+UseSerialGC", "--enable-native-access=ALL-UNNAMED"));
+    command.addAll(QUICK_START);
+    command.add("--enable-native-access=ALL-UNNAMED");
     command.addAll(List.of("-cp", System.getProperty("java.class.path"), Main.class.getName()));
     Stream.of(words)
         .flatMap(word -> word instanceof List<?> list ? list.stream() : Stream.of(word))
@@ -51,7 +58,7 @@ record User(Path home, Map<String, String> variables) implements AutoCloseable {
     List<String> harmless = List.of("ACCRETE_CACHE", "ACCRETE_TEMPORAL_BINARY");
     environment.keySet().removeIf(name -> name.startsWith("ACCRETE_") && !harmless.contains(name));
     environment.put("ACCRETE_HOME", home.toString());
-    environment.put("ACCRETE_JAVA_OPTS", QUICK_START);
+    environment.put("ACCRETE_JAVA_OPTS", String.join(" ", QUICK_START));
     environment.putAll(variables);
     return new Run(program);
   }
