@@ -12,6 +12,14 @@ import java.util.stream.Collectors;
 
 /** Describes further JVMs of this same build, which inherit this one's environment. */
 final class JavaProcesses {
+  // By default the optimising compiler takes a third of a start's processor time, for code that
+  // loads classes and then goes quiet. Loops over pixels and matrices soon pass these counts too.
+  private static final List<String> OPTIMISE_LATER =
+      List.of(
+          "-XX:Tier4InvocationThreshold=500000",
+          "-XX:Tier4MinInvocationThreshold=60000",
+          "-XX:Tier4CompileThreshold=1500000",
+          "-XX:Tier4BackEdgeThreshold=2000000");
 
   private JavaProcesses() {}
 
@@ -22,6 +30,7 @@ final class JavaProcesses {
     command.add("-Dsun.misc.unsafe.memory.access=allow");
     command.add("-XX:+ExitOnOutOfMemoryError");
     command.add("-Dfile.encoding=UTF-8");
+    command.addAll(OPTIMISE_LATER);
     command.addAll(options);
     command.addAll(List.of("-cp", classPath(), mainClass));
     command.addAll(List.of(arguments));
