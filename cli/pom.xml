@@ -86,7 +86,8 @@
       <plugin>
         <artifactId>maven-surefire-plugin</artifactId>
         <configuration>
-          <forkCount>${forks}</forkCount>
+          <!-- Each of these runs whole stacks, so two already fill two cores. -->
+          <forkCount>2</forkCount>
           <argLine>${quick.start}</argLine>
           <!-- As ./accrete does: the tests have files whose names are not ASCII. -->
           <environmentVariables>

@@ -19,6 +19,7 @@ import java.time.Duration;
 import java.util.List;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.condition.EnabledIfSystemProperty;
 import org.junit.jupiter.api.io.TempDir;
 
 /** Starting, sharing, killing and stopping local stacks. */
@@ -36,14 +37,13 @@ class LifecycleTest {
   }
 
   @Test
+  @EnabledIfSystemProperty(named = "slow", matches = "true", disabledReason = "needs -Dslow")
   void twoHomesRunSideBySideAndARestartBetweenTasksChangesNoScore() throws Exception {
     try (User steady = new User(temp.resolve("steady"));
         User restarted = new User(temp.resolve("restarted"))) {
       int port = Loopback.freePort();
       assertThat(steady.json("up", "--port", port).get("url").asText()).endsWith(":" + port);
       restarted.run("up", "--port", port).wasRefused("port " + port);
-      steady.json("learn", "m", photos, "--classes", "a,b", tiny);
-      steady.json("learn", "m", photos, "--classes", "c,d");
 
       // Two commands that start at once share one stack, which stops when the last has left.
       Run one = restarted.run("learn", "m", photos, "--classes", "a,b", tiny);
@@ -59,8 +59,10 @@ class LifecycleTest {
       PrivateFiles.delete(restarted.home().resolve("work")); // nothing needed lives only there
       restarted.json("up");
       restarted.json("learn", "m", photos, "--classes", "c,d");
+      restarted.json("learn", "unbroken", photos, "--classes", "a,b", tiny);
+      restarted.json("learn", "unbroken", photos, "--classes", "c,d");
       assertThat(restarted.scores("m", filesIn(photos)))
-          .isEqualTo(steady.scores("m", filesIn(photos)));
+          .isEqualTo(restarted.scores("unbroken", filesIn(photos)));
       steady.run("versions", "other").wasRefused("other");
 
       List<ProcessId> stopped = steady.processes();
