@@ -44,6 +44,8 @@ class LifecycleTest {
       int port = Loopback.freePort();
       assertThat(steady.json("up", "--port", port).get("url").asText()).endsWith(":" + port);
       restarted.run("up", "--port", port).wasRefused("port " + port);
+      steady.json("learn", "m", photos, "--classes", "a,b", tiny);
+      steady.json("learn", "m", photos, "--classes", "c,d");
 
       // Two commands that start at once share one stack, which stops when the last has left.
       Run one = restarted.run("learn", "m", photos, "--classes", "a,b", tiny);
@@ -59,10 +61,8 @@ class LifecycleTest {
       PrivateFiles.delete(restarted.home().resolve("work")); // nothing needed lives only there
       restarted.json("up");
       restarted.json("learn", "m", photos, "--classes", "c,d");
-      restarted.json("learn", "unbroken", photos, "--classes", "a,b", tiny);
-      restarted.json("learn", "unbroken", photos, "--classes", "c,d");
       assertThat(restarted.scores("m", filesIn(photos)))
-          .isEqualTo(restarted.scores("unbroken", filesIn(photos)));
+          .isEqualTo(steady.scores("m", filesIn(photos)));
       steady.run("versions", "other").wasRefused("other");
 
       List<ProcessId> stopped = steady.processes();
