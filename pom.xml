@@ -23,6 +23,7 @@
     <module>db</module>
     <module>model-registry</module>
     <module>workflows</module>
+    <module>platform</module>
     <module>activities</module>
     <module>web-console</module>
     <module>cli</module>

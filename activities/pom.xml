@@ -9,22 +9,12 @@
     <version>0.1.0</version>
   </parent>
   <artifactId>activities</artifactId>
-  <description>The activities and the workers: where the learner meets the registry.</description>
+  <description>The workflows' activities, and the workers that run them.</description>
 
   <dependencies>
     <dependency>
       <groupId>dev.accrete</groupId>
-      <artifactId>learner</artifactId>
-      <version>${project.version}</version>
-    </dependency>
-    <dependency>
-      <groupId>dev.accrete</groupId>
-      <artifactId>model-registry</artifactId>
-      <version>${project.version}</version>
-    </dependency>
-    <dependency>
-      <groupId>dev.accrete</groupId>
-      <artifactId>workflows</artifactId>
+      <artifactId>platform</artifactId>
       <version>${project.version}</version>
     </dependency>
     <dependency>
@@ -39,11 +29,6 @@
       <version>${project.version}</version>
       <type>test-jar</type>
       <scope>test</scope>
-    </dependency>
-    <dependency>
-      <groupId>io.openlineage</groupId>
-      <artifactId>openlineage-java</artifactId>
-      <version>1.55.0</version>
     </dependency>
     <dependency>
       <groupId>org.slf4j</groupId>
@@ -62,11 +47,6 @@
       <artifactId>awaitility</artifactId>
       <version>4.3.0</version>
       <scope>test</scope>
-    </dependency>
-    <dependency>
-      <groupId>com.squareup.okhttp3</groupId>
-      <artifactId>okhttp-tls</artifactId>
-      <version>5.5.1</version>
     </dependency>
   </dependencies>
 

@@ -14,7 +14,7 @@
   <dependencies>
     <dependency>
       <groupId>dev.accrete</groupId>
-      <artifactId>activities</artifactId>
+      <artifactId>platform</artifactId>
       <version>${project.version}</version>
     </dependency>
     <dependency>
@@ -70,6 +70,13 @@
       <groupId>gg.jte</groupId>
       <artifactId>jte-runtime</artifactId>
       <version>3.2.5</version>
+    </dependency>
+    <!-- The tests run workers beside the server. -->
+    <dependency>
+      <groupId>dev.accrete</groupId>
+      <artifactId>activities</artifactId>
+      <version>${project.version}</version>
+      <scope>test</scope>
     </dependency>
     <dependency>
       <groupId>com.microsoft.playwright</groupId>

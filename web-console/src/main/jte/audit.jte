@@ -1,16 +1,16 @@
-@import dev.accrete.activities.Verifier
+@import dev.accrete.platform.maintenance.ModelVerifier
 @import dev.accrete.console.pages.Form
 @import dev.accrete.console.pages.Links
-@import dev.accrete.console.pages.Show
-@import dev.accrete.console.pages.Visit
-@import dev.accrete.registry.AuditLog
-@import dev.accrete.registry.Page
-@param Visit visit
+@import dev.accrete.console.pages.Formats
+@import dev.accrete.console.pages.PageContext
+@import dev.accrete.registry.audit.AuditLog
+@import dev.accrete.registry.model.Page
+@param PageContext visit
 @param String model
 @param Form query
 @param AuditLog.Event head = null
 @param Page<AuditLog.Event> page
-@param Verifier.Report report = null
+@param ModelVerifier.Report report = null
 !{var here = Links.model(model) + "/audit"; boolean seals = !query.value("seals").isEmpty();}
 @template.part.layout(visit = visit, title = "Audit", model = model, body = @`
   <div class="heading">
@@ -25,10 +25,10 @@
     @if(report == null)
       <p>Each event holds the hash of the one before. Verify checks every link, every sealed prediction and every artifact.</p>
     @elseif(report.ok())
-      <p class="notice good" role="status"><b>All is well.</b> ${Show.count(report.events(), "event")}, ${Show.count(report.predictions(), "prediction")} and ${Show.count(report.artifacts(), "object")} are as they were recorded.</p>
+      <p class="notice good" role="status"><b>All is well.</b> ${Formats.count(report.events(), "event")}, ${Formats.count(report.predictions(), "prediction")} and ${Formats.count(report.artifacts(), "object")} are as they were recorded.</p>
     @else
       <div class="notice bad" role="alert">
-        <b>${Show.count(report.problems().size(), "problem")}</b>
+        <b>${Formats.count(report.problems().size(), "problem")}</b>
         <ul>@for(var problem : report.problems())<li>${problem}</li>@endfor</ul>
       </div>
     @endif
@@ -49,11 +49,11 @@
         !{var rollout = event.parsedDetails().path("rollout");}
         <tr>
           <td class="number muted" title="${event.hash()}">${event.number()}</td>
-          <td class="muted nowrap">${Show.time(event.at())}</td>
+          <td class="muted nowrap">${Formats.time(event.at())}</td>
           <td class="nowrap"><bdi>${event.actor()}</bdi></td>
           <td class="prose">
             <b>@if(rollout.isTextual())<a href="/rollouts/${rollout.asText()}">@endif${event.action().replaceAll("[._]", " ")}@if(rollout.isTextual())</a>@endif</b>
-            <bdi class="muted">${Show.details(event)}</bdi>
+            <bdi class="muted">${Formats.details(event)}</bdi>
           </td>
           <td class="prose"><bdi class="typed">${event.reason()}</bdi></td>
         </tr>

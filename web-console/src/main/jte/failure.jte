@@ -1,5 +1,5 @@
-@import dev.accrete.console.pages.Visit
-@param Visit visit
+@import dev.accrete.console.pages.PageContext
+@param PageContext visit
 @param int status
 @param String detail
 !{String title = status == 403 ? "That is not allowed" : status == 404 ? "There is nothing here" : status == 503 ? "A server is away" : status >= 500 ? "Something broke" : "That could not be done";}

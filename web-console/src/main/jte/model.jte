@@ -1,10 +1,10 @@
 @import dev.accrete.console.access.Permission
 @import dev.accrete.console.pages.Links
-@import dev.accrete.console.pages.Overview
-@import dev.accrete.console.pages.Show
-@import dev.accrete.console.pages.Visit
-@param Visit visit
-@param Overview model
+@import dev.accrete.console.pages.models.ModelOverview
+@import dev.accrete.console.pages.Formats
+@import dev.accrete.console.pages.PageContext
+@param PageContext visit
+@param ModelOverview model
 !{var home = Links.model(model.name()); var live = model.live();}
 @template.part.layout(visit = visit, title = model.name(), model = model.name(), body = @`
   <div class="heading">
@@ -21,7 +21,7 @@
     @endif
   </div>
   @for(var rollout : model.unfinished().stream().limit(5).toList())
-    <p class="notice">@template.part.badge(rollout.state().word()) <a href="${Links.rollout(rollout.id())}">Rollout ${Show.start(rollout.id())}</a> <bdi>${Show.task(rollout)}</bdi></p>
+    <p class="notice">@template.part.badge(rollout.state().word()) <a href="${Links.rollout(rollout.id())}">Rollout ${Formats.start(rollout.id())}</a> <bdi>${Formats.task(rollout)}</bdi></p>
   @endfor
   @if(model.unfinished().size() > 5)
     <p class="notice"><a href="${home}/rollouts">More rollouts</a> are unfinished.</p>
@@ -34,9 +34,9 @@
   @else
     <dl class="figures">
       <div><dt>Live</dt><dd><a href="${Links.version(model.name(), live.number())}">Version ${live.number()}</a></dd></div>
-      <div><dt>Classes</dt><dd>${Show.decimal(live.classes().size(), 0)}</dd></div>
+      <div><dt>Classes</dt><dd>${Formats.decimal(live.classes().size(), 0)}</dd></div>
       <div><dt>Tasks</dt><dd>${live.tasks().size()}</dd></div>
-      <div><dt>Accuracy</dt><dd>${Show.percent(live.accuracy())}</dd></div>
+      <div><dt>Accuracy</dt><dd>${Formats.percent(live.accuracy())}</dd></div>
     </dl>
   @endif
   @if(!model.graph().rows().isEmpty())

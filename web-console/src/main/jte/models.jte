@@ -1,10 +1,10 @@
 @import dev.accrete.console.access.Permission
 @import dev.accrete.console.pages.Links
-@import dev.accrete.console.pages.ModelPages
-@import dev.accrete.console.pages.Show
-@import dev.accrete.console.pages.Visit
-@import dev.accrete.registry.Page
-@param Visit visit
+@import dev.accrete.console.pages.models.ModelPages
+@import dev.accrete.console.pages.Formats
+@import dev.accrete.console.pages.PageContext
+@import dev.accrete.registry.model.Page
+@param PageContext visit
 @param Page<ModelPages.Summary> page
 @template.part.layout(visit = visit, title = "Models", body = @`
   <div class="heading">
@@ -33,11 +33,11 @@
             <td><a href="${Links.model(model.name())}"><b><bdi>${model.name()}</bdi></b></a></td>
             <td>@if(live == null)<span class="muted">nothing</span>@else<a href="${Links.version(model.name(), live.number())}">v${live.number()}</a>@endif</td>
             <td class="number">${live == null ? 0 : live.classes().size()}</td>
-            <td class="number">${Show.percent(live == null ? null : live.accuracy())}</td>
+            <td class="number">${Formats.percent(live == null ? null : live.accuracy())}</td>
             <td class="nowrap">
               @if(shares.size() > 1)
                 <svg class="spark first" viewBox="0 0 100 100" preserveAspectRatio="none" aria-hidden="true"><path class="line" d="${trend.path(trend.series().get(0))}"/></svg>
-                <span class="muted">from ${Show.percent(shares.get(0))}</span>
+                <span class="muted">from ${Formats.percent(shares.get(0))}</span>
               @endif
             </td>
             <td>

@@ -1,6 +1,6 @@
 @import dev.accrete.console.pages.Links
-@import dev.accrete.console.pages.Visit
-@param Visit visit
+@import dev.accrete.console.pages.PageContext
+@param PageContext visit
 @param String model
 @param boolean first
 !{var here = Links.model(model) + "/new";}

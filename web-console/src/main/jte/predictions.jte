@@ -1,15 +1,15 @@
-@import dev.accrete.console.audit.PredictionList
+@import dev.accrete.console.api.audit.PredictionList
 @import dev.accrete.console.pages.Form
 @import dev.accrete.console.pages.Links
-@import dev.accrete.console.pages.Show
-@import dev.accrete.console.pages.Visit
-@import dev.accrete.console.serving.Outcome
-@import dev.accrete.registry.Page
-@import dev.accrete.registry.Rollout
-@import dev.accrete.registry.Version
+@import dev.accrete.console.pages.Formats
+@import dev.accrete.console.pages.PageContext
+@import dev.accrete.platform.serving.PredictionResult
+@import dev.accrete.registry.model.Page
+@import dev.accrete.registry.model.Rollout
+@import dev.accrete.registry.model.Version
 @import java.util.List
 @import java.util.Map
-@param Visit visit
+@param PageContext visit
 @param String model
 @param Form query
 @param Page<PredictionList.PredictionView> page
@@ -61,13 +61,13 @@
         <tbody>
         @for(var prediction : page.items())
           <tr>
-            <td><a href="${Links.prediction(prediction.id())}"><code>${Show.start(prediction.id())}</code></a></td>
-            <td class="muted nowrap">${Show.time(prediction.at())}</td>
+            <td><a href="${Links.prediction(prediction.id())}"><code>${Formats.start(prediction.id())}</code></a></td>
+            <td class="muted nowrap">${Formats.time(prediction.at())}</td>
             <td><a href="${Links.version(model, prediction.version())}">v${prediction.version()}</a></td>
             <td><bdi>${prediction.label()}</bdi></td>
-            <td class="number">${Show.decimal(prediction.scores().get(0).score(), 3)}</td>
+            <td class="number">${Formats.decimal(prediction.scores().get(0).score(), 3)}</td>
             <td class="${prediction.label().equals(prediction.trueLabel()) ? "up" : "down"}"><bdi>${prediction.trueLabel()}</bdi></td>
-            <td>${Show.brief(prediction.adapters().stream().map(Outcome.Adapter::task).toList())}</td>
+            <td>${Formats.brief(prediction.adapters().stream().map(PredictionResult.Adapter::task).toList())}</td>
             <td><bdi>${prediction.caller()}</bdi></td>
           </tr>
         @endfor

@@ -1,9 +1,9 @@
 @import dev.accrete.console.access.Permission
 @import dev.accrete.console.pages.Links
-@import dev.accrete.console.pages.Proposal
-@import dev.accrete.console.pages.Visit
-@param Visit visit
-@param Proposal proposal
+@import dev.accrete.console.pages.changes.ChangePreview
+@import dev.accrete.console.pages.PageContext
+@param PageContext visit
+@param ChangePreview proposal
 @template.part.layout(visit = visit, title = proposal.title(), model = proposal.model(), body = @`
   <h1>${proposal.title()}</h1>
   <section class="card">

@@ -1,13 +1,13 @@
 @import dev.accrete.console.access.Permission
 @import dev.accrete.console.pages.Chart
 @import dev.accrete.console.pages.Links
-@import dev.accrete.console.pages.Show
-@import dev.accrete.console.pages.Visit
-@import dev.accrete.registry.Rollout
-@import dev.accrete.registry.StepLog
-@import dev.accrete.registry.Verdict
+@import dev.accrete.console.pages.Formats
+@import dev.accrete.console.pages.PageContext
+@import dev.accrete.registry.model.Rollout
+@import dev.accrete.registry.lifecycle.StepLog
+@import dev.accrete.registry.model.Verdict
 @import java.util.List
-@param Visit visit
+@param PageContext visit
 @param Rollout rollout
 @param List<StepLog.Attempt> attempts
 @param List<String> submitters
@@ -21,8 +21,8 @@
   boolean cancels = rollout.endedAt() == null && visit.may(Permission.OPERATE);
   boolean retries = rollout.isRetryable(java.time.Instant.now()) && visit.may(Permission.OPERATE);
 }
-@template.part.layout(visit = visit, title = "Rollout " + Show.start(rollout.id()), model = rollout.model(), body = @`
-  <h1 id="title" data-live="${rollout.done() ? "ended" : waiting || rollout.state() == Rollout.State.SCHEDULED ? "slow" : "fast"}" aria-live="polite">Rollout ${Show.start(rollout.id())} @template.part.badge(rollout.state().word())</h1>
+@template.part.layout(visit = visit, title = "Rollout " + Formats.start(rollout.id()), model = rollout.model(), body = @`
+  <h1 id="title" data-live="${rollout.done() ? "ended" : waiting || rollout.state() == Rollout.State.SCHEDULED ? "slow" : "fast"}" aria-live="polite">Rollout ${Formats.start(rollout.id())} @template.part.badge(rollout.state().word())</h1>
   <div id="notices" data-live>
     @if(rollout.error() != null)
       <p class="notice bad">${rollout.state() == Rollout.State.GATED ? "Its version is kept, and not live: " : ""}<bdi class="typed">${rollout.error().message()}</bdi></p>
@@ -38,7 +38,7 @@
         @if(progress.epoch() != null)
           epoch ${progress.epoch()} of ${progress.epochs()}
         @elseif(progress.done() != null && progress.total() != null)
-          ${Show.decimal(progress.done(), 0)} of ${Show.decimal(progress.total(), 0)} ${progress.unit()}
+          ${Formats.decimal(progress.done(), 0)} of ${Formats.decimal(progress.total(), 0)} ${progress.unit()}
         @endif
         @if(progress.done() != null && progress.total() != null)
           <progress value="${progress.done()}" max="${progress.total()}" aria-label="${progress.step()}"></progress>
@@ -72,17 +72,17 @@
         <dt>Retracts</dt><dd>Task ${rollout.retracts()}</dd>
       @elseif(!rollout.request().classes().isEmpty())
         <dt>Learns</dt><dd>@template.part.chips(rollout.request().classes().keySet())</dd>
-        <dt>From</dt><dd>${Show.count(rollout.request().classes().values().stream().mapToInt(Integer::intValue).sum(), "image")}</dd>
+        <dt>From</dt><dd>${Formats.count(rollout.request().classes().values().stream().mapToInt(Integer::intValue).sum(), "image")}</dd>
       @endif
       @if(rollout.request().source() != null)
         <dt>Source</dt><dd><bdi>${rollout.request().source().training()}</bdi></dd>
       @endif
-      <dt>Submitted</dt><dd>by <bdi>${rollout.author().actor()}</bdi> at ${Show.time(rollout.submittedAt())}@if(rollout.terms().schedule() != null), through a <a href="/schedules">schedule</a>@endif</dd>
+      <dt>Submitted</dt><dd>by <bdi>${rollout.author().actor()}</bdi> at ${Formats.time(rollout.submittedAt())}@if(rollout.terms().schedule() != null), through a <a href="/schedules">schedule</a>@endif</dd>
       @if(rollout.author().reason() != null)
         <dt>Reason</dt><dd><bdi class="typed">${rollout.author().reason()}</bdi></dd>
       @endif
       @if(rollout.terms().notBefore() != null)
-        <dt>Not before</dt><dd>${Show.time(rollout.terms().notBefore())}</dd>
+        <dt>Not before</dt><dd>${Formats.time(rollout.terms().notBefore())}</dd>
       @endif
       @if(rollout.parent() != null)
         <dt>Builds on</dt><dd><a href="${Links.version(rollout.model(), rollout.parent())}">Version ${rollout.parent()}</a></dd>
@@ -91,10 +91,10 @@
         <dt>Made</dt><dd><a href="${Links.version(rollout.model(), rollout.version())}">Version ${rollout.version()}</a>@if(!rollout.terms().promotes()), as a candidate@endif</dd>
       @endif
       @if(rollout.terms().retryOf() != null)
-        <dt>Retries</dt><dd><a href="${Links.rollout(rollout.terms().retryOf())}">Rollout ${Show.start(rollout.terms().retryOf())}</a></dd>
+        <dt>Retries</dt><dd><a href="${Links.rollout(rollout.terms().retryOf())}">Rollout ${Formats.start(rollout.terms().retryOf())}</a></dd>
       @endif
       @if(rollout.retriedAs() != null)
-        <dt>Retried as</dt><dd><a href="${Links.rollout(rollout.retriedAs())}">Rollout ${Show.start(rollout.retriedAs())}</a></dd>
+        <dt>Retried as</dt><dd><a href="${Links.rollout(rollout.retriedAs())}">Rollout ${Formats.start(rollout.retriedAs())}</a></dd>
       @endif
       @if(!verdicts.isEmpty())
         <dt>Verdict</dt><dd>@template.part.verdicts(verdicts)</dd>
@@ -116,7 +116,7 @@
               <tr>
                 <td>${attempt.step()}</td>
                 <td class="number">${attempt.attempt()}</td>
-                <td class="number">${Show.duration(attempt.startedAt(), attempt.endedAt())}</td>
+                <td class="number">${Formats.duration(attempt.startedAt(), attempt.endedAt())}</td>
                 <td>@template.part.badge(state = attempt.endedAt() == null ? "running" : attempt.error() == null ? "succeeded" : "failed") ${attempt.error()}</td>
               </tr>
             @endfor

@@ -1,10 +1,10 @@
 @import dev.accrete.console.pages.Form
 @import dev.accrete.console.pages.Links
-@import dev.accrete.console.pages.Show
-@import dev.accrete.console.pages.Visit
-@import dev.accrete.registry.Page
-@import dev.accrete.registry.Rollout
-@param Visit visit
+@import dev.accrete.console.pages.Formats
+@import dev.accrete.console.pages.PageContext
+@import dev.accrete.registry.model.Page
+@import dev.accrete.registry.model.Rollout
+@param PageContext visit
 @param String model = null
 @param Form query
 @param Page<Rollout> page
@@ -30,13 +30,13 @@
         <tbody>
         @for(var rollout : page.items())
           <tr>
-            <td><a href="${Links.rollout(rollout.id())}"><code>${Show.start(rollout.id())}</code></a></td>
+            <td><a href="${Links.rollout(rollout.id())}"><code>${Formats.start(rollout.id())}</code></a></td>
             <td class="nowrap"><a href="${Links.model(rollout.model())}"><bdi>${rollout.model()}</bdi></a></td>
             <td>@template.part.badge(rollout.state().word())</td>
-            <td class="prose"><bdi>${Show.task(rollout)}</bdi></td>
+            <td class="prose"><bdi>${Formats.task(rollout)}</bdi></td>
             <td>@if(rollout.version() != null)<a href="${Links.version(rollout.model(), rollout.version())}">v${rollout.version()}</a>@endif</td>
             <td class="nowrap"><bdi>${rollout.author().actor()}</bdi></td>
-            <td class="muted nowrap">${Show.time(rollout.submittedAt())}</td>
+            <td class="muted nowrap">${Formats.time(rollout.submittedAt())}</td>
           </tr>
         @endfor
         </tbody>

@@ -1,16 +1,16 @@
 @import dev.accrete.console.access.Permission
 @import dev.accrete.console.pages.Links
-@import dev.accrete.console.pages.SchedulePages
-@import dev.accrete.console.pages.Show
-@import dev.accrete.console.pages.Visit
-@import dev.accrete.registry.Page
-@import dev.accrete.registry.Schedules
-@param Visit visit
+@import dev.accrete.console.pages.rollouts.SchedulePages
+@import dev.accrete.console.pages.Formats
+@import dev.accrete.console.pages.PageContext
+@import dev.accrete.registry.model.Page
+@import dev.accrete.registry.schedule.ScheduleRepository
+@param PageContext visit
 @param Page<SchedulePages.Entry> page
 @template.part.layout(visit = visit, title = "Schedules", body = @`
   <h1>Schedules</h1>
   @for(var entry : page.items())
-    !{var schedule = entry.schedule(); boolean paused = schedule.state() == Schedules.State.PAUSED;}
+    !{var schedule = entry.schedule(); boolean paused = schedule.state() == ScheduleRepository.State.PAUSED;}
     <section class="card">
       <h2><a href="${Links.model(schedule.model())}"><bdi>${schedule.model()}</bdi></a> from <bdi>${schedule.definition().source()}</bdi> @template.part.badge(schedule.state().word())</h2>
       @if(schedule.lastError() != null)
@@ -18,8 +18,8 @@
       @endif
       <dl class="facts">
         <dt>When</dt><dd><code>${schedule.definition().cron()}</code> in ${schedule.definition().timeZone()}, as <bdi>${schedule.creator()}</bdi></dd>
-        <dt>Next runs</dt><dd>${entry.nextRuns() == null ? "Temporal does not answer" : paused ? "none while it is paused" : String.join(" · ", entry.nextRuns().stream().map(Show::time).toList())}</dd>
-        <dt>Last run</dt><dd>${schedule.lastRunAt() == null ? "none yet" : Show.time(schedule.lastRunAt())}</dd>
+        <dt>Next runs</dt><dd>${entry.nextRuns() == null ? "Temporal does not answer" : paused ? "none while it is paused" : String.join(" · ", entry.nextRuns().stream().map(Formats::time).toList())}</dd>
+        <dt>Last run</dt><dd>${schedule.lastRunAt() == null ? "none yet" : Formats.time(schedule.lastRunAt())}</dd>
         <dt>Latest batches</dt>
         <dd>
           <ul class="plain">

@@ -1,5 +1,5 @@
-@import dev.accrete.console.pages.Visit
-@param Visit visit
+@import dev.accrete.console.pages.PageContext
+@param PageContext visit
 @param String next = "/"
 @param String refusal = null
 @template.part.layout(visit = visit, title = "Sign in", body = @`

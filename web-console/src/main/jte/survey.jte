@@ -1,14 +1,14 @@
-@import dev.accrete.console.pages.DroppedTask
-@import dev.accrete.console.pages.Show
+@import dev.accrete.console.pages.rollouts.UploadPreview
+@import dev.accrete.console.pages.Formats
 @import java.util.Set
-@param DroppedTask task
+@param UploadPreview task
 @param Set<String> known
 @for(String warning : task.tree.warnings())
   <p class="notice warn"><bdi>${warning}</bdi>. Evaluation images go in <code>eval/</code> or <code>test/</code>.</p>
 @endfor
 @if(!task.unreadable.isEmpty())
   <details class="notice warn" open>
-    <summary>${Show.count(task.unreadable.size(), "file")} cannot be read, and will be left out</summary>
+    <summary>${Formats.count(task.unreadable.size(), "file")} cannot be read, and will be left out</summary>
     <ul class="scroll" tabindex="0">
       @for(var file : task.unreadable.subList(0, Math.min(500, task.unreadable.size())))
         <li><bdi>${file.name()}</bdi>: ${file.cause()}</li>
@@ -16,7 +16,7 @@
     </ul>
   </details>
 @endif
-<h3>${Show.count(task.classes.size(), "class")}, ${Show.count(task.classes.values().stream().mapToInt(found -> found.training).sum(), "training image")}</h3>
+<h3>${Formats.count(task.classes.size(), "class")}, ${Formats.count(task.classes.values().stream().mapToInt(found -> found.training).sum(), "training image")}</h3>
 <div class="scroll tall" tabindex="0">
   <table>
     <thead><tr><th>Learn</th><th class="number">Training</th><th class="number">Evaluation</th><th>Examples</th></tr></thead>

@@ -1,16 +1,16 @@
-@import dev.accrete.console.audit.Replay
-@import dev.accrete.console.audit.Trace
+@import dev.accrete.console.api.audit.Replay
+@import dev.accrete.console.api.audit.Trace
 @import dev.accrete.console.pages.Links
-@import dev.accrete.console.pages.Show
-@import dev.accrete.console.pages.Visit
-@param Visit visit
+@import dev.accrete.console.pages.Formats
+@import dev.accrete.console.pages.PageContext
+@param PageContext visit
 @param Trace trace
 @param String thumbnail = null
 @param String noImage = null
 @param Replay replay = null
 @param String refusal = null
 !{var skipped = trace.adapters().stream().filter(origin -> origin.part().equals("skipped")).toList();}
-@template.part.layout(visit = visit, title = "Trace " + Show.start(trace.id()), model = trace.model(), body = @`
+@template.part.layout(visit = visit, title = "Trace " + Formats.start(trace.id()), model = trace.model(), body = @`
   <div class="heading">
     <h1>Why it answered <bdi>${trace.label()}</bdi></h1>
     <div class="inline unprinted">
@@ -31,7 +31,7 @@
   @elseif(replay != null)
     <p class="notice ${replay.matches() ? "good" : "bad"}" role="status">
       <b>The replay ${replay.matches() ? "matches" : "does not match"} the record.</b>
-      Version ${replay.version()} in ${replay.precision()} gives <bdi>${replay.label()}</bdi>, and ${replay.difference() == 0 ? "exactly the same scores" : "scores that differ by at most " + Show.decimal(replay.difference(), 7)}.
+      Version ${replay.version()} in ${replay.precision()} gives <bdi>${replay.label()}</bdi>, and ${replay.difference() == 0 ? "exactly the same scores" : "scores that differ by at most " + Formats.decimal(replay.difference(), 7)}.
     </p>
   @endif
   <ol class="trail">
@@ -43,7 +43,7 @@
         @endif
         <dl class="facts">
           <dt>Prediction</dt><dd><code class="digest">${trace.id().toString()}</code></dd>
-          <dt>Asked</dt><dd>by <b><bdi>${trace.caller()}</bdi></b> at ${Show.time(trace.at())}</dd>
+          <dt>Asked</dt><dd>by <b><bdi>${trace.caller()}</bdi></b> at ${Formats.time(trace.at())}</dd>
           <dt>Image</dt><dd><code class="digest">${trace.input()}</code> <span class="muted">${noImage}</span></dd>
           <dt>Answered</dt><dd>by <a href="${Links.version(trace.model(), trace.version())}">version ${trace.version()}</a> of <bdi>${trace.model()}</bdi>, in ${trace.precision()}@if(trace.removed()). Its artifacts have been removed since@endif</dd>
           <dt>Manifest</dt><dd><code class="digest">${trace.manifest()}</code></dd>
@@ -68,7 +68,7 @@
       @endfor
       @if(!skipped.isEmpty())
         <details>
-          <summary>${Show.count(skipped.size(), "task")} whose adapter did not run</summary>
+          <summary>${Formats.count(skipped.size(), "task")} whose adapter did not run</summary>
           @for(var origin : skipped)
             @template.part.origin(trace.model(), origin)
           @endfor

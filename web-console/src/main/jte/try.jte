@@ -1,18 +1,18 @@
 @import dev.accrete.console.access.Permission
 @import dev.accrete.console.pages.Links
-@import dev.accrete.console.pages.Show
-@import dev.accrete.console.pages.Visit
-@import dev.accrete.console.serving.Outcome
-@import dev.accrete.registry.Predictions
-@import dev.accrete.registry.Rollout
-@import dev.accrete.registry.Version
+@import dev.accrete.console.pages.Formats
+@import dev.accrete.console.pages.PageContext
+@import dev.accrete.platform.serving.PredictionResult
+@import dev.accrete.registry.prediction.PredictionRepository
+@import dev.accrete.registry.model.Rollout
+@import dev.accrete.registry.model.Version
 @import java.util.List
 @import java.util.Map
-@param Visit visit
+@param PageContext visit
 @param String model
 @param String chosen
 @param List<Version> versions
-@param Outcome.Answered answer = null
+@param PredictionResult.Answered answer = null
 @param String thumbnail = null
 @param Map<Integer, Rollout> origins = null
 @param String failure = null
@@ -51,7 +51,7 @@
             <span class="muted">An auditor can trace <code class="digest">${answer.id().toString()}</code></span>
           @endif
         </div>
-        @template.part.scores(answer.scores().stream().map(score -> new Predictions.Score(score.label(), score.score())).toList())
+        @template.part.scores(answer.scores().stream().map(score -> new PredictionRepository.Score(score.label(), score.score())).toList())
       </div>
     </section>
     <section class="card">
@@ -66,10 +66,10 @@
           @for(var adapter : answer.adapters())
             <tr class="${adapter.part().equals("skipped") ? "muted" : ""}">
               <td class="nowrap">Task ${adapter.task()}</td>
-              <td class="prose"><bdi>${Show.brief(origins.get(adapter.task()).request().classes().keySet())}</bdi></td>
-              <td class="nowrap">${Show.part(adapter.part())}</td>
+              <td class="prose"><bdi>${Formats.brief(origins.get(adapter.task()).request().classes().keySet())}</bdi></td>
+              <td class="nowrap">${Formats.part(adapter.part())}</td>
               <td>@template.part.bar(adapter.weight(), "second")</td>
-              <td class="number">${Show.decimal(adapter.weight(), 3)}</td>
+              <td class="number">${Formats.decimal(adapter.weight(), 3)}</td>
             </tr>
           @endfor
           </tbody>

@@ -1,12 +1,12 @@
 @import dev.accrete.console.pages.Links
-@import dev.accrete.console.pages.Show
-@import dev.accrete.console.pages.VersionSheet
-@import dev.accrete.console.pages.Visit
-@import dev.accrete.registry.Version
+@import dev.accrete.console.pages.Formats
+@import dev.accrete.console.pages.models.VersionDetails
+@import dev.accrete.console.pages.PageContext
+@import dev.accrete.registry.model.Version
 @import java.util.List
 @import java.util.Map
-@param Visit visit
-@param VersionSheet sheet
+@param PageContext visit
+@param VersionDetails sheet
 @param Map<String, String> sizes
 @param List<Version> versions
 !{var version = sheet.version(); var here = Links.version(sheet.model(), version.number());}
@@ -37,18 +37,18 @@
     </div>
   </div>
   <dl class="figures">
-    <div><dt>Classes</dt><dd>${Show.decimal(version.classes().size(), 0)}</dd></div>
+    <div><dt>Classes</dt><dd>${Formats.decimal(version.classes().size(), 0)}</dd></div>
     <div><dt>Tasks</dt><dd>${version.tasks().size()}</dd></div>
-    <div><dt>Accuracy@if(sheet.counts() != null), ${Show.count(sheet.counts().images(), "image")}@endif</dt><dd>${Show.percent(version.accuracy())}</dd></div>
-    <div><dt>In service, ${Show.count(sheet.reported() == null ? 0 : sheet.reported().reported(), "true label")}</dt><dd>${Show.percent(sheet.reported() == null ? null : sheet.reported().accuracy())}</dd></div>
+    <div><dt>Accuracy@if(sheet.counts() != null), ${Formats.count(sheet.counts().images(), "image")}@endif</dt><dd>${Formats.percent(version.accuracy())}</dd></div>
+    <div><dt>In service, ${Formats.count(sheet.reported() == null ? 0 : sheet.reported().reported(), "true label")}</dt><dd>${Formats.percent(sheet.reported() == null ? null : sheet.reported().accuracy())}</dd></div>
   </dl>
   <section class="card">
     <h2>How it came to be</h2>
     <p>
-      <a href="${Links.rollout(version.rollout())}">Rollout ${Show.start(version.rollout())}</a>
+      <a href="${Links.rollout(version.rollout())}">Rollout ${Formats.start(version.rollout())}</a>
       ${version.retracted() != null ? "took task " + version.retracted() + " out of" : "added task " + version.task() + " to"}
       @if(version.parent() == null)the backbone ${sheet.manifest().backbone().source()}@else<a href="${Links.version(sheet.model(), version.parent())}">version ${version.parent()}</a>@endif
-      at ${Show.time(version.createdAt())}.
+      at ${Formats.time(version.createdAt())}.
     </p>
     @template.part.verdicts(sheet.verdicts())
   </section>
@@ -66,7 +66,7 @@
             <tbody>
             @for(var count : sheet.weakestFirst())
               !{double accuracy = (double) count.correct() / count.images();}
-              <tr><td><bdi>${count.label()}</bdi></td><td>@template.part.bar(accuracy)</td><td class="number">${count.correct()} of ${count.images()}</td><td class="number">${Show.percent(accuracy)}</td></tr>
+              <tr><td><bdi>${count.label()}</bdi></td><td>@template.part.bar(accuracy)</td><td class="number">${count.correct()} of ${count.images()}</td><td class="number">${Formats.percent(accuracy)}</td></tr>
             @endfor
             </tbody>
           </table>

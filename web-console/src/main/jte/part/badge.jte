@@ -1,3 +1,3 @@
-@import dev.accrete.console.pages.Show
+@import dev.accrete.console.pages.Formats
 @param String state
-<span class="badge ${Show.tone(state)}">${state}</span>
+<span class="badge ${Formats.tone(state)}">${state}</span>

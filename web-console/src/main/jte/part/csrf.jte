@@ -1,3 +1,3 @@
-@import dev.accrete.console.pages.Visit
-@param Visit visit
+@import dev.accrete.console.pages.PageContext
+@param PageContext visit
 <input type="hidden" name="csrf" value="${visit.csrf()}">

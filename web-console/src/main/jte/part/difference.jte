@@ -1,9 +1,9 @@
-@import dev.accrete.console.models.Difference
-@import dev.accrete.console.pages.Show
-@param Difference difference
+@import dev.accrete.console.api.models.VersionDiff
+@import dev.accrete.console.pages.Formats
+@param VersionDiff difference
 <dl class="facts">
   <dt>Accuracy</dt>
-  <dd>${Show.percent(difference.accuracy().from())} → <b>${Show.percent(difference.accuracy().to())}</b> <span class="muted">each on its own evaluation images</span></dd>
+  <dd>${Formats.percent(difference.accuracy().from())} → <b>${Formats.percent(difference.accuracy().to())}</b> <span class="muted">each on its own evaluation images</span></dd>
   @if(!difference.classesAdded().isEmpty())
     <dt>Classes gained</dt>
     <dd>@template.part.chips(difference.classesAdded())</dd>
@@ -35,9 +35,9 @@
         !{double points = 100 * (change.to() - change.from());}
         <tr>
           <td><bdi>${change.label()}</bdi></td>
-          <td class="number">${Show.percent(change.from())}</td>
-          <td class="number">${Show.percent(change.to())}</td>
-          <td class="number ${points < 0 ? "down" : "up"}">${points > 0 ? "+" : ""}${Show.decimal(points, 1)}</td>
+          <td class="number">${Formats.percent(change.from())}</td>
+          <td class="number">${Formats.percent(change.to())}</td>
+          <td class="number ${points < 0 ? "down" : "up"}">${points > 0 ? "+" : ""}${Formats.decimal(points, 1)}</td>
         </tr>
       @endfor
       </tbody>

@@ -1,6 +1,6 @@
-@import dev.accrete.console.pages.Forgetting
-@import dev.accrete.console.pages.Show
-@param Forgetting matrix
+@import dev.accrete.console.pages.models.ForgettingMatrix
+@import dev.accrete.console.pages.Formats
+@param ForgettingMatrix matrix
 <div class="scroll tall" tabindex="0">
   <table class="heat ${matrix.isDense() ? "dense" : ""}">
     <thead><tr><th>Task</th>@for(int task : matrix.tasks())<th scope="col">${task}</th>@endfor</tr></thead>
@@ -13,7 +13,7 @@
           @if(accuracy == null)
             <td></td>
           @else
-            <td class="shade-${Forgetting.shade(accuracy)}" title="Task ${task} in version ${row.version()}">${Show.decimal(100 * accuracy, matrix.isDense() ? 0 : 1)}</td>
+            <td class="shade-${ForgettingMatrix.shade(accuracy)}" title="Task ${task} in version ${row.version()}">${Formats.decimal(100 * accuracy, matrix.isDense() ? 0 : 1)}</td>
           @endif
         @endfor
       </tr>

@@ -1,8 +1,8 @@
 @import dev.accrete.console.access.Permission
 @import dev.accrete.console.pages.Links
-@import dev.accrete.console.pages.Visit
+@import dev.accrete.console.pages.PageContext
 @import gg.jte.Content
-@param Visit visit
+@param PageContext visit
 @param String title
 @param String model = null
 @param Content body

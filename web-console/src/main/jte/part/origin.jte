@@ -1,20 +1,20 @@
-@import dev.accrete.console.audit.Trace
+@import dev.accrete.console.api.audit.Trace
 @import dev.accrete.console.pages.Links
-@import dev.accrete.console.pages.Show
+@import dev.accrete.console.pages.Formats
 @param String model
 @param Trace.Origin origin
 <div class="origin">
-  <h3>Task ${origin.task()} <small>${Show.part(origin.part())}@if(origin.weight() > 0), with a weight of ${Show.decimal(origin.weight(), 3)}@endif</small></h3>
+  <h3>Task ${origin.task()} <small>${Formats.part(origin.part())}@if(origin.weight() > 0), with a weight of ${Formats.decimal(origin.weight(), 3)}@endif</small></h3>
   <dl class="facts">
     <dt>Adapter</dt><dd>@if(origin.digest() == null)none: it came after the cap on adapters@else<code class="digest">${origin.digest()}</code>@endif</dd>
     <dt>Classes</dt><dd>@template.part.chips(origin.classes().keySet())</dd>
-    <dt>Data</dt><dd>${Show.count(origin.classes().values().stream().mapToInt(Integer::intValue).sum(), "image")}@if(origin.source() != null) from <bdi>${origin.source()}</bdi>@endif <code class="digest">${origin.data()}</code></dd>
+    <dt>Data</dt><dd>${Formats.count(origin.classes().values().stream().mapToInt(Integer::intValue).sum(), "image")}@if(origin.source() != null) from <bdi>${origin.source()}</bdi>@endif <code class="digest">${origin.data()}</code></dd>
     @if(origin.digest() != null)
       <dt>Trained</dt><dd>for ${origin.recipe().get("epochs")} epochs at a rate of ${origin.recipe().get("learning-rate")}, with seed ${origin.recipe().get("seed")}, in ${origin.precision()}</dd>
     @endif
-    <dt>Submitted</dt><dd>by <b><bdi>${origin.submitter()}</bdi></b> at ${Show.time(origin.submittedAt())}, as <a href="${Links.rollout(origin.rollout())}">rollout ${Show.start(origin.rollout())}</a>, which made <a href="${Links.version(model, origin.version())}">version ${origin.version()}</a>@if(origin.reason() != null): <bdi class="typed">${origin.reason()}</bdi>@endif</dd>
+    <dt>Submitted</dt><dd>by <b><bdi>${origin.submitter()}</bdi></b> at ${Formats.time(origin.submittedAt())}, as <a href="${Links.rollout(origin.rollout())}">rollout ${Formats.start(origin.rollout())}</a>, which made <a href="${Links.version(model, origin.version())}">version ${origin.version()}</a>@if(origin.reason() != null): <bdi class="typed">${origin.reason()}</bdi>@endif</dd>
     @if(!origin.retriedBy().isEmpty())
-      <dt>Retried</dt><dd>by <b><bdi>${Show.brief(origin.retriedBy())}</bdi></b></dd>
+      <dt>Retried</dt><dd>by <b><bdi>${Formats.brief(origin.retriedBy())}</bdi></b></dd>
     @endif
     <dt>Approved</dt><dd>@if(origin.overriddenBy() != null)no: <b><bdi>${origin.overriddenBy()}</bdi></b> overrode its verdict@elseif(origin.approver() != null)by <b><bdi>${origin.approver()}</bdi></b>@else<span class="muted">by nobody</span>@endif</dd>
   </dl>

@@ -1,13 +1,13 @@
 @import dev.accrete.console.access.Permission
 @import dev.accrete.console.pages.Links
-@import dev.accrete.console.pages.Overview
-@import dev.accrete.console.pages.RulePages
-@import dev.accrete.console.pages.Show
-@import dev.accrete.console.pages.Visit
-@param Visit visit
-@param Overview model
+@import dev.accrete.console.pages.models.ModelOverview
+@import dev.accrete.console.pages.changes.PolicyPages
+@import dev.accrete.console.pages.Formats
+@import dev.accrete.console.pages.PageContext
+@param PageContext visit
+@param ModelOverview model
 <dl class="facts wide">
-  @for(var rule : RulePages.rules(model.policy()).entrySet())
+  @for(var rule : PolicyPages.rules(model.policy()).entrySet())
     <dt>${rule.getKey()}</dt>
     <dd>${rule.getValue()}</dd>
   @endfor
@@ -16,9 +16,9 @@
   <details>
     <summary>Change the policy</summary>
     <form class="fields" action="${Links.model(model.name())}/policy">
-      <label>Least accuracy, % <input type="number" name="minAccuracy" min="0" max="100" step="any" value="${Show.field(model.policy().minAccuracy())}"></label>
-      <label>Largest drop, points <input type="number" name="maxOldDrop" min="0" max="100" step="any" value="${Show.field(model.policy().maxOldDrop())}"></label>
-      <label>Each new class, % <input type="number" name="minNewClassAccuracy" min="0" max="100" step="any" value="${Show.field(model.policy().minNewClassAccuracy())}"></label>
+      <label>Least accuracy, % <input type="number" name="minAccuracy" min="0" max="100" step="any" value="${Formats.field(model.policy().minAccuracy())}"></label>
+      <label>Largest drop, points <input type="number" name="maxOldDrop" min="0" max="100" step="any" value="${Formats.field(model.policy().maxOldDrop())}"></label>
+      <label>Each new class, % <input type="number" name="minNewClassAccuracy" min="0" max="100" step="any" value="${Formats.field(model.policy().minNewClassAccuracy())}"></label>
       <label class="check"><input type="checkbox" name="approval" checked="${model.policy().approval()}"> Someone else must approve each version</label>
       <label class="check"><input type="checkbox" name="keepInputs" checked="${model.policy().keepInputs()}"> Keep the images of predictions</label>
       <button>Review the policy…</button>

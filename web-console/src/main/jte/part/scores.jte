@@ -1,7 +1,7 @@
-@import dev.accrete.console.pages.Show
-@import dev.accrete.registry.Predictions
+@import dev.accrete.console.pages.Formats
+@import dev.accrete.registry.prediction.PredictionRepository
 @import java.util.List
-@param List<Predictions.Score> scores
+@param List<PredictionRepository.Score> scores
 <table class="bars scores">
   <thead><tr><th>Class</th><td></td><th class="number">Score</th></tr></thead>
   <tbody>
@@ -9,7 +9,7 @@
     <tr>
       <td><bdi>${score.label()}</bdi></td>
       <td>@template.part.bar(score.score() / Math.max(1, scores.get(0).score()))</td>
-      <td class="number">${Show.decimal(score.score(), 3)}</td>
+      <td class="number">${Formats.decimal(score.score(), 3)}</td>
     </tr>
   @endfor
   </tbody>

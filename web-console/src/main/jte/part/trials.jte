@@ -1,19 +1,19 @@
 @import dev.accrete.console.access.Permission
 @import dev.accrete.console.pages.Links
-@import dev.accrete.console.pages.Overview
-@import dev.accrete.console.pages.Show
-@import dev.accrete.console.pages.VersionGraph
-@import dev.accrete.console.pages.Visit
-@import dev.accrete.registry.Aliases
-@param Visit visit
-@param Overview model
-!{var candidates = model.graph().rows().stream().map(VersionGraph.Row::version).filter(version -> !version.removed() && !version.aliases().contains(Aliases.LIVE)).toList();}
+@import dev.accrete.console.pages.models.ModelOverview
+@import dev.accrete.console.pages.Formats
+@import dev.accrete.console.pages.models.VersionGraph
+@import dev.accrete.console.pages.PageContext
+@import dev.accrete.registry.lifecycle.AliasRepository
+@param PageContext visit
+@param ModelOverview model
+!{var candidates = model.graph().rows().stream().map(VersionGraph.Row::version).filter(version -> !version.removed() && !version.aliases().contains(AliasRepository.LIVE)).toList();}
 @for(var trial : model.trials())
   <p>
     @template.part.badge(trial.kind().word())
-    <a href="${Links.version(model.name(), trial.version())}">Version ${trial.version()}</a> gets ${Show.percent(trial.share())} of the images.
+    <a href="${Links.version(model.name(), trial.version())}">Version ${trial.version()}</a> gets ${Formats.percent(trial.share())} of the images.
     @if(trial.compared() > 0)
-      It disagreed with live on <b>${Show.percent(trial.disagreement())}</b> of ${Show.count(trial.compared(), "image")}.
+      It disagreed with live on <b>${Formats.percent(trial.disagreement())}</b> of ${Formats.count(trial.compared(), "image")}.
     @else
       None has been compared yet.
     @endif

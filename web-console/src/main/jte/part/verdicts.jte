@@ -1,6 +1,6 @@
-@import dev.accrete.console.pages.Show
-@import dev.accrete.registry.Author
-@import dev.accrete.registry.Verdict
+@import dev.accrete.console.pages.Formats
+@import dev.accrete.registry.model.Author
+@import dev.accrete.registry.model.Verdict
 @import java.util.List
 @param List<Verdict> verdicts
 <ul class="plain">
@@ -15,7 +15,7 @@
       @elseif(!verdict.actor().equals(Author.SYSTEM.actor()))
         by <bdi>${verdict.actor()}</bdi>@if(verdict.reason() != null): <bdi class="typed">${verdict.reason()}</bdi>@endif
       @endif
-      <span class="muted">${Show.time(verdict.at())}</span>
+      <span class="muted">${Formats.time(verdict.at())}</span>
     </li>
   @endfor
 </ul>

@@ -1,19 +1,19 @@
 @import dev.accrete.console.access.Permission
 @import dev.accrete.console.pages.Links
-@import dev.accrete.console.pages.Overview
-@import dev.accrete.console.pages.Show
-@import dev.accrete.console.pages.VersionGraph
-@import dev.accrete.console.pages.Visit
-@import dev.accrete.registry.Aliases
-@import dev.accrete.registry.Verdict
-@param Visit visit
-@param Overview model
+@import dev.accrete.console.pages.models.ModelOverview
+@import dev.accrete.console.pages.Formats
+@import dev.accrete.console.pages.models.VersionGraph
+@import dev.accrete.console.pages.PageContext
+@import dev.accrete.registry.lifecycle.AliasRepository
+@import dev.accrete.registry.model.Verdict
+@param PageContext visit
+@param ModelOverview model
 <div class="scroll tall" tabindex="0">
   <table class="graph">
     <thead><tr><td></td><th>Version</th><th>Change</th><th class="number">Classes</th><th class="number">Accuracy</th><th>Registered</th><td></td></tr></thead>
     <tbody>
     @for(var row : model.graph().rows())
-      !{var version = row.version(); boolean live = version.aliases().contains(Aliases.LIVE);}
+      !{var version = row.version(); boolean live = version.aliases().contains(AliasRepository.LIVE);}
       <tr>
         <td class="lanes">
           <svg width="${model.graph().width()}" height="${VersionGraph.HEIGHT}" aria-hidden="true">
@@ -41,8 +41,8 @@
         </td>
         <td>${version.retracted() != null ? "Retracts task " + version.retracted() : "Adds task " + version.task()}@if(version.parent() != null) <span class="muted">${version.retracted() != null ? "from" : "to"} v${version.parent()}</span>@endif</td>
         <td class="number">${version.classes().size()}</td>
-        <td class="number">${Show.percent(version.accuracy())}</td>
-        <td class="muted">${Show.time(version.createdAt())}</td>
+        <td class="number">${Formats.percent(version.accuracy())}</td>
+        <td class="muted">${Formats.time(version.createdAt())}</td>
         <td class="end">
           @if(!live && !version.removed() && visit.may(version.status().mayGoLive() ? Permission.OPERATE : Permission.ADMINISTER))
             <a href="${Links.model(model.name())}/promote?version=${version.number()}" aria-label="Promote version ${version.number()}">Promote…</a>

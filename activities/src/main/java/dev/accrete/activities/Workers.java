@@ -1,8 +1,17 @@
 package dev.accrete.activities;
 
-import dev.accrete.activities.outbox.Outbox;
+import dev.accrete.activities.step.StepRunner;
+import dev.accrete.learner.model.Backbones;
+import dev.accrete.platform.Platform;
+import dev.accrete.platform.concurrent.PeriodicTask;
+import dev.accrete.platform.config.Setting;
+import dev.accrete.platform.config.Settings;
+import dev.accrete.platform.maintenance.StagingSweeper;
+import dev.accrete.platform.notification.Outbox;
+import dev.accrete.platform.storage.ObjectStorage;
+import dev.accrete.platform.temporal.WorkflowDispatcher;
 import dev.accrete.registry.Registry;
-import dev.accrete.registry.UnavailableException;
+import dev.accrete.registry.error.UnavailableException;
 import dev.accrete.workflows.Queues;
 import dev.accrete.workflows.RolloutWorkflowImpl;
 import dev.accrete.workflows.WatchWorkflowImpl;
@@ -16,21 +25,22 @@ import java.util.Set;
 import java.util.concurrent.TimeUnit;
 import java.util.function.UnaryOperator;
 
-/** A process's Temporal workers, one for each queue, and the chores that go with them. */
+/** A process's Temporal workers, one for each queue, and the periodic tasks that go with them. */
 public final class Workers implements AutoCloseable {
   // Accumulating and solving each hold a few copies of A, 200 MB apiece.
   private static final int GENERAL_SLOTS = 4;
 
   private final WorkerFactory factory;
   private final StepRunner runner;
-  private final List<Chore> chores;
+  private final List<PeriodicTask> periodicTasks;
   private final Outbox outbox;
 
-  private Workers(WorkerFactory factory, StepRunner runner, Outbox outbox, List<Chore> chores) {
+  private Workers(
+      WorkerFactory factory, StepRunner runner, Outbox outbox, List<PeriodicTask> periodicTasks) {
     this.outbox = outbox;
     this.factory = factory;
     this.runner = runner;
-    this.chores = chores;
+    this.periodicTasks = periodicTasks;
   }
 
   /** Starts polling, or throws {@link UnavailableException} if Temporal cannot be reached. */
@@ -40,25 +50,41 @@ public final class Workers implements AutoCloseable {
 
   /** {@code wrap} sees each implementation of activities before it is registered. */
   static Workers start(Platform platform, UnaryOperator<Object> wrap) {
-    Outbox outbox = new Outbox(platform.settings(), platform.registry(), platform.clock());
-    StepRunner runner = new StepRunner(platform.registry(), platform.storage());
+    Settings settings = platform.settings();
+    Registry registry = platform.registry();
+    ObjectStorage storage = platform.storage();
+    Backbones backbones = platform.backbones();
+    WorkflowDispatcher dispatcher = platform.dispatcher();
+    Outbox outbox = new Outbox(settings, registry, platform.clock());
+    StepRunner runner = new StepRunner(registry, storage);
     WorkerFactory factory = WorkerFactory.newInstance(platform.temporal());
 
-    Set<String> queues = platform.settings().queues();
+    Set<String> queues = settings.get(Setting.QUEUES);
     if (queues.contains(Queues.GENERAL)) {
       Worker general = factory.newWorker(Queues.GENERAL, slots(GENERAL_SLOTS));
       general.registerWorkflowImplementationTypes(
           RolloutWorkflowImpl.class, WatchWorkflowImpl.class);
       general.registerActivitiesImplementations(
-          wrap.apply(new Turns(platform)),
-          wrap.apply(new Watcher(platform)),
-          wrap.apply(new GeneralSteps(platform, runner)));
+          wrap.apply(new TurnActivitiesImpl(registry, dispatcher, platform.clock())),
+          wrap.apply(
+              new WatchActivitiesImpl(
+                  registry.schedules(), platform.schedules(), platform.batchScanner())),
+          wrap.apply(
+              new GeneralActivitiesImpl(
+                  registry,
+                  storage,
+                  backbones,
+                  platform.sources(),
+                  settings::hub,
+                  dispatcher,
+                  runner)));
     }
     if (queues.contains(Queues.ACCELERATOR)) {
       // A JVM has one gradient collector, and two passes at once would only share the same cores.
       factory
           .newWorker(Queues.ACCELERATOR, slots(1))
-          .registerActivitiesImplementations(wrap.apply(new AcceleratorSteps(platform, runner)));
+          .registerActivitiesImplementations(
+              wrap.apply(new AcceleratorActivitiesImpl(registry, storage, backbones, runner)));
     }
     try {
       factory.start();
@@ -71,17 +97,18 @@ public final class Workers implements AutoCloseable {
         factory,
         runner,
         outbox,
-        queues.contains(Queues.GENERAL) ? chores(platform, outbox) : List.of());
+        queues.contains(Queues.GENERAL) ? periodicTasks(platform, outbox) : List.of());
   }
 
-  private static List<Chore> chores(Platform platform, Outbox outbox) {
-    Sweep sweep = new Sweep(platform.registry().rollouts(), platform.storage());
+  private static List<PeriodicTask> periodicTasks(Platform platform, Outbox outbox) {
+    StagingSweeper sweep = new StagingSweeper(platform.registry().rollouts(), platform.storage());
     return List.of(
-        new Chore("outbox", Duration.ofSeconds(1), outbox::flush),
-        new Chore("seal", Duration.ofMinutes(1), () -> seal(platform.registry())),
-        new Chore("timetable", Duration.ofMinutes(1), new Timetable(platform)::reconcile),
-        new Chore("reconcile", Duration.ofSeconds(10), platform.dispatcher()::reconcile),
-        new Chore("sweep", Duration.ofHours(1), () -> sweep.run(platform.clock().instant())));
+        new PeriodicTask("outbox", Duration.ofSeconds(1), outbox::flush),
+        new PeriodicTask("seal", Duration.ofMinutes(1), () -> seal(platform.registry())),
+        new PeriodicTask("schedules", Duration.ofMinutes(1), platform.schedules()::reconcile),
+        new PeriodicTask("reconcile", Duration.ofSeconds(10), platform.dispatcher()::reconcile),
+        new PeriodicTask(
+            "sweep", Duration.ofHours(1), () -> sweep.run(platform.clock().instant())));
   }
 
   private static void seal(Registry registry) {
@@ -101,7 +128,7 @@ public final class Workers implements AutoCloseable {
   /** Stops running steps at their next batch. Another worker, or the next start, resumes them. */
   @Override
   public void close() {
-    chores.forEach(Chore::close);
+    periodicTasks.forEach(PeriodicTask::close);
     factory.shutdown();
     runner.stop();
     factory.awaitTermination(15, TimeUnit.SECONDS);

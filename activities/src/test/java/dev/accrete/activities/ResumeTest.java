@@ -2,9 +2,11 @@ package dev.accrete.activities;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.accrete.local.Endpoints;
-import dev.accrete.registry.StepLog.Outcome;
-import dev.accrete.registry.Version;
+import dev.accrete.local.endpoint.Endpoints;
+import dev.accrete.platform.Platform;
+import dev.accrete.platform.config.Settings;
+import dev.accrete.registry.lifecycle.StepLog.Outcome;
+import dev.accrete.registry.model.Version;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.nio.file.Files;
@@ -22,15 +24,17 @@ class ResumeTest {
 
   @TempDir Path folder;
 
-  private static UUID submit(Rig rig, String model) {
+  private static UUID submit(WorkerFixture rig, String model) {
     return rig.submit(
-        model, Map.of("epochs", "" + EPOCHS), task -> Rig.draw(task.training(), 4, 0, "a", "b"));
+        model,
+        Map.of("epochs", "" + EPOCHS),
+        task -> WorkerFixture.draw(task.training(), 4, 0, "a", "b"));
   }
 
   @Test
   void trainingGoesOnFromItsCheckpointAfterItsWorkerIsKilledAndAfterOneIsStopped()
       throws Exception {
-    try (Rig rig = new Rig(folder)) {
+    try (WorkerFixture rig = new WorkerFixture(folder)) {
       // Counts every write of an epoch, and slows training enough to catch it half way.
       rig.sql("CREATE SEQUENCE epochs_trained");
       rig.sql(
@@ -44,14 +48,14 @@ class ResumeTest {
 
       Process other = workerProcess(rig);
       try {
-        Rig.until(() -> !other.isAlive() || rig.registry.steps().epochs(id).size() >= 3);
+        WorkerFixture.until(() -> !other.isAlive() || rig.registry.steps().epochs(id).size() >= 3);
         assertThat(other.isAlive()).as(Files.readString(folder.resolve("worker.log"))).isTrue();
       } finally {
         other.destroyForcibly().waitFor();
       }
       int beforeKill = rig.registry.steps().epochs(id).size();
       rig.startWorkers();
-      Rig.until(() -> rig.registry.steps().epochs(id).size() > beforeKill + 1);
+      WorkerFixture.until(() -> rig.registry.steps().epochs(id).size() > beforeKill + 1);
       rig.stopWorkers();
       rig.startWorkers();
       Version cut = rig.succeeded(id);
@@ -76,7 +80,7 @@ class ResumeTest {
     }
   }
 
-  private Process workerProcess(Rig rig) throws IOException {
+  private Process workerProcess(WorkerFixture rig) throws IOException {
     ProcessBuilder builder =
         new ProcessBuilder(
             Path.of(System.getProperty("java.home"), "bin", "java").toString(),
@@ -97,7 +101,7 @@ class ResumeTest {
     private WorkerProcess() {}
 
     public static void main(String[] arguments) throws IOException {
-      try (Platform platform = Platform.open(System.getenv());
+      try (Platform platform = Platform.open(new Settings(System.getenv()));
           Workers workers = Workers.start(platform)) {
         // Ends with the test's JVM, at the latest.
         System.in.transferTo(OutputStream.nullOutputStream());

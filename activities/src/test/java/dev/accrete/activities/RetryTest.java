@@ -4,11 +4,12 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.google.common.util.concurrent.Uninterruptibles;
-import dev.accrete.registry.Author;
-import dev.accrete.registry.Policy;
-import dev.accrete.registry.Rollout;
-import dev.accrete.registry.StepLog;
-import dev.accrete.registry.StepLog.Outcome;
+import dev.accrete.activities.step.StepRunner;
+import dev.accrete.registry.lifecycle.StepLog;
+import dev.accrete.registry.lifecycle.StepLog.Outcome;
+import dev.accrete.registry.model.Author;
+import dev.accrete.registry.model.Policy;
+import dev.accrete.registry.model.Rollout;
 import io.temporal.activity.ActivityInterface;
 import io.temporal.activity.ActivityOptions;
 import io.temporal.client.WorkflowOptions;
@@ -33,14 +34,14 @@ import org.junit.jupiter.api.io.TempDir;
 
 class RetryTest {
   @TempDir static Path folder;
-  private static Relay store;
-  private static Rig rig;
+  private static TcpRelay store;
+  private static WorkerFixture rig;
 
   @BeforeAll
   static void start() throws IOException {
-    store = new Relay();
+    store = new TcpRelay();
     rig =
-        new Rig(
+        new WorkerFixture(
             folder,
             environment ->
                 environment.compute("ACCRETE_S3_ENDPOINT", (name, real) -> store.to(real)));
@@ -60,7 +61,7 @@ class RetryTest {
             "mistake",
             Map.of(),
             task -> {
-              Rig.draw(task.training(), 2, 0, "a", "b");
+              WorkerFixture.draw(task.training(), 2, 0, "a", "b");
               task.training().add("b", "train/b/notes.txt", "words".getBytes(UTF_8));
             });
     UUID next = rig.submit("mistake", "a", "b");
@@ -75,14 +76,15 @@ class RetryTest {
 
   @Test
   void anOutageOutlastsTheAttemptsThatAFaultGets() throws IOException {
-    Gate gate = new Gate("solve");
+    ActivityLatch gate = new ActivityLatch("solve");
     rig.hook = gate;
     UUID id = rig.submit("outage", "a", "b");
     gate.awaitArrival();
 
     store.cut();
     gate.open();
-    Rig.until(() -> Collections.frequency(rig.outcomes(id, "solve"), Outcome.OUTAGE) >= 3);
+    WorkerFixture.until(
+        () -> Collections.frequency(rig.outcomes(id, "solve"), Outcome.OUTAGE) >= 3);
     store.mend();
 
     assertThat(rig.succeeded(id).number()).isEqualTo(1);
@@ -90,7 +92,7 @@ class RetryTest {
 
   @Test
   void aDamagedObjectFailsAfterAFewAttemptsAndIsNamed() throws IOException {
-    Gate gate = new Gate("extract");
+    ActivityLatch gate = new ActivityLatch("extract");
     rig.hook = gate;
     UUID id = rig.submit("fault", "a", "b");
     gate.awaitArrival();
@@ -110,7 +112,7 @@ class RetryTest {
     rig.registry.models().create("long", Author.SYSTEM);
     rig.registry.policies().set("long", new Policy(null, null, null, true, false), Author.SYSTEM);
     UUID id = rig.submit("long", "a", "b");
-    Rig.until(() -> rig.registry.rollouts().get(id).state() == Rollout.State.WAITING);
+    WorkerFixture.until(() -> rig.registry.rollouts().get(id).state() == Rollout.State.WAITING);
     StepRunner runner = new StepRunner(rig.registry, rig.platform.storage());
     LongCall silent =
         rollout ->
@@ -160,7 +162,7 @@ class RetryTest {
     public String run(String rollout) {
       ActivityOptions once =
           ActivityOptions.newBuilder()
-              .setStartToCloseTimeout(Rig.PATIENCE)
+              .setStartToCloseTimeout(WorkerFixture.PATIENCE)
               .setHeartbeatTimeout(Duration.ofSeconds(5))
               .setRetryOptions(RetryOptions.newBuilder().setMaximumAttempts(1).build())
               .build();

@@ -2,8 +2,10 @@ package dev.accrete.activities;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.accrete.registry.StepLog;
-import dev.accrete.registry.Version;
+import dev.accrete.platform.Platform;
+import dev.accrete.platform.config.Settings;
+import dev.accrete.registry.lifecycle.StepLog;
+import dev.accrete.registry.model.Version;
 import java.nio.file.Path;
 import java.util.HashMap;
 import java.util.List;
@@ -20,7 +22,7 @@ class ShardsTest {
 
   @Test
   void shardsSideBySideGiveWhatOneWorkerGivesInOneStep() throws Exception {
-    try (Rig rig = new Rig(temp)) {
+    try (WorkerFixture rig = new WorkerFixture(temp)) {
       Set<String> names = Set.of("countTrainingShards", "countEvaluationShards");
       rig.hook = (activity, rollout, proceed) -> names.contains(activity) ? 1 : proceed.call();
       rig.startWorkers();
@@ -40,7 +42,7 @@ class ShardsTest {
       Map<String, String> second = new HashMap<>(rig.environment);
       second.putAll(
           Map.of("ACCRETE_QUEUES", "accelerator", "ACCRETE_WORK_DIR", "" + temp.resolve("second")));
-      try (Platform platform = Platform.open(second);
+      try (Platform platform = Platform.open(new Settings(second));
           Workers unused = rig.workersOn(platform)) {
         UUID shared = submit(rig, "shared");
 
@@ -58,13 +60,13 @@ class ShardsTest {
     }
   }
 
-  private static UUID submit(Rig rig, String model) {
+  private static UUID submit(WorkerFixture rig, String model) {
     return rig.submit(
         model,
         Map.of("epochs", "1"),
         task -> {
-          Rig.draw(task.training(), 201, 0, "a", "b", "c");
-          Rig.draw(task.evaluation(), 301, 1000, "a", "b");
+          WorkerFixture.draw(task.training(), 201, 0, "a", "b", "c");
+          WorkerFixture.draw(task.evaluation(), 301, 1000, "a", "b");
         });
   }
 }

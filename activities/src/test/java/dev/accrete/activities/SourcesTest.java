@@ -6,8 +6,12 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import com.sun.net.httpserver.HttpServer;
 import dev.accrete.learner.BadInputException;
 import dev.accrete.learner.Progress;
-import dev.accrete.registry.TaskRequest;
-import dev.accrete.registry.store.Scratch;
+import dev.accrete.platform.config.Settings;
+import dev.accrete.platform.intake.S3TaskReader;
+import dev.accrete.platform.intake.SourceBuckets;
+import dev.accrete.platform.intake.TaskImages;
+import dev.accrete.registry.model.TaskRequest;
+import dev.accrete.registry.store.ScratchSpace;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
@@ -53,12 +57,12 @@ class SourcesTest {
                 "ACCRETE_SOURCE_BUCKETS",
                 "photos"));
     try (SourceBuckets buckets = new SourceBuckets(settings);
-        Scratch scratch = new Scratch(temp)) {
+        ScratchSpace scratch = new ScratchSpace(temp)) {
       TaskRequest.Source source = new TaskRequest.Source("s3://photos/in", null, List.of());
 
       assertThatThrownBy(
               () ->
-                  new Sources(buckets)
+                  new S3TaskReader(buckets)
                       .fetch(source, new TaskImages(scratch.newFolder()), Progress.NONE))
           .isInstanceOf(BadInputException.class)
           .hasMessageContainingAll("cat//1.png", "two slashes");

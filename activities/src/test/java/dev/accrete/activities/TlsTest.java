@@ -3,8 +3,10 @@ package dev.accrete.activities;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import dev.accrete.local.Endpoints;
+import dev.accrete.local.endpoint.Endpoints;
 import dev.accrete.local.testing.TestServers;
+import dev.accrete.platform.config.Settings;
+import dev.accrete.platform.temporal.TemporalConnection;
 import dev.accrete.registry.store.Bucket;
 import io.grpc.Metadata;
 import io.grpc.Server;
@@ -50,7 +52,7 @@ class TlsTest {
   void theStoreIsReachedOnlyWithItsAuthority() throws Exception {
     HandshakeCertificates identity =
         new HandshakeCertificates.Builder().heldCertificate(signed("127.0.0.1")).build();
-    try (Relay front = new Relay(identity.sslContext().getServerSocketFactory())) {
+    try (TcpRelay front = new TcpRelay(identity.sslContext().getServerSocketFactory())) {
       environment.put(
           "ACCRETE_S3_ENDPOINT",
           front.to("" + servers.objects().endpoint()).replace("http:", "https:"));
@@ -69,7 +71,7 @@ class TlsTest {
   void temporalIsShownTheClientsCertificateAndKey() throws Exception {
     List<String> keys = new CopyOnWriteArrayList<>();
     WorkflowServiceStubs real =
-        WorkflowServiceStubs.newServiceStubs(TemporalLink.options(new Settings(environment)));
+        WorkflowServiceStubs.newServiceStubs(TemporalConnection.options(new Settings(environment)));
     Server front = front(real, keys);
     try {
       environment.put("ACCRETE_TEMPORAL_ADDRESS", "127.0.0.1:" + front.getPort());
@@ -92,7 +94,7 @@ class TlsTest {
 
   private String namespace() {
     WorkflowServiceStubs stubs =
-        WorkflowServiceStubs.newServiceStubs(TemporalLink.options(new Settings(environment)));
+        WorkflowServiceStubs.newServiceStubs(TemporalConnection.options(new Settings(environment)));
     try {
       return stubs
           .blockingStub()

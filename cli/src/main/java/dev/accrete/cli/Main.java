@@ -1,35 +1,49 @@
 package dev.accrete.cli;
 
-import dev.accrete.cli.audit.AccuracyCommand;
-import dev.accrete.cli.audit.AuditCommand;
-import dev.accrete.cli.audit.LabelCommand;
-import dev.accrete.cli.audit.PredictionsCommand;
-import dev.accrete.cli.audit.ReplayCommand;
-import dev.accrete.cli.audit.TraceCommand;
-import dev.accrete.cli.audit.VerifyCommand;
-import dev.accrete.cli.backup.Loading;
-import dev.accrete.cli.backup.Saving;
-import dev.accrete.cli.benchmark.BenchmarkCommand;
-import dev.accrete.cli.doctor.DoctorCommand;
-import dev.accrete.cli.models.AliasCommand;
-import dev.accrete.cli.models.CreateCommand;
-import dev.accrete.cli.models.DiffCommand;
-import dev.accrete.cli.models.GcCommand;
-import dev.accrete.cli.models.HistoryCommand;
-import dev.accrete.cli.models.ModelsCommand;
-import dev.accrete.cli.models.PinCommand;
-import dev.accrete.cli.models.PolicyCommand;
-import dev.accrete.cli.models.TrialCommand;
-import dev.accrete.cli.rollouts.Decision;
-import dev.accrete.cli.rollouts.RetractCommand;
-import dev.accrete.cli.rollouts.RolloutsCommand;
-import dev.accrete.cli.rollouts.ScheduleCommand;
-import dev.accrete.cli.rollouts.SchedulesCommand;
+import dev.accrete.cli.command.audit.AccuracyCommand;
+import dev.accrete.cli.command.audit.AuditCommand;
+import dev.accrete.cli.command.audit.LabelCommand;
+import dev.accrete.cli.command.audit.PredictionsCommand;
+import dev.accrete.cli.command.audit.ReplayCommand;
+import dev.accrete.cli.command.audit.TraceCommand;
+import dev.accrete.cli.command.audit.VerifyCommand;
+import dev.accrete.cli.command.backup.BackupCommand;
+import dev.accrete.cli.command.backup.RestoreCommand;
+import dev.accrete.cli.command.benchmark.BenchmarkCommand;
+import dev.accrete.cli.command.demo.DemoCommand;
+import dev.accrete.cli.command.doctor.DoctorCommand;
+import dev.accrete.cli.command.models.AliasCommand;
+import dev.accrete.cli.command.models.CreateCommand;
+import dev.accrete.cli.command.models.DiffCommand;
+import dev.accrete.cli.command.models.GcCommand;
+import dev.accrete.cli.command.models.HistoryCommand;
+import dev.accrete.cli.command.models.ModelsCommand;
+import dev.accrete.cli.command.models.PinCommand;
+import dev.accrete.cli.command.models.PolicyCommand;
+import dev.accrete.cli.command.models.PromoteCommand;
+import dev.accrete.cli.command.models.RollbackCommand;
+import dev.accrete.cli.command.models.TrialCommand;
+import dev.accrete.cli.command.models.VersionsCommand;
+import dev.accrete.cli.command.predict.EvaluateCommand;
+import dev.accrete.cli.command.predict.PredictCommand;
+import dev.accrete.cli.command.rollouts.DecisionCommand;
+import dev.accrete.cli.command.rollouts.LearnCommand;
+import dev.accrete.cli.command.rollouts.RetractCommand;
+import dev.accrete.cli.command.rollouts.RolloutsCommand;
+import dev.accrete.cli.command.rollouts.ScheduleCommand;
+import dev.accrete.cli.command.rollouts.SchedulesCommand;
+import dev.accrete.cli.command.stack.DownCommand;
+import dev.accrete.cli.command.stack.ServerCommand;
+import dev.accrete.cli.command.stack.UpCommand;
+import dev.accrete.cli.command.stack.WorkerCommand;
+import dev.accrete.cli.command.tokens.TokensCommand;
 import dev.accrete.cli.terminal.Output;
 import dev.accrete.cli.terminal.Terminal;
 import dev.accrete.learner.BadInputException;
-import dev.accrete.registry.ConflictException;
-import dev.accrete.registry.NotFoundException;
+import dev.accrete.platform.config.Setting;
+import dev.accrete.platform.config.Settings;
+import dev.accrete.registry.error.ConflictException;
+import dev.accrete.registry.error.NotFoundException;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.AccessDeniedException;
@@ -77,8 +91,8 @@ public final class Main {
           ScheduleCommand.class,
           SchedulesCommand.class,
           PolicyCommand.class,
-          Decision.Approve.class,
-          Decision.Reject.class,
+          DecisionCommand.Approve.class,
+          DecisionCommand.Reject.class,
           TraceCommand.class,
           ReplayCommand.class,
           PredictionsCommand.class,
@@ -89,10 +103,10 @@ public final class Main {
           PinCommand.class,
           GcCommand.class,
           TokensCommand.class,
-          Saving.Everything.class,
-          Loading.Everything.class,
-          Saving.OneModel.class,
-          Loading.OneModel.class,
+          BackupCommand.Everything.class,
+          RestoreCommand.Everything.class,
+          BackupCommand.OneModel.class,
+          RestoreCommand.OneModel.class,
           BenchmarkCommand.class,
           UpCommand.class,
           DownCommand.class,
@@ -182,7 +196,7 @@ public final class Main {
         && Objects.equals(io.getMessage(), String.valueOf(io.getCause()))) {
       e = Objects.requireNonNull(io.getCause());
     }
-    if (!System.getenv().getOrDefault("ACCRETE_DEBUG", "").isEmpty()) {
+    if (Settings.ofEnvironment().isSet(Setting.DEBUG)) {
       e.printStackTrace(Terminal.ERR);
     }
     if (e instanceof BadInputException

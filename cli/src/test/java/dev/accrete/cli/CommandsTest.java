@@ -6,11 +6,12 @@ import static java.nio.file.attribute.PosixFilePermissions.fromString;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import dev.accrete.cli.demo.Drawings;
+import dev.accrete.cli.command.demo.DemoImages;
+import dev.accrete.cli.terminal.NameLists;
 import dev.accrete.learner.testing.Swatches;
 import dev.accrete.learner.testing.TinyBackbone;
-import dev.accrete.local.PrivateFiles;
-import dev.accrete.local.ProcessId;
+import dev.accrete.local.process.PrivateFiles;
+import dev.accrete.local.process.ProcessId;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -59,7 +60,7 @@ class CommandsTest {
         user.json("learn", "land", train, "--classes", "river,湖 & sea", "--eval", test);
     assertThat(second.get("version").asInt()).isEqualTo(2);
     assertThat(second.get("task").asInt()).isEqualTo(2);
-    assertThat(Labels.of(second.get("classes"))).containsExactlyInAnyOrderElementsOf(CLASSES);
+    assertThat(NameLists.of(second.get("classes"))).containsExactlyInAnyOrderElementsOf(CLASSES);
     assertThat(second.get("accuracy").asDouble()).isGreaterThan(0.7);
 
     assertThat(user.run("predict", "land", rivers, "--json").succeeded().jsonLines())
@@ -221,7 +222,7 @@ class CommandsTest {
   @Test
   void dinov2SmallFromTheHubLearnsDrawnPictures() throws Exception {
     Path drawn = temp.resolve("drawn");
-    Drawings.write(drawn);
+    DemoImages.write(drawn);
     List<Object> quick = List.of("--image-size", 84, "--epochs", 1, "--projection-width", 1000);
 
     Run first =

@@ -32,11 +32,11 @@ class FaultsTest {
 
   /** Gives the seconds that its rollout took once the fault was over, or 0. */
   private interface Staging {
-    double on(Stage stage, Random random) throws Exception;
+    double on(FaultFixture stage, Random random) throws Exception;
   }
 
   private interface Mishap {
-    void on(Stage stage, Random random) throws Exception;
+    void on(FaultFixture stage, Random random) throws Exception;
   }
 
   private record Fault(String kind, String point, long seed, Staging staging) {
@@ -61,7 +61,7 @@ class FaultsTest {
     Queue<Fault> left = new ConcurrentLinkedQueue<>(plan);
 
     List<Integer> answers =
-        Mishaps.together(
+        FaultScenarios.together(
             IntStream.range(0, Integer.getInteger("faults.homes", 1))
                 .<Callable<Integer>>mapToObj(home -> () -> work(temp.resolve("" + home), left))
                 .toList());
@@ -79,7 +79,7 @@ class FaultsTest {
   }
 
   private int work(Path folder, Queue<Fault> left) throws Exception {
-    try (Stage stage = new Stage(folder)) {
+    try (FaultFixture stage = new FaultFixture(folder)) {
       for (Fault fault = left.poll(); fault != null; fault = left.poll()) {
         try {
           double seconds = fault.staging().on(stage, new Random(fault.seed()));
@@ -101,45 +101,51 @@ class FaultsTest {
 
   private List<Fault> plan(int count) {
     List<String> points = new ArrayList<>(List.of("recorded turn", "amid train"));
-    Stream.concat(Interruptions.STEPS.stream(), Stream.of("retract"))
-        .forEach(step -> Trap.MOMENTS.forEach(moment -> points.add(moment + " " + step)));
+    Stream.concat(OutageScenarios.STEPS.stream(), Stream.of("retract"))
+        .forEach(step -> StepBreakpoint.MOMENTS.forEach(moment -> points.add(moment + " " + step)));
     List<Fault> plan = new ArrayList<>();
     points.forEach(
-        point -> plan.add(interruption("kill the worker", point, Interruptions.kill("worker"))));
-    plan.add(mishap("eight submissions at once", (stage, random) -> Mishaps.eightAtOnce(stage)));
+        point -> plan.add(interruption("kill the worker", point, OutageScenarios.kill("worker"))));
+    plan.add(
+        mishap("eight submissions at once", (stage, random) -> FaultScenarios.eightAtOnce(stage)));
     do {
       // Outages are quick, so a round of the long form has five of each.
-      List<Map<String, Interruptions.Harm>> harms = new ArrayList<>(List.of(Interruptions.KILLS));
-      harms.addAll(Collections.nCopies(count > 100 ? 5 : 1, Interruptions.OUTAGES));
-      for (Map<String, Interruptions.Harm> kinds : harms) {
+      List<Map<String, OutageScenarios.Harm>> harms =
+          new ArrayList<>(List.of(OutageScenarios.KILLS));
+      harms.addAll(Collections.nCopies(count > 100 ? 5 : 1, OutageScenarios.OUTAGES));
+      for (Map<String, OutageScenarios.Harm> kinds : harms) {
         kinds.forEach(
             (kind, harm) ->
                 plan.add(interruption(kind, points.get(draws.nextInt(points.size())), harm)));
       }
       plan.add(
-          mishap("flipped adapter", (stage, random) -> Mishaps.flippedByte(stage, true, random)));
+          mishap(
+              "flipped adapter",
+              (stage, random) -> FaultScenarios.flippedByte(stage, true, random)));
       plan.add(
-          mishap("flipped snapshot", (stage, random) -> Mishaps.flippedByte(stage, false, random)));
+          mishap(
+              "flipped snapshot",
+              (stage, random) -> FaultScenarios.flippedByte(stage, false, random)));
       plan.add(
           mishap(
               "rollback against promotion",
-              (stage, random) -> Mishaps.rollbackAgainstPromotion(stage)));
+              (stage, random) -> FaultScenarios.rollbackAgainstPromotion(stage)));
       plan.add(
           mishap(
               "rollback against rollout",
-              (stage, random) -> Mishaps.rollbackAgainstRollout(stage)));
-      plan.add(mishap("Ctrl-C", (stage, random) -> Mishaps.controlC(stage)));
+              (stage, random) -> FaultScenarios.rollbackAgainstRollout(stage)));
+      plan.add(mishap("Ctrl-C", (stage, random) -> FaultScenarios.controlC(stage)));
     } while (plan.size() < count);
     Collections.shuffle(plan, draws);
     return plan;
   }
 
-  private Fault interruption(String kind, String point, Interruptions.Harm harm) {
+  private Fault interruption(String kind, String point, OutageScenarios.Harm harm) {
     return new Fault(
         kind,
         point,
         draws.nextLong(),
-        (stage, random) -> Interruptions.duringRollout(stage, point, harm, random));
+        (stage, random) -> OutageScenarios.duringRollout(stage, point, harm, random));
   }
 
   private Fault mishap(String kind, Mishap mishap) {

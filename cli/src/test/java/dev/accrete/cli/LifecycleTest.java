@@ -5,13 +5,13 @@ import static dev.accrete.cli.User.tinyRecipe;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import dev.accrete.cli.client.Api;
+import dev.accrete.cli.client.ApiClient;
 import dev.accrete.learner.testing.Swatches;
 import dev.accrete.learner.testing.TinyBackbone;
-import dev.accrete.local.Loopback;
-import dev.accrete.local.Patience;
-import dev.accrete.local.PrivateFiles;
-import dev.accrete.local.ProcessId;
+import dev.accrete.local.process.Loopback;
+import dev.accrete.local.process.Polling;
+import dev.accrete.local.process.PrivateFiles;
+import dev.accrete.local.process.ProcessId;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -97,7 +97,7 @@ class LifecycleTest {
       Path log = user.home().resolve("logs/supervisor.log");
       await(() -> Files.readString(log).lines().filter(l -> l.contains("Ready at")).count() == 2);
       String url = Files.readString(user.home().resolve("run/server.ready"));
-      Api api = Api.local(url, first.get("token").asText(), () -> true);
+      ApiClient api = ApiClient.local(url, first.get("token").asText(), () -> true);
       await(
           () ->
               api.transport()
@@ -130,7 +130,7 @@ class LifecycleTest {
     process.end("KILL", PATIENCE);
   }
 
-  private static void await(Patience.Condition condition) throws IOException {
-    assertThat(Patience.until(PATIENCE, condition)).isTrue();
+  private static void await(Polling.Condition condition) throws IOException {
+    assertThat(Polling.until(PATIENCE, condition)).isTrue();
   }
 }

@@ -1,6 +1,20 @@
 package dev.accrete.local;
 
 import com.google.common.io.Closer;
+import dev.accrete.local.endpoint.Endpoints;
+import dev.accrete.local.postgres.PostgresAccount;
+import dev.accrete.local.postgres.PostgresBinaries;
+import dev.accrete.local.postgres.PostgresServer;
+import dev.accrete.local.process.LocalStackException;
+import dev.accrete.local.process.Loopback;
+import dev.accrete.local.process.Polling;
+import dev.accrete.local.process.PrivateFiles;
+import dev.accrete.local.process.ProgramCache;
+import dev.accrete.local.s3.S3Server;
+import dev.accrete.local.temporal.InMemoryTemporal;
+import dev.accrete.local.temporal.TemporalBinary;
+import dev.accrete.local.temporal.TemporalDevServer;
+import dev.accrete.local.temporal.TemporalServer;
 import java.io.Closeable;
 import java.io.IOException;
 import java.io.InterruptedIOException;
@@ -30,21 +44,24 @@ public final class LocalServers implements Closeable {
 
   private final Closer parts;
   private final PostgresServer postgres;
-  private final ObjectServer objects;
+  private final S3Server objects;
   private final TemporalServer temporal;
   private final Endpoints endpoints;
 
   /**
    * Returns once all three servers answer.
    *
-   * @param environment where the PATH, the cache and the Temporal program are looked up
+   * @param cache where programs are unpacked
+   * @param environment where the PATH and the Temporal program are looked up
    * @param notices takes lines for the user: a download that starts, a warning
    */
   public static LocalServers start(
-      Path folder, Map<String, String> environment, Consumer<String> notices) throws IOException {
+      Path folder, Path cache, Map<String, String> environment, Consumer<String> notices)
+      throws IOException {
     Closer parts = Closer.create();
     try {
-      return new LocalServers(prepare(folder), environment, notices, parts);
+      return new LocalServers(
+          prepare(folder), new ProgramCache(cache), environment, notices, parts);
     } catch (IOException | RuntimeException e) {
       try (parts) {
         throw e;
@@ -64,8 +81,8 @@ public final class LocalServers implements Closeable {
   }
 
   /** Whether Temporal's own server is here, or a tool that fetches it. */
-  public static boolean mayFindTemporal(Map<String, String> environment) {
-    return TemporalBinary.mayBeFound(environment);
+  public static boolean mayFindTemporal(Path cache, Map<String, String> environment) {
+    return TemporalBinary.mayBeFound(environment, new ProgramCache(cache));
   }
 
   /** Ends servers that outlived a killed owner. Call it only when the folder has no owner. */
@@ -75,16 +92,20 @@ public final class LocalServers implements Closeable {
   }
 
   private LocalServers(
-      Path folder, Map<String, String> environment, Consumer<String> notices, Closer parts)
+      Path folder,
+      ProgramCache cache,
+      Map<String, String> environment,
+      Consumer<String> notices,
+      Closer parts)
       throws IOException {
     this.parts = parts;
     lock(folder, parts);
     endOrphans(folder);
 
-    Path binaries = PostgresBinaries.in(Cache.of(environment));
+    Path binaries = PostgresBinaries.in(cache);
     PostgresAccount account = PostgresAccount.choose(folder, binaries.resolve("postgres"));
     postgres = parts.register(new PostgresServer(folder, binaries, account));
-    temporal = parts.register(temporal(folder, environment, notices));
+    temporal = parts.register(temporal(folder, cache, environment, notices));
     ExecutorService threads = Executors.newFixedThreadPool(2);
     try {
       Future<Endpoints.Database> database =
@@ -95,13 +116,13 @@ public final class LocalServers implements Closeable {
                     return postgres.database(NAME);
                   }));
       Future<Endpoints.Temporal> frontEnd = threads.submit(onFreePort(temporal::start));
-      objects = parts.register(new ObjectServer(folder));
+      objects = parts.register(new S3Server(folder));
       objects.start();
       endpoints = new Endpoints(result(database), objects.bucket(NAME), result(frontEnd));
     } finally {
       // No thread may start a server after a failed start has been cleaned up.
       threads.shutdownNow();
-      Patience.until(Duration.ofMinutes(1), threads::isTerminated);
+      Polling.until(Duration.ofMinutes(1), threads::isTerminated);
     }
   }
 
@@ -142,9 +163,10 @@ public final class LocalServers implements Closeable {
   }
 
   private static TemporalServer temporal(
-      Path folder, Map<String, String> environment, Consumer<String> notices) throws IOException {
+      Path folder, ProgramCache cache, Map<String, String> environment, Consumer<String> notices)
+      throws IOException {
     Path log = folder.resolve("logs").resolve("fetch.log");
-    Optional<Path> binary = new TemporalBinary(environment, log, notices).find();
+    Optional<Path> binary = new TemporalBinary(environment, cache, log, notices).find();
     if (binary.isPresent()) {
       return new TemporalDevServer(folder, binary.get());
     }
@@ -167,7 +189,7 @@ public final class LocalServers implements Closeable {
           if (attempt == ATTEMPTS) {
             throw e;
           }
-          Patience.pause(Duration.ofMillis(500L * attempt));
+          Polling.pause(Duration.ofMillis(500L * attempt));
         }
       }
     };

@@ -4,6 +4,17 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
+import dev.accrete.local.endpoint.Endpoints;
+import dev.accrete.local.postgres.PostgresAccount;
+import dev.accrete.local.postgres.PostgresBinaries;
+import dev.accrete.local.postgres.PostgresServer;
+import dev.accrete.local.process.Loopback;
+import dev.accrete.local.process.Polling;
+import dev.accrete.local.process.ProcessId;
+import dev.accrete.local.process.ProgramCache;
+import dev.accrete.local.process.Programs;
+import dev.accrete.local.temporal.TemporalBinary;
+import dev.accrete.local.testing.TestServers;
 import io.minio.GetObjectArgs;
 import io.minio.MinioClient;
 import io.minio.PutObjectArgs;
@@ -54,7 +65,7 @@ class LocalServersTest {
         ProcessId id = ProcessId.read(folder.resolve("run/" + name + ".pid")).orElseThrow();
         id.end("KILL", Duration.ofSeconds(30));
       }
-      Patience.pause(Duration.ofMillis(500));
+      Polling.pause(Duration.ofMillis(500));
       servers.revive();
 
       Endpoints at = servers.endpoints();
@@ -92,11 +103,11 @@ class LocalServersTest {
   @Test
   void withoutCondaOrPipTemporalRunsInMemoryAndSaysWhatIsLost() throws Exception {
     Path cache = Files.createDirectory(temp.resolve("cache"));
-    Path postgres = PostgresBinaries.in(Cache.of(System.getenv())).getParent();
+    Path postgres = PostgresBinaries.in(new ProgramCache(TestServers.CACHE)).getParent();
     Files.createSymbolicLink(cache.resolve(postgres.getFileName()), postgres);
 
     try (LocalServers servers =
-        start(temp.resolve("home"), Map.of("ACCRETE_CACHE", cache.toString()))) {
+        LocalServers.start(temp.resolve("home"), cache, Map.of(), notices::add)) {
       Endpoints.Temporal temporal = servers.endpoints().temporal();
       startWorkflow(temporal);
 
@@ -109,7 +120,9 @@ class LocalServersTest {
 
   @Test
   void aTemporalSettingThatNamesNoProgramIsRefused() {
-    var binary = new TemporalBinary(Map.of(TemporalBinary.SETTING, "/no/such"), temp, notices::add);
+    var binary =
+        new TemporalBinary(
+            Map.of(TemporalBinary.SETTING, "/no/such"), new ProgramCache(temp), temp, notices::add);
 
     assertThatThrownBy(binary::find).hasMessageContaining("names no program: /no/such");
   }
@@ -122,7 +135,7 @@ class LocalServersTest {
         accounts.stream().allMatch(account -> Programs.succeeds(account.command("true"))),
         "needs root, unshare and setpriv");
     Path folder = LocalServers.prepare(temp);
-    Path binaries = PostgresBinaries.in(Cache.of(System.getenv()));
+    Path binaries = PostgresBinaries.in(new ProgramCache(TestServers.CACHE));
 
     List<String> counts = new ArrayList<>();
     for (PostgresAccount account : List.of(accounts.get(1), accounts.get(0), accounts.get(1))) {
@@ -155,7 +168,7 @@ class LocalServersTest {
   }
 
   private LocalServers start(Path folder, Map<String, String> environment) throws IOException {
-    return LocalServers.start(folder, environment, notices::add);
+    return LocalServers.start(folder, TestServers.CACHE, environment, notices::add);
   }
 
   private static String query(Endpoints.Database at, String text) throws SQLException {

@@ -1,5 +1,28 @@
 package dev.accrete.registry;
 
+import dev.accrete.registry.audit.AuditChainVerifier;
+import dev.accrete.registry.audit.AuditLog;
+import dev.accrete.registry.audit.DeliveryRepository;
+import dev.accrete.registry.audit.PredictionSealer;
+import dev.accrete.registry.dump.TableDumper;
+import dev.accrete.registry.jdbc.Database;
+import dev.accrete.registry.lifecycle.AliasHistory;
+import dev.accrete.registry.lifecycle.AliasRepository;
+import dev.accrete.registry.lifecycle.ModelRepository;
+import dev.accrete.registry.lifecycle.PolicyRepository;
+import dev.accrete.registry.lifecycle.RetentionRepository;
+import dev.accrete.registry.lifecycle.RolloutRepository;
+import dev.accrete.registry.lifecycle.RolloutTransitions;
+import dev.accrete.registry.lifecycle.StepLog;
+import dev.accrete.registry.lifecycle.TrialRepository;
+import dev.accrete.registry.lifecycle.VerdictRepository;
+import dev.accrete.registry.lifecycle.VersionRepository;
+import dev.accrete.registry.prediction.PredictionRepository;
+import dev.accrete.registry.prediction.PredictionSearch;
+import dev.accrete.registry.prediction.TrueLabelRepository;
+import dev.accrete.registry.schedule.ScheduleRepository;
+import dev.accrete.registry.store.ArtifactWriteLog;
+import dev.accrete.registry.token.TokenRepository;
 import java.time.Clock;
 import org.jdbi.v3.core.Jdbi;
 
@@ -16,92 +39,92 @@ public final class Registry implements AutoCloseable {
     return new Registry(new Database(url, user, password, clock));
   }
 
-  public Models models() {
-    return new Models(database);
+  public ModelRepository models() {
+    return new ModelRepository(database);
   }
 
-  public Versions versions() {
-    return new Versions(database);
+  public VersionRepository versions() {
+    return new VersionRepository(database);
   }
 
-  public Aliases aliases() {
-    return new Aliases(database);
+  public AliasRepository aliases() {
+    return new AliasRepository(database);
   }
 
-  public Rollouts rollouts() {
-    return new Rollouts(database);
+  public RolloutRepository rollouts() {
+    return new RolloutRepository(database);
   }
 
   public StepLog steps() {
     return new StepLog(database);
   }
 
-  public Predictions predictions() {
-    return new Predictions(database);
+  public PredictionRepository predictions() {
+    return new PredictionRepository(database);
   }
 
   public AuditLog audit() {
     return new AuditLog(database);
   }
 
-  public Outcomes outcomes() {
-    return new Outcomes(database);
+  public RolloutTransitions outcomes() {
+    return new RolloutTransitions(database);
   }
 
-  public Policies policies() {
-    return new Policies(database);
+  public PolicyRepository policies() {
+    return new PolicyRepository(database);
   }
 
-  public Verdicts verdicts() {
-    return new Verdicts(database);
+  public VerdictRepository verdicts() {
+    return new VerdictRepository(database);
   }
 
-  public Trials trials() {
-    return new Trials(database);
+  public TrialRepository trials() {
+    return new TrialRepository(database);
   }
 
-  public History history() {
-    return new History(database);
+  public AliasHistory history() {
+    return new AliasHistory(database);
   }
 
-  public Schedules schedules() {
-    return new Schedules(database);
+  public ScheduleRepository schedules() {
+    return new ScheduleRepository(database);
   }
 
   public PredictionSearch search() {
     return new PredictionSearch(database);
   }
 
-  public TrueLabels trueLabels() {
-    return new TrueLabels(database);
+  public TrueLabelRepository trueLabels() {
+    return new TrueLabelRepository(database);
   }
 
-  public Seals seals() {
-    return new Seals(database);
+  public PredictionSealer seals() {
+    return new PredictionSealer(database);
   }
 
-  public ChainCheck chainCheck() {
-    return new ChainCheck(database);
+  public AuditChainVerifier chainCheck() {
+    return new AuditChainVerifier(database);
   }
 
-  public Removals removals() {
-    return new Removals(database);
+  public RetentionRepository removals() {
+    return new RetentionRepository(database);
   }
 
-  public ArtifactWrites artifactWrites() {
-    return new ArtifactWrites(database);
+  public ArtifactWriteLog artifactWrites() {
+    return new ArtifactWriteLog(database);
   }
 
-  public Dumps dumps() {
-    return new Dumps(database);
+  public TableDumper dumps() {
+    return new TableDumper(database);
   }
 
-  public Tokens tokens() {
-    return new Tokens(database);
+  public TokenRepository tokens() {
+    return new TokenRepository(database);
   }
 
-  public Deliveries deliveries() {
-    return new Deliveries(database);
+  public DeliveryRepository deliveries() {
+    return new DeliveryRepository(database);
   }
 
   /** How a database is set up. */

@@ -3,6 +3,12 @@ package dev.accrete.registry;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.accrete.registry.dump.TableCatalog;
+import dev.accrete.registry.error.UnavailableException;
+import dev.accrete.registry.jdbc.Database;
+import dev.accrete.registry.model.Rollout;
+import dev.accrete.registry.store.ArtifactWriteLog;
+import dev.accrete.registry.testing.RegistryFixture;
 import java.time.Clock;
 import java.time.Instant;
 import java.util.List;
@@ -42,7 +48,7 @@ class DatabaseTest {
       String settings =
           database.inTransaction(
               h -> {
-                Tables.liftTimeLimit(h);
+                TableCatalog.liftTimeLimit(h);
                 return h.select(
                         "SELECT concat_ws(' ', current_setting('synchronous_commit'), current_setting('idle_session_timeout'), current_setting('statement_timeout'))")
                     .mapTo(String.class)
@@ -58,11 +64,11 @@ class DatabaseTest {
     try (Database database = open()) {
       database.call(h -> h.execute("SET default_transaction_read_only = on"));
 
-      assertThatThrownBy(() -> new ArtifactWrites(database).announce("a"))
+      assertThatThrownBy(() -> new ArtifactWriteLog(database).announce("a"))
           .isInstanceOf(UnavailableException.class);
-      new ArtifactWrites(database).announce("b");
+      new ArtifactWriteLog(database).announce("b");
 
-      assertThat(new ArtifactWrites(database).before(Instant.now().plusSeconds(60)))
+      assertThat(new ArtifactWriteLog(database).before(Instant.now().plusSeconds(60)))
           .containsExactly("b");
     }
   }

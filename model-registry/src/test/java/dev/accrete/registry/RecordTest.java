@@ -1,13 +1,24 @@
 package dev.accrete.registry;
 
-import static dev.accrete.registry.RegistryFixture.ANA;
+import static dev.accrete.registry.testing.RegistryFixture.ANA;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNullElse;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.tuple;
 
-import dev.accrete.local.Endpoints;
+import dev.accrete.local.endpoint.Endpoints;
+import dev.accrete.registry.audit.AuditLog;
+import dev.accrete.registry.error.UnavailableException;
+import dev.accrete.registry.jdbc.Database;
+import dev.accrete.registry.model.Author;
+import dev.accrete.registry.model.EvaluationCounts;
+import dev.accrete.registry.model.Page;
+import dev.accrete.registry.prediction.PredictionRepository;
+import dev.accrete.registry.prediction.PredictionSearch;
+import dev.accrete.registry.store.ArtifactWriteLog;
+import dev.accrete.registry.testing.RegistryFixture;
+import dev.accrete.registry.testing.RegistryServers;
 import java.security.MessageDigest;
 import java.time.Clock;
 import java.util.ArrayList;
@@ -44,7 +55,7 @@ class RecordTest {
     fixture
         .registry
         .predictions()
-        .record(List.of(new Predictions.Batch("m", 1, "ana", 1, List.of(answer(1)))));
+        .record(List.of(new PredictionRepository.Batch("m", 1, "ana", 1, List.of(answer(1)))));
   }
 
   @AfterAll
@@ -54,7 +65,7 @@ class RecordTest {
 
   @Test
   void whatADeletionHasRecordedStaysIfItIsCutShort() {
-    ArtifactWrites writes = fixture.registry.artifactWrites();
+    ArtifactWriteLog writes = fixture.registry.artifactWrites();
     assertThatThrownBy(
             () ->
                 writes.unlessHeld(
@@ -69,14 +80,14 @@ class RecordTest {
         .isEqualTo("held");
   }
 
-  private static Predictions.Answer answer(int... tasks) {
-    return new Predictions.Answer(
+  private static PredictionRepository.Answer answer(int... tasks) {
+    return new PredictionRepository.Answer(
         UUID.randomUUID(),
         "input",
         false,
-        List.of(new Predictions.Score("a", 0.1 + 0.2)),
+        List.of(new PredictionRepository.Score("a", 0.1 + 0.2)),
         Arrays.stream(tasks)
-            .mapToObj(task -> new Predictions.Part(task, "mixed", 0.5, task == 1))
+            .mapToObj(task -> new PredictionRepository.Part(task, "mixed", 0.5, task == 1))
             .toList(),
         "fp32");
   }
@@ -138,19 +149,20 @@ class RecordTest {
   @Test
   void anAdaptersPredictionsArePagedByTimeWithNoneLostOrRepeated() {
     fixture.learn("paged", 2);
-    Predictions predictions = fixture.registry.predictions();
-    List<Predictions.Answer> expected = new ArrayList<>();
+    PredictionRepository predictions = fixture.registry.predictions();
+    List<PredictionRepository.Answer> expected = new ArrayList<>();
     for (int batch = 0; batch < 3; batch++) {
-      List<Predictions.Answer> with = List.of(answer(1, 2), answer(1, 2), answer(1, 2));
-      predictions.record(List.of(new Predictions.Batch("paged", 2, "ana", 1, with)));
-      predictions.record(List.of(new Predictions.Batch("paged", 2, "ana", 1, List.of(answer(1)))));
+      List<PredictionRepository.Answer> with = List.of(answer(1, 2), answer(1, 2), answer(1, 2));
+      predictions.record(List.of(new PredictionRepository.Batch("paged", 2, "ana", 1, with)));
+      predictions.record(
+          List.of(new PredictionRepository.Batch("paged", 2, "ana", 1, List.of(answer(1)))));
       expected.addAll(with);
     }
 
     PredictionSearch.Filter filter =
         new PredictionSearch.Filter(null, 2, null, null, null, null, null);
-    List<Predictions.Recorded> found = new ArrayList<>();
-    Page<Predictions.Recorded> page = new Page<>(List.of(), "");
+    List<PredictionRepository.Recorded> found = new ArrayList<>();
+    Page<PredictionRepository.Recorded> page = new Page<>(List.of(), "");
     while (page.next() != null) {
       page =
           fixture
@@ -166,14 +178,14 @@ class RecordTest {
     }
 
     assertThat(found)
-        .extracting(Predictions.Recorded::answer)
+        .extracting(PredictionRepository.Recorded::answer)
         .containsExactlyInAnyOrderElementsOf(expected);
-    assertThat(found).extracting(Predictions.Recorded::at).isSorted();
+    assertThat(found).extracting(PredictionRepository.Recorded::at).isSorted();
   }
 
   @Test
   void processesThatStartTogetherShareOneMigration() throws Exception {
-    Endpoints.Database empty = Places.freshDatabase();
+    Endpoints.Database empty = RegistryServers.freshDatabase();
 
     List<Object> results =
         RegistryFixture.race(

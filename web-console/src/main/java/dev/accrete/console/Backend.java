@@ -1,21 +1,32 @@
 package dev.accrete.console;
 
-import dev.accrete.activities.Platform;
 import dev.accrete.console.health.Metrics;
-import dev.accrete.console.http.Admission;
-import dev.accrete.console.http.Texts;
-import dev.accrete.console.serving.Serving;
+import dev.accrete.console.http.AdmissionControl;
+import dev.accrete.console.http.InputValidation;
 import dev.accrete.learner.model.Manifest;
+import dev.accrete.platform.Platform;
+import dev.accrete.platform.config.Setting;
+import dev.accrete.platform.serving.PredictionService;
 import dev.accrete.registry.Registry;
-import dev.accrete.registry.Version;
+import dev.accrete.registry.model.Version;
 
 /** What the controllers work with. As one bean, it keeps Micronaut from closing its parts. */
-public record Backend(Platform platform, Serving serving, Metrics metrics, Admission admission) {
+public record Backend(
+    Platform platform, PredictionService serving, Metrics metrics, AdmissionControl admission) {
   static Backend on(Platform platform) {
-    Admission admission =
-        new Admission(Math.max(1, platform.settings().whole("ACCRETE_MAX_WAITING", 64, 10_000)));
+    AdmissionControl admission =
+        new AdmissionControl(Math.max(1, platform.settings().get(Setting.MAX_WAITING)));
     Metrics metrics = new Metrics(platform.registry());
-    return new Backend(platform, new Serving(platform, metrics), metrics, admission);
+    return new Backend(
+        platform,
+        new PredictionService(
+            platform.registry(),
+            platform.storage(),
+            platform.backbones(),
+            metrics.meters(),
+            platform.clock()),
+        metrics,
+        admission);
   }
 
   void stop() {
@@ -28,7 +39,9 @@ public record Backend(Platform platform, Serving serving, Metrics metrics, Admis
 
   /** The version that a route names. */
   public Version version(String model, String reference) {
-    return registry().versions().resolve(Texts.model(model), Texts.reference(reference));
+    return registry()
+        .versions()
+        .resolve(InputValidation.model(model), InputValidation.reference(reference));
   }
 
   public Manifest manifest(Version version) {

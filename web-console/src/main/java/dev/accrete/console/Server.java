@@ -1,14 +1,15 @@
 package dev.accrete.console;
 
 import com.google.common.base.Throwables;
-import dev.accrete.activities.Platform;
-import dev.accrete.activities.Settings;
-import dev.accrete.console.access.Callers;
 import dev.accrete.console.access.OidcIssuer;
 import dev.accrete.console.access.Sessions;
+import dev.accrete.console.access.TokenAuthenticator;
 import dev.accrete.console.http.Limits;
 import dev.accrete.learner.BadInputException;
 import dev.accrete.learner.image.Pictures;
+import dev.accrete.platform.Platform;
+import dev.accrete.platform.config.Setting;
+import dev.accrete.platform.config.Settings;
 import io.micronaut.context.ApplicationContext;
 import io.micronaut.http.server.exceptions.ServerStartupException;
 import io.micronaut.runtime.server.EmbeddedServer;
@@ -49,10 +50,11 @@ public final class Server implements AutoCloseable {
    */
   public static Server start(Platform platform) {
     Settings settings = platform.settings();
-    String token = settings.required("ACCRETE_TOKEN").strip();
-    String host = settings.text("ACCRETE_HOST", "127.0.0.1");
-    int port = settings.whole("ACCRETE_PORT", 8080, 65_535);
-    Callers callers = new Callers(token, platform.registry().tokens(), OidcIssuer.from(settings));
+    String token = settings.get(Setting.TOKEN);
+    String host = settings.get(Setting.HOST);
+    int port = settings.get(Setting.PORT);
+    TokenAuthenticator callers =
+        new TokenAuthenticator(token, platform.registry().tokens(), OidcIssuer.from(settings));
     Backend backend = Backend.on(platform);
     ApplicationContext context =
         ApplicationContext.builder()

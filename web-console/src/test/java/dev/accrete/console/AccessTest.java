@@ -14,10 +14,11 @@ import com.nimbusds.jose.jwk.gen.RSAKeyGenerator;
 import com.nimbusds.jwt.JWTClaimsSet;
 import com.nimbusds.jwt.PlainJWT;
 import com.nimbusds.jwt.SignedJWT;
-import dev.accrete.activities.Platform;
 import dev.accrete.console.access.Sessions;
 import dev.accrete.console.testing.Api;
 import dev.accrete.console.testing.Receiver;
+import dev.accrete.platform.Platform;
+import dev.accrete.platform.config.Settings;
 import java.net.http.HttpRequest;
 import java.nio.file.Path;
 import java.time.Clock;
@@ -336,7 +337,7 @@ class AccessTest {
         .hasToString("{\"database\":\"up\",\"store\":\"up\",\"temporal\":\"up\"}");
     Map<String, String> environment = new HashMap<>(api.environment);
     environment.put("ACCRETE_TEMPORAL_NAMESPACE", "absent");
-    try (Platform platform = Platform.open(environment);
+    try (Platform platform = Platform.open(new Settings(environment));
         Server server = Server.start(platform)) {
       Api.Reply reply =
           api.send(HttpRequest.newBuilder(server.url().resolve("/api/v1/health/ready")));

@@ -5,7 +5,7 @@ import static dev.accrete.console.testing.Api.texts;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import dev.accrete.console.http.Bodies;
+import dev.accrete.console.http.RequestBodies;
 import dev.accrete.console.testing.Api;
 import dev.accrete.console.testing.Tar;
 import dev.accrete.learner.testing.Swatches;
@@ -201,7 +201,7 @@ class LearningTest {
             api.send(
                 api.posting(
                         "/models/key/rollouts?" + SMALL,
-                        Bodies.TAR,
+                        RequestBodies.TAR,
                         tar.backbone(api.backbone).bytes())
                     .header("Idempotency-Key", "k"));
     Api.Reply first = submit.apply(Tar.train("a", "b"));

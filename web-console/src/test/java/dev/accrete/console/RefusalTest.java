@@ -5,13 +5,14 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 
-import dev.accrete.activities.Platform;
-import dev.accrete.console.http.Bodies;
+import dev.accrete.console.http.RequestBodies;
 import dev.accrete.console.testing.Api;
 import dev.accrete.console.testing.Tar;
 import dev.accrete.learner.BadInputException;
 import dev.accrete.learner.image.Pictures;
 import dev.accrete.learner.testing.Swatches;
+import dev.accrete.platform.Platform;
+import dev.accrete.platform.config.Settings;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.net.Socket;
@@ -60,7 +61,7 @@ class RefusalTest {
   }
 
   private static Api.Reply learn(byte[] body) {
-    return api.send(api.posting(LEARN, Bodies.TAR, body));
+    return api.send(api.posting(LEARN, RequestBodies.TAR, body));
   }
 
   @Test
@@ -73,7 +74,7 @@ class RefusalTest {
     api.send(api.anonymous("/models").header("Authorization", Api.TOKEN)).isProblem(401, "token");
     api.send(
             api.anonymous(LEARN)
-                .header("Content-Type", Bodies.TAR)
+                .header("Content-Type", RequestBodies.TAR)
                 .POST(HttpRequest.BodyPublishers.ofByteArray(Tar.train("a").bytes())))
         .isProblem(401, "token");
   }
@@ -94,7 +95,7 @@ class RefusalTest {
     api.post("/models/a%20b/rollouts", Tar.train("a")).isProblem(400, "'a b'");
     api.post(LEARN, Tar.train("two\nlines")).isProblem(400, "control character");
     api.post(LEARN, Tar.train("x".repeat(256))).isProblem(413, "255 characters");
-    api.post(LEARN, "{}").isProblem(415, Bodies.TAR);
+    api.post(LEARN, "{}").isProblem(415, RequestBodies.TAR);
   }
 
   @Test
@@ -159,7 +160,7 @@ class RefusalTest {
           "POST /api/v1%s HTTP/1.1\r\nHost: test\r\nAuthorization: Bearer %s\r\nContent-Type: %s\r\nContent-Length: %d\r\n\r\n";
       socket
           .getOutputStream()
-          .write(head.formatted(LEARN, Api.TOKEN, Bodies.TAR, body.length).getBytes(UTF_8));
+          .write(head.formatted(LEARN, Api.TOKEN, RequestBodies.TAR, body.length).getBytes(UTF_8));
       socket.getOutputStream().write(body, 0, body.length / 2);
       await().atMost(Duration.ofMinutes(1)).until(() -> !localFiles().isEmpty());
     }
@@ -173,7 +174,7 @@ class RefusalTest {
     Map<String, String> environment = new HashMap<>(api.environment);
     environment.put("ACCRETE_PORT", port);
 
-    try (Platform second = Platform.open(environment)) {
+    try (Platform second = Platform.open(new Settings(environment))) {
       assertThatThrownBy(() -> Server.start(second))
           .isInstanceOf(BadInputException.class)
           .hasMessageContaining(port);

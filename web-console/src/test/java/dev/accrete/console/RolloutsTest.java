@@ -6,7 +6,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.accrete.console.testing.Api;
 import dev.accrete.console.testing.Tar;
-import dev.accrete.local.Endpoints;
+import dev.accrete.local.endpoint.Endpoints;
 import dev.accrete.local.testing.TestServers;
 import dev.accrete.registry.store.Bucket;
 import java.nio.file.Path;

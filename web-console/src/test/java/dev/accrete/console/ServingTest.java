@@ -10,7 +10,7 @@ import dev.accrete.console.testing.Api;
 import dev.accrete.console.testing.Tar;
 import dev.accrete.learner.artifact.Digests;
 import dev.accrete.learner.testing.Swatches;
-import dev.accrete.registry.Predictions;
+import dev.accrete.registry.prediction.PredictionRepository;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -70,12 +70,13 @@ class ServingTest {
   void anAnswerIsInTheRegistryWithItsInputAndAdapters() {
     JsonNode answer = api.predict("m", "1", "b");
 
-    Predictions predictions = api.platform.registry().predictions();
-    Predictions.Recorded recorded = predictions.get(UUID.fromString(answer.get("id").asText()));
+    PredictionRepository predictions = api.platform.registry().predictions();
+    PredictionRepository.Recorded recorded =
+        predictions.get(UUID.fromString(answer.get("id").asText()));
     assertThat(recorded.version()).isEqualTo(1);
     assertThat(recorded.answer().input()).isEqualTo(Digests.of(Swatches.png("b", 999)));
     assertThat(recorded.answer().scores().get(0))
-        .isEqualTo(new Predictions.Score("b", answer.at("/scores/0/score").asDouble()));
+        .isEqualTo(new PredictionRepository.Score("b", answer.at("/scores/0/score").asDouble()));
     assertThat(api.get("/models/m/predictions?limit=1000&task=1").ok().findValuesAsText("id"))
         .contains(answer.get("id").asText());
     assertThat(api.get("/models/m/predictions?limit=1000&task=2").ok().findValuesAsText("id"))

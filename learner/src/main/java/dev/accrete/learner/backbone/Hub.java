@@ -1,6 +1,7 @@
 package dev.accrete.learner.backbone;
 
 import dev.accrete.learner.BadInputException;
+import dev.accrete.learner.artifact.CacheFolder;
 import dev.accrete.learner.artifact.Digests;
 import java.io.IOException;
 import java.io.InputStream;
@@ -27,6 +28,8 @@ import org.jspecify.annotations.Nullable;
 
 /** Downloads backbones from the Hugging Face hub into a cache, each whole or not at all. */
 public final class Hub {
+  public static final String DEFAULT_ENDPOINT = "https://huggingface.co";
+
   private static final Pattern ID =
       Pattern.compile("((?:\\w[\\w.-]{0,95}/)?\\w[\\w.-]{0,95})(?:@(\\w[\\w.-]{0,95}))?");
   private static final String PARTIAL = ".partial-";
@@ -74,22 +77,19 @@ public final class Hub {
     this.cache = cache;
   }
 
-  /**
-   * Reads {@code HF_ENDPOINT}, {@code HF_TOKEN}, {@code ACCRETE_CACHE}, {@code XDG_CACHE_HOME} and
-   * the proxy variables.
-   */
+  /** Reads {@code HF_ENDPOINT}, {@code HF_TOKEN}, the cache folder and the proxy variables. */
   public static Hub from(Map<String, String> settings) {
     BinaryOperator<String> setting =
         (name, otherwise) -> {
           String value = settings.getOrDefault(name, "").strip();
           return value.isEmpty() ? otherwise : value;
         };
-    String caches = setting.apply("XDG_CACHE_HOME", System.getProperty("user.home") + "/.cache");
+
     String token = setting.apply("HF_TOKEN", "");
     return new Hub(
-        URI.create(setting.apply("HF_ENDPOINT", "https://huggingface.co").replaceAll("/+$", "")),
+        URI.create(setting.apply("HF_ENDPOINT", DEFAULT_ENDPOINT).replaceAll("/+$", "")),
         token.isEmpty() ? null : token,
-        Path.of(setting.apply("ACCRETE_CACHE", caches + "/accrete"), "backbones"),
+        CacheFolder.of(settings).resolve("backbones"),
         new HubProxies(settings));
   }
 

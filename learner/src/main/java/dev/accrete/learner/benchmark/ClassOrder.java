@@ -1,7 +1,7 @@
 package dev.accrete.learner.benchmark;
 
 import dev.accrete.learner.BadInputException;
-import dev.accrete.learner.source.Names;
+import dev.accrete.learner.image.Names;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collections;

@@ -2,7 +2,6 @@ package dev.accrete.learner.image;
 
 import dev.accrete.learner.BadInputException;
 import dev.accrete.learner.artifact.Digests;
-import dev.accrete.learner.source.Names;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Collections;

@@ -17,9 +17,12 @@ import java.util.List;
  */
 public final class Backbones implements AutoCloseable {
   private final Artifacts artifacts;
-  private final Shared<Transformer> transformers = new Shared<>(1, Transformer::close);
-  private final Shared<Projection> projections = new Shared<>(1, Projection::close);
-  private final Shared<LoadedAdapter> adapters = new Shared<>(8, LoadedAdapter::close);
+  private final RefCountedCache<Transformer> transformers =
+      new RefCountedCache<>(1, Transformer::close);
+  private final RefCountedCache<Projection> projections =
+      new RefCountedCache<>(1, Projection::close);
+  private final RefCountedCache<LoadedAdapter> adapters =
+      new RefCountedCache<>(8, LoadedAdapter::close);
 
   public Backbones(Artifacts artifacts) {
     this.artifacts = artifacts;
@@ -53,7 +56,7 @@ public final class Backbones implements AutoCloseable {
               () -> new LoadedAdapter(Adapter.from(Safetensors.read(artifacts.bytes(digest))))));
     }
 
-    private <V> V hold(Shared.Lease<V> lease) {
+    private <V> V hold(RefCountedCache.Lease<V> lease) {
       releases.add(lease.release());
       return lease.value();
     }

@@ -3,6 +3,7 @@ package dev.accrete.learner.source;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.accrete.learner.BadInputException;
+import dev.accrete.learner.image.Names;
 import dev.accrete.learner.image.Pictures;
 import java.io.IOException;
 import java.io.InputStream;

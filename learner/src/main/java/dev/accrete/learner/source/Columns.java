@@ -1,6 +1,7 @@
 package dev.accrete.learner.source;
 
 import dev.accrete.learner.BadInputException;
+import dev.accrete.learner.image.Names;
 import java.util.Collections;
 import java.util.List;
 import java.util.Optional;

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import dev.accrete.learner.BadInputException;
 import dev.accrete.learner.image.LabelledFile;
+import dev.accrete.learner.image.Names;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.InvalidPathException;

@@ -2,6 +2,7 @@ package dev.accrete.learner.source;
 
 import dev.accrete.learner.BadInputException;
 import dev.accrete.learner.image.LabelledFile;
+import dev.accrete.learner.image.Names;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.SortedMap;

@@ -1,6 +1,7 @@
 package dev.accrete.learner.source;
 
 import dev.accrete.learner.BadInputException;
+import dev.accrete.learner.image.Names;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.List;

@@ -1,8 +1,8 @@
 package dev.accrete.local.testing;
 
-import dev.accrete.local.Endpoints;
 import dev.accrete.local.LocalServers;
-import dev.accrete.local.PrivateFiles;
+import dev.accrete.local.endpoint.Endpoints;
+import dev.accrete.local.process.PrivateFiles;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
@@ -10,6 +10,8 @@ import java.nio.file.Path;
 
 /** Real servers for tests: started at first use, and removed when the JVM ends. */
 public final class TestServers {
+  public static final Path CACHE = Path.of(System.getProperty("user.home"), ".cache", "accrete");
+
   private static LocalServers servers;
   private static int tenants;
 
@@ -33,7 +35,8 @@ public final class TestServers {
     if (servers == null) {
       try {
         Path folder = Files.createTempDirectory("accrete-test-servers");
-        LocalServers started = LocalServers.start(folder, System.getenv(), System.err::println);
+        LocalServers started =
+            LocalServers.start(folder, CACHE, System.getenv(), System.err::println);
         Runtime.getRuntime().addShutdownHook(new Thread(() -> remove(started, folder)));
         servers = started;
       } catch (IOException e) {

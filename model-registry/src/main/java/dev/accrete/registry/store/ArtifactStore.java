@@ -3,6 +3,7 @@ package dev.accrete.registry.store;
 import com.google.common.hash.Hashing;
 import com.google.common.hash.HashingOutputStream;
 import com.google.common.io.MoreFiles;
+import dev.accrete.registry.error.DamagedArtifactException;
 import java.io.BufferedOutputStream;
 import java.io.IOException;
 import java.io.OutputStream;

@@ -1,7 +1,8 @@
 package dev.accrete.registry.store;
 
-import static dev.accrete.registry.store.S3Calls.call;
+import static dev.accrete.registry.store.S3Errors.call;
 
+import dev.accrete.registry.error.DamagedArtifactException;
 import io.minio.BucketExistsArgs;
 import io.minio.GetObjectArgs;
 import io.minio.Http;

@@ -3,8 +3,9 @@ package dev.accrete.registry.store;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import dev.accrete.local.Endpoints;
-import dev.accrete.registry.Places;
+import dev.accrete.local.endpoint.Endpoints;
+import dev.accrete.registry.error.DamagedArtifactException;
+import dev.accrete.registry.testing.RegistryServers;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -27,7 +28,7 @@ class ArtifactStoreTest {
 
   @BeforeEach
   void open() {
-    Endpoints.ObjectStore s3 = Places.objects();
+    Endpoints.ObjectStore s3 = RegistryServers.objects();
     bucket =
         Bucket.open(
             new Bucket.Address(
@@ -118,7 +119,7 @@ class ArtifactStoreTest {
 
   @Test
   void aWrongKeyIsNoOutage() {
-    Endpoints.ObjectStore s3 = Places.objects();
+    Endpoints.ObjectStore s3 = RegistryServers.objects();
 
     assertThatThrownBy(
             () ->

@@ -5,9 +5,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import com.sun.net.httpserver.HttpServer;
-import dev.accrete.local.Endpoints;
-import dev.accrete.registry.Places;
-import dev.accrete.registry.UnavailableException;
+import dev.accrete.local.endpoint.Endpoints;
+import dev.accrete.registry.error.UnavailableException;
+import dev.accrete.registry.testing.RegistryServers;
 import java.io.IOException;
 import java.io.RandomAccessFile;
 import java.net.InetAddress;
@@ -68,7 +68,7 @@ class BucketTest {
   }
 
   private static Bucket real() {
-    Endpoints.ObjectStore s3 = Places.objects();
+    Endpoints.ObjectStore s3 = RegistryServers.objects();
     return Bucket.open(
         new Bucket.Address(
             s3.endpoint().toString(),

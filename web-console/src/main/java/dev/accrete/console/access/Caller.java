@@ -1,10 +1,10 @@
 package dev.accrete.console.access;
 
+import dev.accrete.console.http.HttpProblemException;
+import dev.accrete.console.http.InputValidation;
 import dev.accrete.console.http.Query;
-import dev.accrete.console.http.Refusal;
-import dev.accrete.console.http.Texts;
 import dev.accrete.learner.BadInputException;
-import dev.accrete.registry.Author;
+import dev.accrete.registry.model.Author;
 import io.micronaut.http.HttpRequest;
 import io.micronaut.security.authentication.Authentication;
 import java.util.List;
@@ -40,16 +40,16 @@ public record Caller(String name, List<String> roles) {
       return false;
     }
     if (!may(Permission.ADMINISTER)) {
-      throw new Refusal(403, "Only an admin can override a gate or an approval");
+      throw new HttpProblemException(403, "Only an admin can override a gate or an approval");
     }
-    if (Texts.reason(reason) == null) {
+    if (InputValidation.reason(reason) == null) {
       throw new BadInputException("An override needs a reason");
     }
     return true;
   }
 
   public Author author(@Nullable String reason) {
-    return new Author(name, Texts.reason(reason));
+    return new Author(name, InputValidation.reason(reason));
   }
 
   /** For a request whose only parameter is its reason. */

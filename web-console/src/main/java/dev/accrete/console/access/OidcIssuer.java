@@ -18,9 +18,10 @@ import com.nimbusds.jwt.JWTClaimsSet;
 import com.nimbusds.jwt.SignedJWT;
 import com.nimbusds.jwt.proc.DefaultJWTClaimsVerifier;
 import com.nimbusds.jwt.proc.DefaultJWTProcessor;
-import dev.accrete.activities.Settings;
-import dev.accrete.console.http.Texts;
-import dev.accrete.registry.UnavailableException;
+import dev.accrete.console.http.InputValidation;
+import dev.accrete.platform.config.Setting;
+import dev.accrete.platform.config.Settings;
+import dev.accrete.registry.error.UnavailableException;
 import java.io.IOException;
 import java.net.URI;
 import java.text.ParseException;
@@ -54,20 +55,20 @@ public final class OidcIssuer {
 
   private OidcIssuer(URI issuer, Settings settings) {
     this.issuer = issuer.toString();
-    this.audience = settings.required("ACCRETE_OIDC_AUDIENCE").strip();
-    this.nameClaim = settings.text("ACCRETE_OIDC_NAME_CLAIM", "sub").strip();
-    this.rolesClaim = settings.text("ACCRETE_OIDC_ROLES_CLAIM", "roles").strip();
+    this.audience = settings.get(Setting.OIDC_AUDIENCE);
+    this.nameClaim = settings.get(Setting.OIDC_NAME_CLAIM);
+    this.rolesClaim = settings.get(Setting.OIDC_ROLES_CLAIM);
   }
 
   public static Optional<OidcIssuer> from(Settings settings) {
-    return settings.address("ACCRETE_OIDC_ISSUER").map(url -> new OidcIssuer(url, settings));
+    return settings.find(Setting.OIDC_ISSUER).map(url -> new OidcIssuer(url, settings));
   }
 
   Optional<Caller> subjectOf(String token) {
     try {
       SignedJWT signed = SignedJWT.parse(token);
       JWTClaimsSet claims = processor.get().process(signed, null);
-      String name = Texts.printable(String.valueOf(claims.getClaim(nameClaim)));
+      String name = InputValidation.printable(String.valueOf(claims.getClaim(nameClaim)));
       return Optional.of(new Caller(NAME_PREFIX + name, roles(claims)));
     } catch (RateLimitReachedException unknownKeyAgain) {
       return Optional.empty();

@@ -12,7 +12,10 @@ import org.jspecify.annotations.Nullable;
 import org.reactivestreams.Publisher;
 import reactor.core.publisher.Mono;
 
-/** Holds a caller to a route's {@link Needs}. Micronaut closes a route that no rule speaks for. */
+/**
+ * Holds a caller to a route's {@link RequiresPermission}. Micronaut closes a route that no rule
+ * speaks for.
+ */
 @Singleton
 final class PermissionRule implements SecurityRule<HttpRequest<?>> {
   @Override
@@ -37,6 +40,10 @@ final class PermissionRule implements SecurityRule<HttpRequest<?>> {
 
   static Optional<Permission> needed(HttpRequest<?> request) {
     return RouteAttributes.getRouteMatch(request)
-        .flatMap(route -> route.getAnnotationMetadata().enumValue(Needs.class, Permission.class));
+        .flatMap(
+            route ->
+                route
+                    .getAnnotationMetadata()
+                    .enumValue(RequiresPermission.class, Permission.class));
   }
 }

@@ -6,13 +6,13 @@ import static dev.accrete.console.access.Permission.OPERATE;
 import static dev.accrete.console.access.Permission.PREDICT;
 import static dev.accrete.console.access.Permission.READ;
 
-import dev.accrete.registry.Named;
+import dev.accrete.registry.model.NamedConstant;
 import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Stream;
 
 /** What a token's holder is there to do. */
-enum Role implements Named {
+public enum Role implements NamedConstant {
   VIEWER,
   PREDICTOR,
   OPERATOR,
@@ -20,7 +20,7 @@ enum Role implements Named {
   AUDITOR,
   ADMIN;
 
-  static Optional<Role> named(String word) {
+  public static Optional<Role> named(String word) {
     return Stream.of(values()).filter(role -> role.word().equals(word)).findFirst();
   }
 

@@ -12,7 +12,7 @@ import com.nimbusds.jose.crypto.DirectDecrypter;
 import com.nimbusds.jose.crypto.DirectEncrypter;
 import com.nimbusds.jwt.EncryptedJWT;
 import com.nimbusds.jwt.JWTClaimsSet;
-import dev.accrete.console.http.Refusal;
+import dev.accrete.console.http.HttpProblemException;
 import io.micronaut.http.HttpHeaders;
 import io.micronaut.http.HttpRequest;
 import io.micronaut.http.cookie.Cookie;
@@ -81,7 +81,7 @@ public final class Sessions {
             ? site.equals("same-origin") || site.equals("none")
             : origin == null || origin.endsWith("://" + request.getHeaders().get(HttpHeaders.HOST));
     if (!same) {
-      throw new Refusal(403, "This form is from another site, so nothing was changed");
+      throw new HttpProblemException(403, "This form is from another site, so nothing was changed");
     }
   }
 
@@ -89,7 +89,7 @@ public final class Sessions {
     requireSameOrigin(request);
     if (sealed(request).isPresent()
         && !MessageDigest.isEqual(csrfToken(request).getBytes(UTF_8), sent.getBytes(UTF_8))) {
-      throw new Refusal(
+      throw new HttpProblemException(
           403,
           "This form is from another session or another site, so nothing was changed. Reload the page");
     }

@@ -1,8 +1,8 @@
 package dev.accrete.console.health;
 
 import dev.accrete.console.Backend;
-import dev.accrete.console.access.Needs;
 import dev.accrete.console.access.Permission;
+import dev.accrete.console.access.RequiresPermission;
 import io.micronaut.http.HttpResponse;
 import io.micronaut.http.HttpStatus;
 import io.micronaut.http.MediaType;
@@ -49,7 +49,7 @@ final class HealthController {
   }
 
   /** Gives this server's metrics, in Prometheus's text format. */
-  @Needs(Permission.READ)
+  @RequiresPermission(Permission.READ)
   @Get(uri = "/metrics", produces = MediaType.ALL)
   HttpResponse<String> metrics() {
     return HttpResponse.ok(metrics.scrape())

@@ -2,10 +2,10 @@ package dev.accrete.console.health;
 
 import com.google.common.base.Suppliers;
 import dev.accrete.registry.Registry;
-import dev.accrete.registry.Rollout;
-import dev.accrete.registry.Trials;
-import dev.accrete.registry.UnavailableException;
+import dev.accrete.registry.error.UnavailableException;
+import dev.accrete.registry.model.Rollout;
 import io.micrometer.core.instrument.Gauge;
+import io.micrometer.core.instrument.MeterRegistry;
 import io.micrometer.core.instrument.Timer;
 import io.micrometer.core.instrument.binder.jvm.JvmMemoryMetrics;
 import io.micrometer.prometheusmetrics.PrometheusConfig;
@@ -16,7 +16,7 @@ import java.util.Optional;
 import java.util.function.Supplier;
 import java.util.stream.LongStream;
 
-/** One server's meters. No label holds a class's name, so their number stays small. */
+/** One server's meters. */
 public final class Metrics {
   private static final Duration[] BUCKETS =
       LongStream.of(10, 25, 50, 100, 250, 500, 1_000, 2_500, 10_000)
@@ -41,17 +41,8 @@ public final class Metrics {
     }
   }
 
-  public void answered(String model, int version, int images) {
-    meters
-        .counter("accrete.predictions", "model", model, "version", Integer.toString(version))
-        .increment(images);
-  }
-
-  public void compared(String model, Trials.Trial trial, String outcome, int images) {
-    meters
-        .counter(
-            "accrete.comparisons", "model", model, "kind", trial.kind().word(), "outcome", outcome)
-        .increment(images);
+  public MeterRegistry meters() {
+    return meters;
   }
 
   void served(String method, String route, int status, long nanos) {

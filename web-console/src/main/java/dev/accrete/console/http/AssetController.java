@@ -2,7 +2,7 @@ package dev.accrete.console.http;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.accrete.registry.NotFoundException;
+import dev.accrete.registry.error.NotFoundException;
 import io.micronaut.http.HttpHeaders;
 import io.micronaut.http.HttpResponse;
 import io.micronaut.http.MediaType;

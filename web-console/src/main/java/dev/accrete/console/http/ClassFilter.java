@@ -2,8 +2,8 @@ package dev.accrete.console.http;
 
 import static java.util.Objects.requireNonNullElse;
 
-import dev.accrete.activities.ImageSpool;
 import dev.accrete.learner.BadInputException;
+import dev.accrete.platform.storage.ImageSpool;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
@@ -27,13 +27,14 @@ public final class ClassFilter {
       return;
     }
     String label =
-        labels.computeIfAbsent(requireNonNullElse(entry.label(), path.get(0)), Texts::label);
+        labels.computeIfAbsent(
+            requireNonNullElse(entry.label(), path.get(0)), InputValidation::label);
     if (labels.size() > Limits.CLASSES) {
       throw Limits.exceeded(
           "The upload", String.format(Locale.ROOT, "%,d classes", Limits.CLASSES));
     }
     if (wanted.isEmpty() || wanted.contains(label)) {
-      spool.add(label, Texts.printable(entry.name()), entry.image());
+      spool.add(label, InputValidation.printable(entry.name()), entry.image());
     }
   }
 

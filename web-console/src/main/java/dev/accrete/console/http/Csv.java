@@ -3,7 +3,7 @@ package dev.accrete.console.http;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
-import dev.accrete.registry.Page;
+import dev.accrete.registry.model.Page;
 import io.micronaut.http.HttpHeaders;
 import io.micronaut.http.HttpResponse;
 import io.micronaut.http.MutableHttpResponse;

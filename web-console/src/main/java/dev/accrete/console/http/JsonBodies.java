@@ -53,7 +53,7 @@ public final class JsonBodies {
       throw new BadInputException("This route takes a JSON body, and no parameters");
     }
     try {
-      JsonNode body = JSON.readTree(Bodies.bytes(request, Limits.JSON_BYTES));
+      JsonNode body = JSON.readTree(RequestBodies.bytes(request, Limits.JSON_BYTES));
       if (!body.isObject() && !(body.isMissingNode() && mayBeEmpty)) {
         throw new BadInputException("The request's body is not a JSON object");
       }
@@ -84,7 +84,7 @@ public final class JsonBodies {
   }
 
   private static String field(JsonMappingException e) {
-    return Texts.quote(
+    return InputValidation.quote(
         e.getPath().stream()
             .map(JsonMappingException.Reference::getFieldName)
             .filter(Objects::nonNull)

@@ -23,7 +23,7 @@ public final class Limits {
 
   private Limits() {}
 
-  public static Refusal exceeded(String what, String limit) {
-    return new Refusal(413, what + " is over the limit of " + limit);
+  public static HttpProblemException exceeded(String what, String limit) {
+    return new HttpProblemException(413, what + " is over the limit of " + limit);
   }
 }

@@ -25,7 +25,7 @@ public final class Query {
     parameters = request.getParameters();
     for (String name : parameters.names()) {
       if (Stream.of(known).noneMatch(k -> k.endsWith(".") ? name.startsWith(k) : name.equals(k))) {
-        throw new BadInputException("This route has no parameter " + Texts.quote(name));
+        throw new BadInputException("This route has no parameter " + InputValidation.quote(name));
       }
     }
   }
@@ -33,7 +33,8 @@ public final class Query {
   public @Nullable String text(String name) {
     List<String> values = parameters.getAll(name);
     if (values.size() > 1) {
-      throw new BadInputException("The parameter " + Texts.quote(name) + " is given twice");
+      throw new BadInputException(
+          "The parameter " + InputValidation.quote(name) + " is given twice");
     }
     return values.isEmpty() ? null : values.get(0);
   }
@@ -41,7 +42,8 @@ public final class Query {
   /** One plain line, if it is given. */
   public Optional<String> line(String name) {
     return Optional.ofNullable(text(name))
-        .map(value -> Texts.line("The parameter '" + name + "'", value, Limits.FILE_NAME));
+        .map(
+            value -> InputValidation.line("The parameter '" + name + "'", value, Limits.FILE_NAME));
   }
 
   public String required(String name) {
@@ -50,7 +52,7 @@ public final class Query {
   }
 
   public @Nullable Instant time(String name) {
-    return line(name).map(value -> Texts.time(name, value)).orElse(null);
+    return line(name).map(value -> InputValidation.time(name, value)).orElse(null);
   }
 
   /** A version's or a task's number. */
@@ -61,7 +63,8 @@ public final class Query {
   public boolean newestFirst() {
     String order = line("order").orElse("oldest");
     if (!order.equals("oldest") && !order.equals("newest")) {
-      throw new BadInputException("order must be oldest or newest, not " + Texts.quote(order));
+      throw new BadInputException(
+          "order must be oldest or newest, not " + InputValidation.quote(order));
     }
     return order.equals("newest");
   }
@@ -69,7 +72,8 @@ public final class Query {
   public boolean flag(String name, boolean otherwise) {
     String value = requireNonNullElse(text(name), Boolean.toString(otherwise));
     if (!value.equals("true") && !value.equals("false")) {
-      throw new BadInputException(name + " must be true or false, not " + Texts.quote(value));
+      throw new BadInputException(
+          name + " must be true or false, not " + InputValidation.quote(value));
     }
     return value.equals("true");
   }
@@ -84,7 +88,7 @@ public final class Query {
         || Long.parseLong(value) > most) {
       throw new BadInputException(
           "%s must be a whole number from %d to %d, not %s"
-              .formatted(name, least, most, Texts.quote(value)));
+              .formatted(name, least, most, InputValidation.quote(value)));
     }
     return Long.parseLong(value);
   }
@@ -100,7 +104,7 @@ public final class Query {
   /** The classes to keep; empty for all. */
   public Set<String> classes() {
     return parameters.getAll("class").stream()
-        .map(Texts::label)
+        .map(InputValidation::label)
         .collect(Collectors.toCollection(TreeSet::new));
   }
 
@@ -112,7 +116,8 @@ public final class Query {
         String value = requireNonNullElse(text(name), "");
         values.put(
             name.substring(prefix.length()),
-            Texts.line("The value of " + Texts.quote(name), value, Limits.NAME));
+            InputValidation.line(
+                "The value of " + InputValidation.quote(name), value, Limits.NAME));
       }
     }
     return values;

@@ -1,8 +1,8 @@
 package dev.accrete.console.http;
 
 import dev.accrete.learner.BadInputException;
+import dev.accrete.learner.image.Names;
 import dev.accrete.learner.image.Pictures;
-import dev.accrete.learner.source.Names;
 import dev.accrete.learner.source.StrictTar;
 import java.io.IOException;
 import java.io.InputStream;
@@ -32,7 +32,7 @@ public final class TarUpload implements AutoCloseable {
 
     public byte[] image() {
       if (size > Pictures.MAX_BYTES) {
-        throw Limits.exceeded(Texts.quote(name), (Pictures.MAX_BYTES >> 20) + " MiB");
+        throw Limits.exceeded(InputValidation.quote(name), (Pictures.MAX_BYTES >> 20) + " MiB");
       }
       beforeImage.accept(size);
       try {
@@ -75,10 +75,11 @@ public final class TarUpload implements AutoCloseable {
     String name = entry.getName();
     if (!StrictTar.isPlainFile(entry)) {
       throw new BadInputException(
-          "The entry " + Texts.quote(name) + " is a link or another special file");
+          "The entry " + InputValidation.quote(name) + " is a link or another special file");
     }
     if (name.length() > Limits.FILE_NAME) {
-      throw Limits.exceeded("The name " + Texts.quote(name), Limits.FILE_NAME + " characters");
+      throw Limits.exceeded(
+          "The name " + InputValidation.quote(name), Limits.FILE_NAME + " characters");
     }
     if (++files > mostFiles) {
       throw Limits.exceeded("The upload", String.format(Locale.ROOT, "%,d files", mostFiles));
@@ -93,7 +94,7 @@ public final class TarUpload implements AutoCloseable {
 
   private static RuntimeException malformed(IOException cause) {
     return cause instanceof StrictTar.LongHeaderException
-        ? new Refusal(413, String.valueOf(cause.getMessage()))
+        ? new HttpProblemException(413, String.valueOf(cause.getMessage()))
         : new BadInputException(
             "The upload is cut short or not a tar stream: " + cause.getMessage(), cause);
   }

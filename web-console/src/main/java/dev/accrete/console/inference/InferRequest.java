@@ -5,8 +5,8 @@ import com.fasterxml.jackson.core.StreamReadConstraints;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import com.google.common.base.CharMatcher;
+import dev.accrete.console.http.InputValidation;
 import dev.accrete.console.http.Limits;
-import dev.accrete.console.http.Texts;
 import dev.accrete.learner.BadInputException;
 import java.io.IOException;
 import java.nio.ByteBuffer;
@@ -131,7 +131,8 @@ record InferRequest(@Nullable String id, List<byte[]> images, Map<OutputTensor, 
     Map<OutputTensor, Boolean> outputs = new LinkedHashMap<>();
     for (JsonNode output : json.path("outputs")) {
       outputs.put(
-          Texts.constant("An output", OutputTensor.values(), output.path("name").asText()),
+          InputValidation.constant(
+              "An output", OutputTensor.values(), output.path("name").asText()),
           output.at("/parameters/binary_data").asBoolean(binary));
     }
     if (outputs.isEmpty()) {

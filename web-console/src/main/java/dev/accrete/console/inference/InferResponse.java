@@ -7,7 +7,7 @@ import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.JsonNodeFactory;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.google.common.primitives.Bytes;
-import dev.accrete.console.serving.Outcome;
+import dev.accrete.platform.serving.PredictionResult;
 import io.micronaut.http.HttpResponse;
 import io.micronaut.http.MediaType;
 import java.io.ByteArrayOutputStream;
@@ -19,7 +19,8 @@ import java.util.List;
 final class InferResponse {
   private InferResponse() {}
 
-  static HttpResponse<byte[]> of(String model, InferRequest asked, List<Outcome.Answered> answers) {
+  static HttpResponse<byte[]> of(
+      String model, InferRequest asked, List<PredictionResult.Answered> answers) {
     ObjectNode json =
         JsonNodeFactory.instance
             .objectNode()
@@ -55,9 +56,9 @@ final class InferResponse {
         .header(InferRequest.JSON_LENGTH, Integer.toString(head.length));
   }
 
-  private static ArrayNode elements(OutputTensor tensor, List<Outcome.Answered> answers) {
+  private static ArrayNode elements(OutputTensor tensor, List<PredictionResult.Answered> answers) {
     ArrayNode data = JsonNodeFactory.instance.arrayNode();
-    for (Outcome.Answered answer : answers) {
+    for (PredictionResult.Answered answer : answers) {
       switch (tensor) {
         case LABEL -> data.add(answer.label());
         case SCORE -> data.add((float) answer.scores().get(0).score());

@@ -2,17 +2,17 @@ package dev.accrete.console.inference;
 
 import dev.accrete.console.Backend;
 import dev.accrete.console.access.Caller;
-import dev.accrete.console.access.Needs;
 import dev.accrete.console.access.Permission;
+import dev.accrete.console.access.RequiresPermission;
 import dev.accrete.console.health.Readiness;
-import dev.accrete.console.http.Admission;
-import dev.accrete.console.http.Bodies;
+import dev.accrete.console.http.AdmissionControl;
+import dev.accrete.console.http.InputValidation;
 import dev.accrete.console.http.Limits;
-import dev.accrete.console.http.Texts;
-import dev.accrete.console.serving.Inquiry;
-import dev.accrete.console.serving.Outcome;
-import dev.accrete.registry.Aliases;
-import dev.accrete.registry.Version;
+import dev.accrete.console.http.RequestBodies;
+import dev.accrete.platform.serving.PredictionRequest;
+import dev.accrete.platform.serving.PredictionResult;
+import dev.accrete.registry.lifecycle.AliasRepository;
+import dev.accrete.registry.model.Version;
 import io.micronaut.http.HttpRequest;
 import io.micronaut.http.HttpResponse;
 import io.micronaut.http.HttpStatus;
@@ -35,7 +35,7 @@ import java.util.stream.Stream;
 /** The Open Inference Protocol over REST, with Triton's extension for binary data. */
 @Controller("/v2")
 @Tag(name = "Open Inference Protocol")
-@Needs(Permission.READ)
+@RequiresPermission(Permission.READ)
 @ExecuteOn(TaskExecutors.IO)
 final class InferenceController {
   record ServerMetadata(String name, String version, List<String> extensions) {}
@@ -84,7 +84,7 @@ final class InferenceController {
   /** Describes a model's tensors, and lists the versions that can answer. */
   @Get("/models/{model}")
   ModelMetadata metadata(String model) {
-    return describe(model, backend.registry().versions().all(Texts.model(model)));
+    return describe(model, backend.registry().versions().all(InputValidation.model(model)));
   }
 
   /** Describes one version's tensors. */
@@ -96,7 +96,7 @@ final class InferenceController {
   /** Says whether a model has a live version. */
   @Get("/models/{model}/ready")
   ModelReady modelReady(String model) {
-    return versionReady(model, Aliases.LIVE);
+    return versionReady(model, AliasRepository.LIVE);
   }
 
   /** Says whether a version can answer. */
@@ -105,21 +105,21 @@ final class InferenceController {
     backend
         .registry()
         .removals()
-        .requireKept(Texts.model(model), backend.version(model, version).number());
-    return new ModelReady(Texts.model(model), true);
+        .requireKept(InputValidation.model(model), backend.version(model, version).number());
+    return new ModelReady(InputValidation.model(model), true);
   }
 
   /** Answers the input `image` with the live version or its canary. */
-  @Needs(Permission.PREDICT)
+  @RequiresPermission(Permission.PREDICT)
   @Post(uri = "/models/{model}/infer", consumes = MediaType.ALL, produces = MediaType.ALL)
   @RequestBody(
       content = @Content(mediaType = MediaType.APPLICATION_JSON, schema = @Schema(type = "object")))
   HttpResponse<byte[]> infer(HttpRequest<?> request, String model) {
-    return inferWith(request, model, Aliases.LIVE);
+    return inferWith(request, model, AliasRepository.LIVE);
   }
 
   /** Answers the input `image` with one version. */
-  @Needs(Permission.PREDICT)
+  @RequiresPermission(Permission.PREDICT)
   @Post(
       uri = "/models/{model}/versions/{version}/infer",
       consumes = MediaType.ALL,
@@ -127,9 +127,9 @@ final class InferenceController {
   @RequestBody(
       content = @Content(mediaType = MediaType.APPLICATION_JSON, schema = @Schema(type = "object")))
   HttpResponse<byte[]> inferWith(HttpRequest<?> request, String model, String version) {
-    try (Admission.Ticket ticket = backend.admission().toPredict()) {
+    try (AdmissionControl.Ticket ticket = backend.admission().toPredict()) {
       // Parsing holds the bytes again as characters, as a string and decoded.
-      byte[] body = Bodies.bytes(request, Limits.INFER_BYTES, size -> ticket.hold(3 * size));
+      byte[] body = RequestBodies.bytes(request, Limits.INFER_BYTES, size -> ticket.hold(3 * size));
       return answer(
           request,
           model,
@@ -140,10 +140,14 @@ final class InferenceController {
 
   private HttpResponse<byte[]> answer(
       HttpRequest<?> request, String model, String version, InferRequest asked) {
-    Inquiry.Terms terms =
-        new Inquiry.Terms(
-            Texts.model(model), Texts.reference(version), Caller.of(request).name(), 1, true);
-    Inquiry.Answers answers =
+    PredictionRequest.Terms terms =
+        new PredictionRequest.Terms(
+            InputValidation.model(model),
+            InputValidation.reference(version),
+            Caller.of(request).name(),
+            1,
+            true);
+    PredictionRequest.Answers answers =
         backend
             .serving()
             .answer(
@@ -156,12 +160,12 @@ final class InferenceController {
     return InferResponse.of(
         terms.model(),
         asked,
-        answers.predictions().stream().map(Outcome.Answered.class::cast).toList());
+        answers.predictions().stream().map(PredictionResult.Answered.class::cast).toList());
   }
 
   private static ModelMetadata describe(String model, List<Version> versions) {
     return new ModelMetadata(
-        Texts.model(model),
+        InputValidation.model(model),
         versions.stream()
             .filter(version -> !version.removed())
             .map(version -> Integer.toString(version.number()))

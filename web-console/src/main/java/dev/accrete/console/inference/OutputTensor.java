@@ -1,9 +1,9 @@
 package dev.accrete.console.inference;
 
-import dev.accrete.registry.Named;
+import dev.accrete.registry.model.NamedConstant;
 
 /** The outputs of every model, each with an element for each image. */
-enum OutputTensor implements Named {
+enum OutputTensor implements NamedConstant {
   LABEL,
   SCORE,
   ID;

@@ -19,7 +19,7 @@ public record Chart(
 
   private static final int LABELS = 5;
 
-  static Chart ofShares(String title, String across, List<String> places, Series shares) {
+  public static Chart ofShares(String title, String across, List<String> places, Series shares) {
     double least = shares.values().stream().mapToDouble(Double::doubleValue).min().orElse(0);
     return new Chart(
         title,
@@ -29,10 +29,10 @@ public record Chart(
         false,
         Math.max(0, Math.floor(least * 10 - 0.5) / 10),
         1,
-        Show::percent);
+        Formats::percent);
   }
 
-  static Chart fromZero(
+  public static Chart fromZero(
       String title,
       String across,
       List<String> places,

@@ -3,11 +3,11 @@ package dev.accrete.console.pages;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.accrete.console.access.Caller;
-import dev.accrete.console.http.Bodies;
+import dev.accrete.console.http.InputValidation;
 import dev.accrete.console.http.Limits;
-import dev.accrete.console.http.Texts;
+import dev.accrete.console.http.RequestBodies;
 import dev.accrete.learner.BadInputException;
-import dev.accrete.registry.Author;
+import dev.accrete.registry.model.Author;
 import io.micronaut.http.HttpRequest;
 import io.netty.handler.codec.http.QueryStringDecoder;
 import java.math.BigDecimal;
@@ -29,14 +29,15 @@ public final class Form {
     this.fields = fields;
   }
 
-  static Form inQuery(HttpRequest<?> request) {
+  public static Form inQuery(HttpRequest<?> request) {
     return new Form(request.getParameters().asMap());
   }
 
-  static Form posted(HttpRequest<?> request) {
+  public static Form posted(HttpRequest<?> request) {
     try {
       return new Form(
-          new QueryStringDecoder(new String(Bodies.bytes(request, Limits.JSON_BYTES), UTF_8), false)
+          new QueryStringDecoder(
+                  new String(RequestBodies.bytes(request, Limits.JSON_BYTES), UTF_8), false)
               .parameters());
     } catch (IllegalArgumentException e) {
       throw new BadInputException("The form is malformed", e);
@@ -48,62 +49,62 @@ public final class Form {
     return all(name).stream().findFirst().orElse("");
   }
 
-  List<String> all(String name) {
+  public List<String> all(String name) {
     return fields.getOrDefault(name, List.of());
   }
 
-  Optional<String> text(String name) {
+  public Optional<String> text(String name) {
     return Optional.of(value(name).strip()).filter(text -> !text.isEmpty());
   }
 
-  Optional<String> line(String name) {
-    return text(name).map(text -> Texts.line("The " + name, text, Limits.FILE_NAME));
+  public Optional<String> line(String name) {
+    return text(name).map(text -> InputValidation.line("The " + name, text, Limits.FILE_NAME));
   }
 
-  String required(String name) {
+  public String required(String name) {
     return line(name).orElseThrow(() -> new BadInputException("The " + name + " is missing"));
   }
 
-  boolean checked(String name) {
+  public boolean checked(String name) {
     return text(name).isPresent();
   }
 
-  Optional<Integer> number(String name) {
+  public Optional<Integer> number(String name) {
     return text(name)
         .map(
             text -> {
               if (!text.matches("[0-9]{1,9}")) {
                 throw new BadInputException(
-                    "The " + name + " must be a whole number, not " + Texts.quote(text));
+                    "The " + name + " must be a whole number, not " + InputValidation.quote(text));
               }
               return Integer.parseInt(text);
             });
   }
 
-  int requiredNumber(String name) {
+  public int requiredNumber(String name) {
     return number(name).orElseThrow(() -> new BadInputException("The " + name + " is missing"));
   }
 
   /** A percentage, as a share. */
-  Optional<Double> percent(String name) {
+  public Optional<Double> percent(String name) {
     return text(name)
         .map(
             text -> {
               if (!text.matches("[0-9]{0,3}\\.?[0-9]{1,20}") || Double.parseDouble(text) > 100) {
                 throw new BadInputException(
-                    Texts.quote(text) + " is not a percentage from 0 to 100");
+                    InputValidation.quote(text) + " is not a percentage from 0 to 100");
               }
               return new BigDecimal(text).movePointLeft(2).doubleValue();
             });
   }
 
   /** A date and time in the zone that the field {@code zone} names, or else in UTC. */
-  Optional<Instant> time(String name) {
+  public Optional<Instant> time(String name) {
     return text(name)
         .map(
             text -> {
               try {
-                return Texts.time(
+                return InputValidation.time(
                     "The time",
                     LocalDateTime.parse(text)
                         .atZone(ZoneId.of(text("zone").orElse("UTC")))
@@ -111,7 +112,7 @@ public final class Form {
                         .toString());
               } catch (DateTimeException e) {
                 throw new BadInputException(
-                    Texts.quote(text + " " + value("zone"))
+                    InputValidation.quote(text + " " + value("zone"))
                         + " is not a time and a zone, such as 2030-01-31T02:00 and Europe/Oslo",
                     e);
               }
@@ -119,7 +120,7 @@ public final class Form {
   }
 
   /** The caller, with the reason that every change in the console asks for. */
-  Author author(HttpRequest<?> request) {
+  public Author author(HttpRequest<?> request) {
     return Caller.of(request)
         .author(
             text("reason")

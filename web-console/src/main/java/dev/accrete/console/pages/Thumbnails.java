@@ -11,11 +11,11 @@ import javax.imageio.ImageIO;
 import javax.imageio.stream.MemoryCacheImageOutputStream;
 
 /** Small copies of users' images. Pages never carry a user's own bytes. */
-final class Thumbnails {
+public final class Thumbnails {
   private Thumbnails() {}
 
   /** The square that a model would see, as a {@code data:} address. */
-  static String of(Picture picture, int size) {
+  public static String of(Picture picture, int size) {
     byte[] rgb = Views.centre(picture, size).rgb();
     BufferedImage image = new BufferedImage(size, size, BufferedImage.TYPE_3BYTE_BGR);
     image.getRaster().setDataElements(0, 0, size, size, rgb);

@@ -3,13 +3,13 @@ package dev.accrete.console.inference;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.accrete.activities.S3Prefix;
-import dev.accrete.console.http.Refusal;
+import dev.accrete.console.http.HttpProblemException;
+import dev.accrete.console.http.InputValidation;
 import dev.accrete.console.http.TarUpload;
-import dev.accrete.console.http.Texts;
 import dev.accrete.console.testing.Tar;
 import dev.accrete.learner.BadInputException;
 import dev.accrete.learner.testing.Fuzz;
+import dev.accrete.platform.intake.S3Prefix;
 import java.io.ByteArrayInputStream;
 import java.util.List;
 import org.junit.jupiter.api.Test;
@@ -26,13 +26,13 @@ class ParserFuzzTest {
         List.of(json.formatted("\"data\":[\"AAAA\"]").getBytes(UTF_8)),
         body -> InferRequest.parse(body, null),
         BadInputException.class,
-        Refusal.class);
+        HttpProblemException.class);
     Fuzz.run(
         2_000,
         List.of((binary + "\3\0\0\0a!c").getBytes(UTF_8)),
         body -> InferRequest.parse(body, "" + binary.length()),
         BadInputException.class,
-        Refusal.class);
+        HttpProblemException.class);
   }
 
   @Test
@@ -48,7 +48,7 @@ class ParserFuzzTest {
           }
         },
         BadInputException.class,
-        Refusal.class);
+        HttpProblemException.class);
   }
 
   @Test
@@ -56,7 +56,7 @@ class ParserFuzzTest {
     Fuzz.run(
         2_000,
         List.of("2030-01-31T02:00:00+01:00".getBytes(UTF_8)),
-        text -> Texts.time("at", new String(text, UTF_8)),
+        text -> InputValidation.time("at", new String(text, UTF_8)),
         BadInputException.class);
     Fuzz.run(
         2_000,

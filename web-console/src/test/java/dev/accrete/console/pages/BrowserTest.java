@@ -13,7 +13,7 @@ import dev.accrete.console.testing.Api;
 import dev.accrete.console.testing.Chromium;
 import dev.accrete.console.testing.Tar;
 import dev.accrete.learner.testing.Swatches;
-import dev.accrete.local.Endpoints;
+import dev.accrete.local.endpoint.Endpoints;
 import dev.accrete.local.testing.TestServers;
 import dev.accrete.registry.store.Bucket;
 import java.io.IOException;

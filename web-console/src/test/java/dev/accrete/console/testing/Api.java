@@ -6,14 +6,15 @@ import static org.awaitility.Awaitility.await;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
-import dev.accrete.activities.Platform;
 import dev.accrete.activities.Workers;
 import dev.accrete.console.Server;
-import dev.accrete.console.http.Bodies;
+import dev.accrete.console.http.RequestBodies;
 import dev.accrete.learner.testing.Swatches;
 import dev.accrete.learner.testing.TinyBackbone;
-import dev.accrete.local.Endpoints;
+import dev.accrete.local.endpoint.Endpoints;
 import dev.accrete.local.testing.TestServers;
+import dev.accrete.platform.Platform;
+import dev.accrete.platform.config.Settings;
 import dev.accrete.registry.store.Bucket;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
@@ -107,7 +108,7 @@ public final class Api implements AutoCloseable {
 
   private void start() {
     environment.put("ACCRETE_WORK_DIR", folder.resolve("work" + ++starts).toString());
-    platform = Platform.open(environment);
+    platform = Platform.open(new Settings(environment));
     workers = Workers.start(platform);
     server = Server.start(platform);
   }
@@ -159,7 +160,7 @@ public final class Api implements AutoCloseable {
   }
 
   public Reply post(String path, Tar tar) {
-    return send(posting(path, Bodies.TAR, tar.bytes()));
+    return send(posting(path, RequestBodies.TAR, tar.bytes()));
   }
 
   public Reply post(String path, String json) {

@@ -1,0 +1,134 @@
+package dev.accrete.activities;
+
+import dev.accrete.activities.step.RunningStep;
+import dev.accrete.activities.step.StepRunner;
+import dev.accrete.activities.step.VersionEvaluator;
+import dev.accrete.learner.model.Backbones;
+import dev.accrete.learner.model.Extractor;
+import dev.accrete.learner.model.Shard;
+import dev.accrete.learner.training.TrainingListener;
+import dev.accrete.platform.storage.ObjectStorage;
+import dev.accrete.registry.Registry;
+import dev.accrete.registry.lifecycle.StepLog;
+import dev.accrete.workflows.AcceleratorActivities;
+import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/** The steps of a rollout that run the transformer. */
+final class AcceleratorActivitiesImpl implements AcceleratorActivities {
+  private static final String EXTRACT = "extract";
+  private static final String EVALUATE = "evaluate";
+
+  private final Registry registry;
+  private final ObjectStorage storage;
+  private final Backbones backbones;
+  private final StepRunner runner;
+
+  AcceleratorActivitiesImpl(
+      Registry registry, ObjectStorage storage, Backbones backbones, StepRunner runner) {
+    this.registry = registry;
+    this.storage = storage;
+    this.backbones = backbones;
+    this.runner = runner;
+  }
+
+  @Override
+  public @Nullable String train(String rollout, String base) {
+    String adapter =
+        runner.run(
+            rollout,
+            "train",
+            step -> {
+              List<StepLog.Epoch> finished = registry.steps().epochs(step.rollout().id());
+              byte[] checkpoint =
+                  finished.isEmpty()
+                      ? null
+                      : step.staging().bytes(finished.get(finished.size() - 1).checkpoint());
+              return step.task(backbones, base).train(checkpoint, listener(step)).orElse("");
+            });
+    return adapter.isEmpty() ? null : adapter;
+  }
+
+  private TrainingListener listener(RunningStep step) {
+    return new TrainingListener() {
+      @Override
+      public void onBatch(int epoch, int epochs, int batch, int batches, double loss) {
+        step.reportBatches(
+            (epoch - 1L) * batches + batch, (long) epochs * batches, epoch, epochs, loss);
+      }
+
+      @Override
+      public void onEpoch(int epoch, double meanLoss, byte[] checkpoint) {
+        String digest = step.staging().put(checkpoint);
+        registry
+            .steps()
+            .recordEpoch(step.rollout().id(), new StepLog.Epoch(epoch, meanLoss, digest));
+      }
+    };
+  }
+
+  @Override
+  public void extractShard(
+      String rollout, String base, @Nullable String adapter, int shard, int shards) {
+    runner.run(
+        rollout,
+        StepLog.shardOf(EXTRACT, shard, shards),
+        step -> {
+          Extractor extractor = step.task(backbones, base).extractor(adapter);
+          return extractor.share(extractor.shards().get(shard), step::reportImages);
+        });
+  }
+
+  @Override
+  public String extract(String rollout, String base, @Nullable String adapter) {
+    return runner.run(
+        rollout,
+        EXTRACT,
+        step ->
+            step.task(backbones, base)
+                .extractor(adapter)
+                .whole(doneShards(step, EXTRACT), step::reportImages));
+  }
+
+  @Override
+  public void evaluateShard(String rollout, int version, int shard, int shards) {
+    runner.run(
+        rollout,
+        StepLog.shardOf(EVALUATE, shard, shards),
+        step -> {
+          VersionEvaluator evaluator = evaluator(step, version);
+          return evaluator.stage(evaluator.shards().get(shard), step);
+        });
+  }
+
+  @Override
+  public void evaluate(String rollout, int version) {
+    runner.run(
+        rollout,
+        EVALUATE,
+        step -> {
+          evaluator(step, version).record(doneShards(step, EVALUATE), step);
+          return "";
+        });
+  }
+
+  private VersionEvaluator evaluator(RunningStep step, int version) {
+    return new VersionEvaluator(
+        registry, storage, backbones, step.rollout().model(), version, step.folder());
+  }
+
+  private Function<Shard, Optional<String>> doneShards(RunningStep step, String name) {
+    List<StepLog.Attempt> attempts = registry.steps().attempts(step.rollout().id());
+    return shard ->
+        attempts.stream()
+            .filter(
+                attempt ->
+                    attempt.step().equals(StepLog.shardOf(name, shard.index(), shard.count())))
+            .map(StepLog.Attempt::result)
+            .filter(Objects::nonNull)
+            .findFirst();
+  }
+}

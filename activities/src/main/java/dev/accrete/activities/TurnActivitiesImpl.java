@@ -1,0 +1,65 @@
+package dev.accrete.activities;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.accrete.platform.temporal.WorkflowDispatcher;
+import dev.accrete.registry.Registry;
+import dev.accrete.registry.model.Rollout;
+import dev.accrete.workflows.FailureTypes;
+import dev.accrete.workflows.TurnActivities;
+import io.temporal.failure.ApplicationFailure;
+import java.time.Clock;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.UUID;
+
+/** Takes and gives up a model's turn. */
+final class TurnActivitiesImpl implements TurnActivities {
+  // Clocks differ a little, and a timer that fires early must not become a busy loop.
+  private static final long SHORTEST_TIMER_MILLIS = 200;
+
+  private final Registry registry;
+  private final WorkflowDispatcher dispatcher;
+  private final Clock clock;
+
+  TurnActivitiesImpl(Registry registry, WorkflowDispatcher dispatcher, Clock clock) {
+    this.registry = registry;
+    this.dispatcher = dispatcher;
+    this.clock = clock;
+  }
+
+  @Override
+  public Turn takeTurn(String rollout) {
+    Rollout asking = existing(rollout);
+    return switch (registry.rollouts().takeTurn(asking.id())) {
+      case SCHEDULED -> Turn.EARLY;
+      case QUEUED, WAITING -> Turn.NOT_YET;
+      case RUNNING -> asking.retracts() == null ? Turn.TAKEN : Turn.RETRACT;
+      case SUCCEEDED, FAILED, SUPERSEDED, GATED, REJECTED, CANCELLED -> Turn.OVER;
+    };
+  }
+
+  @Override
+  public long millisUntilDue(String rollout) {
+    Instant due = requireNonNull(existing(rollout).terms().notBefore());
+    return Math.max(SHORTEST_TIMER_MILLIS, Duration.between(clock.instant(), due).toMillis());
+  }
+
+  @Override
+  public void fail(String rollout, String message, boolean userMistake) {
+    Rollout failed = existing(rollout);
+    registry.outcomes().fail(failed.id(), new Rollout.Failure(message, userMistake));
+    dispatcher.wakeNextSoon(failed.model());
+  }
+
+  // These calls are retried without limit, so a workflow that outlived its record must be ended.
+  private Rollout existing(String id) {
+    return registry
+        .rollouts()
+        .find(UUID.fromString(id))
+        .orElseThrow(
+            () ->
+                ApplicationFailure.newNonRetryableFailure(
+                    "The registry has no rollout " + id, FailureTypes.FAULT));
+  }
+}

@@ -1,0 +1,2 @@
+/** The implementations of the workflows' activities, and the workers that run them. */
+package dev.accrete.activities;

@@ -1,0 +1,63 @@
+package dev.accrete.activities.step;
+
+import dev.accrete.learner.BadInputException;
+import dev.accrete.platform.storage.ImagePacks;
+import dev.accrete.registry.lifecycle.RolloutRepository;
+import dev.accrete.registry.model.Rollout;
+import dev.accrete.registry.model.TaskRequest;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.SortedMap;
+import java.util.TreeMap;
+
+/** Finds a rollout's images that cannot be read, and refuses them or goes on without them. */
+public final class ImageValidator {
+  private static final int NAMED_IN_THE_AUDIT = 1_000;
+
+  private final RunningStep step;
+  private final List<String> causes = new ArrayList<>();
+
+  public ImageValidator(RunningStep step) {
+    this.step = step;
+  }
+
+  /** Gives the training images that are left. */
+  public ImagePacks settle(RolloutRepository rollouts) {
+    Rollout rollout = step.rollout();
+    TaskRequest request = rollout.request();
+    ImagePacks training = readable(step.trainingImages());
+    ImagePacks evaluation =
+        request.evaluation() == null
+            ? null
+            : readable(step.evaluationImages(rollout.id(), request.evaluation()));
+    if (causes.isEmpty()) {
+      return training;
+    }
+    String first =
+        causes.get(0) + (causes.size() > 1 ? " (and " + (causes.size() - 1) + " more)" : "");
+    if (!request.skipUnreadable()) {
+      throw new BadInputException(first + "; --skip-unreadable goes on without such files");
+    }
+    SortedMap<String, Integer> counts = new TreeMap<>();
+    training.images().forEach(image -> counts.merge(image.label(), 1, Integer::sum));
+    for (String label : request.classes().keySet()) {
+      if (!counts.containsKey(label)) {
+        throw new BadInputException("No image of the class '" + label + "' can be read: " + first);
+      }
+    }
+    rollouts.skipped(
+        rollout.id(),
+        request.withImages(
+            training.storeIndex(),
+            evaluation == null || evaluation.images().isEmpty() ? null : evaluation.storeIndex(),
+            counts),
+        causes.size(),
+        causes.subList(0, Math.min(NAMED_IN_THE_AUDIT, causes.size())),
+        "Left out, as unreadable: " + first);
+    return training;
+  }
+
+  private ImagePacks readable(ImagePacks images) {
+    return images.readable(step::reportImages, causes::add);
+  }
+}

@@ -1,0 +1,118 @@
+package dev.accrete.activities.step;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.accrete.learner.artifact.Artifacts;
+import dev.accrete.learner.image.ImageSet;
+import dev.accrete.learner.model.Backbones;
+import dev.accrete.learner.model.Manifest;
+import dev.accrete.learner.model.TaskSteps;
+import dev.accrete.platform.concurrent.PeriodicTask;
+import dev.accrete.platform.intake.ParentCompatibility;
+import dev.accrete.platform.storage.ImagePacks;
+import dev.accrete.platform.storage.ObjectStorage;
+import dev.accrete.registry.lifecycle.StepLog;
+import dev.accrete.registry.model.Rollout;
+import dev.accrete.registry.model.StepProgress;
+import dev.accrete.registry.store.ScratchSpace;
+import java.time.Duration;
+import java.util.UUID;
+import java.util.concurrent.atomic.AtomicReference;
+import org.jspecify.annotations.Nullable;
+
+/** One attempt at a step: its rollout, its local copies of staged objects, and its progress. */
+public final class RunningStep implements AutoCloseable {
+  private final Rollout rollout;
+  private final String step;
+  private final int attempt;
+  private final Heartbeater heartbeater;
+  private final ObjectStorage storage;
+  private final ScratchSpace.Folder copies;
+  private final AtomicReference<@Nullable StepProgress> unreported = new AtomicReference<>();
+  private final PeriodicTask reports;
+
+  RunningStep(
+      Rollout rollout,
+      String step,
+      int attempt,
+      Heartbeater heartbeater,
+      StepLog log,
+      ObjectStorage storage) {
+    this.rollout = rollout;
+    this.step = step;
+    this.attempt = attempt;
+    this.heartbeater = heartbeater;
+    this.storage = storage;
+    this.copies = storage.newFolder();
+    // Off the work's thread, so that a slow database never holds up training.
+    this.reports =
+        new PeriodicTask(
+            "progress",
+            Duration.ofMillis(250),
+            () -> {
+              StepProgress progress = unreported.getAndSet(null);
+              if (progress != null && !log.report(rollout.id(), progress)) {
+                heartbeater.abandon();
+              }
+            });
+  }
+
+  public Rollout rollout() {
+    return rollout;
+  }
+
+  public Artifacts staging() {
+    return storage.staging(rollout.id(), copies);
+  }
+
+  ImagePacks trainingImages() {
+    return new ImagePacks(staging(), requireNonNull(rollout.request().training()));
+  }
+
+  /** Local room that lasts as long as the attempt. */
+  public ScratchSpace.Folder folder() {
+    return copies;
+  }
+
+  ImagePacks evaluationImages(UUID owner, String index) {
+    return new ImagePacks(storage.evaluation(owner, copies), index);
+  }
+
+  /** The learner's steps for this rollout's task, on top of the manifest {@code base}. */
+  public TaskSteps task(Backbones backbones, String base) {
+    Manifest parent = storage.manifest(base);
+    return new TaskSteps(
+        backbones,
+        storage.kept(),
+        staging(),
+        base,
+        ParentCompatibility.recipe(parent, rollout.request().recipe()),
+        ImageSet.of(trainingImages().images()));
+  }
+
+  public void reportImages(long done, long total) {
+    report(new StepProgress(step, attempt, "images", done, total, null, null, null, null));
+  }
+
+  public void reportDownload(String file, long done, long total) {
+    report(
+        new StepProgress(
+            step, attempt, "bytes", done, total < 0 ? null : total, null, null, null, file));
+  }
+
+  public void reportBatches(long done, long total, int epoch, int epochs, double loss) {
+    Double finite = Double.isFinite(loss) ? loss : null;
+    report(new StepProgress(step, attempt, "batches", done, total, epoch, epochs, finite, null));
+  }
+
+  private void report(StepProgress progress) {
+    heartbeater.throwIfStopped();
+    unreported.set(progress);
+  }
+
+  @Override
+  public void close() {
+    reports.close();
+    copies.close();
+  }
+}

@@ -1,0 +1,172 @@
+package dev.accrete.activities.step;
+
+import static java.util.Objects.requireNonNull;
+
+import com.google.common.base.Ascii;
+import com.google.common.base.Throwables;
+import dev.accrete.learner.BadInputException;
+import dev.accrete.learner.model.Shard;
+import dev.accrete.platform.storage.ObjectStorage;
+import dev.accrete.registry.Registry;
+import dev.accrete.registry.error.UnavailableException;
+import dev.accrete.registry.lifecycle.StepLog;
+import dev.accrete.registry.lifecycle.StepLog.Attempt;
+import dev.accrete.registry.lifecycle.StepLog.Outcome;
+import dev.accrete.registry.model.Rollout;
+import dev.accrete.workflows.FailureTypes;
+import io.temporal.activity.Activity;
+import io.temporal.activity.ActivityExecutionContext;
+import io.temporal.failure.ApplicationFailure;
+import java.util.List;
+import java.util.Set;
+import java.util.UUID;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.Function;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** What every step shares: its record of attempts, its heartbeat, and whether it is retried. */
+public final class StepRunner {
+  private static final int MOST_FAULTS = 3;
+
+  // A step that kills each worker that takes it, by its memory say, must not hold the turn for
+  // ever.
+  private static final int MOST_LOST = 20;
+
+  private static final int LONGEST_MESSAGE = 1_000;
+
+  /** These look at the rollout's state themselves. */
+  private static final Set<String> CLOSING_STEPS = Set.of("gate", "promote", "clean");
+
+  private static final Logger LOG = LoggerFactory.getLogger(StepRunner.class);
+
+  private final Registry registry;
+  private final ObjectStorage storage;
+  private final AtomicBoolean stopping = new AtomicBoolean();
+
+  public StepRunner(Registry registry, ObjectStorage storage) {
+    this.registry = registry;
+    this.storage = storage;
+  }
+
+  /** Gives the step's result: the recorded one if it has already succeeded, else the body's. */
+  public String run(String rollout, String step, Function<RunningStep, String> body) {
+    if (stopping.get()) {
+      // A poll that was open when the worker began to stop can still bring it a step.
+      throw ApplicationFailure.newFailure("The worker is stopping", FailureTypes.OUTAGE);
+    }
+    ActivityExecutionContext context = Activity.getExecutionContext();
+    UUID id = UUID.fromString(rollout);
+    StepLog log = registry.steps();
+    int attempt = 0;
+    // Stands in until the registry has said how many of the earlier attempts were faults.
+    long faults = context.getInfo().getAttempt() - 1L;
+    try (Heartbeater heartbeater = new Heartbeater(context, stopping)) {
+      List<Attempt> earlier = log.attempts(id).stream().filter(a -> a.step().equals(step)).toList();
+      for (Attempt past : earlier) {
+        if (past.outcome() == Outcome.SUCCEEDED) {
+          return requireNonNull(past.result());
+        }
+      }
+      if (isPointless(registry.rollouts().get(id), step)) {
+        throw ApplicationFailure.newNonRetryableFailure(
+            "The rollout has ended", FailureTypes.ENDED);
+      }
+      faults = count(earlier, Outcome.FAULT);
+      if (count(earlier, Outcome.LOST) >= MOST_LOST) {
+        faults = MOST_FAULTS;
+        throw new IllegalStateException(
+            MOST_LOST + " workers were lost in it; is there memory enough?");
+      }
+      attempt = log.begin(id, step);
+      LOG.info("Step {} of rollout {} begins", step, id);
+      String result;
+      try (RunningStep running =
+          new RunningStep(registry.rollouts().get(id), step, attempt, heartbeater, log, storage)) {
+        if (isPointless(running.rollout(), step)) {
+          throw new Heartbeater.Stopped("The rollout ended as this attempt began");
+        }
+        result = body.apply(running);
+      }
+      log.succeed(id, step, attempt, result);
+      return result;
+    } catch (ApplicationFailure e) {
+      throw e;
+    } catch (RuntimeException | Error e) {
+      throw failure(id, step, attempt, faults, e);
+    }
+  }
+
+  /** This is no step on the record. The step that follows meets any fault again, and reports it. */
+  public int countShards(String rollout, Function<Rollout, List<Shard>> cut) {
+    try (Heartbeater unused = new Heartbeater(Activity.getExecutionContext(), stopping)) {
+      return cut.apply(registry.rollouts().get(UUID.fromString(rollout))).size();
+    } catch (UnavailableException e) {
+      throw ApplicationFailure.newFailure(oneLine(e), FailureTypes.OUTAGE);
+    } catch (RuntimeException e) {
+      LOG.warn("Rollout {} was not cut into shards: {}", rollout, e.toString());
+      return 1;
+    }
+  }
+
+  private static boolean isPointless(Rollout rollout, String step) {
+    boolean liveRetraction =
+        rollout.retracts() != null && rollout.state() == Rollout.State.SUCCEEDED && !rollout.done();
+    return rollout.endedAt() != null && !liveRetraction && !CLOSING_STEPS.contains(step);
+  }
+
+  /** Makes running steps give up at their next report of progress. */
+  public void stop() {
+    stopping.set(true);
+  }
+
+  private ApplicationFailure failure(
+      UUID id, String step, int attempt, long faults, Throwable thrown) {
+    Throwable cause =
+        Throwables.getCausalChain(thrown).stream()
+            .filter(link -> outcome(link) != Outcome.FAULT)
+            .findFirst()
+            .orElse(thrown);
+    Outcome outcome = outcome(cause);
+    String message = oneLine(cause);
+    if (outcome == Outcome.FAULT) {
+      LOG.error("Step {} of rollout {} failed", step, id, thrown);
+    }
+    try {
+      registry.steps().fail(id, step, attempt, outcome, message);
+    } catch (UnavailableException e) {
+      LOG.warn("The end of step {} of rollout {} was not recorded: {}", step, id, e.getMessage());
+    }
+    if (outcome == Outcome.MISTAKE) {
+      return ApplicationFailure.newNonRetryableFailure(message, FailureTypes.MISTAKE);
+    }
+    String located = "Step " + step + " failed: " + message;
+    if (outcome == Outcome.OUTAGE) {
+      return ApplicationFailure.newFailure(located, FailureTypes.OUTAGE);
+    }
+    return faults + 1 < MOST_FAULTS
+        ? ApplicationFailure.newFailure(located, FailureTypes.FAULT)
+        : ApplicationFailure.newNonRetryableFailure(located, FailureTypes.FAULT);
+  }
+
+  private static Outcome outcome(Throwable failure) {
+    if (failure instanceof BadInputException) {
+      return Outcome.MISTAKE;
+    }
+    return failure instanceof UnavailableException
+            || failure instanceof Heartbeater.Stopped
+            || UnavailableException.isFullDisk(failure)
+        ? Outcome.OUTAGE
+        : Outcome.FAULT;
+  }
+
+  private static String oneLine(Throwable failure) {
+    String message = failure.getMessage();
+    String text = message == null || failure instanceof Error ? failure.toString() : message;
+    return Ascii.truncate(text.replaceAll("\\s*\\R\\s*", " "), LONGEST_MESSAGE, "...");
+  }
+
+  private static long count(List<Attempt> attempts, Outcome outcome) {
+    return attempts.stream().filter(attempt -> attempt.outcome() == outcome).count();
+  }
+}

@@ -1,0 +1,5 @@
+/**
+ * What the activities share: attempts, heartbeats and progress, and the checking and evaluation of
+ * images.
+ */
+package dev.accrete.activities.step;

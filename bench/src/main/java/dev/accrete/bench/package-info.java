@@ -1,0 +1,2 @@
+/** The Java side of the benchmarks, which the Python scripts drive. */
+package dev.accrete.bench;

@@ -1,0 +1,33 @@
+package dev.accrete.cli.command;
+
+import com.fasterxml.jackson.databind.node.JsonNodeFactory;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.accrete.cli.client.ApiClient;
+import dev.accrete.cli.client.HttpTransport;
+import dev.accrete.cli.stack.ServerConnection;
+import dev.accrete.cli.terminal.Output;
+import java.io.IOException;
+import java.util.concurrent.Callable;
+import picocli.CommandLine.Mixin;
+
+/** A command that talks to a server, and prints what it hears. */
+public abstract class ApiCommand implements Callable<Integer> {
+  @Mixin protected Output output;
+
+  /** Checks the arguments that can be checked without a server, and then connects. */
+  protected abstract ServerConnection connect() throws IOException;
+
+  /** Gives the exit code. */
+  protected abstract int run(ApiClient api, HttpTransport server) throws IOException;
+
+  @Override
+  public final Integer call() throws IOException {
+    try (ServerConnection connection = connect()) {
+      return run(connection.api(), connection.api().transport());
+    }
+  }
+
+  protected static ObjectNode body() {
+    return JsonNodeFactory.instance.objectNode();
+  }
+}

@@ -1,0 +1,147 @@
+package dev.accrete.cli.command.audit;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.accrete.cli.client.ApiClient;
+import dev.accrete.cli.client.HttpTransport;
+import dev.accrete.cli.client.Upload;
+import dev.accrete.cli.command.ModelCommand;
+import dev.accrete.cli.stack.ServerConnection;
+import dev.accrete.cli.terminal.NameLists;
+import dev.accrete.cli.terminal.Table;
+import dev.accrete.cli.terminal.Terminal;
+import dev.accrete.cli.terminal.Times;
+import dev.accrete.learner.BadInputException;
+import dev.accrete.learner.artifact.Digests;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.Optional;
+import okhttp3.HttpUrl;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+
+@Command(
+    name = "predictions",
+    description = "Find the predictions that an adapter or a version took part in, by time.",
+    sortOptions = false)
+public final class PredictionsCommand extends ModelCommand {
+  private final Map<String, String> query = new LinkedHashMap<>();
+
+  @Option(
+      names = "--csv",
+      order = 20,
+      description = "Print CSV: every match, unless --limit is given.")
+  boolean csv;
+
+  @Option(
+      names = "--version",
+      order = 1,
+      paramLabel = "VERSION",
+      description = "Answered by this version.")
+  void version(String version) {
+    query.put("version", version);
+  }
+
+  @Option(
+      names = "--adapter",
+      order = 2,
+      paramLabel = "TASK_OR_DIGEST",
+      description = "This adapter took part.")
+  void adapter(String adapter) {
+    query.put(adapter.matches("[0-9]{1,9}") ? "task" : "adapter", adapter);
+  }
+
+  @Option(
+      names = "--label",
+      order = 3,
+      paramLabel = "CLASS",
+      description = "The answer was this class.")
+  void label(String label) {
+    query.put("label", label);
+  }
+
+  @Option(
+      names = "--image",
+      order = 4,
+      paramLabel = "FILE",
+      description = "The input was exactly this file.")
+  Optional<Path> image = Optional.empty();
+
+  @Option(
+      names = "--from",
+      order = 5,
+      paramLabel = "TIME",
+      description = "At or after this, as in 2030-01-31 or -2h.")
+  Optional<String> from = Optional.empty();
+
+  @Option(names = "--to", order = 6, paramLabel = "TIME", description = "Before this.")
+  Optional<String> to = Optional.empty();
+
+  @Option(names = "--newest", order = 7, description = "Newest first.")
+  boolean newest;
+
+  @Option(
+      names = "--limit",
+      order = 8,
+      paramLabel = "N",
+      description = "The size of a page, up to 1000 (100).")
+  void limit(int limit) {
+    query.put("limit", Integer.toString(limit));
+  }
+
+  @Option(
+      names = "--after",
+      order = 9,
+      paramLabel = "NEXT",
+      description = "The page that follows another.")
+  void after(String cursor) {
+    query.put("after", cursor);
+  }
+
+  @Override
+  protected ServerConnection connect() throws IOException {
+    if (csv && output.isJson()) {
+      throw new BadInputException("give either --csv or --json");
+    }
+    image.ifPresent(
+        file -> {
+          new Upload().file("", file); // refuses what cannot be read
+          query.put("input", Digests.of(file));
+        });
+    from.ifPresent(time -> query.put("from", Times.parse(time).toString()));
+    to.ifPresent(time -> query.put("to", Times.parse(time).toString()));
+    query.put("order", newest ? "newest" : "oldest");
+    return super.connect();
+  }
+
+  @Override
+  protected int run(ApiClient api, HttpTransport server) throws IOException {
+    HttpUrl.Builder url = server.route("models", model(), "predictions");
+    query.forEach(url::addQueryParameter);
+    if (csv) {
+      server.download(url.addQueryParameter("format", "csv"), Terminal.OUT);
+      return 0;
+    }
+    JsonNode page = server.get(url);
+    output.json(page);
+    Table table =
+        new Table("PREDICTION", "AT", "VERSION", "CALLER", "LABEL", "TRUE LABEL", "ADAPTERS");
+    page.path("items")
+        .forEach(
+            p ->
+                table.row(
+                    p.path("id").asText(),
+                    Times.show(p.path("at")),
+                    p.path("version"),
+                    p.path("caller").asText(),
+                    p.path("label").asText(),
+                    p.path("trueLabel").asText("-"),
+                    NameLists.brief(p.path("adapters").findValuesAsText("task"))));
+    output.table(table);
+    if (page.hasNonNull("next")) {
+      output.line("There are more: add --after " + page.get("next").asText());
+    }
+    return 0;
+  }
+}

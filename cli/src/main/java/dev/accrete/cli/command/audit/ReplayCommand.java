@@ -1,0 +1,78 @@
+package dev.accrete.cli.command.audit;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.accrete.cli.client.ApiClient;
+import dev.accrete.cli.client.HttpTransport;
+import dev.accrete.cli.client.Upload;
+import dev.accrete.cli.command.IdCommand;
+import dev.accrete.cli.stack.ServerConnection;
+import dev.accrete.cli.terminal.Table;
+import dev.accrete.learner.BadInputException;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Locale;
+import java.util.Optional;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Parameters;
+
+@Command(name = "replay", description = "Make a prediction again, and compare it with its record.")
+public final class ReplayCommand extends IdCommand {
+  @Parameters(
+      index = "1",
+      arity = "0..1",
+      paramLabel = "IMAGE",
+      description = "The same file, unless the model kept it.")
+  Optional<Path> image = Optional.empty();
+
+  private byte[] bytes = new byte[0];
+
+  ReplayCommand() {
+    super("prediction");
+  }
+
+  @Override
+  protected ServerConnection connect() throws IOException {
+    if (image.isPresent()) {
+      new Upload().image("", image.get()); // refuses what cannot be sent
+      bytes = Files.readAllBytes(image.get());
+      if (bytes.length == 0) {
+        throw new BadInputException(image.get() + " is empty");
+      }
+    }
+    return super.connect();
+  }
+
+  @Override
+  protected int run(ApiClient api, HttpTransport server) throws IOException {
+    JsonNode replay = server.post(route(server).addPathSegment("replay"), bytes);
+    output.json(replay);
+    Table table = new Table("LABEL", "RECORDED", "REPLAYED");
+    replay
+        .path("scores")
+        .forEach(
+            score ->
+                table.row(
+                    score.path("label").asText(),
+                    exact(score.path("recorded")),
+                    exact(score.path("replayed"))));
+    output.table(table);
+    String how =
+        String.format(
+            Locale.ROOT,
+            "version %s in %s gives '%s', and scores that differ by at most %.1e",
+            replay.path("version"),
+            replay.path("precision").asText(),
+            replay.path("label").asText(),
+            replay.path("difference").asDouble());
+    if (!replay.path("matches").asBoolean()) {
+      throw new IOException("the replay does not match the record: " + how);
+    }
+    output.line("It matches: " + how + ".");
+    return 0;
+  }
+
+  private static String exact(JsonNode score) {
+    return String.format(Locale.ROOT, "%.6f", score.asDouble());
+  }
+}

@@ -1,0 +1,52 @@
+package dev.accrete.cli.command.audit;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.accrete.cli.client.ApiClient;
+import dev.accrete.cli.client.HttpTransport;
+import dev.accrete.cli.command.ModelCommand;
+import dev.accrete.cli.terminal.NameLists;
+import dev.accrete.cli.terminal.Output;
+import java.io.IOException;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+
+@Command(
+    name = "verify",
+    description = "Check every artifact's digest and the audit chain, and print the chain's head.")
+public final class VerifyCommand extends ModelCommand {
+  @Option(
+      names = "--head",
+      paramLabel = "NUMBER:HASH",
+      description = "An earlier head, to find a chain that was cut or rewritten since.")
+  @Nullable String head;
+
+  @Override
+  protected int run(ApiClient api, HttpTransport server) throws IOException {
+    JsonNode report =
+        server.post(server.route("models", model(), "verify"), body().put("head", head));
+    output.json(report);
+    output.line(
+        "Checked %s, %s and %s."
+            .formatted(
+                Output.count(report.path("artifacts").asLong(), "object"),
+                Output.count(report.path("events").asLong(), "audit event"),
+                Output.count(report.path("predictions").asLong(), "prediction")));
+    if (!report.path("removed").isEmpty()) {
+      output.line(
+          "An audited gc removed the artifacts of versions "
+              + NameLists.brief(NameLists.of(report.path("removed")))
+              + ".");
+    }
+    List<String> problems = NameLists.of(report.path("problems"));
+    problems.forEach(output::line);
+    output.line("The chain's head is " + report.path("head").asText());
+    if (!problems.isEmpty()) {
+      throw new IOException(
+          "found " + Output.count(problems.size(), "problem") + ". " + problems.get(0));
+    }
+    output.line("All is well. Keep the head elsewhere, and give it as --head next time.");
+    return 0;
+  }
+}

@@ -1,0 +1,67 @@
+package dev.accrete.cli.command.backup;
+
+import dev.accrete.cli.option.ReasonOption;
+import dev.accrete.cli.stack.PlatformConnection;
+import dev.accrete.cli.terminal.NameLists;
+import dev.accrete.cli.terminal.Output;
+import dev.accrete.cli.terminal.Terminal;
+import dev.accrete.platform.Platform;
+import dev.accrete.platform.maintenance.BackupReader;
+import dev.accrete.platform.maintenance.BackupWriter;
+import dev.accrete.registry.model.Author;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.Callable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Parameters;
+
+/** What {@code restore} and {@code import} share. */
+public abstract class RestoreCommand implements Callable<Integer> {
+  @Parameters(paramLabel = "FILE", description = "The file to read.")
+  Path file;
+
+  @Mixin ReasonOption reason;
+  @Mixin Output output;
+
+  @Command(name = "restore", description = "Fill a new home from a backup, and verify it.")
+  public static final class Everything extends RestoreCommand {
+    @Override
+    public Integer call() throws IOException {
+      return load(true);
+    }
+  }
+
+  @Command(name = "import", description = "Add an exported model to this home, and verify it.")
+  public static final class OneModel extends RestoreCommand {
+    @Override
+    public Integer call() throws IOException {
+      return load(false);
+    }
+  }
+
+  int load(boolean whole) throws IOException {
+    BackupWriter.Header header = BackupReader.header(file, whole);
+    try (PlatformConnection servers = PlatformConnection.open()) {
+      Platform platform = servers.platform();
+      new BackupReader(platform.registry(), platform.storage())
+          .load(
+              file, header, new Author(System.getProperty("user.name"), reason.text.orElse(null)));
+      List<String> problems =
+          header.models().stream()
+              .flatMap(model -> platform.verifier().verify(model, null).problems().stream())
+              .toList();
+      output.json(
+          Map.of("models", header.models(), "writtenAt", header.writtenAt(), "problems", problems));
+      output.line(
+          "Loaded %s, as of %s."
+              .formatted(
+                  header.models().isEmpty() ? "no model" : NameLists.brief(header.models()),
+                  header.writtenAt()));
+      problems.forEach(problem -> Terminal.note("accrete: " + problem));
+      return problems.isEmpty() ? 0 : 1;
+    }
+  }
+}

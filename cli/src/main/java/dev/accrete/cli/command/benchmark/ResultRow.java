@@ -1,0 +1,56 @@
+package dev.accrete.cli.command.benchmark;
+
+import dev.accrete.learner.benchmark.Results.Allocation;
+import dev.accrete.learner.benchmark.Results.Run;
+import dev.accrete.learner.benchmark.Results.Summary;
+import java.util.List;
+import java.util.Locale;
+import java.util.Objects;
+import java.util.OptionalDouble;
+
+/** A method's line in the table of results: percentages, and means if there were several runs. */
+final class ResultRow {
+  static final List<String> HEADINGS =
+      List.of("METHOD", "AVERAGE", "LAST", "BWT", "OLD", "NEW", "P_a", "CORRECTED", "ASTRAY");
+
+  private ResultRow() {}
+
+  static List<String> row(String method, Summary summary) {
+    List<Run> runs = summary.runs();
+    List<Allocation> allocations =
+        runs.stream().map(Run::allocation).filter(Objects::nonNull).toList();
+    return List.of(
+        method,
+        spread(summary.average(), summary.averageDeviation(), runs.size()),
+        spread(summary.last(), summary.lastDeviation(), runs.size()),
+        spread(summary.bwt(), summary.bwtDeviation(), runs.size()),
+        percent(meanOfLast(runs.stream().map(Run::oldClasses).toList())),
+        percent(meanOfLast(runs.stream().map(Run::newClasses).toList())),
+        percent(allocations.stream().mapToDouble(Allocation::rightShare).average()),
+        count(allocations.stream().mapToDouble(Allocation::corrected).average()),
+        count(allocations.stream().mapToDouble(Allocation::astray).average()));
+  }
+
+  static String percent(double share) {
+    return String.format(Locale.ROOT, "%.1f", 100 * share);
+  }
+
+  private static String percent(OptionalDouble share) {
+    return share.isPresent() ? percent(share.getAsDouble()) : "-";
+  }
+
+  private static String count(OptionalDouble mean) {
+    return mean.isPresent() ? Long.toString(Math.round(mean.getAsDouble())) : "-";
+  }
+
+  private static String spread(double mean, double deviation, int runs) {
+    return percent(mean) + (runs == 1 ? "" : " ± " + percent(deviation));
+  }
+
+  private static OptionalDouble meanOfLast(List<List<Double>> series) {
+    return series.stream()
+        .filter(values -> !values.isEmpty())
+        .mapToDouble(values -> values.get(values.size() - 1))
+        .average();
+  }
+}

@@ -1,0 +1,96 @@
+package dev.accrete.cli.command.doctor;
+
+import dev.accrete.cli.client.ApiClient;
+import dev.accrete.cli.client.HttpTransport;
+import dev.accrete.cli.stack.ExternalServers;
+import dev.accrete.cli.stack.Home;
+import dev.accrete.cli.stack.LocalStack;
+import dev.accrete.cli.terminal.Output;
+import dev.accrete.learner.BadInputException;
+import dev.accrete.local.LocalServers;
+import dev.accrete.platform.config.Setting;
+import dev.accrete.platform.config.Settings;
+import dev.accrete.platform.health.CheckResult;
+import dev.accrete.platform.health.ServerChecks;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.Callable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+
+@Command(
+    name = "doctor",
+    description = "Check this machine and each server, and say how to mend what is wrong.")
+public final class DoctorCommand implements Callable<Integer> {
+  @Mixin Output output;
+
+  @Override
+  public Integer call() throws IOException {
+    Home home = Home.fromEnvironment();
+    List<CheckResult> findings = new ArrayList<>(MachineChecks.run(home));
+    if (!Settings.ofProcess().unknown().isEmpty()) {
+      findings.add(
+          CheckResult.ok(
+                  "settings", "unknown: " + String.join(", ", Settings.ofProcess().unknown()))
+              .warnIf(true, "Check their spelling."));
+    }
+    boolean remote = Settings.ofProcess().isSet(Setting.URL);
+    if (remote) {
+      findings.add(
+          server(
+              ApiClient.remote(
+                  Settings.ofProcess().get(Setting.URL),
+                  Settings.ofProcess().find(Setting.TOKEN).orElse("")),
+              "Check ACCRETE_URL and ACCRETE_TOKEN, and run 'accrete doctor' beside the server."));
+    }
+    if (ExternalServers.areGiven()) {
+      findings.addAll(new ServerChecks(Settings.ofProcess()).run());
+    } else if (!remote) {
+      findings.addAll(localStack(home));
+    }
+
+    output.json(Map.of("checks", findings));
+    for (CheckResult finding : findings) {
+      output.line("%-8s %-9s %s".formatted(finding.status(), finding.check(), finding.found()));
+      if (finding.remedy() != null) {
+        output.line(" ".repeat(19) + finding.remedy());
+      }
+    }
+    return findings.stream().anyMatch(finding -> finding.status() == CheckResult.Status.FAILED)
+        ? 1
+        : 0;
+  }
+
+  private static List<CheckResult> localStack(Home home) throws IOException {
+    if (!LocalStack.isRunning(home)) {
+      return List.of(
+          CheckResult.ok("stack", "not running; a command starts it, or 'accrete up'")
+              .warnIf(
+                  !LocalServers.mayFindTemporal(
+                      Settings.ofProcess().cacheFolder(), Settings.ofProcess().variables()),
+                  "Install Temporal's CLI, micromamba or pip. Without one, there are no schedules."));
+    }
+    try (LocalStack stack = LocalStack.join(home, LocalStack.ANY_PORT)) {
+      List<CheckResult> findings =
+          new ArrayList<>(new ServerChecks(new Settings(stack.settings())).run());
+      findings.add(
+          server(
+              stack.api(),
+              "See logs/server.log in the home, and run 'accrete down' and 'accrete up'."));
+      return findings;
+    }
+  }
+
+  private static CheckResult server(ApiClient api, String remedy) {
+    HttpTransport server = api.transport();
+    try {
+      server.get(server.route("health", "ready"));
+      server.get(server.route("models"));
+      return CheckResult.ok("server", "it is ready, and takes the token");
+    } catch (IOException | BadInputException e) {
+      return CheckResult.ok("server", String.valueOf(e.getMessage())).failIf(true, remedy);
+    }
+  }
+}

@@ -1,0 +1,31 @@
+package dev.accrete.cli.command.models;
+
+import dev.accrete.cli.client.ApiClient;
+import dev.accrete.cli.client.HttpTransport;
+import dev.accrete.cli.client.ModelVersion;
+import dev.accrete.cli.command.ModelCommand;
+import dev.accrete.cli.option.ReasonOption;
+import dev.accrete.cli.stack.ServerConnection;
+import java.io.IOException;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+
+@Command(
+    name = "create",
+    description = "Make a model with no task, so that a policy can bind its first.")
+public final class CreateCommand extends ModelCommand {
+  @Mixin ReasonOption reason;
+
+  @Override
+  protected ServerConnection connect() throws IOException {
+    ModelVersion.modelName(model());
+    return ServerConnection.open();
+  }
+
+  @Override
+  protected int run(ApiClient api, HttpTransport server) throws IOException {
+    output.json(server.post(server.route("models"), reason.body().put("name", model())));
+    output.line("Created " + model() + ".");
+    return 0;
+  }
+}

@@ -1,0 +1,33 @@
+package dev.accrete.cli.command.models;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.accrete.cli.client.ApiClient;
+import dev.accrete.cli.client.HttpTransport;
+import dev.accrete.cli.command.ModelCommand;
+import dev.accrete.cli.option.ReasonOption;
+import java.io.IOException;
+import java.util.Optional;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Parameters;
+
+@Command(name = "rollback", description = "Go back to a version that was live before.")
+public final class RollbackCommand extends ModelCommand {
+
+  @Parameters(
+      index = "1",
+      arity = "0..1",
+      paramLabel = "VERSION",
+      description = "By default, one step further back through what was live.")
+  Optional<Integer> version = Optional.empty();
+
+  @Mixin ReasonOption reason;
+
+  @Override
+  protected int run(ApiClient api, HttpTransport server) throws IOException {
+    JsonNode move = api.rollback(model(), version, reason.text);
+    output.json(move);
+    output.line(PromoteCommand.describe(model(), move));
+    return 0;
+  }
+}

@@ -1,0 +1,141 @@
+package dev.accrete.cli.command.rollouts;
+
+import dev.accrete.cli.client.ModelVersion;
+import dev.accrete.cli.client.NewTask;
+import dev.accrete.cli.option.ClassesOption;
+import dev.accrete.cli.option.OpenSources;
+import dev.accrete.cli.option.ReasonOption;
+import dev.accrete.cli.option.RecipeOptions;
+import dev.accrete.cli.stack.ServerConnection;
+import dev.accrete.cli.terminal.NameLists;
+import dev.accrete.cli.terminal.Output;
+import dev.accrete.cli.terminal.Terminal;
+import dev.accrete.cli.terminal.Times;
+import dev.accrete.learner.BadInputException;
+import dev.accrete.learner.image.LabelledFile;
+import dev.accrete.learner.source.Part;
+import dev.accrete.learner.source.Source;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.time.Instant;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.Callable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+@Command(
+    name = "learn",
+    description = "Learn a task from labelled images, and make the result live.",
+    abbreviateSynopsis = true,
+    sortOptions = false,
+    footer = {
+      "",
+      "The first task sets the backbone and the recipe. A later one inherits them, and may give"
+          + " training flags for itself alone."
+    })
+public final class LearnCommand implements Callable<Integer> {
+  @Parameters(index = "0", paramLabel = "MODEL", description = "Created by its first task.")
+  String model;
+
+  @Parameters(
+      index = "1",
+      paramLabel = "SOURCE",
+      description = OpenSources.KINDS + "; or an s3:// prefix.")
+  String source;
+
+  @Mixin ClassesOption classes;
+
+  @Option(
+      names = "--eval",
+      paramLabel = "SOURCE",
+      description = "Images that this version and later ones are evaluated on.")
+  Optional<String> evaluation = Optional.empty();
+
+  @Option(
+      names = "--at",
+      paramLabel = "TIME",
+      description = "Do not start before: " + Times.FORMS + ".")
+  Optional<String> at = Optional.empty();
+
+  @Option(
+      names = "--skip-unreadable",
+      description = "Go on without images that cannot be read, and record which.")
+  boolean skipUnreadable;
+
+  @Option(names = "--no-promote", description = "Leave the version as a candidate.")
+  boolean candidate;
+
+  @Option(
+      names = "--idempotency-key",
+      paramLabel = "KEY",
+      description = "A repeat with this key gives the same rollout.")
+  Optional<String> key = Optional.empty();
+
+  @Mixin RolloutReport report;
+
+  @Mixin ReasonOption reason;
+  @Mixin Output output;
+  @Mixin RecipeOptions recipe;
+
+  @Override
+  public Integer call() throws IOException {
+    String name = ModelVersion.modelName(model);
+    Map<String, String> settings = recipe.given();
+    Optional<Instant> time = at.map(Times::parse);
+    try (OpenSources sources = new OpenSources()) {
+      NewTask task =
+          images(sources)
+              .backbone(recipe.backbone())
+              .recipe(settings)
+              .reason(reason.text)
+              .terms(time, !candidate, key)
+              .skipUnreadable(skipUnreadable);
+      if (time.isPresent() && time.get().isBefore(Instant.now().minusSeconds(60))) {
+        Terminal.note("Warning: " + time.get() + " has passed, so the rollout starts now");
+      }
+      try (ServerConnection connection = ServerConnection.open()) {
+        return report.on(connection.api(), connection.api().submit(name, task), output);
+      }
+    }
+  }
+
+  private NewTask images(OpenSources sources) {
+    if (evaluation.isPresent() && isInS3(evaluation.get()) != isInS3(source)) {
+      throw new BadInputException("SOURCE and --eval are both local, or both s3:// prefixes");
+    }
+    if (isInS3(source)) {
+      return new NewTask(source, evaluation, classes.labels());
+    }
+    Source opened = sources.open(Path.of(source));
+    return new NewTask(
+        opened.training().files(classes.labels()),
+        evaluation
+            .map(path -> sources.open(Path.of(path)).forEvaluation())
+            .or(opened::heldOut)
+            .map(this::evaluationImages)
+            .orElse(List.of()));
+  }
+
+  private static boolean isInS3(String source) {
+    return source.regionMatches(true, 0, "s3://", 0, 5);
+  }
+
+  private List<LabelledFile> evaluationImages(Part images) {
+    List<String> present = images.classes();
+    List<String> missing = classes.labels().stream().filter(c -> !present.contains(c)).toList();
+    List<String> wanted = classes.labels().stream().filter(present::contains).toList();
+    if (!missing.isEmpty()) {
+      String lack =
+          evaluation.orElse(source) + " has no evaluation images of " + NameLists.brief(missing);
+      if (wanted.isEmpty() && evaluation.isPresent()) {
+        throw new BadInputException(lack);
+      }
+      Terminal.note("Warning: " + lack);
+    }
+    return wanted.isEmpty() && !missing.isEmpty() ? List.of() : images.files(wanted);
+  }
+}

@@ -1,0 +1,33 @@
+package dev.accrete.cli.command.rollouts;
+
+import dev.accrete.cli.client.ApiClient;
+import dev.accrete.cli.client.HttpTransport;
+import dev.accrete.cli.command.ModelCommand;
+import dev.accrete.cli.option.ReasonOption;
+import java.io.IOException;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Parameters;
+
+@Command(
+    name = "retract",
+    description = "Take a task out of the live version, as if it had never been learned.")
+public final class RetractCommand extends ModelCommand {
+  @Parameters(
+      index = "1",
+      paramLabel = "TASK",
+      description = "The task's number. The first cannot be retracted.")
+  int task;
+
+  @Mixin RolloutReport report;
+  @Mixin ReasonOption reason;
+
+  @Override
+  protected int run(ApiClient api, HttpTransport server) throws IOException {
+    return report.on(
+        api,
+        server.post(
+            server.route("models", model(), "retractions"), reason.body().put("task", task)),
+        output);
+  }
+}

@@ -1,0 +1,70 @@
+package dev.accrete.cli.command.rollouts;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.accrete.cli.client.ApiClient;
+import dev.accrete.cli.client.HttpTransport;
+import dev.accrete.cli.command.ModelCommand;
+import dev.accrete.cli.option.ReasonOption;
+import dev.accrete.cli.option.RecipeOptions;
+import dev.accrete.cli.stack.ServerConnection;
+import java.io.IOException;
+import java.util.List;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+@Command(
+    name = "schedule",
+    description =
+        "Watch an s3:// prefix, and learn each folder under it once it holds a file _SUCCESS.",
+    abbreviateSynopsis = true,
+    sortOptions = false)
+public final class ScheduleCommand extends ModelCommand {
+  @Parameters(
+      index = "1",
+      paramLabel = "PREFIX",
+      description = "Each folder under it is one batch.")
+  String source;
+
+  @Option(
+      names = "--cron",
+      required = true,
+      paramLabel = "WHEN",
+      description = "Five cron fields, or '@every 15m'.")
+  String cron = "";
+
+  @Option(names = "--zone", paramLabel = "ZONE", description = "The time zone of --cron (UTC).")
+  String zone = "UTC";
+
+  @Option(names = "--no-promote", description = "Leave each version as a candidate.")
+  boolean candidate;
+
+  @Mixin ReasonOption reason;
+  @Mixin RecipeOptions recipe;
+
+  @Override
+  protected ServerConnection connect() throws IOException {
+    recipe.given();
+    return ServerConnection.open();
+  }
+
+  @Override
+  protected int run(ApiClient api, HttpTransport server) throws IOException {
+    ObjectNode body =
+        reason
+            .body()
+            .put("source", source)
+            .put("cron", cron)
+            .put("timeZone", zone)
+            .put("promote", !candidate)
+            .put("backbone", recipe.backbone().orElse(null));
+    ObjectNode settings = body.putObject("recipe");
+    recipe.given().forEach(settings::put);
+    JsonNode schedule = server.post(server.route("models", model(), "schedules"), body);
+    output.json(schedule);
+    output.table(ListSchedulesCommand.table(List.of(schedule)));
+    return 0;
+  }
+}

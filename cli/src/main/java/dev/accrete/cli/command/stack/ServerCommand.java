@@ -1,0 +1,32 @@
+package dev.accrete.cli.command.stack;
+
+import com.fasterxml.jackson.databind.node.JsonNodeFactory;
+import dev.accrete.cli.terminal.Output;
+import dev.accrete.console.Server;
+import dev.accrete.platform.config.Setting;
+import java.io.IOException;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.Callable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+
+@Command(name = "server", description = "Serve the REST API and predictions, in the foreground.")
+public final class ServerCommand implements Callable<Integer> {
+  @Option(names = "--port", paramLabel = "N", description = "In place of ACCRETE_PORT (8080).")
+  Optional<Integer> port = Optional.empty();
+
+  @Mixin ForegroundProcess foreground;
+  @Mixin Output output;
+
+  @Override
+  public Integer call() throws IOException, InterruptedException {
+    Map<String, String> overrides =
+        port.map(number -> Map.of(Setting.PORT.name(), number.toString())).orElse(Map.of());
+    String url = foreground.closedAtExit(Server.start(foreground.open(overrides))).url().toString();
+    output.json(JsonNodeFactory.instance.objectNode().put("url", url));
+    output.line("The server is ready at " + url);
+    return foreground.run(url);
+  }
+}

@@ -1,0 +1,36 @@
+package dev.accrete.cli.command.stack;
+
+import com.fasterxml.jackson.databind.node.JsonNodeFactory;
+import dev.accrete.activities.Workers;
+import dev.accrete.cli.terminal.Output;
+import dev.accrete.platform.config.Setting;
+import java.io.IOException;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.Callable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+
+@Command(name = "worker", description = "Run the steps of rollouts, in the foreground.")
+public final class WorkerCommand implements Callable<Integer> {
+  @Option(
+      names = "--queues",
+      paramLabel = "NAMES",
+      description = "general, accelerator or both, in place of ACCRETE_QUEUES (both).")
+  Optional<String> queues = Optional.empty();
+
+  @Mixin ForegroundProcess foreground;
+  @Mixin Output output;
+
+  @Override
+  public Integer call() throws IOException, InterruptedException {
+    foreground.closedAtExit(
+        Workers.start(
+            foreground.open(
+                queues.map(names -> Map.of(Setting.QUEUES.name(), names)).orElse(Map.of()))));
+    output.json(JsonNodeFactory.instance.objectNode().put("ready", true));
+    output.line("The worker is ready");
+    return foreground.run("");
+  }
+}

@@ -1,0 +1,33 @@
+package dev.accrete.cli.option;
+
+import dev.accrete.learner.BadInputException;
+import dev.accrete.learner.image.Names;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import picocli.CommandLine.Option;
+
+/** {@code --classes a,b}. */
+public final class ClassesOption {
+  // Split here: picocli would drop empty names, and "--classes ," would then mean every class.
+  @Option(
+      names = "--classes",
+      paramLabel = "a,b",
+      description = "Use only these classes. Write a comma in a name as \\,")
+  List<String> given = new ArrayList<>();
+
+  /** The labels that were named. None means all. */
+  public List<String> labels() {
+    List<String> labels =
+        given.stream()
+            .flatMap(list -> Arrays.stream(list.split("(?<!\\\\),", -1)))
+            .map(name -> Names.label(name.replace("\\,", ",")))
+            .distinct()
+            .toList();
+    if (labels.contains("")) {
+      throw new BadInputException(
+          "--classes has an empty name in '" + String.join(",", given) + "'");
+    }
+    return labels;
+  }
+}

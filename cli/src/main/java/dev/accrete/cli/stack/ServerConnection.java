@@ -1,0 +1,63 @@
+package dev.accrete.cli.stack;
+
+import dev.accrete.cli.client.ApiClient;
+import dev.accrete.cli.client.ModelVersion;
+import dev.accrete.learner.BadInputException;
+import dev.accrete.platform.config.Setting;
+import dev.accrete.platform.config.Settings;
+import java.io.Closeable;
+import java.io.IOException;
+import java.util.Optional;
+
+/** A command's way to a server: {@code ACCRETE_URL}, else the local stack, started if need be. */
+public record ServerConnection(ApiClient api, Closeable hold) implements Closeable {
+
+  public static ServerConnection open() throws IOException {
+    if (isRemote()) {
+      return new ServerConnection(
+          ApiClient.remote(Settings.ofProcess().get(Setting.URL), givenToken()), () -> {});
+    }
+    LocalStack stack = LocalStack.join(Home.fromEnvironment(), LocalStack.ANY_PORT);
+    String token = givenToken();
+    try {
+      return new ServerConnection(token.isEmpty() ? stack.api() : stack.apiAs(token), stack);
+    } catch (BadInputException e) {
+      stack.close();
+      throw e;
+    }
+  }
+
+  /**
+   * As {@link #open}, but a home that was never used is not set up only to say that it is empty.
+   */
+  public static ServerConnection toExisting(String model) throws IOException {
+    return toUsed("model '" + model + "'");
+  }
+
+  /** For a command that may be about one model, or about all. */
+  public static ServerConnection toExisting(Optional<String> model) throws IOException {
+    return model.isPresent() ? toExisting(ModelVersion.modelName(model.get())) : open();
+  }
+
+  public static ServerConnection toUsed(String sought) throws IOException {
+    Home home = Home.fromEnvironment();
+    if (!isRemote() && !ExternalServers.areGiven() && !home.wasUsed()) {
+      throw new BadInputException(
+          "there is no " + sought + ": nothing has been learned in " + home.folder());
+    }
+    return open();
+  }
+
+  @Override
+  public void close() throws IOException {
+    hold.close();
+  }
+
+  private static boolean isRemote() {
+    return Settings.ofProcess().isSet(Setting.URL);
+  }
+
+  private static String givenToken() {
+    return Settings.ofProcess().find(Setting.TOKEN).orElse("");
+  }
+}

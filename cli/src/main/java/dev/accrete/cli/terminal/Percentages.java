@@ -1,0 +1,35 @@
+package dev.accrete.cli.terminal;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.accrete.learner.BadInputException;
+import java.math.BigDecimal;
+import java.text.Normalizer;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+
+/** Shares as people type and read them. */
+public final class Percentages {
+  private Percentages() {}
+
+  /** Reads 0.9 or 90%. */
+  public static double parse(String flag, String typed) {
+    Matcher parts =
+        Pattern.compile("([0-9]*[.,]?[0-9]+) ?(%?)")
+            .matcher(Normalizer.normalize(typed, Normalizer.Form.NFKC).strip());
+    double share =
+        parts.matches()
+            ? new BigDecimal(parts.group(1).replace(',', '.'))
+                .movePointLeft(parts.group(2).isEmpty() ? 0 : 2)
+                .doubleValue()
+            : -1;
+    if (share < 0 || share > 1) {
+      throw new BadInputException(flag + " must be a share like 0.9 or 90%, not '" + typed + "'");
+    }
+    return share;
+  }
+
+  /** As a percentage, or a dash for none. */
+  public static String show(JsonNode share) {
+    return share.isNumber() ? Output.percent(share.asDouble()) : "-";
+  }
+}

@@ -1,0 +1,241 @@
+package dev.accrete.cli;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.JsonNodeFactory;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.accrete.cli.client.ApiClient;
+import dev.accrete.cli.client.ModelVersion;
+import dev.accrete.cli.client.NewTask;
+import dev.accrete.cli.client.Upload;
+import dev.accrete.cli.terminal.NameLists;
+import dev.accrete.learner.image.LabelledFile;
+import dev.accrete.learner.source.Source;
+import dev.accrete.learner.testing.Swatches;
+import dev.accrete.learner.testing.TinyBackbone;
+import java.io.IOException;
+import java.io.StringReader;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.sql.Connection;
+import java.sql.DriverManager;
+import java.sql.ResultSet;
+import java.sql.SQLException;
+import java.sql.Statement;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Properties;
+import java.util.concurrent.Callable;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.TimeUnit;
+import okhttp3.HttpUrl;
+
+/** A running home that faults are staged in, and what must hold after each. A task is a number. */
+final class FaultFixture implements AutoCloseable {
+  final User user;
+  final BackgroundTraffic traffic;
+  volatile String url;
+  volatile String token;
+  volatile ApiClient api;
+
+  private final Path folder;
+  private final Properties settings = new Properties();
+  private final Map<List<Integer>, List<JsonNode>> undisturbed = new HashMap<>();
+  private final Map<String, Integer> taskOfRollout = new ConcurrentHashMap<>();
+  private int models;
+
+  FaultFixture(Path folder) throws Exception {
+    this.folder = folder;
+    user = new User(folder.resolve("home"));
+    TinyBackbone.write(folder.resolve("tiny"), 1);
+    up();
+    try {
+      sql("accrete", StepBreakpoint.SET_UP);
+      String steady = learned(List.of(1));
+      api.transport().put(route("models", steady, "policy"), object().put("keepInputs", true));
+      traffic = new BackgroundTraffic(this, steady);
+    } catch (Exception e) {
+      user.close();
+      throw e;
+    }
+  }
+
+  void up() throws Exception {
+    JsonNode up = user.json("up");
+    url = up.get("url").asText();
+    token = up.get("token").asText();
+    api = ApiClient.local(url, token, () -> true);
+    settings.load(new StringReader(Files.readString(user.home().resolve("run/stack.properties"))));
+  }
+
+  /** A new model that has learned these tasks. */
+  String learned(List<Integer> tasks) throws Exception {
+    String model = "m" + ++models;
+    api.transport().post(route("models"), object().put("name", model));
+    for (int task : tasks) {
+      assertThat(ended(submit(model, task)).get("state").asText()).isEqualTo("succeeded");
+    }
+    return model;
+  }
+
+  Path images(int task) {
+    return Swatches.write(folder.resolve("task" + task), List.of("a" + task, "b" + task), 4, task);
+  }
+
+  String submit(String model, int task) throws IOException {
+    try (Source source = Source.open(images(task))) {
+      List<LabelledFile> files = source.training().files(List.of());
+      NewTask request =
+          new NewTask(files.subList(1, 7), List.of(files.get(0), files.get(7)))
+              .backbone(Optional.of(folder.resolve("tiny").toString()))
+              .recipe(
+                  Map.of("image-size", "16", "epochs", "3", "rank", "4", "projection-width", "64"));
+      String id = api.submit(model, request).get("id").asText();
+      taskOfRollout.put(id, task);
+      return id;
+    }
+  }
+
+  JsonNode ended(String rollout) throws Exception {
+    await("the end of " + rollout, () -> get("rollouts", rollout).get("done").asBoolean());
+    return get("rollouts", rollout);
+  }
+
+  /** The rollout ended once and well, and its version is what these tasks give undisturbed. */
+  void check(String rollout, List<Integer> tasks, double tolerance) throws Exception {
+    JsonNode ended = ended(rollout);
+    String model = ended.get("model").asText();
+    assertThat(ended.get("state").asText()).as(ended.toString()).isEqualTo("succeeded");
+    String events =
+        "audit_events e JOIN models m ON m.id = e.model_id WHERE m.name = '"
+            + model
+            + "' AND action = ";
+    assertThat(
+            count(
+                events + "'version.registered' AND details::jsonb->>'rollout' = '" + rollout + "'"))
+        .isOne();
+    assertThat(
+            count(
+                events
+                    + "'alias.promoted' AND details::jsonb->>'to' = '"
+                    + ended.get("version")
+                    + "'"))
+        .isOne();
+    checkScores(model, ended.get("version").asInt(), tasks, tolerance);
+  }
+
+  void checkScores(String model, int version, List<Integer> tasks, double tolerance)
+      throws Exception {
+    if (!undisturbed.containsKey(tasks)) {
+      String twin = learned(tasks);
+      for (int size = 1; size <= tasks.size(); size++) {
+        undisturbed.put(tasks.subList(0, size), scores(twin, size));
+      }
+    }
+    List<JsonNode> scores = scores(model, version);
+    List<JsonNode> expected = undisturbed.get(tasks);
+    assertThat(scores).isNotEmpty().hasSameSizeAs(expected);
+    for (int i = 0; i < scores.size(); i++) {
+      assertThat(scores.get(i).get("label")).isEqualTo(expected.get(i).get("label"));
+      assertThat(
+              Math.abs(
+                  scores.get(i).get("score").asDouble() - expected.get(i).get("score").asDouble()))
+          .isLessThanOrEqualTo(tolerance);
+    }
+    assertThat(problems(model)).isEmpty();
+  }
+
+  int taskOf(String rollout) {
+    return taskOfRollout.get(rollout);
+  }
+
+  List<JsonNode> scores(String model, int version) throws IOException {
+    Upload probes = new Upload();
+    User.filesIn(images(0)).forEach(file -> probes.image("probe", file));
+    return api.predict(new ModelVersion(model, "" + version), probes)
+        .get("predictions")
+        .valueStream()
+        .flatMap(answer -> answer.get("scores").valueStream())
+        .toList();
+  }
+
+  List<String> problems(String model) throws IOException {
+    return NameLists.of(
+        api.transport().post(route("models", model, "verify"), object()).get("problems"));
+  }
+
+  /** Sends a signal, such as KILL or STOP, to parts of the stack and to PostgreSQL's children. */
+  void signal(String signal, String... parts) throws Exception {
+    List<String> command = new ArrayList<>(List.of("kill", "-" + signal));
+    for (String part : parts) {
+      ProcessHandle process = ProcessHandle.of(user.process(part).pid()).orElseThrow();
+      command.add("" + process.pid());
+      if (part.equals("postgres") && !signal.equals("KILL")) {
+        process.children().forEach(child -> command.add("" + child.pid()));
+      }
+    }
+    new ProcessBuilder(command).start().waitFor(); // a child may have ended meanwhile
+  }
+
+  JsonNode get(String... segments) throws IOException {
+    return api.transport().get(route(segments));
+  }
+
+  HttpUrl.Builder route(String... segments) {
+    return api.transport().route(segments);
+  }
+
+  static ObjectNode object() {
+    return JsonNodeFactory.instance.objectNode();
+  }
+
+  Connection connect(String database) throws SQLException {
+    return DriverManager.getConnection(
+        settings.getProperty("setting.ACCRETE_DB_URL").replaceFirst("accrete$", database),
+        "accrete",
+        settings.getProperty("setting.ACCRETE_DB_PASSWORD"));
+  }
+
+  void sql(String database, String statements) throws SQLException {
+    try (Connection connection = connect(database);
+        Statement sql = connection.createStatement()) {
+      sql.execute(statements);
+    }
+  }
+
+  int count(String rows) throws SQLException {
+    try (Connection connection = connect("accrete");
+        Statement sql = connection.createStatement();
+        ResultSet result = sql.executeQuery("SELECT count(*) FROM " + rows)) {
+      result.next();
+      return result.getInt(1);
+    }
+  }
+
+  /** A server that is away meanwhile is asked again. */
+  static void await(String what, Callable<Boolean> condition) throws Exception {
+    Exception last = null;
+    for (long end = System.nanoTime() + TimeUnit.MINUTES.toNanos(4);
+        System.nanoTime() - end < 0;
+        Thread.sleep(300)) {
+      try {
+        if (condition.call()) {
+          return;
+        }
+      } catch (IOException | SQLException away) {
+        last = away;
+      }
+    }
+    throw new AssertionError("waited in vain for " + what, last);
+  }
+
+  @Override
+  public void close() throws Exception {
+    traffic.close();
+    user.close();
+  }
+}

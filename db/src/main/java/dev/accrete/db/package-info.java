@@ -1,0 +1,2 @@
+/** The registry's schema, as Flyway migrations. */
+package dev.accrete.db;

@@ -1,0 +1,57 @@
+package dev.accrete.learner.image;
+
+import dev.accrete.learner.BadInputException;
+import java.text.Normalizer;
+import java.util.List;
+import java.util.Locale;
+import java.util.Set;
+import java.util.stream.Stream;
+
+/** What the names of files and classes mean, wherever they come from. */
+public final class Names {
+  private static final Set<String> LITTER = Set.of("thumbs.db", "desktop.ini", "__macosx");
+
+  private Names() {}
+
+  /** A name as a label: macOS stores accents apart from their letters, and others do not. */
+  public static String label(String name) {
+    return Normalizer.normalize(name, Normalizer.Form.NFC);
+  }
+
+  /** Whether a file or a folder is hidden, or is what a desktop leaves behind. */
+  public static boolean isHidden(String name) {
+    return name.startsWith(".") || LITTER.contains(name.toLowerCase(Locale.ROOT));
+  }
+
+  /** The folders and the file of an archive's entry, or none if one of them is hidden. */
+  public static List<String> ofEntry(String name) {
+    List<String> parts =
+        Stream.of(name.split("/")).filter(part -> !part.isEmpty() && !part.equals(".")).toList();
+    if (parts.contains("..")) {
+      throw new BadInputException("The entry '" + name + "' has '..' in its name");
+    }
+    return parts.stream().anyMatch(Names::isHidden) ? List.of() : parts;
+  }
+
+  /** The same for names that differ only in case, outer spaces or normalisation. */
+  public static String loosely(String name) {
+    return trim(label(name)).toLowerCase(Locale.ROOT);
+  }
+
+  /** Without outer spaces, among them the unbreakable and invisible ones that get pasted. */
+  public static String trim(String text) {
+    int from = 0;
+    int to = text.length();
+    while (from < to && isSpace(text.charAt(from))) {
+      from++;
+    }
+    while (to > from && isSpace(text.charAt(to - 1))) {
+      to--;
+    }
+    return text.substring(from, to);
+  }
+
+  private static boolean isSpace(char c) {
+    return Character.isWhitespace(c) || Character.isSpaceChar(c) || c == 0xfeff || c == 0x200b;
+  }
+}

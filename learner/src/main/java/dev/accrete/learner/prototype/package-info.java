@@ -1,0 +1,2 @@
+/** Class means of features, and their whitening. */
+package dev.accrete.learner.prototype;

@@ -1,0 +1,2 @@
+/** The thread and the scripts through which libtorch is called. */
+package dev.accrete.learner.torch;

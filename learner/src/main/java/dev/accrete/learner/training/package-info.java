@@ -1,0 +1,2 @@
+/** Trains one task's adapter set. */
+package dev.accrete.learner.training;

@@ -1,0 +1,2 @@
+/** The addresses and credentials of running servers. */
+package dev.accrete.local.endpoint;

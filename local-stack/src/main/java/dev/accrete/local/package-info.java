@@ -1,0 +1,2 @@
+/** Runs PostgreSQL, an S3 server and Temporal from one folder, with no containers. */
+package dev.accrete.local;

@@ -1,0 +1,2 @@
+/** Unpacks and runs PostgreSQL. */
+package dev.accrete.local.postgres;

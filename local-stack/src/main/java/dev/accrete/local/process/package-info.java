@@ -1,0 +1,2 @@
+/** Child processes, and their ports, private files and cached programs. */
+package dev.accrete.local.process;

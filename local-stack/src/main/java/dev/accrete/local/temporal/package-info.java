@@ -1,0 +1,2 @@
+/** Finds and runs Temporal's server. */
+package dev.accrete.local.temporal;

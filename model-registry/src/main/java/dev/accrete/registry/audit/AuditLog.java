@@ -1,0 +1,152 @@
+package dev.accrete.registry.audit;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNullElse;
+
+import com.fasterxml.jackson.core.type.TypeReference;
+import com.fasterxml.jackson.databind.JsonNode;
+import com.google.common.hash.Hashing;
+import dev.accrete.registry.jdbc.Columns;
+import dev.accrete.registry.jdbc.Database;
+import dev.accrete.registry.lifecycle.ModelRepository;
+import dev.accrete.registry.model.Author;
+import dev.accrete.registry.model.Page;
+import java.sql.ResultSet;
+import java.sql.SQLException;
+import java.time.Instant;
+import java.util.Map;
+import java.util.Optional;
+import org.jdbi.v3.core.Handle;
+import org.jspecify.annotations.Nullable;
+
+/** Who did what, when and why: one append-only hash chain a model. */
+public final class AuditLog {
+  /** One link of the chain. {@code details} is a JSON object, as the text that was hashed. */
+  public record Event(
+      long number,
+      Instant at,
+      String actor,
+      String action,
+      @Nullable String reason,
+      String details,
+      String previous,
+      String hash) {
+
+    public JsonNode parsedDetails() {
+      return Columns.parse(details, "details", new TypeReference<JsonNode>() {});
+    }
+
+    /** What {@code hash} must be, given the other fields. */
+    String expectedHash(String model) {
+      return AuditLog.hash(
+          previous,
+          model,
+          Long.toString(number),
+          at.toString(),
+          actor,
+          action,
+          requireNonNullElse(reason, ""),
+          details);
+    }
+  }
+
+  static final String START = "0".repeat(64);
+
+  private final Database database;
+
+  public AuditLog(Database database) {
+    this.database = database;
+  }
+
+  public Page<Event> list(String model, long after, int limit) {
+    return database.call(
+        h ->
+            Page.of(
+                h.select(
+                        "SELECT * FROM audit_events WHERE model_id = ? AND number > ?"
+                            + " ORDER BY number LIMIT ?",
+                        ModelRepository.id(h, model),
+                        after,
+                        limit + 1)
+                    .map((row, context) -> read(row))
+                    .list(),
+                limit,
+                Event::number));
+  }
+
+  /** Newest first, from the one before {@code before}. Seals are many, and can be left out. */
+  public Page<Event> latest(String model, long before, boolean withSeals, int limit) {
+    return database.call(
+        h ->
+            Page.of(
+                h.select(
+                        "SELECT * FROM audit_events WHERE model_id = ? AND number < ? AND (? OR action <> ?) ORDER BY number DESC LIMIT ?",
+                        ModelRepository.id(h, model),
+                        before,
+                        withSeals,
+                        PredictionSealer.ACTION,
+                        limit + 1)
+                    .map((row, context) -> read(row))
+                    .list(),
+                limit,
+                Event::number));
+  }
+
+  /** Adds an event in the transaction that makes its change, and gives its number. */
+  public static long append(
+      Handle h,
+      ModelRepository.Locked model,
+      Instant at,
+      Author author,
+      String action,
+      Map<String, ?> details) {
+    Optional<Event> head =
+        h.select(
+                "SELECT * FROM audit_events WHERE model_id = ? ORDER BY number DESC LIMIT 1",
+                model.id())
+            .map((row, context) -> read(row))
+            .findOne();
+    long number = head.map(Event::number).orElse(0L) + 1;
+    String previous = head.map(Event::hash).orElse(START);
+    String json = Columns.json(details);
+    String hash =
+        new Event(number, at, author.actor(), action, author.reason(), json, previous, "")
+            .expectedHash(model.name());
+    h.execute(
+        """
+        INSERT INTO audit_events (model_id, number, at, actor, action, reason, details, previous, hash)
+        VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)
+        """,
+        model.id(),
+        number,
+        at,
+        author.actor(),
+        action,
+        author.reason(),
+        json,
+        previous,
+        hash);
+    return number;
+  }
+
+  /** SHA-256 over the fields as netstrings, so that no text can move from one to the next. */
+  static String hash(String... fields) {
+    StringBuilder text = new StringBuilder();
+    for (String field : fields) {
+      text.append(field.getBytes(UTF_8).length).append(':').append(field).append(',');
+    }
+    return Hashing.sha256().hashString(text, UTF_8).toString();
+  }
+
+  public static Event read(ResultSet row) throws SQLException {
+    return new Event(
+        row.getLong("number"),
+        Columns.instant(row, "at"),
+        row.getString("actor"),
+        row.getString("action"),
+        row.getString("reason"),
+        row.getString("details"),
+        row.getString("previous"),
+        row.getString("hash"));
+  }
+}

@@ -1,0 +1,84 @@
+package dev.accrete.registry.dump;
+
+import dev.accrete.registry.error.UnavailableException;
+import java.sql.SQLException;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.List;
+import org.jdbi.v3.core.Handle;
+import org.postgresql.PGConnection;
+import org.postgresql.copy.CopyManager;
+
+/** What PostgreSQL's catalogue says of the registry's tables, so that a dump misses no new one. */
+public final class TableCatalog {
+  record Column(String name, boolean generated) {}
+
+  private TableCatalog() {}
+
+  /** In an order in which their rows can be inserted. */
+  static List<String> in(Handle h, String schema) {
+    // The times of writes belong to one bucket, and a restore makes them anew.
+    List<String> left =
+        new ArrayList<>(
+            h.select(
+                    "SELECT tablename FROM pg_tables WHERE schemaname = ? AND tablename NOT IN ('flyway_schema_history', 'artifact_writes') ORDER BY 1",
+                    schema)
+                .mapTo(String.class)
+                .list());
+    List<List<String>> references =
+        h.select(
+                """
+                SELECT child.relname, parent.relname FROM pg_constraint k
+                JOIN pg_class child ON child.oid = k.conrelid JOIN pg_class parent ON parent.oid = k.confrelid
+                JOIN pg_namespace n ON n.oid = k.connamespace WHERE n.nspname = ? AND child.oid <> parent.oid
+                """,
+                schema)
+            .map((row, context) -> List.of(row.getString(1), row.getString(2)))
+            .list();
+    List<String> ordered = new ArrayList<>();
+    while (!left.isEmpty()) {
+      String next =
+          left.stream()
+              .filter(
+                  table ->
+                      references.stream()
+                          .noneMatch(to -> to.get(0).equals(table) && left.contains(to.get(1))))
+              // Some tables have a model_id, and no foreign key to say so.
+              .min(Comparator.comparing(table -> !table.equals("models")))
+              .orElseThrow();
+      left.remove(next);
+      ordered.add(next);
+    }
+    return ordered;
+  }
+
+  static List<Column> columns(Handle h, String schema, String table) {
+    return h.select(
+            "SELECT column_name, is_identity = 'YES' FROM information_schema.columns WHERE table_schema = ? AND table_name = ? ORDER BY ordinal_position",
+            schema,
+            table)
+        .map((row, context) -> new Column(row.getString(1), row.getBoolean(2)))
+        .list();
+  }
+
+  static int version(Handle h) {
+    return h.select("SELECT max(version::integer) FROM flyway_schema_history WHERE success")
+        .mapTo(int.class)
+        .one();
+  }
+
+  /** A statement on millions of rows would pass it. It holds again after the transaction. */
+  public static void liftTimeLimit(Handle h) {
+    h.execute("SET LOCAL statement_timeout = 0");
+    try {
+      h.getConnection().setNetworkTimeout(Runnable::run, 0);
+    } catch (SQLException e) {
+      throw new UnavailableException("The database", e);
+    }
+  }
+
+  static CopyManager copier(Handle h) throws SQLException {
+    liftTimeLimit(h);
+    return h.getConnection().unwrap(PGConnection.class).getCopyAPI();
+  }
+}

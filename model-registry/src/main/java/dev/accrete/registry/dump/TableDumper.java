@@ -1,0 +1,212 @@
+package dev.accrete.registry.dump;
+
+import dev.accrete.registry.audit.AuditLog;
+import dev.accrete.registry.audit.PredictionSealer;
+import dev.accrete.registry.error.ConflictException;
+import dev.accrete.registry.error.UnavailableException;
+import dev.accrete.registry.jdbc.Database;
+import dev.accrete.registry.lifecycle.ModelRepository;
+import dev.accrete.registry.model.Author;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.OutputStream;
+import java.io.UncheckedIOException;
+import java.sql.SQLException;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.UUID;
+import java.util.stream.Collectors;
+import org.jdbi.v3.core.Handle;
+import org.jdbi.v3.core.transaction.TransactionIsolationLevel;
+import org.jspecify.annotations.Nullable;
+
+/** Copies the rows of one model, or of the whole registry, out as CSV and in again. */
+public final class TableDumper {
+  /** {@code schema} is the last migration that the rows had been through. */
+  public record Contents(int schema, List<String> models, List<UUID> rollouts) {}
+
+  /** Gives the stream for a table. It is not closed. */
+  public interface Sink {
+    OutputStream table(String name) throws IOException;
+  }
+
+  /** Gives a table's rows, if the dump has them. */
+  public interface Feed {
+    Optional<InputStream> table(String name) throws IOException;
+  }
+
+  /** Rows are loaded here at their own version, migrated, and only then added to the registry. */
+  private static final String ANTEROOM = "accrete_import";
+
+  private final Database database;
+
+  public TableDumper(Database database) {
+    this.database = database;
+  }
+
+  /** Writes the rows as they stood at one instant: those of a model, or all for null. */
+  public Contents write(@Nullable String model, Sink sink) {
+    return database.call(
+        handle ->
+            handle.inTransaction(
+                TransactionIsolationLevel.REPEATABLE_READ, h -> write(h, model, sink)));
+  }
+
+  private static Contents write(Handle h, @Nullable String model, Sink sink) {
+    String schema = h.select("SELECT current_schema()").mapTo(String.class).one();
+    String own = model == null ? "IS NOT NULL" : "= " + ModelRepository.id(h, model);
+    // What a running rollout has made is in no version yet, so only a whole bucket has it for sure.
+    if (model != null
+        && h.select("SELECT count(*) > 0 FROM rollouts WHERE state = 'running' AND model_id " + own)
+            .mapTo(boolean.class)
+            .one()) {
+      throw new ConflictException(
+          "A rollout of '" + model + "' is running; export it when that has ended");
+    }
+    for (String table : TableCatalog.in(h, schema)) {
+      List<String> columns =
+          TableCatalog.columns(h, schema, table).stream().map(TableCatalog.Column::name).toList();
+      String rows =
+          model == null
+              ? "true"
+              : table.equals("models")
+                  ? "id " + own
+                  : columns.contains("model_id") && !table.equals("deliveries")
+                      ? "model_id " + own
+                      : columns.contains("rollout_id")
+                          ? "rollout_id IN (SELECT id FROM rollouts WHERE model_id " + own + ")"
+                          : "false";
+      try {
+        TableCatalog.copier(h)
+            .copyOut(
+                "COPY (SELECT * FROM \"%s\" WHERE %s) TO STDOUT (FORMAT csv, HEADER)"
+                    .formatted(table, rows),
+                sink.table(table));
+      } catch (SQLException e) {
+        throw new UnavailableException("The database", e);
+      } catch (IOException e) {
+        throw new UncheckedIOException(e);
+      }
+    }
+    return new Contents(
+        TableCatalog.version(h),
+        h.select("SELECT name FROM models WHERE id " + own + " ORDER BY name")
+            .mapTo(String.class)
+            .list(),
+        h.select("SELECT id FROM rollouts WHERE model_id " + own).mapTo(UUID.class).list());
+  }
+
+  /** Refuses a dump that this registry cannot take. A {@code whole} one needs it empty. */
+  public void checkRoom(int schema, List<String> models, boolean whole) {
+    if (schema > database.call(TableCatalog::version)) {
+      throw new ConflictException("It was written by a later release of Accrete");
+    }
+    if (!database.call(
+        h ->
+            h.select("SELECT has_database_privilege(current_database(), 'CREATE')")
+                .mapTo(boolean.class)
+                .one())) {
+      throw new ConflictException("Loading needs the privilege CREATE on the database");
+    }
+    for (String name : new ModelRepository(database).names()) {
+      if (whole || models.contains(name)) {
+        throw new ConflictException(
+            "There is a model '" + name + "' already" + (whole ? "; restore into a new home" : ""));
+      }
+    }
+  }
+
+  /**
+   * Adds a dump's rows in one transaction. The caller holds the objects, which also keeps out a
+   * second load.
+   */
+  public void load(int schema, Feed feed, boolean whole, Author author) {
+    dropAnteroom();
+    try {
+      database.migrate(ANTEROOM, Integer.toString(schema));
+      database.useTransaction(
+          h -> TableCatalog.in(h, ANTEROOM).forEach(table -> copyIn(h, table, feed)));
+      database.migrate(ANTEROOM, "latest");
+      database.useTransaction(
+          h -> {
+            TableCatalog.liftTimeLimit(h);
+            PredictionSealer.reservePositions(h, ANTEROOM);
+          });
+      database.useTransaction(h -> adopt(h, whole, author));
+    } finally {
+      dropAnteroom();
+    }
+  }
+
+  private static void copyIn(Handle h, String table, Feed feed) {
+    try (InputStream rows = feed.table(table).orElseThrow(() -> new IOException("it is missing"))) {
+      TableCatalog.copier(h)
+          .copyIn(
+              "COPY %s.\"%s\" FROM STDIN (FORMAT csv, HEADER)".formatted(ANTEROOM, table), rows);
+    } catch (SQLException | IOException e) {
+      throw new ConflictException("The table " + table + " cannot be loaded: " + e.getMessage());
+    }
+  }
+
+  private void adopt(Handle h, boolean whole, Author author) {
+    TableCatalog.liftTimeLimit(h);
+    if (whole) {
+      h.execute("LOCK TABLE sinks");
+      h.execute("DELETE FROM sinks WHERE name IN (SELECT name FROM " + ANTEROOM + ".sinks)");
+    }
+    TableCatalog.in(h, ANTEROOM).forEach(table -> h.execute(insertion(h, table)));
+    for (String name :
+        h.select("SELECT name FROM " + ANTEROOM + ".models").mapTo(String.class).list()) {
+      ModelRepository.Locked model = ModelRepository.lock(h, name);
+      // The home that an exported model came from may still be running its schedules.
+      List<UUID> paused =
+          h.select(
+                  "UPDATE schedules SET state = 'paused' WHERE model_id = ? AND state = 'active' AND NOT ? RETURNING id",
+                  model.id(),
+                  whole)
+              .mapTo(UUID.class)
+              .list();
+      AuditLog.append(
+          h,
+          model,
+          database.now(),
+          author,
+          whole ? "model.restored" : "model.imported",
+          Map.of("pausedSchedules", paused));
+    }
+  }
+
+  /**
+   * Generated numbers are drawn anew, in their order. Seals name those of predictions, which stay.
+   */
+  private static String insertion(Handle h, String table) {
+    List<TableCatalog.Column> all = TableCatalog.columns(h, ANTEROOM, table);
+    List<String> kept =
+        all.stream()
+            .filter(column -> !column.generated() || table.equals("predictions"))
+            .map(column -> '"' + column.name() + '"')
+            .toList();
+    String newId =
+        "(SELECT new.id FROM models new JOIN "
+            + ANTEROOM
+            + ".models old USING (name) WHERE old.id = t.model_id)";
+    return "INSERT INTO \"%s\" (%s) OVERRIDING SYSTEM VALUE SELECT %s FROM %s.\"%1$s\" t %s"
+        .formatted(
+            table,
+            String.join(", ", kept),
+            kept.stream()
+                .map(column -> column.equals("\"model_id\"") ? newId : column)
+                .collect(Collectors.joining(", ")),
+            ANTEROOM,
+            all.stream()
+                .filter(TableCatalog.Column::generated)
+                .map(column -> "ORDER BY \"" + column.name() + '"')
+                .findFirst()
+                .orElse(""));
+  }
+
+  private void dropAnteroom() {
+    database.call(h -> h.execute("DROP SCHEMA IF EXISTS " + ANTEROOM + " CASCADE"));
+  }
+}

@@ -1,0 +1,263 @@
+package dev.accrete.registry.lifecycle;
+
+import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
+
+import dev.accrete.registry.audit.AuditLog;
+import dev.accrete.registry.error.ConflictException;
+import dev.accrete.registry.error.NotFoundException;
+import dev.accrete.registry.jdbc.Database;
+import dev.accrete.registry.model.Author;
+import dev.accrete.registry.model.Verdict;
+import dev.accrete.registry.model.Version;
+import java.sql.ResultSet;
+import java.sql.SQLException;
+import java.time.Instant;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import org.jdbi.v3.core.Handle;
+import org.jspecify.annotations.Nullable;
+
+/** Moves aliases: by compare-and-set, in the transaction that writes the audit event. */
+public final class AliasRepository {
+  public static final String LIVE = "live";
+
+  /** The version now live, and the one that was. */
+  public record Moved(int version, @Nullable Integer previous) {}
+
+  /** A place that the alias has been. Following {@code backTo} gives the rollbacks in order. */
+  private record Move(long event, int version, @Nullable Long backTo) {}
+
+  private final Database database;
+
+  public AliasRepository(Database database) {
+    this.database = database;
+  }
+
+  /**
+   * Makes a version live, unless {@code expected} is given and is not the live one.
+   *
+   * @param expected 0 stands for no live version
+   * @param override an admin's, for a version that its gates or its approver have not let through
+   */
+  public Moved promote(
+      String name, int version, @Nullable Integer expected, boolean override, Author author) {
+    return database.inTransaction(
+        h -> {
+          ModelRepository.Locked model = ModelRepository.lock(h, name);
+          Version promoted = VersionRepository.get(h, name, version);
+          expect(h, model, expected);
+          if (Objects.equals(live(h, model), version)) {
+            return new Moved(version, version);
+          }
+          Instant now = database.now();
+          RetentionRepository.requireKept(h, name, version);
+          if (override && VerdictRepository.obstacle(h, model, version).isPresent()) {
+            VerdictRepository.decide(h, model, version, Verdict.Status.OVERRIDDEN, author, now);
+          }
+          VerdictRepository.requireCleared(h, model, version);
+          Moved moved = promote(h, model, version, author, now);
+          RolloutTransitions.overtake(h, model, promoted, author, now);
+          return moved;
+        });
+  }
+
+  /** Points an alias other than {@code live} at a version. */
+  public Moved set(String name, String alias, int version, boolean override, Author author) {
+    return database.inTransaction(
+        h -> {
+          ModelRepository.Locked model = ModelRepository.lock(h, name);
+          VersionRepository.get(h, name, version);
+          Integer previous = current(h, model, alias).map(Move::version).orElse(null);
+          if (previous == null || previous != version) {
+            VerdictRepository.admit(
+                h, model, version, "alias " + alias, override, author, database.now());
+            move(h, model, alias, new Move(0, version, null), "alias.set", author, database.now());
+          }
+          return new Moved(version, previous);
+        });
+  }
+
+  /** Deletes an alias other than {@code live}, and gives the version that it named. */
+  public int delete(String name, String alias, Author author) {
+    return database.inTransaction(
+        h -> {
+          ModelRepository.Locked model = ModelRepository.lock(h, name);
+          int version =
+              h.select(
+                      "DELETE FROM aliases WHERE model_id = ? AND name = ? RETURNING version",
+                      model.id(),
+                      alias)
+                  .mapTo(int.class)
+                  .findOne()
+                  .orElseThrow(
+                      () ->
+                          new NotFoundException(
+                              "Model '" + name + "' has no alias '" + alias + "'"));
+          AuditLog.append(
+              h,
+              model,
+              database.now(),
+              author,
+              "alias.deleted",
+              Map.of("alias", alias, "from", version));
+          return version;
+        });
+  }
+
+  /** The version that a rollback by one step would make live. */
+  public Optional<Integer> rollbackTarget(String name) {
+    return database.call(
+        h -> {
+          ModelRepository.Locked model =
+              new ModelRepository.Locked(ModelRepository.id(h, name), name);
+          return current(h, model, LIVE)
+              .filter(move -> move.backTo() != null)
+              .map(move -> stepBack(h, model, move).version());
+        });
+  }
+
+  /** Goes back to a version that was once live or, given none, one step further back. */
+  public Moved rollBack(
+      String name, @Nullable Integer version, @Nullable Integer expected, Author author) {
+    return database.inTransaction(
+        h -> {
+          ModelRepository.Locked model = ModelRepository.lock(h, name);
+          if (version != null) {
+            VersionRepository.get(h, name, version);
+          }
+          expect(h, model, expected);
+          Move current = current(h, model, LIVE).orElseThrow(() -> nothingLive(model));
+          Move target =
+              version == null ? stepBack(h, model, current) : findBack(h, model, current, version);
+          if (target.version() != current.version()) {
+            RetentionRepository.requireKept(h, name, target.version());
+            move(h, model, LIVE, target, "alias.rolled_back", author, database.now());
+          }
+          TrialRepository.endAll(h, model, author, database.now());
+          return new Moved(target.version(), current.version());
+        });
+  }
+
+  static Moved promote(
+      Handle h, ModelRepository.Locked model, int version, Author author, Instant now) {
+    Optional<Move> current = current(h, model, LIVE);
+    Integer previous = current.map(Move::version).orElse(null);
+    if (previous == null || previous != version) {
+      move(
+          h,
+          model,
+          LIVE,
+          new Move(0, version, current.map(Move::event).orElse(null)),
+          "alias.promoted",
+          author,
+          now);
+      TrialRepository.endAll(h, model, author, now);
+    }
+    return new Moved(version, previous);
+  }
+
+  static @Nullable Integer live(Handle h, ModelRepository.Locked model) {
+    return current(h, model, LIVE).map(Move::version).orElse(null);
+  }
+
+  static int requireLive(Handle h, ModelRepository.Locked model) {
+    return current(h, model, LIVE).orElseThrow(() -> nothingLive(model)).version();
+  }
+
+  private static ConflictException nothingLive(ModelRepository.Locked model) {
+    return new ConflictException("Model '" + model.name() + "' has no live version");
+  }
+
+  static void expect(Handle h, ModelRepository.Locked model, @Nullable Integer expected) {
+    Integer live = live(h, model);
+    if (expected != null && !expected.equals(requireNonNullElse(live, 0))) {
+      throw new ConflictException(
+          "The live version of '%s' is %s, not %s"
+              .formatted(
+                  model.name(), live == null ? "none" : live, expected == 0 ? "none" : expected));
+    }
+  }
+
+  private static Move stepBack(Handle h, ModelRepository.Locked model, Move current) {
+    if (current.backTo() == null) {
+      throw new ConflictException(
+          "Model '%s' has nothing to roll back to from version %d"
+              .formatted(model.name(), current.version()));
+    }
+    return requireNonNull(moves(h, model).get(current.backTo()));
+  }
+
+  private static Move findBack(Handle h, ModelRepository.Locked model, Move current, int version) {
+    Map<Long, Move> moves = moves(h, model);
+    for (Move move = current; move != null; move = moves.get(move.backTo())) {
+      if (move.version() == version) {
+        return move;
+      }
+    }
+    if (moves.values().stream().noneMatch(move -> move.version() == version)) {
+      throw new ConflictException(
+          "Version %d of '%s' was never live; promote it instead".formatted(version, model.name()));
+    }
+    // It was live on a path that has since been undone, so the next rollback returns here.
+    return new Move(0, version, current.event());
+  }
+
+  private static void move(
+      Handle h,
+      ModelRepository.Locked model,
+      String alias,
+      Move to,
+      String action,
+      Author author,
+      Instant now) {
+    Map<String, @Nullable Object> details =
+        new HashMap<>(Map.of("alias", alias, "to", to.version()));
+    details.put("from", current(h, model, alias).map(Move::version).orElse(null));
+    long event = AuditLog.append(h, model, now, author, action, details);
+    h.execute(
+        "INSERT INTO alias_moves (model_id, event, alias, version, back_to) VALUES (?, ?, ?, ?, ?::bigint)",
+        model.id(),
+        event,
+        alias,
+        to.version(),
+        to.backTo());
+    h.execute(
+        """
+        INSERT INTO aliases (model_id, name, version, move) VALUES (?, ?, ?, ?)
+        ON CONFLICT (model_id, name) DO UPDATE SET version = excluded.version, move = excluded.move
+        """,
+        model.id(),
+        alias,
+        to.version(),
+        event);
+  }
+
+  private static Optional<Move> current(Handle h, ModelRepository.Locked model, String alias) {
+    return h.select(
+            """
+            SELECT m.* FROM aliases a
+            JOIN alias_moves m ON m.model_id = a.model_id AND m.event = a.move
+            WHERE a.model_id = ? AND a.name = ?
+            """,
+            model.id(),
+            alias)
+        .map((row, context) -> read(row))
+        .findOne();
+  }
+
+  private static Map<Long, Move> moves(Handle h, ModelRepository.Locked model) {
+    Map<Long, Move> moves = new HashMap<>();
+    h.select("SELECT * FROM alias_moves WHERE model_id = ? AND alias = ?", model.id(), LIVE)
+        .map((row, context) -> read(row))
+        .forEach(move -> moves.put(move.event(), move));
+    return moves;
+  }
+
+  private static Move read(ResultSet row) throws SQLException {
+    return new Move(
+        row.getLong("event"), row.getInt("version"), row.getObject("back_to", Long.class));
+  }
+}

@@ -1,0 +1,245 @@
+package dev.accrete.registry.lifecycle;
+
+import dev.accrete.registry.audit.AuditLog;
+import dev.accrete.registry.error.ConflictException;
+import dev.accrete.registry.jdbc.Columns;
+import dev.accrete.registry.jdbc.Database;
+import dev.accrete.registry.model.Author;
+import dev.accrete.registry.model.NamedConstant;
+import java.sql.ResultSet;
+import java.sql.SQLException;
+import java.time.Instant;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import org.jdbi.v3.core.Handle;
+
+/** Which versions keep their artifacts, and the record of those that gave them up. */
+public final class RetentionRepository {
+  /** Keeps each model's {@code last} versions, and what replays predictions made {@code since}. */
+  public record Rule(int last, Instant since) {}
+
+  /** How much of a version is left. */
+  public enum Extent implements NamedConstant {
+    WHOLE,
+    /** What it answers with, so that its predictions can be replayed. */
+    REPLAYABLE,
+    /** Only its manifest. */
+    REMOVED
+  }
+
+  public record Holding(int version, String manifest, Extent extent) {}
+
+  private static final String HOLDINGS =
+      """
+      SELECT number, manifest, (SELECT CASE bool_and(replayable) WHEN true THEN 'replayable' WHEN false THEN 'removed' ELSE 'whole' END
+        FROM removals x WHERE x.model_id = v.model_id AND x.version = v.number) AS extent
+      FROM versions v WHERE model_id = :model
+      """;
+
+  private final Database database;
+
+  public RetentionRepository(Database database) {
+    this.database = database;
+  }
+
+  /** What is left of each of a model's versions. */
+  public List<Holding> holdings(String model) {
+    return database.call(
+        h ->
+            h.createQuery(HOLDINGS + "ORDER BY number")
+                .bind("model", ModelRepository.id(h, model))
+                .map((row, context) -> read(row, "extent"))
+                .list());
+  }
+
+  /** The versions that the rule would leave less of, each with what it would leave. */
+  public List<Holding> plan(String model, Rule rule) {
+    return database.call(h -> plan(h, ModelRepository.id(h, model), rule));
+  }
+
+  /**
+   * Carries out as much of a plan as the rule still allows. From then on nothing can start to use
+   * those versions, so their artifacts can be deleted.
+   *
+   * @param inputs how many kept images of predictions go with them
+   */
+  public List<Holding> remove(
+      String name, Rule rule, List<Holding> planned, int inputs, Author author) {
+    return database.inTransaction(
+        h -> {
+          ModelRepository.Locked model = ModelRepository.lock(h, name);
+          List<Holding> removed =
+              plan(h, model.id(), rule).stream().filter(planned::contains).toList();
+          if (removed.isEmpty() && inputs == 0) {
+            return removed;
+          }
+          long event =
+              AuditLog.append(
+                  h,
+                  model,
+                  database.now(),
+                  author,
+                  "artifacts.removed",
+                  Map.of(
+                      "versions",
+                      removed.stream().map(Holding::version).toList(),
+                      "replayable",
+                      removed.stream()
+                          .filter(left -> left.extent() == Extent.REPLAYABLE)
+                          .map(Holding::version)
+                          .toList(),
+                      "inputs",
+                      inputs,
+                      "keepLast",
+                      rule.last(),
+                      "since",
+                      rule.since().toString()));
+          for (Holding left : removed) {
+            h.execute(
+                "INSERT INTO removals (model_id, version, event, replayable) VALUES (?, ?, ?, ?)",
+                model.id(),
+                left.version(),
+                event,
+                left.extent() == Extent.REPLAYABLE);
+          }
+          return removed;
+        });
+  }
+
+  /** Records the removal of artifacts that no version had, such as a cancelled rollout's. */
+  public void removeLeftovers(String name, int artifacts, Author author) {
+    database.useTransaction(
+        h ->
+            AuditLog.append(
+                h,
+                ModelRepository.lock(h, name),
+                database.now(),
+                author,
+                "artifacts.removed",
+                Map.of("leftovers", artifacts)));
+  }
+
+  /** Keeps a version whole whatever the rule, or stops doing so. */
+  public void pin(String name, int version, boolean pinned, Author author) {
+    database.useTransaction(
+        h -> {
+          ModelRepository.Locked model = ModelRepository.lock(h, name);
+          VersionRepository.get(h, name, version);
+          requireKept(h, name, version);
+          String change =
+              pinned
+                  ? "INSERT INTO pins (model_id, version) VALUES (?, ?) ON CONFLICT DO NOTHING"
+                  : "DELETE FROM pins WHERE model_id = ? AND version = ?";
+          if (h.execute(change, model.id(), version) == 1) {
+            AuditLog.append(
+                h,
+                model,
+                database.now(),
+                author,
+                pinned ? "version.pinned" : "version.unpinned",
+                Map.of("version", version));
+          }
+        });
+  }
+
+  /** Those of the digests that no prediction since a time had as its input. */
+  public List<String> unusedInputs(String model, List<String> digests, Instant since) {
+    return database.call(
+        h ->
+            h.createQuery(
+                    "SELECT d FROM unnest(:digests) d WHERE NOT EXISTS (SELECT FROM predictions WHERE model_id = :model AND input = d AND at >= :since)")
+                .bindArray("digests", String.class, digests)
+                .bind("model", ModelRepository.id(h, model))
+                .bind("since", since)
+                .mapTo(String.class)
+                .list());
+  }
+
+  /** Refuses a version that is not whole, and names its removal. */
+  public void requireKept(String model, int version) {
+    database.useTransaction(h -> requireKept(h, model, version));
+  }
+
+  /** Refuses a version that cannot even replay, and names its removal. */
+  public void requireReplayable(String model, int version) {
+    database.useTransaction(h -> refuse(h, model, version, "AND NOT x.replayable"));
+  }
+
+  /** The first removal after a time that deleted kept inputs, as the end of a sentence. */
+  public Optional<String> ofInputsFrom(String model, Instant predicted) {
+    return database.call(
+        h ->
+            h.select(
+                    """
+            SELECT * FROM audit_events WHERE model_id = ? AND action = 'artifacts.removed'
+              AND (details::jsonb->>'inputs')::integer > 0 AND (details::jsonb->>'since')::timestamptz > ?
+            ORDER BY number LIMIT 1
+            """,
+                    ModelRepository.id(h, model),
+                    predicted)
+                .map((row, context) -> describe(AuditLog.read(row)))
+                .findOne());
+  }
+
+  static void requireKept(Handle h, String model, int version) {
+    refuse(h, model, version, "");
+  }
+
+  private static void refuse(Handle h, String model, int version, String condition) {
+    h.select(
+            """
+            SELECT e.* FROM removals x JOIN audit_events e ON e.model_id = x.model_id AND e.number = x.event
+            WHERE x.model_id = ? AND x.version = ? %s ORDER BY x.event LIMIT 1
+            """
+                .formatted(condition),
+            ModelRepository.id(h, model),
+            version)
+        .map((row, context) -> AuditLog.read(row))
+        .findOne()
+        .ifPresent(
+            event -> {
+              throw new ConflictException(
+                  "The artifacts of version %d of '%s' were %s"
+                      .formatted(version, model, describe(event)));
+            });
+  }
+
+  private static String describe(AuditLog.Event removal) {
+    return "removed by the gc that %s ran at %s (audit event %d)"
+        .formatted(removal.actor(), removal.at(), removal.number());
+  }
+
+  private static List<Holding> plan(Handle h, long model, Rule rule) {
+    return h.createQuery(
+            """
+            SELECT * FROM (
+              SELECT held.*, CASE WHEN EXISTS (
+                  SELECT FROM predictions WHERE model_id = :model AND version = number AND at >= :since)
+                THEN 'replayable' ELSE 'removed' END AS target
+              FROM (%s) held
+              WHERE (extent <> 'whole' OR number <= (SELECT last_version FROM models WHERE id = :model) - :last)
+                AND number NOT IN (
+                  SELECT version FROM aliases WHERE model_id = :model
+                  UNION SELECT version FROM pins WHERE model_id = :model
+                  UNION SELECT version FROM trials WHERE model_id = :model AND ended_at IS NULL
+                  UNION SELECT parent FROM rollouts WHERE model_id = :model AND NOT done AND parent IS NOT NULL
+                  UNION SELECT v.number FROM versions v JOIN rollouts r ON r.id = v.rollout_id
+                    WHERE v.model_id = :model AND NOT r.done)) unneeded
+            WHERE extent <> 'removed' AND extent <> target ORDER BY number
+            """
+                .formatted(HOLDINGS))
+        .bind("model", model)
+        .bind("since", rule.since())
+        .bind("last", rule.last())
+        .map((row, context) -> read(row, "target"))
+        .list();
+  }
+
+  private static Holding read(ResultSet row, String extent) throws SQLException {
+    return new Holding(
+        row.getInt("number"),
+        row.getString("manifest"),
+        Columns.constant(Extent.class, row.getString(extent)));
+  }
+}

@@ -1,0 +1,350 @@
+package dev.accrete.registry.lifecycle;
+
+import dev.accrete.registry.audit.AuditLog;
+import dev.accrete.registry.error.ConflictException;
+import dev.accrete.registry.error.NotFoundException;
+import dev.accrete.registry.jdbc.Columns;
+import dev.accrete.registry.jdbc.Database;
+import dev.accrete.registry.model.Author;
+import dev.accrete.registry.model.Page;
+import dev.accrete.registry.model.Rollout;
+import dev.accrete.registry.model.Rollout.State;
+import dev.accrete.registry.model.TaskRequest;
+import dev.accrete.registry.model.Version;
+import java.time.Instant;
+import java.util.EnumMap;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.Set;
+import java.util.UUID;
+import org.jdbi.v3.core.Handle;
+import org.jspecify.annotations.Nullable;
+
+/** Rollouts and their turns. Every change can be repeated without a second effect. */
+public final class RolloutRepository {
+  /** A rollout to be. Two with one {@code fingerprint} ask for the same thing. */
+  public record Submission(
+      UUID id,
+      String model,
+      TaskRequest request,
+      Rollout.Terms terms,
+      String fingerprint,
+      @Nullable String idempotencyKey,
+      Author author,
+      List<String> warnings) {}
+
+  /** Which rollouts to list. What is null does not narrow the list. */
+  public record Filter(
+      @Nullable String model, @Nullable State state, @Nullable UUID schedule, boolean unfinished) {
+    public static final Filter UNFINISHED = new Filter(null, null, null, true);
+  }
+
+  private final Database database;
+
+  public RolloutRepository(Database database) {
+    this.database = database;
+  }
+
+  /** Queues a rollout, creating its model if need be; or gives the earlier one with its key. */
+  public Rollout submit(Submission submission) {
+    return database.inTransaction(
+        h -> {
+          ModelRepository.Locked model =
+              ModelRepository.createAndLock(
+                  h, submission.model(), submission.author().actor(), database.now());
+          Optional<Rollout> earlier =
+              repeated(h, model.name(), submission.idempotencyKey(), submission.fingerprint());
+          if (earlier.isPresent()) {
+            return earlier.get();
+          }
+          UUID retryOf = submission.terms().retryOf();
+          UUID retry = retryOf == null ? null : RolloutRows.get(h, retryOf).retriedAs();
+          if (retry != null) {
+            return RolloutRows.get(h, retry);
+          }
+          insert(h, model, submission, null);
+          return RolloutRows.get(h, submission.id());
+        });
+  }
+
+  /** Starts taking a task out of the live version. It does not wait for the model's turn. */
+  public Rollout retract(String name, int task, @Nullable Integer expected, Author author) {
+    return database.inTransaction(
+        h -> {
+          ModelRepository.Locked model = ModelRepository.lock(h, name);
+          AliasRepository.expect(h, model, expected);
+          Version live = VersionRepository.get(h, name, AliasRepository.requireLive(h, model));
+          if (!live.tasks().contains(task)) {
+            throw new NotFoundException(
+                "The live version of '%s' has no task %d".formatted(name, task));
+          }
+          if (live.tasks().get(0) == task) {
+            throw new ConflictException(
+                "Task %d is the first of '%s' and cannot be retracted: every image passed through its adapter"
+                    .formatted(task, name));
+          }
+          UUID id = UUID.randomUUID();
+          insert(
+              h,
+              model,
+              new Submission(
+                  id,
+                  name,
+                  TaskRequest.nothing(),
+                  Rollout.Terms.AT_ONCE,
+                  "",
+                  null,
+                  author,
+                  List.of()),
+              task);
+          start(h, model, id);
+          return RolloutRows.get(h, id);
+        });
+  }
+
+  /** The rollout that already has this key. It is a conflict if that asked for something else. */
+  public Optional<Rollout> repeated(String model, @Nullable String key, String fingerprint) {
+    return database.call(h -> repeated(h, model, key, fingerprint));
+  }
+
+  /** Those of a model's idempotency keys that start with a prefix. */
+  public Set<String> keys(String model, String prefix) {
+    return database.call(
+        h ->
+            h.select(
+                    "SELECT idempotency_key FROM rollouts WHERE model_id = ? AND starts_with(idempotency_key, ?)",
+                    ModelRepository.id(h, model),
+                    prefix)
+                .mapTo(String.class)
+                .set());
+  }
+
+  public Rollout get(UUID id) {
+    return database.call(h -> RolloutRows.get(h, id));
+  }
+
+  /** The rollout that brought the images, then each retry of it up to this one. */
+  public List<Rollout> tries(Rollout last) {
+    return last.terms().retryOf() == null
+        ? List.of(last)
+        : database.call(h -> RolloutRows.tries(h, last));
+  }
+
+  /** Who brought the images, then whoever else retried them. */
+  public List<String> submitters(Rollout last) {
+    return tries(last).stream().map(tried -> tried.author().actor()).distinct().toList();
+  }
+
+  public Optional<Rollout> find(UUID id) {
+    return database.call(h -> RolloutRows.find(h, id));
+  }
+
+  /** In order of submission or its reverse, from the one past {@code cursor}; 0 for the start. */
+  public Page<Rollout> list(Filter filter, boolean newestFirst, long cursor, int limit) {
+    String sql =
+        RolloutRows.SELECT
+            + """
+        WHERE (:model::bigint IS NULL OR r.model_id = :model) AND (NOT :unfinished OR NOT r.done)
+          AND (:state::text IS NULL OR r.state = :state)
+          AND (:schedule::uuid IS NULL OR r.schedule_id = :schedule::uuid)
+        """
+            + (newestFirst
+                ? "AND (:cursor = 0 OR r.position < :cursor) ORDER BY r.position DESC"
+                : "AND r.position > :cursor ORDER BY r.position")
+            + " LIMIT :limit";
+    return database.call(
+        h ->
+            Page.of(
+                h.createQuery(sql)
+                    .bind(
+                        "model",
+                        filter.model() == null
+                            ? null
+                            : (Long) ModelRepository.id(h, filter.model()))
+                    .bind("unfinished", filter.unfinished())
+                    .bind("state", filter.state() == null ? null : filter.state().word())
+                    .bind("schedule", Objects.toString(filter.schedule(), null))
+                    .bind("cursor", cursor)
+                    .bind("limit", limit + 1)
+                    .map((row, context) -> RolloutRows.read(row))
+                    .list(),
+                limit,
+                Rollout::position));
+  }
+
+  /** How many rollouts are in each state, over all models. */
+  public Map<State, Long> counts() {
+    Map<State, Long> counts = new EnumMap<>(State.class);
+    database
+        .call(
+            h ->
+                h.select("SELECT state, count(*) FROM rollouts GROUP BY state")
+                    .map(
+                        (row, context) ->
+                            Map.entry(
+                                Columns.constant(State.class, row.getString(1)), row.getLong(2)))
+                    .list())
+        .forEach(count -> counts.put(count.getKey(), count.getValue()));
+    return counts;
+  }
+
+  /** The rollout that may take the model's turn now: the oldest queued, if none is running. */
+  public Optional<UUID> next(String model) {
+    return database.call(h -> next(h, ModelRepository.id(h, model)));
+  }
+
+  /** Starts the rollout on the version that is live now, if it is due and next. Gives its state. */
+  public State takeTurn(UUID id) {
+    return database.inTransaction(
+        h -> {
+          ModelRepository.Locked model = RolloutRows.hold(h, id).model();
+          h.execute(
+              "UPDATE rollouts SET state = 'queued' WHERE id = ? AND state = 'scheduled' AND not_before <= ?",
+              id,
+              database.now());
+          if (next(h, model.id()).equals(Optional.of(id))) {
+            start(h, model, id);
+          }
+          return RolloutRows.get(h, id).state();
+        });
+  }
+
+  /** Records the images that were fetched from the rollout's source. */
+  public void fetched(UUID id, TaskRequest request) {
+    database.useTransaction(
+        h ->
+            h.execute(
+                "UPDATE rollouts SET request = ?::jsonb WHERE id = ? AND request->>'training' IS NULL",
+                Columns.json(request),
+                id));
+  }
+
+  /** Records that the rollout goes on with fewer images. {@code files} may be the first few. */
+  public void skipped(UUID id, TaskRequest request, int count, List<String> files, String warning) {
+    database.useTransaction(
+        h -> {
+          RolloutRows.Held held = RolloutRows.hold(h, id);
+          if (!held.rollout().request().equals(request)) {
+            h.execute(
+                "UPDATE rollouts SET request = ?::jsonb WHERE id = ?", Columns.json(request), id);
+            warn(h, id, warning);
+            AuditLog.append(
+                h,
+                held.model(),
+                database.now(),
+                held.rollout().author(),
+                "images.skipped",
+                Map.of("rollout", id, "count", count, "files", files));
+          }
+        });
+  }
+
+  /** Gives the rollout its task's number, which no other will get whatever becomes of this one. */
+  public int reserveTask(UUID id) {
+    return database.inTransaction(
+        h -> {
+          RolloutRows.Held held = RolloutRows.hold(h, id);
+          Integer reserved = held.rollout().task();
+          if (reserved != null) {
+            return reserved;
+          }
+          RolloutRows.require(held.rollout(), State.RUNNING);
+          int task =
+              h.select(
+                      "UPDATE models SET last_task = last_task + 1 WHERE id = ? RETURNING last_task",
+                      held.model().id())
+                  .mapTo(int.class)
+                  .one();
+          h.execute("UPDATE rollouts SET task = ? WHERE id = ?", task, id);
+          return task;
+        });
+  }
+
+  /** Adds those of the warnings that the rollout does not have yet. */
+  public void warn(UUID id, List<String> warnings) {
+    database.useTransaction(h -> warnings.forEach(warning -> warn(h, id, warning)));
+  }
+
+  static void warn(Handle h, UUID id, String warning) {
+    String one = Columns.json(List.of(Columns.text(warning)));
+    h.execute(
+        "UPDATE rollouts SET warnings = warnings || ?::jsonb WHERE id = ? AND NOT warnings @> ?::jsonb",
+        one,
+        id,
+        one);
+  }
+
+  private void insert(
+      Handle h, ModelRepository.Locked model, Submission submission, @Nullable Integer retracts) {
+    Instant now = database.now();
+    Rollout.Terms terms = submission.terms();
+    Author author = submission.author();
+    boolean later = terms.notBefore() != null && terms.notBefore().isAfter(now);
+    h.execute(
+        """
+        INSERT INTO rollouts (id, model_id, request, fingerprint, idempotency_key, submitter, reason,
+          submitted_at, state, warnings, not_before, promotes, retracts, retry_of, schedule_id)
+        VALUES (?, ?, ?::jsonb, ?, ?, ?, ?, ?, ?, ?::jsonb, ?::timestamptz, ?, ?::integer, ?::uuid, ?::uuid)
+        """,
+        submission.id(),
+        model.id(),
+        Columns.json(submission.request()),
+        submission.fingerprint(),
+        submission.idempotencyKey(),
+        author.actor(),
+        author.reason(),
+        now,
+        (later ? State.SCHEDULED : State.QUEUED).word(),
+        Columns.json(submission.warnings()),
+        terms.notBefore(),
+        terms.promotes(),
+        retracts,
+        terms.retryOf(),
+        terms.schedule());
+    Map<String, @Nullable Object> details = new HashMap<>(Map.of("rollout", submission.id()));
+    details.put("at", Objects.toString(terms.notBefore(), null));
+    details.put("retracts", retracts);
+    details.put("retryOf", terms.retryOf());
+    details.put("schedule", terms.schedule());
+    details.values().removeIf(Objects::isNull);
+    AuditLog.append(h, model, now, author, "rollout.submitted", details);
+  }
+
+  private static void start(Handle h, ModelRepository.Locked model, UUID id) {
+    h.execute(
+        "UPDATE rollouts SET state = 'running', parent = ?::integer, started_at = clock_timestamp() WHERE id = ?",
+        AliasRepository.live(h, model),
+        id);
+  }
+
+  private static Optional<UUID> next(Handle h, long model) {
+    return h.select(
+            """
+            SELECT id FROM rollouts WHERE model_id = ? AND NOT done AND state = 'queued'
+              AND NOT EXISTS (
+                SELECT FROM rollouts WHERE model_id = ? AND state = 'running' AND retracts IS NULL)
+            ORDER BY position LIMIT 1
+            """,
+            model,
+            model)
+        .mapTo(UUID.class)
+        .findOne();
+  }
+
+  private static Optional<Rollout> repeated(
+      Handle h, String model, @Nullable String key, String fingerprint) {
+    return h.select(RolloutRows.SELECT + "WHERE m.name = ? AND r.idempotency_key = ?", model, key)
+        .map(
+            (row, context) -> {
+              if (!row.getString("fingerprint").equals(fingerprint)) {
+                throw new ConflictException(
+                    "The idempotency key '" + key + "' was used for another request");
+              }
+              return RolloutRows.read(row);
+            })
+        .findOne();
+  }
+}

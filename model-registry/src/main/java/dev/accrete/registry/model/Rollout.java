@@ -1,0 +1,87 @@
+package dev.accrete.registry.model;
+
+import java.time.Duration;
+import java.time.Instant;
+import java.util.List;
+import java.util.UUID;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One attempt to add a task to a model's live version, or to take one out.
+ *
+ * @param position its place in the order of submission, over all models
+ * @param retracts the task that it takes out, if it is a retraction
+ * @param retriedAs the rollout that took over its images
+ * @param done nothing is left for its workflow to do
+ * @param parent the version that was live when it took its turn
+ */
+public record Rollout(
+    UUID id,
+    long position,
+    String model,
+    TaskRequest request,
+    Terms terms,
+    @Nullable Integer retracts,
+    @Nullable UUID retriedAs,
+    Author author,
+    Instant submittedAt,
+    State state,
+    boolean done,
+    @Nullable Integer parent,
+    @Nullable Integer task,
+    @Nullable Integer version,
+    @Nullable StepProgress progress,
+    List<String> warnings,
+    @Nullable Failure error,
+    @Nullable Instant endedAt) {
+
+  /** How long a rollout that {@link State#mayBeRetried} keeps its images. */
+  public static final Duration RETRY_WINDOW = Duration.ofDays(7);
+
+  /** Retractions apart, only one rollout of a model is {@code RUNNING}: that is its turn. */
+  public enum State implements NamedConstant {
+    SCHEDULED,
+    QUEUED,
+    RUNNING,
+    WAITING,
+    SUCCEEDED,
+    FAILED,
+    SUPERSEDED,
+    GATED,
+    REJECTED,
+    CANCELLED;
+
+    public boolean mayBeRetried() {
+      return this == FAILED || this == SUPERSEDED || this == GATED;
+    }
+
+    /** Whether it has ended in a way that leaves no use for its training images. */
+    public boolean discardsImages() {
+      return this == SUCCEEDED || this == REJECTED || this == CANCELLED;
+    }
+  }
+
+  /**
+   * When and how a rollout is to run.
+   *
+   * @param promotes false to leave its version as a candidate
+   */
+  public record Terms(
+      @Nullable Instant notBefore,
+      boolean promotes,
+      @Nullable UUID schedule,
+      @Nullable UUID retryOf) {
+    public static final Terms AT_ONCE = new Terms(null, true, null, null);
+  }
+
+  /** Whether it has ended in a way that allows a retry, and still has its images. */
+  public boolean isRetryable(Instant now) {
+    return state.mayBeRetried()
+        && retracts == null
+        && retriedAs == null
+        && endedAt != null
+        && endedAt.plus(RETRY_WINDOW).isAfter(now);
+  }
+
+  public record Failure(String message, boolean userMistake) {}
+}

@@ -1,0 +1,57 @@
+package dev.accrete.registry.model;
+
+import java.util.List;
+import java.util.SortedMap;
+import java.util.TreeMap;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What a rollout was asked to learn.
+ *
+ * @param training digest of the index of its staged images; null until its source is fetched
+ * @param evaluation digest of the index of its evaluation images
+ * @param classes training images by class
+ * @param recipe only the settings that were given: the rest depend on the parent
+ * @param backbone a hub id or, with {@code backboneFiles}, where those came from
+ * @param backboneFiles staged files of an uploaded backbone, from name to digest
+ * @param source where a worker finds the images, if they were not uploaded
+ * @param skipUnreadable whether it goes on without the images that cannot be read
+ */
+public record TaskRequest(
+    @Nullable String training,
+    @Nullable String evaluation,
+    SortedMap<String, Integer> classes,
+    SortedMap<String, String> recipe,
+    @Nullable String backbone,
+    SortedMap<String, String> backboneFiles,
+    @Nullable Source source,
+    boolean skipUnreadable) {
+
+  /** {@code s3://} prefixes, and the classes to take from them; none for all. */
+  public record Source(String training, @Nullable String evaluation, List<String> classes) {}
+
+  /** A retraction's. */
+  public static TaskRequest nothing() {
+    return new TaskRequest(
+        null, null, new TreeMap<>(), new TreeMap<>(), null, new TreeMap<>(), null, false);
+  }
+
+  /** As it was before its source was fetched. */
+  public TaskRequest withoutImages() {
+    return new TaskRequest(
+        null, null, new TreeMap<>(), recipe, backbone, backboneFiles, source, skipUnreadable);
+  }
+
+  public TaskRequest withImages(
+      String trainingIndex, @Nullable String evaluationIndex, SortedMap<String, Integer> counts) {
+    return new TaskRequest(
+        trainingIndex,
+        evaluationIndex,
+        counts,
+        recipe,
+        backbone,
+        backboneFiles,
+        source,
+        skipUnreadable);
+  }
+}

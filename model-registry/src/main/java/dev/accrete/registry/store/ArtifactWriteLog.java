@@ -1,0 +1,118 @@
+package dev.accrete.registry.store;
+
+import com.google.common.util.concurrent.Uninterruptibles;
+import dev.accrete.registry.error.ConflictException;
+import dev.accrete.registry.jdbc.Columns;
+import dev.accrete.registry.jdbc.Database;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.Set;
+import java.util.function.Supplier;
+import org.jdbi.v3.core.Handle;
+
+/**
+ * When each artifact was last written. A running rollout's artifacts are in no version yet, and it
+ * may write again the very bytes that are about to be deleted; this is what protects them.
+ */
+public final class ArtifactWriteLog {
+  private static final long HOLD = 0x686f_6c64L;
+
+  private final Database database;
+
+  public ArtifactWriteLog(Database database) {
+    this.database = database;
+  }
+
+  /**
+   * Must come before the upload, and waits for any deletion. A kept input goes by its whole key.
+   */
+  public void announce(String digest) {
+    database.useTransaction(
+        h ->
+            h.execute(
+                "INSERT INTO artifact_writes (digest, at) VALUES (?, clock_timestamp()) ON CONFLICT (digest) DO UPDATE SET at = excluded.at",
+                digest));
+  }
+
+  /** What was last written before this time is in a version by now, or never will be. */
+  public Instant horizon() {
+    return database.call(
+        h ->
+            h.select(
+                    "SELECT least(statement_timestamp(), min(started_at)) AS horizon FROM rollouts WHERE NOT done AND state = 'running'")
+                .map((row, context) -> Columns.instant(row, "horizon"))
+                .one());
+  }
+
+  /** An object that is not among these may be another registry's, or a restored one's future. */
+  public Set<String> before(Instant horizon) {
+    return database.call(
+        h ->
+            h.select(
+                    "SELECT digest FROM artifact_writes WHERE at < ? AND digest NOT LIKE '%/%'",
+                    horizon)
+                .mapTo(String.class)
+                .set());
+  }
+
+  /** Runs work during which no object is deleted, such as a backup. One runs at a time. */
+  public <T> T holdingObjects(Supplier<T> work) {
+    return database.call(
+        h -> {
+          for (int tries = 1;
+              !h.select("SELECT pg_try_advisory_lock(?)", HOLD).mapTo(boolean.class).one();
+              tries++) {
+            if (tries == 150) {
+              throw new ConflictException(
+                  "A gc, or another backup, restore, export or import, is running");
+            }
+            Uninterruptibles.sleepUninterruptibly(Duration.ofMillis(200));
+          }
+          try {
+            return work.get();
+          } finally {
+            // This fails if the connection, and with it the hold, was lost meanwhile.
+            h.execute("SELECT pg_advisory_unlock(?)", HOLD);
+          }
+        });
+  }
+
+  /** Runs a deletion, unless objects are held. Gives whether it ran. */
+  public boolean unlessHeld(Runnable deletion) {
+    // No transaction, which the deletion's own would join: a removal must be on record for good
+    // before its objects go.
+    return database.call(
+        h -> {
+          if (!h.select("SELECT pg_try_advisory_lock_shared(?)", HOLD).mapTo(boolean.class).one()) {
+            return false;
+          }
+          try {
+            deletion.run();
+            return true;
+          } finally {
+            h.execute("SELECT pg_advisory_unlock_shared(?)", HOLD);
+          }
+        });
+  }
+
+  private static boolean mayDelete(Handle h) {
+    return h.select("SELECT pg_try_advisory_xact_lock_shared(?)", HOLD).mapTo(boolean.class).one();
+  }
+
+  /** Runs a deletion, unless the artifact has been written since. Gives whether it ran. */
+  public boolean delete(String digest, Instant horizon, Runnable deletion) {
+    return database.inTransaction(
+        h -> {
+          if (!mayDelete(h)) {
+            return false;
+          }
+          boolean old =
+              h.execute("DELETE FROM artifact_writes WHERE digest = ? AND at < ?", digest, horizon)
+                  == 1;
+          if (old) {
+            deletion.run();
+          }
+          return old;
+        });
+  }
+}

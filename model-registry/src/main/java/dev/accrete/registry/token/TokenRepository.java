@@ -1,0 +1,122 @@
+package dev.accrete.registry.token;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import com.google.common.hash.Hashing;
+import dev.accrete.registry.error.NotFoundException;
+import dev.accrete.registry.jdbc.Columns;
+import dev.accrete.registry.jdbc.Database;
+import dev.accrete.registry.model.Page;
+import java.security.SecureRandom;
+import java.sql.ResultSet;
+import java.sql.SQLException;
+import java.time.Instant;
+import java.util.HexFormat;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.UUID;
+import org.jspecify.annotations.Nullable;
+
+/** API tokens. Only a hash of each is stored; 256 random bits need no salt. */
+public final class TokenRepository {
+  /** {@code name} is its holder's, in the audit log. One holder may have several. */
+  public record Token(
+      UUID id,
+      String name,
+      List<String> roles,
+      String createdBy,
+      Instant createdAt,
+      @Nullable String revokedBy,
+      @Nullable Instant revokedAt) {}
+
+  /** The only time that the secret is seen. */
+  public record Issued(UUID id, String name, List<String> roles, String token) {
+    @Override
+    public String toString() {
+      return "token " + id;
+    }
+  }
+
+  /** Lets scanners of source code know a leaked token. */
+  public static final String PREFIX = "acr_";
+
+  private static final SecureRandom RANDOM = new SecureRandom();
+
+  private final Database database;
+
+  public TokenRepository(Database database) {
+    this.database = database;
+  }
+
+  public Issued issue(String name, List<String> roles, String issuer) {
+    byte[] bits = new byte[32];
+    RANDOM.nextBytes(bits);
+    Issued issued =
+        new Issued(UUID.randomUUID(), name, roles, PREFIX + HexFormat.of().formatHex(bits));
+    database.useTransaction(
+        h ->
+            h.execute(
+                "INSERT INTO tokens (id, name, hash, roles, created_by, created_at) VALUES (?, ?, ?, ?::jsonb, ?, ?)",
+                issued.id(),
+                name,
+                hash(issued.token()),
+                Columns.json(roles),
+                issuer,
+                database.now()));
+    return issued;
+  }
+
+  /** The token with this secret, unless it was revoked. */
+  public Optional<Token> valid(String secret) {
+    return database.call(
+        h ->
+            h.select("SELECT * FROM tokens WHERE hash = ? AND revoked_at IS NULL", hash(secret))
+                .map((row, context) -> read(row))
+                .findOne());
+  }
+
+  public Token revoke(UUID id, String revoker) {
+    return database.inTransaction(
+        h ->
+            h.select(
+                    "UPDATE tokens SET revoked_by = coalesce(revoked_by, ?), revoked_at = coalesce(revoked_at, ?) WHERE id = ? RETURNING *",
+                    revoker,
+                    database.now(),
+                    id)
+                .map((row, context) -> read(row))
+                .findOne()
+                .orElseThrow(() -> new NotFoundException("There is no token " + id)));
+  }
+
+  /** Oldest first, with the revoked ones. */
+  public Page<Token> list(long after, int limit) {
+    return database.call(
+        h ->
+            Page.of(
+                    h.select(
+                            "SELECT * FROM tokens WHERE position > ? ORDER BY position LIMIT ?",
+                            after,
+                            limit + 1)
+                        .map((row, context) -> Map.entry(row.getLong("position"), read(row)))
+                        .list(),
+                    limit,
+                    Map.Entry::getKey)
+                .map(Map.Entry::getValue));
+  }
+
+  private static String hash(String secret) {
+    return Hashing.sha256().hashString(secret, UTF_8).toString();
+  }
+
+  private static Token read(ResultSet row) throws SQLException {
+    return new Token(
+        row.getObject("id", UUID.class),
+        row.getString("name"),
+        Columns.parse(row, "roles", Columns.STRINGS),
+        row.getString("created_by"),
+        Columns.instant(row, "created_at"),
+        row.getString("revoked_by"),
+        Columns.instantOrNull(row, "revoked_at"));
+  }
+}

@@ -1,0 +1,65 @@
+package dev.accrete.registry.lifecycle;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.accrete.registry.model.EvaluationCounts;
+import dev.accrete.registry.model.EvaluationCounts.OfClass;
+import dev.accrete.registry.model.Policy;
+import dev.accrete.registry.model.Verdict;
+import java.util.List;
+import org.junit.jupiter.api.Test;
+
+class GateEvaluatorTest {
+  private static final List<String> ALL = List.of("old", "good", "weak");
+
+  /** 21 of 30 are right. The parent had 8 of the 10 old ones, and this version has 7. */
+  private static final EvaluationCounts COUNTS =
+      new EvaluationCounts(
+          30,
+          21,
+          List.of(
+              new OfClass("old", 10, 7), new OfClass("good", 10, 10), new OfClass("weak", 10, 4)),
+          List.of(),
+          List.of(),
+          8);
+
+  private static List<Verdict.Check> check(
+      List<String> parent,
+      List<String> classes,
+      EvaluationCounts counts,
+      double accuracy,
+      double drop,
+      double newClass) {
+    return new GateEvaluator(parent, classes, counts)
+        .check(new Policy(accuracy, drop, newClass, false, false));
+  }
+
+  @Test
+  void aFigureAtItsLimitPassesAndOneJustPastItFails() {
+    assertThat(check(List.of("old"), ALL, COUNTS, 0.7, 0.1, 0.4))
+        .extracting(Verdict.Check::passed)
+        .containsExactly(true, true, true);
+    assertThat(check(List.of("old"), ALL, COUNTS, 0.701, 0.099, 0.401))
+        .extracting(Verdict.Check::passed)
+        .containsExactly(false, false, false);
+  }
+
+  @Test
+  void withNoImagesEveryGateFailsButThatOnOldClassesOfAFirstTask() {
+    assertThat(check(List.of("old"), ALL, null, 0, 1, 0))
+        .hasSize(3)
+        .allMatch(check -> !check.passed() && check.message().contains("no evaluation images"));
+    assertThat(check(List.of(), ALL, null, 0, 0, 0))
+        .extracting(Verdict.Check::passed)
+        .containsExactly(false, true, false);
+  }
+
+  @Test
+  void aNewClassWithoutImagesIsNamed() {
+    assertThat(
+            check(List.of("old"), List.of("old", "good", "unseen"), COUNTS, 0, 1, 0)
+                .get(2)
+                .message())
+        .contains("'unseen'");
+  }
+}

@@ -1,0 +1,187 @@
+package dev.accrete.platform;
+
+import com.google.common.io.Closer;
+import dev.accrete.learner.model.Backbones;
+import dev.accrete.platform.concurrent.PeriodicTask;
+import dev.accrete.platform.config.Setting;
+import dev.accrete.platform.config.Settings;
+import dev.accrete.platform.intake.S3TaskReader;
+import dev.accrete.platform.intake.SourceBuckets;
+import dev.accrete.platform.intake.TaskIntake;
+import dev.accrete.platform.maintenance.ModelVerifier;
+import dev.accrete.platform.rollout.RolloutService;
+import dev.accrete.platform.schedule.BatchScanner;
+import dev.accrete.platform.schedule.ScheduleService;
+import dev.accrete.platform.storage.ObjectStorage;
+import dev.accrete.platform.temporal.TemporalConnection;
+import dev.accrete.platform.temporal.WorkflowDispatcher;
+import dev.accrete.registry.Registry;
+import dev.accrete.registry.store.Bucket;
+import io.temporal.api.workflowservice.v1.DescribeNamespaceRequest;
+import io.temporal.client.WorkflowClient;
+import io.temporal.client.WorkflowClientOptions;
+import io.temporal.serviceclient.WorkflowServiceStubs;
+import io.temporal.serviceclient.WorkflowServiceStubsOptions;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.time.Clock;
+import java.time.Duration;
+import java.util.Map;
+
+/**
+ * Opens a process's connections, and builds the services on them. Only the code that starts a
+ * server, a worker or a command sees this class; all else is given the parts that it uses.
+ */
+public final class Platform implements AutoCloseable {
+  private final Closer resources;
+  private final Settings settings;
+  private final Clock clock;
+  private final Registry registry;
+  private final ObjectStorage storage;
+  private final Backbones backbones;
+  private final WorkflowClient temporal;
+  private final WorkflowDispatcher dispatcher;
+  private final SourceBuckets sourceBuckets;
+
+  private Platform(Settings settings, Clock clock, Closer resources) {
+    this.resources = resources;
+    this.settings = settings;
+    this.clock = clock;
+
+    // Every setting is checked before anything is opened.
+    String databaseUrl = settings.get(Setting.DB_URL);
+    String user = settings.get(Setting.DB_USER);
+    Bucket.Address address = settings.bucket();
+    settings.sourceBucket(address.name());
+    WorkflowServiceStubsOptions connection = TemporalConnection.options(settings);
+    settings.get(Setting.QUEUES);
+    long copyBytes = (long) settings.get(Setting.WORK_MB) << 20;
+
+    registry = Registry.open(databaseUrl, user, settings.get(Setting.DB_PASSWORD), clock);
+    resources.register(registry::close);
+    Bucket bucket = Bucket.open(address);
+    resources.register(bucket::close);
+    storage = new ObjectStorage(bucket, settings.workFolder(), registry.artifactWrites());
+    resources.register(storage::close);
+    sourceBuckets = new SourceBuckets(settings);
+    resources.register(sourceBuckets::close);
+    backbones = new Backbones(storage.kept());
+    resources.register(backbones::close);
+
+    WorkflowServiceStubs stubs = WorkflowServiceStubs.newServiceStubs(connection);
+    resources.register(stubs::shutdownNow);
+    temporal =
+        WorkflowClient.newInstance(
+            stubs,
+            WorkflowClientOptions.newBuilder()
+                .setNamespace(settings.get(Setting.TEMPORAL_NAMESPACE))
+                .build());
+    dispatcher = new WorkflowDispatcher(temporal, registry.rollouts());
+    resources.register(dispatcher::close);
+
+    PeriodicTask tidy =
+        new PeriodicTask(
+            "tidy-disk", Duration.ofMinutes(1), () -> storage.tidyDisk(copyBytes, clock.instant()));
+    resources.register(tidy::close);
+  }
+
+  /**
+   * Migrates the database and creates the bucket if need be. Temporal is reached at first use.
+   *
+   * @throws BadInputException naming a setting that is missing or malformed
+   * @throws UnavailableException if the database or the store cannot be reached
+   */
+  public static Platform open(Settings settings) {
+    Closer resources = Closer.create();
+    try {
+      return new Platform(settings, Clock.systemUTC(), resources);
+    } catch (RuntimeException e) {
+      close(resources);
+      throw e;
+    }
+  }
+
+  public Settings settings() {
+    return settings;
+  }
+
+  public Clock clock() {
+    return clock;
+  }
+
+  public Registry registry() {
+    return registry;
+  }
+
+  public ObjectStorage storage() {
+    return storage;
+  }
+
+  public Backbones backbones() {
+    return backbones;
+  }
+
+  public WorkflowClient temporal() {
+    return temporal;
+  }
+
+  public WorkflowDispatcher dispatcher() {
+    return dispatcher;
+  }
+
+  public S3TaskReader sources() {
+    return new S3TaskReader(sourceBuckets);
+  }
+
+  public TaskIntake intake() {
+    return new TaskIntake(registry, storage, sources(), dispatcher);
+  }
+
+  public RolloutService rollouts() {
+    return new RolloutService(registry, storage, dispatcher, clock);
+  }
+
+  public ScheduleService schedules() {
+    return new ScheduleService(registry, storage, sourceBuckets, temporal, dispatcher);
+  }
+
+  public BatchScanner batchScanner() {
+    return new BatchScanner(registry, sourceBuckets, intake());
+  }
+
+  public ModelVerifier verifier() {
+    return new ModelVerifier(registry, storage);
+  }
+
+  /** Whether the database, the store and Temporal answer. Each check may throw, or take a while. */
+  public Map<String, Runnable> healthChecks() {
+    return Map.of(
+        "database", registry::ping,
+        "store",
+            () -> {
+              if (!storage.isReachable()) {
+                throw new IllegalStateException("The bucket is gone");
+              }
+            },
+        "temporal",
+            () ->
+                TemporalConnection.withoutRetries(temporal.getWorkflowServiceStubs())
+                    .describeNamespace(
+                        DescribeNamespaceRequest.newBuilder()
+                            .setNamespace(temporal.getOptions().getNamespace())
+                            .build()));
+  }
+
+  @Override
+  public void close() {
+    close(resources);
+  }
+
+  private static void close(Closer resources) {
+    try {
+      resources.close();
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+}

@@ -1,0 +1,2 @@
+/** Background work that repeats. */
+package dev.accrete.platform.concurrent;

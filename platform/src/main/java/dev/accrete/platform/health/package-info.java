@@ -1,0 +1,2 @@
+/** The checks of PostgreSQL, S3 and Temporal that {@code accrete doctor} prints. */
+package dev.accrete.platform.health;

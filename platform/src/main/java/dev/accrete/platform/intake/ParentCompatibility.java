@@ -1,0 +1,55 @@
+package dev.accrete.platform.intake;
+
+import dev.accrete.learner.BadInputException;
+import dev.accrete.learner.Recipe;
+import dev.accrete.learner.backbone.PinnedBackbone;
+import dev.accrete.learner.image.ImageSet;
+import dev.accrete.learner.model.Manifest;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What a task must take from its parent. It is checked at submission, to refuse early, and again at
+ * the rollout's turn, when the parent is known.
+ */
+public final class ParentCompatibility {
+  private ParentCompatibility() {}
+
+  public static Recipe recipe(Manifest parent, Map<String, String> given) {
+    return Recipe.stored(parent.recipe()).forTask(given);
+  }
+
+  /** Refuses another backbone, and gives a warning if it is the same folder with other bytes. */
+  public static List<String> checkBackbone(
+      Manifest parent, @Nullable String source, Map<String, String> files) {
+    PinnedBackbone pinned = parent.backbone();
+    if (source == null || files.equals(pinned.files())) {
+      return List.of();
+    }
+    if (!source.equals(pinned.source())) {
+      throw new BadInputException(
+          "This model's backbone is %s; a later task cannot change it to %s"
+              .formatted(pinned.source(), source));
+    }
+    return files.isEmpty()
+        ? List.of()
+        : List.of(
+            "The files of "
+                + source
+                + " have changed; the model goes on with the bytes that it pinned");
+  }
+
+  /** Warns of a task that the parent already has, as after a command that was run twice. */
+  public static List<String> checkRepeat(Manifest parent, ImageSet images) {
+    return parent.tasks().stream()
+        .filter(task -> task.data().equals(images.digest()))
+        .limit(1)
+        .map(
+            task ->
+                "task "
+                    + task.number()
+                    + " has exactly these images, so they now count twice; roll back if that was not meant")
+        .toList();
+  }
+}

@@ -1,0 +1,78 @@
+package dev.accrete.platform.intake;
+
+import com.google.common.collect.Sets;
+import dev.accrete.learner.BadInputException;
+import dev.accrete.learner.source.Source;
+import dev.accrete.platform.storage.ImagePacks;
+import dev.accrete.platform.storage.ImageSpool;
+import dev.accrete.platform.storage.ObjectStorage;
+import dev.accrete.registry.model.TaskRequest;
+import dev.accrete.registry.store.ScratchSpace;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Locale;
+import java.util.Set;
+import java.util.UUID;
+import java.util.stream.Collectors;
+
+/** A task's training and evaluation images on local disk, whether uploaded or fetched. */
+public final class TaskImages {
+  final ImageSpool training;
+  final ImageSpool evaluation;
+  private final ScratchSpace.Folder folder;
+
+  public TaskImages(ScratchSpace.Folder folder) {
+    this.folder = folder;
+    this.training = new ImageSpool(folder.path().resolve("training.spool"));
+    this.evaluation = new ImageSpool(folder.path().resolve("evaluation.spool"));
+  }
+
+  /** Drops the evaluation images that neither task nor parent has a class for. Gives warnings. */
+  public List<String> check(List<String> parentClasses) {
+    Set<String> classes = Sets.union(training.counts().keySet(), Set.copyOf(parentClasses));
+    if (classes.size() > Source.MAX_CLASSES) {
+      throw new BadInputException(
+          String.format(
+              Locale.ROOT, "The model would be over the limit of %,d classes", Source.MAX_CLASSES));
+    }
+    List<String> warnings =
+        new ArrayList<>(training.imageSet().warnings(parentClasses, training::nameOf));
+    if (!evaluation.isEmpty()) {
+      String first = evaluation.counts().firstKey();
+      warnings.addAll(evaluation.keepKnown(classes));
+      if (evaluation.isEmpty()) {
+        throw new BadInputException(
+            "No class of the evaluation images, such as '"
+                + first
+                + "', is in this task or the model");
+      }
+      warnings.addAll(overlap());
+    }
+    return warnings;
+  }
+
+  /** Stores the images as a rollout's, and gives its request with them. */
+  public TaskRequest stage(ObjectStorage storage, UUID rollout, TaskRequest request) {
+    return request.withImages(
+        ImagePacks.write(training, storage.staging(rollout, folder)),
+        evaluation.isEmpty()
+            ? null
+            : ImagePacks.write(evaluation, storage.evaluation(rollout, folder)),
+        training.counts());
+  }
+
+  private List<String> overlap() {
+    Set<String> trained =
+        training.images().stream().map(ImageSpool.Image::digest).collect(Collectors.toSet());
+    List<String> both =
+        evaluation.images().stream()
+            .filter(image -> trained.contains(image.digest()))
+            .map(ImageSpool.Image::name)
+            .toList();
+    return both.isEmpty()
+        ? List.of()
+        : List.of(
+            "%d of the evaluation images, such as '%s', are also training images: they flatter the accuracy, and are kept"
+                .formatted(both.size(), both.get(0)));
+  }
+}

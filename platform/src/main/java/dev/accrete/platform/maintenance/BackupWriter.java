@@ -1,0 +1,142 @@
+package dev.accrete.platform.maintenance;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.accrete.learner.artifact.AtomicFiles;
+import dev.accrete.learner.artifact.Json;
+import dev.accrete.platform.storage.ObjectStorage;
+import dev.accrete.registry.Registry;
+import dev.accrete.registry.dump.TableDumper;
+import dev.accrete.registry.error.DamagedArtifactException;
+import dev.accrete.registry.store.ScratchSpace;
+import java.io.BufferedOutputStream;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.attribute.PosixFilePermissions;
+import java.time.Clock;
+import java.time.Instant;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Set;
+import java.util.TreeSet;
+import java.util.concurrent.atomic.AtomicReference;
+import java.util.stream.Stream;
+import java.util.zip.Deflater;
+import java.util.zip.ZipEntry;
+import java.util.zip.ZipOutputStream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Writes a registry and its objects, or one model's share of them, to a zip file while all runs.
+ */
+public final class BackupWriter {
+  static final int FORMAT = 1;
+  static final String HEADER = "accrete.json";
+  static final String TABLES = "tables/";
+  static final String OBJECTS = "objects/";
+
+  /** {@code problems} names the objects that were damaged, and so are not in the file. */
+  public record Header(
+      int format,
+      boolean whole,
+      int schema,
+      String writtenAt,
+      List<String> models,
+      int objects,
+      List<String> problems) {}
+
+  private final Registry registry;
+  private final ObjectStorage storage;
+  private final Clock clock;
+
+  public BackupWriter(Registry registry, ObjectStorage storage, Clock clock) {
+    this.registry = registry;
+    this.storage = storage;
+    this.clock = clock;
+  }
+
+  /** Writes one model, or everything for null. The file appears whole or not at all. */
+  public Header write(@Nullable String model, Path file) {
+    AtomicReference<Header> header = new AtomicReference<>();
+    AtomicFiles.write(
+        file,
+        part -> {
+          Files.createFile(
+              part,
+              PosixFilePermissions.asFileAttribute(PosixFilePermissions.fromString("rw-------")));
+          try (ZipOutputStream zip =
+              new ZipOutputStream(new BufferedOutputStream(Files.newOutputStream(part)))) {
+            header.set(registry.artifactWrites().holdingObjects(() -> fill(zip, model)));
+            zip.putNextEntry(new ZipEntry(HEADER));
+            zip.write(Json.write(requireNonNull(header.get())));
+          }
+        });
+    return requireNonNull(header.get());
+  }
+
+  /** Rows come first: an object is stored before any row names it, and none is deleted now. */
+  private Header fill(ZipOutputStream zip, @Nullable String model) {
+    Instant now = clock.instant();
+    Set<String> problems = new LinkedHashSet<>();
+    TableDumper.Contents rows =
+        registry
+            .dumps()
+            .write(
+                model,
+                table -> {
+                  zip.putNextEntry(new ZipEntry(TABLES + table + ".csv"));
+                  return zip;
+                });
+    zip.setLevel(Deflater.NO_COMPRESSION); // tensors and images do not shrink
+    int objects = 0;
+    for (String key : keys(model, rows, problems)) {
+      try (ScratchSpace.Folder folder = storage.newFolder()) {
+        Path copy = storage.copyOf(key, folder);
+        zip.putNextEntry(new ZipEntry(OBJECTS + key));
+        Files.copy(copy, zip);
+        objects++;
+      } catch (DamagedArtifactException e) {
+        problems.add(String.valueOf(e.getMessage()));
+      } catch (IOException e) {
+        throw new UncheckedIOException(e);
+      }
+    }
+    return new Header(
+        FORMAT,
+        model == null,
+        rows.schema(),
+        now.toString(),
+        rows.models(),
+        objects,
+        List.copyOf(problems));
+  }
+
+  private Set<String> keys(
+      @Nullable String model, TableDumper.Contents rows, Set<String> problems) {
+    Set<String> keys = new TreeSet<>();
+    for (String name : rows.models()) {
+      new ReachableArtifacts(storage)
+          .ofModel(registry, name, problems)
+          .keySet()
+          .forEach(key -> keys.add(key.folder() + key.digest()));
+    }
+    Stream<String> prefixes =
+        model == null
+            ? ObjectStorage.AREAS.stream()
+            : Stream.concat(
+                Stream.of(ObjectStorage.inputsOf(model)),
+                rows.rollouts().stream()
+                    .flatMap(
+                        id ->
+                            Stream.of(
+                                ObjectStorage.STAGING + id + "/",
+                                ObjectStorage.EVALUATION + id + "/")));
+    prefixes
+        .flatMap(prefix -> storage.keys(prefix).stream())
+        .filter(ObjectStorage.KEY.asMatchPredicate())
+        .forEach(keys::add);
+    return keys;
+  }
+}

@@ -1,0 +1,197 @@
+package dev.accrete.platform.maintenance;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.accrete.learner.artifact.Digests;
+import dev.accrete.platform.storage.ObjectStorage;
+import dev.accrete.registry.Registry;
+import dev.accrete.registry.error.ConflictException;
+import dev.accrete.registry.error.DamagedArtifactException;
+import dev.accrete.registry.lifecycle.RetentionRepository;
+import dev.accrete.registry.lifecycle.RetentionRepository.Holding;
+import dev.accrete.registry.model.Author;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.SortedMap;
+import java.util.TreeMap;
+import java.util.concurrent.atomic.AtomicReference;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** Removes the artifacts that no kept version needs, and the kept inputs of old predictions. */
+public final class GarbageCollector {
+  /**
+   * What a collection takes from one model.
+   *
+   * @param removed versions of which only the manifest stays
+   * @param replayable versions that can then only replay their predictions
+   * @param inputs how many kept images of predictions go
+   */
+  public record Loss(String model, List<Integer> removed, List<Integer> replayable, int inputs) {}
+
+  /** {@code digest} is the same for two plans that remove the same things. */
+  public record Plan(
+      List<Loss> models,
+      SortedMap<String, Long> artifacts,
+      long bytes,
+      List<String> warnings,
+      String digest) {}
+
+  private record Share(String model, List<Holding> versions, SortedMap<String, Long> inputs) {}
+
+  private final Registry registry;
+  private final ObjectStorage storage;
+  private final ReachableArtifacts dependencies;
+  private final RetentionRepository.Rule rule;
+  private final Instant horizon;
+  private final List<String> models;
+  private final List<Share> shares;
+  private final Set<String> warnings = new LinkedHashSet<>();
+  private final SortedMap<String, Long> artifacts;
+
+  /** Makes a plan for one model or for all, and changes nothing. */
+  public GarbageCollector(
+      Registry registry,
+      ObjectStorage storage,
+      @Nullable String model,
+      RetentionRepository.Rule rule) {
+    this.registry = registry;
+    this.storage = storage;
+    this.dependencies = new ReachableArtifacts(storage);
+    this.rule = rule;
+    // Before the versions are read: what is older than this is in one of them, or never will be.
+    this.horizon = registry.artifactWrites().horizon();
+    this.models = model == null ? registry.models().names() : List.of(model);
+    this.shares =
+        models.stream()
+            .map(this::share)
+            .filter(share -> !share.versions().isEmpty() || !share.inputs().isEmpty())
+            .toList();
+    this.artifacts = new TreeMap<>(storage.keptSizes());
+    artifacts.keySet().retainAll(registry.artifactWrites().before(horizon));
+    artifacts.keySet().removeAll(needed(shares));
+  }
+
+  public Plan plan() {
+    return describe(shares, artifacts);
+  }
+
+  /** Carries out as much of the plan as still holds, and gives that. */
+  public Plan collect(Author author) {
+    AtomicReference<Plan> done = new AtomicReference<>();
+    if (!registry.artifactWrites().unlessHeld(() -> done.set(remove(author)))) {
+      throw new ConflictException(
+          "A backup, restore, export or import is running; try again after it");
+    }
+    return requireNonNull(done.get());
+  }
+
+  private Plan remove(Author author) {
+    if (shares.isEmpty() && !artifacts.isEmpty()) {
+      models.forEach(model -> registry.removals().removeLeftovers(model, artifacts.size(), author));
+    }
+    List<Share> taken = new ArrayList<>();
+    for (Share share : shares) {
+      SortedMap<String, Long> inputs = unusedInputs(share.model());
+      inputs.keySet().retainAll(share.inputs().keySet());
+      taken.add(
+          new Share(
+              share.model(),
+              registry
+                  .removals()
+                  .remove(share.model(), rule, share.versions(), inputs.size(), author),
+              inputs));
+      inputs.keySet().forEach(digest -> storage.inputs(share.model()).delete(digest, rule.since()));
+    }
+    Set<String> needed = needed(List.of());
+    SortedMap<String, Long> deleted = new TreeMap<>();
+    artifacts.forEach(
+        (digest, size) -> {
+          if (!needed.contains(digest)
+              && registry
+                  .artifactWrites()
+                  .delete(digest, horizon, () -> storage.deleteKept(digest))) {
+            deleted.put(digest, size);
+          }
+        });
+    return describe(taken, deleted);
+  }
+
+  private Share share(String model) {
+    return new Share(model, registry.removals().plan(model, rule), unusedInputs(model));
+  }
+
+  private SortedMap<String, Long> unusedInputs(String model) {
+    SortedMap<String, Long> inputs = new TreeMap<>(storage.inputs(model).before(rule.since()));
+    inputs
+        .keySet()
+        .retainAll(
+            Set.copyOf(
+                registry
+                    .removals()
+                    .unusedInputs(model, List.copyOf(inputs.keySet()), rule.since())));
+    return inputs;
+  }
+
+  /** Models share backbones and projections, so every model has a say. */
+  private Set<String> needed(List<Share> planned) {
+    Set<String> needed = new HashSet<>();
+    for (String model : registry.models().names()) {
+      Map<Integer, Holding> versions = new HashMap<>();
+      registry
+          .removals()
+          .holdings(model)
+          .forEach(version -> versions.put(version.version(), version));
+      planned.stream()
+          .filter(share -> share.model().equals(model))
+          .flatMap(share -> share.versions().stream())
+          .forEach(version -> versions.put(version.version(), version));
+      for (Holding version : versions.values()) {
+        try {
+          needed.addAll(dependencies.of(version));
+        } catch (DamagedArtifactException e) {
+          warnings.add(
+              "%s. Nobody can tell what version %d of '%s' needs, so no artifact is removed"
+                  .formatted(e.getMessage(), version.version(), model));
+          needed.addAll(artifacts.keySet());
+        }
+      }
+    }
+    return needed;
+  }
+
+  private Plan describe(List<Share> shares, SortedMap<String, Long> artifacts) {
+    long bytes =
+        Stream.concat(Stream.of(artifacts), shares.stream().map(Share::inputs))
+            .flatMap(sizes -> sizes.values().stream())
+            .mapToLong(Long::longValue)
+            .sum();
+    return new Plan(
+        shares.stream()
+            .map(
+                share ->
+                    new Loss(
+                        share.model(),
+                        leftAs(share, RetentionRepository.Extent.REMOVED),
+                        leftAs(share, RetentionRepository.Extent.REPLAYABLE),
+                        share.inputs().size()))
+            .toList(),
+        artifacts,
+        bytes,
+        List.copyOf(warnings),
+        Digests.ofTexts(List.of(shares.toString(), artifacts.toString())));
+  }
+
+  private static List<Integer> leftAs(Share share, RetentionRepository.Extent extent) {
+    return share.versions().stream()
+        .filter(version -> version.extent() == extent)
+        .map(Holding::version)
+        .toList();
+  }
+}

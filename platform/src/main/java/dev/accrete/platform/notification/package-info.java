@@ -1,0 +1,2 @@
+/** Sends audit events to webhooks and to OpenLineage. */
+package dev.accrete.platform.notification;

@@ -1,0 +1,141 @@
+package dev.accrete.platform.rollout;
+
+import dev.accrete.learner.artifact.Artifacts;
+import dev.accrete.platform.storage.ImagePacks;
+import dev.accrete.platform.storage.ObjectStorage;
+import dev.accrete.platform.temporal.WorkflowDispatcher;
+import dev.accrete.registry.Registry;
+import dev.accrete.registry.error.ConflictException;
+import dev.accrete.registry.lifecycle.RolloutRepository;
+import dev.accrete.registry.model.Author;
+import dev.accrete.registry.model.Rollout;
+import dev.accrete.registry.model.TaskRequest;
+import dev.accrete.registry.store.ScratchSpace;
+import java.time.Clock;
+import java.util.List;
+import java.util.UUID;
+import org.jspecify.annotations.Nullable;
+
+/** What people decide about rollouts. The registry records each; then the workflows are woken. */
+public final class RolloutService {
+  private final Registry registry;
+  private final ObjectStorage storage;
+  private final WorkflowDispatcher dispatcher;
+  private final Clock clock;
+
+  public RolloutService(
+      Registry registry, ObjectStorage storage, WorkflowDispatcher dispatcher, Clock clock) {
+    this.registry = registry;
+    this.storage = storage;
+    this.dispatcher = dispatcher;
+    this.clock = clock;
+  }
+
+  public Rollout approve(UUID id, Author approver) {
+    return woken(registry.outcomes().approve(id, approver));
+  }
+
+  public Rollout reject(UUID id, Author approver) {
+    return woken(registry.outcomes().reject(id, approver));
+  }
+
+  public Rollout cancel(UUID id, Author author) {
+    return woken(registry.outcomes().cancel(id, author));
+  }
+
+  public Rollout retract(String model, int task, @Nullable Integer expected, Author author) {
+    Rollout retraction = registry.rollouts().retract(model, task, expected, author);
+    dispatcher.startSoon(retraction.id());
+    return retraction;
+  }
+
+  /** Submits the same task again, for the version then live. A repeat gives the same rollout. */
+  public Rollout retry(UUID id, Author author) {
+    Rollout ended = registry.rollouts().get(id);
+    if (ended.retriedAs() != null) {
+      return registry.rollouts().get(ended.retriedAs());
+    }
+    requireRetryable(ended);
+    UUID next = UUID.randomUUID();
+    Rollout.Terms terms =
+        new Rollout.Terms(null, ended.terms().promotes(), ended.terms().schedule(), id);
+    Rollout retry =
+        registry
+            .rollouts()
+            .submit(
+                new RolloutRepository.Submission(
+                    next,
+                    ended.model(),
+                    handOver(ended, next),
+                    terms,
+                    "",
+                    null,
+                    author,
+                    List.of()));
+    dispatcher.startSoon(retry.id());
+    storage.delete(ObjectStorage.STAGING, id);
+    return retry;
+  }
+
+  private void requireRetryable(Rollout rollout) {
+    if (rollout.retracts() != null) {
+      throw new ConflictException(
+          "Rollout " + rollout.id() + " is a retraction; retract the task again instead");
+    }
+    if (rollout.state().mayBeRetried()
+        && registry
+            .versions()
+            .live(rollout.model())
+            .filter(live -> live.tasks().contains(rollout.task()))
+            .isPresent()) {
+      throw new ConflictException(
+          "The task of rollout "
+              + rollout.id()
+              + " is live already, and a retry would count its images twice");
+    }
+    if (!rollout.state().mayBeRetried()) {
+      throw new ConflictException(
+          "Rollout %s is %s; only one that is failed, gated or superseded can be retried"
+              .formatted(rollout.id(), rollout.state().word()));
+    }
+    if (!rollout.isRetryable(clock.instant())) {
+      throw new ConflictException(
+          "Rollout " + rollout.id() + " ended over a week ago, and its images are deleted");
+    }
+  }
+
+  /** Copies what the rollout was given, and nothing that it made. */
+  private TaskRequest handOver(Rollout from, UUID to) {
+    // A source that failed may have been mended since, so it is read again.
+    TaskRequest request =
+        from.request().source() != null && from.state() == Rollout.State.FAILED
+            ? from.request().withoutImages()
+            : from.request();
+    try (ScratchSpace.Folder folder = storage.newFolder()) {
+      Artifacts staged = storage.staging(from.id(), folder);
+      Artifacts staging = storage.staging(to, folder);
+      if (from.parent() == null) {
+        request.backboneFiles().values().forEach(digest -> staging.put(staged.get(digest)));
+      }
+      copyImages(request.training(), staged, staging);
+      copyImages(
+          request.evaluation(),
+          storage.evaluation(from.id(), folder),
+          storage.evaluation(to, folder));
+    }
+    return request;
+  }
+
+  private static void copyImages(@Nullable String index, Artifacts from, Artifacts to) {
+    if (index != null) {
+      new ImagePacks(from, index).packs().forEach(pack -> to.put(from.get(pack)));
+      to.put(from.get(index));
+    }
+  }
+
+  private Rollout woken(Rollout rollout) {
+    dispatcher.wakeSoon(rollout.id());
+    dispatcher.wakeNextSoon(rollout.model());
+    return rollout;
+  }
+}

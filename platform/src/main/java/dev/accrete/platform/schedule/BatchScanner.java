@@ -1,0 +1,88 @@
+package dev.accrete.platform.schedule;
+
+import static java.util.Objects.requireNonNullElse;
+
+import dev.accrete.learner.BadInputException;
+import dev.accrete.platform.intake.S3Prefix;
+import dev.accrete.platform.intake.SourceBuckets;
+import dev.accrete.platform.intake.TaskIntake;
+import dev.accrete.platform.intake.TaskUpload;
+import dev.accrete.registry.Registry;
+import dev.accrete.registry.error.ConflictException;
+import dev.accrete.registry.error.UnavailableException;
+import dev.accrete.registry.model.Author;
+import dev.accrete.registry.model.Rollout;
+import dev.accrete.registry.model.TaskRequest;
+import dev.accrete.registry.schedule.ScheduleRepository;
+import dev.accrete.registry.schedule.ScheduleRepository.Schedule;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Set;
+
+/** Looks under a schedule's prefix for batches: folders that their uploader has marked complete. */
+public final class BatchScanner {
+  private static final String MARKER = "_SUCCESS";
+
+  /** Starts a batch's idempotency key. It names no schedule, so a new one repeats no batch. */
+  private static final String BATCH = "batch:";
+
+  private final Registry registry;
+  private final SourceBuckets sourceBuckets;
+  private final TaskIntake intake;
+
+  public BatchScanner(Registry registry, SourceBuckets sourceBuckets, TaskIntake intake) {
+    this.registry = registry;
+    this.sourceBuckets = sourceBuckets;
+    this.intake = intake;
+  }
+
+  /** In order of name. A batch that is refused holds up no other, and is tried at each run. */
+  public List<Rollout> submitNewBatches(Schedule schedule, Author author) {
+    List<Rollout> submitted = new ArrayList<>();
+    List<String> refusals = new ArrayList<>();
+    try {
+      for (S3Prefix batch : newBatches(schedule)) {
+        try {
+          submitted.add(submit(schedule, batch, author));
+        } catch (BadInputException | ConflictException e) {
+          refusals.add(e.getMessage());
+        }
+      }
+    } catch (BadInputException e) {
+      refusals.add(e.getMessage());
+    } catch (UnavailableException e) {
+      registry.schedules().recordRun(schedule.id(), e.getMessage());
+      throw e;
+    }
+    registry.schedules().recordRun(schedule.id(), refusals.isEmpty() ? null : refusals.get(0));
+    return submitted;
+  }
+
+  private List<S3Prefix> newBatches(Schedule schedule) {
+    S3Prefix source = S3Prefix.parse(schedule.definition().source());
+    Set<String> seen = registry.rollouts().keys(schedule.model(), BATCH + source);
+    return sourceBuckets.folders(source).stream()
+        .map(source::child)
+        .filter(batch -> !seen.contains(BATCH + batch) && sourceBuckets.has(batch, MARKER))
+        .toList();
+  }
+
+  private Rollout submit(Schedule schedule, S3Prefix batch, Author author) {
+    ScheduleRepository.Definition definition = schedule.definition();
+    TaskUpload.Options options =
+        new TaskUpload.Options(
+            schedule.model(),
+            definition.recipe(),
+            definition.backbone(),
+            new TaskRequest.Source(batch.toString(), null, List.of()),
+            new Rollout.Terms(null, definition.promotes(), schedule.id(), null),
+            BATCH + batch,
+            new Author(
+                author.actor(),
+                requireNonNullElse(
+                    author.reason(), "The batch " + batch + " was marked complete")));
+    try (TaskUpload task = intake.begin(options)) {
+      return task.submit().rollout();
+    }
+  }
+}

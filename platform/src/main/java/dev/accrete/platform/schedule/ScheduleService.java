@@ -1,0 +1,260 @@
+package dev.accrete.platform.schedule;
+
+import com.google.common.base.Splitter;
+import dev.accrete.learner.BadInputException;
+import dev.accrete.learner.Recipe;
+import dev.accrete.learner.backbone.Hub;
+import dev.accrete.platform.intake.ParentCompatibility;
+import dev.accrete.platform.intake.S3Prefix;
+import dev.accrete.platform.intake.SourceBuckets;
+import dev.accrete.platform.storage.ObjectStorage;
+import dev.accrete.platform.temporal.TemporalConnection;
+import dev.accrete.platform.temporal.WorkflowDispatcher;
+import dev.accrete.registry.Registry;
+import dev.accrete.registry.error.UnavailableException;
+import dev.accrete.registry.model.Author;
+import dev.accrete.registry.model.Page;
+import dev.accrete.registry.schedule.ScheduleRepository;
+import dev.accrete.registry.schedule.ScheduleRepository.Schedule;
+import dev.accrete.workflows.Queues;
+import dev.accrete.workflows.WatchWorkflow;
+import io.grpc.Status;
+import io.grpc.StatusRuntimeException;
+import io.temporal.api.workflowservice.v1.DescribeScheduleRequest;
+import io.temporal.api.workflowservice.v1.DescribeScheduleResponse;
+import io.temporal.client.WorkflowClient;
+import io.temporal.client.WorkflowOptions;
+import io.temporal.client.schedules.ScheduleActionStartWorkflow;
+import io.temporal.client.schedules.ScheduleClient;
+import io.temporal.client.schedules.ScheduleClientOptions;
+import io.temporal.client.schedules.ScheduleHandle;
+import io.temporal.client.schedules.ScheduleOptions;
+import io.temporal.client.schedules.ScheduleSpec;
+import io.temporal.client.schedules.ScheduleState;
+import io.temporal.failure.TemporalException;
+import io.temporal.serviceclient.WorkflowServiceStubs;
+import java.time.Instant;
+import java.time.ZoneId;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.UUID;
+import org.jspecify.annotations.Nullable;
+
+/** Keeps a Temporal schedule for each of the registry's, which are the truth. */
+public final class ScheduleService {
+  private static final int NEXT_RUNS = 3;
+
+  private final Registry registry;
+  private final ObjectStorage storage;
+  private final SourceBuckets sourceBuckets;
+  private final WorkflowDispatcher dispatcher;
+  private final ScheduleRepository schedules;
+  private final WorkflowServiceStubs stubs;
+  private final String namespace;
+  private final ScheduleClient temporal;
+
+  public ScheduleService(
+      Registry registry,
+      ObjectStorage storage,
+      SourceBuckets sourceBuckets,
+      WorkflowClient client,
+      WorkflowDispatcher dispatcher) {
+    this.registry = registry;
+    this.storage = storage;
+    this.sourceBuckets = sourceBuckets;
+    this.dispatcher = dispatcher;
+    this.schedules = registry.schedules();
+    this.namespace = client.getOptions().getNamespace();
+    this.stubs = client.getWorkflowServiceStubs();
+    this.temporal =
+        ScheduleClient.newInstance(
+            stubs, ScheduleClientOptions.newBuilder().setNamespace(namespace).build());
+  }
+
+  /** Temporal goes first, because it is what knows whether the expression is sound. */
+  public Schedule create(String model, ScheduleRepository.Definition given, Author author) {
+    ScheduleRepository.Definition definition = checked(model, given);
+    UUID id = UUID.randomUUID();
+    try {
+      createInTemporal(id, definition, false);
+    } catch (TemporalException | StatusRuntimeException e) {
+      Status status = Status.fromThrowable(e);
+      if (status.getCode() == Status.Code.INVALID_ARGUMENT) {
+        throw new BadInputException(
+            "'"
+                + definition.cron()
+                + "' is not a cron expression, such as '0 4 * * *' or '@every 15m'. "
+                + status.getDescription(),
+            e);
+      }
+      throw new UnavailableException("Temporal", e);
+    }
+    if (describe(id)
+        .filter(found -> found.getInfo().getFutureActionTimesCount() == 0)
+        .isPresent()) {
+      deleteInTemporal(id);
+      throw new BadInputException("'" + definition.cron() + "' names no time that will come");
+    }
+    return schedules.create(id, model, definition, author);
+  }
+
+  /** Holds at once: a run that Temporal still starts finds the new state. */
+  public Schedule change(UUID id, ScheduleRepository.State state, Author author) {
+    Schedule changed = schedules.change(id, state, author);
+    try {
+      sync(changed);
+    } catch (TemporalException | StatusRuntimeException away) {
+      dispatcher.soon(this::reconcile);
+    }
+    return changed;
+  }
+
+  /** None for a schedule that is paused, and null if Temporal does not say. */
+  public @Nullable List<Instant> nextRuns(Schedule schedule) {
+    if (schedule.state() != ScheduleRepository.State.ACTIVE) {
+      return List.of();
+    }
+    try {
+      return describe(schedule.id())
+          .map(
+              found ->
+                  found.getInfo().getFutureActionTimesList().stream()
+                      .limit(NEXT_RUNS)
+                      .map(time -> Instant.ofEpochSecond(time.getSeconds()))
+                      .toList())
+          .orElse(null);
+    } catch (StatusRuntimeException away) {
+      return null;
+    }
+  }
+
+  /** Repairs what an outage left undone, and makes again what Temporal has lost. */
+  public void reconcile() {
+    for (String cursor = "0"; cursor != null; ) {
+      Page<Schedule> page = schedules.list(null, Long.parseLong(cursor), 200);
+      page.items().forEach(this::sync);
+      cursor = page.next();
+    }
+  }
+
+  public void deleteInTemporal(UUID id) {
+    if (describe(id).isPresent()) {
+      temporal.getHandle(name(id)).delete();
+    }
+  }
+
+  static String name(UUID id) {
+    return "schedule-" + id;
+  }
+
+  private void sync(Schedule schedule) {
+    if (schedule.state() == ScheduleRepository.State.DELETED) {
+      deleteInTemporal(schedule.id());
+      return;
+    }
+    boolean paused = schedule.state() == ScheduleRepository.State.PAUSED;
+    Optional<DescribeScheduleResponse> found = describe(schedule.id());
+    if (found.isEmpty()) {
+      createInTemporal(schedule.id(), schedule.definition(), paused);
+    } else if (found.get().getSchedule().getState().getPaused() != paused) {
+      ScheduleHandle handle = temporal.getHandle(name(schedule.id()));
+      if (paused) {
+        handle.pause();
+      } else {
+        handle.unpause();
+      }
+    }
+  }
+
+  private ScheduleRepository.Definition checked(String model, ScheduleRepository.Definition given) {
+    S3Prefix source = S3Prefix.parse(given.source());
+    sourceBuckets.folders(source); // refuses a bucket that cannot be read
+    String zone =
+        ZoneId.getAvailableZoneIds().stream()
+            .filter(given.timeZone().strip()::equalsIgnoreCase)
+            .findFirst()
+            .orElseThrow(
+                () ->
+                    new BadInputException(
+                        "'"
+                            + given.timeZone()
+                            + "' is not a time zone, such as Europe/Oslo or UTC"));
+    if (given.backbone() != null && !Hub.isId(given.backbone())) {
+      throw new BadInputException(
+          "A schedule's backbone is a Hugging Face id, not '" + given.backbone() + "'");
+    }
+    String cron = given.cron().replaceAll("\\h+", " ").strip();
+    checkCron(cron);
+    Recipe.of(given.recipe());
+    registry
+        .versions()
+        .live(model)
+        .map(live -> storage.manifest(live.manifest()))
+        .ifPresent(
+            parent -> {
+              ParentCompatibility.recipe(parent, given.recipe());
+              ParentCompatibility.checkBackbone(parent, given.backbone(), Map.of());
+            });
+    return new ScheduleRepository.Definition(
+        source.toString(), cron, zone, given.recipe(), given.backbone(), given.promotes());
+  }
+
+  /** Temporal takes these two forms, but not in the sense that other schedulers give them. */
+  private static void checkCron(String cron) {
+    List<String> fields = Splitter.on(' ').splitToList(cron);
+    if (!cron.startsWith("@") && fields.size() > 5) {
+      throw new BadInputException(
+          "'"
+              + cron
+              + "' is not a cron expression of five fields: minute, hour, day, month and weekday");
+    }
+    if (fields.size() == 5 && !fields.get(2).startsWith("*") && !fields.get(4).startsWith("*")) {
+      throw new BadInputException(
+          "'"
+              + cron
+              + "' names both a day and a weekday, which could mean either or both; make a schedule for each");
+    }
+  }
+
+  private void createInTemporal(UUID id, ScheduleRepository.Definition definition, boolean paused) {
+    temporal.createSchedule(
+        name(id),
+        io.temporal.client.schedules.Schedule.newBuilder()
+            .setAction(
+                ScheduleActionStartWorkflow.newBuilder()
+                    .setWorkflowType(WatchWorkflow.class)
+                    .setArguments(id.toString())
+                    .setOptions(
+                        WorkflowOptions.newBuilder()
+                            .setWorkflowId("watch-" + id)
+                            .setTaskQueue(Queues.GENERAL)
+                            .build())
+                    .build())
+            .setSpec(
+                ScheduleSpec.newBuilder()
+                    .setCronExpressions(List.of(definition.cron()))
+                    .setTimeZoneName(definition.timeZone())
+                    .build())
+            .setState(ScheduleState.newBuilder().setPaused(paused).build())
+            .build(),
+        ScheduleOptions.newBuilder().build());
+  }
+
+  private Optional<DescribeScheduleResponse> describe(UUID id) {
+    try {
+      return Optional.of(
+          TemporalConnection.withoutRetries(stubs)
+              .describeSchedule(
+                  DescribeScheduleRequest.newBuilder()
+                      .setNamespace(namespace)
+                      .setScheduleId(name(id))
+                      .build()));
+    } catch (StatusRuntimeException e) {
+      if (e.getStatus().getCode() == Status.Code.NOT_FOUND) {
+        return Optional.empty();
+      }
+      throw e;
+    }
+  }
+}

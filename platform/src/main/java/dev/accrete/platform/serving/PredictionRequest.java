@@ -1,0 +1,162 @@
+package dev.accrete.platform.serving;
+
+import dev.accrete.learner.BadInputException;
+import dev.accrete.learner.model.RefCountedCache;
+import dev.accrete.registry.Registry;
+import dev.accrete.registry.lifecycle.AliasRepository;
+import dev.accrete.registry.lifecycle.TrialRepository;
+import dev.accrete.registry.model.Version;
+import dev.accrete.registry.prediction.PredictionRepository;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.SortedMap;
+import java.util.TreeMap;
+import java.util.concurrent.ThreadLocalRandom;
+import java.util.concurrent.TimeUnit;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** One request's images. A request for {@code live} shares them out among its canary and shadow. */
+public final class PredictionRequest implements AutoCloseable {
+  /**
+   * Who asks which version, and for how many scores.
+   *
+   * @param whole one version answers every image, and one bad image fails them all
+   */
+  public record Terms(String model, String reference, String caller, int top, boolean whole) {}
+
+  /**
+   * The answers to a request for {@code version}.
+   *
+   * @param trial a canary or a shadow is running, so some answers may be from another version
+   */
+  public record Answers(int version, boolean trial, List<PredictionResult> predictions) {}
+
+  private record Canary(
+      TrialRepository.Trial trial, VersionPipeline pipeline, TrialComparator.Sample sample) {}
+
+  private static final Logger LOG = LoggerFactory.getLogger(PredictionRequest.class);
+
+  private final long started = System.nanoTime();
+  private final double draw = ThreadLocalRandom.current().nextDouble();
+  private final List<RefCountedCache.Lease<LoadedVersions.Loaded>> leases = new ArrayList<>();
+  private final List<TrialComparator.Sample> samples = new ArrayList<>();
+  private final SortedMap<Integer, PredictionResult> outcomes = new TreeMap<>();
+  private final PredictionService serving;
+  private final Terms terms;
+  private final VersionPipeline asked;
+  private final boolean keepsInputs;
+  private @Nullable Canary canary;
+  private TrialComparator.@Nullable Sample shadow;
+  private int files;
+
+  PredictionRequest(PredictionService serving, Terms terms) {
+    this.serving = serving;
+    this.terms = terms;
+    Registry registry = serving.registry;
+    Version version = serving.servable(terms.model(), terms.reference());
+    keepsInputs = registry.policies().get(terms.model()).keepInputs();
+    List<TrialRepository.Trial> trials =
+        terms.reference().equals(AliasRepository.LIVE)
+            ? registry.trials().running(terms.model())
+            : List.of();
+    asked = pipeline(version);
+    trials.forEach(this::join);
+  }
+
+  public void add(String file, byte[] bytes) {
+    int place = files++;
+    ThreadLocalRandom random = ThreadLocalRandom.current();
+    if (canary != null && (terms.whole() ? draw : random.nextDouble()) < canary.trial().share()) {
+      canary.sample().add(place, bytes);
+      canary.pipeline().add(place, file, bytes);
+      return;
+    }
+    if (shadow != null && random.nextDouble() < shadow.trial.share()) {
+      shadow.add(place, bytes);
+    }
+    asked.add(place, file, bytes);
+  }
+
+  public void fail(String file, String error) {
+    outcomes.put(files++, new PredictionResult.Failed(file, error));
+  }
+
+  Answers recordAndFinish() {
+    if (files == 0) {
+      throw new BadInputException("The request has no images");
+    }
+    List<VersionPipeline> pipelines =
+        canary == null ? List.of(asked) : List.of(asked, canary.pipeline());
+    pipelines.forEach(VersionPipeline::finish);
+    pipelines.forEach(pipeline -> outcomes.putAll(pipeline.outcomes));
+    for (PredictionResult outcome : outcomes.values()) {
+      if (terms.whole() && outcome instanceof PredictionResult.Failed failed) {
+        throw new BadInputException(failed.file() + ": " + failed.error());
+      }
+    }
+    int millis = (int) TimeUnit.NANOSECONDS.toMillis(System.nanoTime() - started);
+    List<PredictionRepository.Batch> batches =
+        pipelines.stream()
+            .filter(pipeline -> !pipeline.answers.isEmpty())
+            .map(
+                pipeline ->
+                    new PredictionRepository.Batch(
+                        terms.model(), pipeline.version, terms.caller(), millis, pipeline.answers))
+            .toList();
+    if (!batches.isEmpty()) {
+      serving.records.submit(batches);
+    }
+    batches.forEach(
+        batch -> serving.metrics.answered(batch.model(), batch.version(), batch.answers().size()));
+    samples.forEach(sample -> sample.compareSoon(outcomes));
+    samples.clear();
+    return new Answers(
+        asked.version, canary != null || shadow != null, List.copyOf(outcomes.values()));
+  }
+
+  private void join(TrialRepository.Trial trial) {
+    if (trial.kind() == TrialRepository.Kind.SHADOW) {
+      shadow = sample(trial, trial.version());
+      return;
+    }
+    try {
+      canary =
+          new Canary(
+              trial,
+              pipeline(serving.servable(terms.model(), Integer.toString(trial.version()))),
+              sample(trial, asked.version));
+    } catch (RuntimeException e) {
+      // It was trusted with a share of the traffic, and must not take all of it down.
+      LOG.error(
+          "The canary of '{}' cannot be loaded, so the live version answers: {}",
+          terms.model(),
+          e.toString());
+    }
+  }
+
+  private TrialComparator.Sample sample(TrialRepository.Trial trial, int otherVersion) {
+    TrialComparator.Sample sample =
+        serving.comparator.new Sample(terms.model(), trial, otherVersion);
+    samples.add(sample);
+    return sample;
+  }
+
+  private VersionPipeline pipeline(Version version) {
+    RefCountedCache.Lease<LoadedVersions.Loaded> lease = serving.loaded.lease(version);
+    leases.add(lease);
+    return new VersionPipeline(
+        version.number(), lease.value(), terms.top(), serving.decoders, this::keep);
+  }
+
+  private boolean keep(String digest, byte[] image) {
+    return keepsInputs && serving.inputs.keep(terms.model(), digest, image);
+  }
+
+  @Override
+  public void close() {
+    samples.forEach(TrialComparator.Sample::release);
+    leases.forEach(RefCountedCache.Lease::close);
+  }
+}

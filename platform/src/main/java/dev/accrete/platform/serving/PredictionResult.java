@@ -1,0 +1,25 @@
+package dev.accrete.platform.serving;
+
+import dev.accrete.learner.Prediction;
+import io.swagger.v3.oas.annotations.media.Schema;
+import java.util.List;
+import java.util.UUID;
+
+/** What a file got: an answer, or the reason for none. */
+@Schema(oneOf = {PredictionResult.Answered.class, PredictionResult.Failed.class})
+public sealed interface PredictionResult {
+  record Answered(
+      UUID id,
+      String file,
+      int version,
+      String label,
+      List<Prediction.Score> scores,
+      List<Adapter> adapters,
+      String input,
+      String precision)
+      implements PredictionResult {}
+
+  record Failed(String file, String error) implements PredictionResult {}
+
+  record Adapter(int task, String digest, double weight, String part, boolean fedAllocator) {}
+}

@@ -1,0 +1,113 @@
+package dev.accrete.platform.serving;
+
+import dev.accrete.learner.Prediction;
+import dev.accrete.learner.Progress;
+import dev.accrete.learner.Recipe;
+import dev.accrete.learner.backbone.Precision;
+import dev.accrete.learner.image.ImageSet;
+import dev.accrete.learner.image.Picture;
+import dev.accrete.learner.image.Pictures;
+import dev.accrete.learner.model.Backbones;
+import dev.accrete.learner.model.Classifier;
+import dev.accrete.learner.model.Manifest;
+import dev.accrete.platform.storage.ObjectStorage;
+import dev.accrete.registry.Registry;
+import dev.accrete.registry.model.EvaluationCounts;
+import dev.accrete.registry.model.Version;
+import dev.accrete.registry.prediction.PredictionRepository;
+import io.micrometer.core.instrument.MeterRegistry;
+import java.time.Clock;
+import java.util.List;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.function.Consumer;
+
+/** Answers for images with any version of any model, and records each answer. Thread-safe. */
+public final class PredictionService {
+  /** Each may hold one decoded photo, so their number also bounds the memory. */
+  public static final int DECODERS = Math.min(8, Runtime.getRuntime().availableProcessors());
+
+  private static final int REQUESTS_A_COMMIT = 256;
+
+  // What its requests share.
+  final Registry registry;
+  final ServingMetrics metrics;
+  final LoadedVersions loaded;
+  final TrialComparator comparator;
+  final InputRecorder inputs;
+  final ExecutorService decoders = Executors.newFixedThreadPool(DECODERS);
+  final RequestBatcher<PredictionRepository.Batch, PredictionRepository.Batch> records;
+
+  private final ObjectStorage storage;
+  private final Backbones backbones;
+
+  public PredictionService(
+      Registry registry,
+      ObjectStorage storage,
+      Backbones backbones,
+      MeterRegistry meters,
+      Clock clock) {
+    this.registry = registry;
+    this.storage = storage;
+    this.backbones = backbones;
+    this.metrics = new ServingMetrics(meters);
+    this.inputs = new InputRecorder(storage, clock);
+    this.loaded = new LoadedVersions(storage, backbones);
+    this.comparator = new TrialComparator(registry, loaded, metrics);
+    this.records =
+        new RequestBatcher<>(
+            REQUESTS_A_COMMIT,
+            batches -> {
+              registry.predictions().record(batches);
+              return batches;
+            });
+  }
+
+  /**
+   * Answers the images that {@code fill} adds, only after the registry has committed each answer.
+   */
+  public PredictionRequest.Answers answer(
+      PredictionRequest.Terms terms, Consumer<PredictionRequest> fill) {
+    try (PredictionRequest request = new PredictionRequest(this, terms)) {
+      fill.accept(request);
+      return request.recordAndFinish();
+    }
+  }
+
+  /** Counts a version's right answers on labelled images, and records nothing. */
+  public EvaluationCounts evaluate(Version version, ImageSet images) {
+    try (var lease = loaded.lease(version)) {
+      return EvaluationCounter.counts(
+          lease.value().manifest(), lease.value().classifier().evaluate(images, Progress.NONE));
+    }
+  }
+
+  /** Answers one image at a given precision, and records nothing. */
+  public Prediction recompute(Version version, Precision precision, byte[] image) {
+    List<Picture> pictures = List.of(Pictures.decode(image));
+    Manifest manifest = storage.manifest(version.manifest());
+    if (precision == Precision.serving(Recipe.stored(manifest.recipe()))) {
+      try (var lease = loaded.lease(version)) {
+        return lease.value().classifier().predict(pictures).get(0);
+      }
+    }
+    try (Classifier classifier = new Classifier(backbones, storage.kept(), manifest, precision)) {
+      return classifier.predict(pictures).get(0);
+    }
+  }
+
+  /** The version, unless its artifacts were removed. */
+  public Version servable(String model, String reference) {
+    Version version = registry.versions().resolve(model, reference);
+    if (version.removed()) {
+      registry.removals().requireKept(model, version.number());
+    }
+    return version;
+  }
+
+  public void stop() {
+    decoders.shutdown();
+    comparator.stop();
+    loaded.close();
+  }
+}

@@ -1,0 +1,86 @@
+package dev.accrete.platform.serving;
+
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Deque;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
+import java.util.concurrent.locks.Condition;
+import java.util.concurrent.locks.Lock;
+import java.util.concurrent.locks.ReentrantLock;
+import java.util.function.Function;
+
+/**
+ * Does the work of concurrent callers together, a batch at a time. Nobody waits for company: a
+ * caller that finds no batch under way starts its own, and those who come meanwhile make the next.
+ */
+final class RequestBatcher<I, O> {
+  private record Request<I, O>(List<I> items, CompletableFuture<List<O>> results) {}
+
+  private final int most;
+  private final Function<List<I>, List<O>> work;
+  private final Lock lock = new ReentrantLock();
+  private final Condition batchEnded = lock.newCondition();
+  private final Deque<Request<I, O>> waiting = new ArrayDeque<>();
+  private boolean busy;
+
+  /**
+   * Gathers for {@code work}, which gives a result for each item, in order.
+   *
+   * @param most the items in a batch; one caller's items are never split, and may be more
+   */
+  RequestBatcher(int most, Function<List<I>, List<O>> work) {
+    this.most = most;
+    this.work = work;
+  }
+
+  /** The results for these items. If their batch fails, all of its callers get the exception. */
+  List<O> submit(List<I> items) {
+    Request<I, O> own = new Request<>(items, new CompletableFuture<>());
+    lock.lock();
+    try {
+      waiting.add(own);
+      while (!own.results().isDone()) {
+        if (busy) {
+          batchEnded.awaitUninterruptibly();
+        } else {
+          lead();
+        }
+      }
+    } finally {
+      lock.unlock();
+    }
+    try {
+      return own.results().join();
+    } catch (CompletionException e) {
+      throw e.getCause() instanceof RuntimeException cause ? cause : e;
+    }
+  }
+
+  /** Runs the oldest requests. The lock is held before and after, but not during the work. */
+  private void lead() {
+    List<Request<I, O>> batch = new ArrayList<>();
+    List<I> items = new ArrayList<>();
+    do {
+      items.addAll(waiting.element().items());
+      batch.add(waiting.remove());
+    } while (!waiting.isEmpty() && items.size() + waiting.element().items().size() <= most);
+    busy = true;
+    lock.unlock();
+    try {
+      List<O> results = work.apply(items);
+      int from = 0;
+      for (Request<I, O> request : batch) {
+        request.results().complete(results.subList(from, from + request.items().size()));
+        from += request.items().size();
+      }
+    } catch (RuntimeException | Error e) {
+      batch.forEach(request -> request.results().completeExceptionally(e));
+    } finally {
+      lock.lock();
+      busy = false;
+      batchEnded.signalAll();
+    }
+  }
+}

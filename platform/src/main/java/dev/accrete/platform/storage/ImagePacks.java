@@ -1,0 +1,159 @@
+package dev.accrete.platform.storage;
+
+import com.fasterxml.jackson.databind.DeserializationFeature;
+import com.fasterxml.jackson.databind.ObjectMapper;
+import com.google.common.base.Suppliers;
+import dev.accrete.learner.BadInputException;
+import dev.accrete.learner.Progress;
+import dev.accrete.learner.artifact.Artifacts;
+import dev.accrete.learner.artifact.Digests;
+import dev.accrete.learner.image.LabelledImage;
+import dev.accrete.learner.image.Pictures;
+import dev.accrete.learner.image.Prefetch;
+import dev.accrete.registry.error.DamagedArtifactException;
+import java.io.BufferedOutputStream;
+import java.io.IOException;
+import java.io.OutputStream;
+import java.io.RandomAccessFile;
+import java.io.UncheckedIOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Consumer;
+import java.util.function.Supplier;
+
+/**
+ * Labelled images in the store: packs of whole files end to end, and a JSON index. An object for
+ * each image would cost a request for each image.
+ */
+public final class ImagePacks {
+  record Index(int format, List<String> packs, List<Entry> images) {}
+
+  record Entry(String label, String name, String digest, int pack, long offset, int length) {}
+
+  private static final int FORMAT = 1;
+  private static final int PACK_BYTES = 64 << 20;
+  private static final ObjectMapper JSON =
+      new ObjectMapper().disable(DeserializationFeature.FAIL_ON_UNKNOWN_PROPERTIES);
+
+  private final Artifacts store;
+  private final Index index;
+  private final List<Supplier<Path>> packs = new ArrayList<>();
+
+  /** Opens an index. Each pack is fetched when one of its images is first read. */
+  public ImagePacks(Artifacts store, String digest) {
+    this(store, read(store, digest));
+  }
+
+  private ImagePacks(Artifacts store, Index index) {
+    this.store = store;
+    this.index = index;
+    index.packs().forEach(pack -> packs.add(Suppliers.memoize(() -> store.get(pack))));
+  }
+
+  private static Index read(Artifacts store, String digest) {
+    try {
+      Index index = JSON.readValue(store.get(digest).toFile(), Index.class);
+      if (index.format() > FORMAT) {
+        throw new IllegalStateException("The image index " + digest + " needs a later release");
+      }
+      return index;
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+
+  /** Stores the images, and gives the digest of their index. */
+  public static String write(ImageSpool spool, Artifacts store) {
+    return write(spool, store, PACK_BYTES);
+  }
+
+  public static String write(ImageSpool spool, Artifacts store, int packBytes) {
+    List<String> packs = new ArrayList<>();
+    List<Entry> entries = new ArrayList<>();
+    List<ImageSpool.Image> images = spool.images();
+    while (entries.size() < images.size()) {
+      packs.add(
+          store.write(
+              file -> {
+                try (OutputStream out = new BufferedOutputStream(Files.newOutputStream(file))) {
+                  for (long offset = 0; offset < packBytes && entries.size() < images.size(); ) {
+                    ImageSpool.Image image = images.get(entries.size());
+                    out.write(spool.bytes(image));
+                    entries.add(
+                        new Entry(
+                            image.label(),
+                            image.name(),
+                            image.digest(),
+                            packs.size(),
+                            offset,
+                            image.length()));
+                    offset += image.length();
+                  }
+                }
+              }));
+    }
+    return new ImagePacks(store, new Index(FORMAT, packs, entries)).storeIndex();
+  }
+
+  public String storeIndex() {
+    return store.write(file -> JSON.writeValue(file.toFile(), index));
+  }
+
+  /** The digests of the packs. */
+  public List<String> packs() {
+    return index.packs();
+  }
+
+  public List<LabelledImage> images() {
+    return index.images().stream()
+        .map(entry -> new LabelledImage(entry.label(), entry.digest(), () -> bytes(entry)))
+        .toList();
+  }
+
+  /** The same packs, without the images that cannot be decoded. Each of those is told, and why. */
+  public ImagePacks readable(Progress progress, Consumer<String> unreadable) {
+    List<Entry> all = index.images();
+    List<Entry> left = new ArrayList<>();
+    try (Prefetch<Optional<String>> faults =
+        new Prefetch<>(all.size(), 64, i -> fault(all.get(i).name(), bytes(all.get(i))))) {
+      int done = 0;
+      for (Entry entry : all) {
+        faults.next(1).get(0).ifPresentOrElse(unreadable, () -> left.add(entry));
+        progress.advanced(++done, all.size());
+      }
+    }
+    return new ImagePacks(store, new Index(FORMAT, index.packs(), left));
+  }
+
+  /** The file's name and why it is no image, if it is none. */
+  static Optional<String> fault(String name, byte[] bytes) {
+    try {
+      Pictures.decode(bytes);
+      return Optional.empty();
+    } catch (BadInputException e) {
+      return Optional.of(name + ": " + e.getMessage());
+    }
+  }
+
+  static byte[] slice(Path file, long offset, int length) {
+    try (RandomAccessFile in = new RandomAccessFile(file.toFile(), "r")) {
+      byte[] bytes = new byte[length];
+      in.seek(offset);
+      in.readFully(bytes);
+      return bytes;
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+
+  private byte[] bytes(Entry entry) {
+    byte[] bytes = slice(packs.get(entry.pack()).get(), entry.offset(), entry.length());
+    if (!Digests.of(bytes).equals(entry.digest())) {
+      throw new DamagedArtifactException("The staged image " + entry.name() + " is damaged");
+    }
+    return bytes;
+  }
+}

@@ -1,0 +1,101 @@
+package dev.accrete.platform.storage;
+
+import dev.accrete.learner.BadInputException;
+import dev.accrete.learner.artifact.Digests;
+import dev.accrete.learner.image.ImageSet;
+import dev.accrete.learner.image.LabelledImage;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.SortedMap;
+import java.util.TreeMap;
+
+/** Uploaded images, end to end in one local file. Memory holds only their names and places. */
+public final class ImageSpool {
+  public record Image(String label, String name, String digest, long offset, int length) {}
+
+  private final Path file;
+  private final List<Image> images = new ArrayList<>();
+  private long size;
+
+  public ImageSpool(Path file) {
+    this.file = file;
+  }
+
+  /** Adds an image; {@code name} is only what messages call it. */
+  public void add(String label, String name, byte[] bytes) {
+    try {
+      Files.write(file, bytes, StandardOpenOption.CREATE, StandardOpenOption.APPEND);
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+    images.add(new Image(label, name, Digests.of(bytes), size, bytes.length));
+    size += bytes.length;
+  }
+
+  public SortedMap<String, Integer> counts() {
+    SortedMap<String, Integer> counts = new TreeMap<>();
+    images.forEach(image -> counts.merge(image.label(), 1, Integer::sum));
+    return counts;
+  }
+
+  /** Drops the images of other classes, and gives a warning that names those, if there were any. */
+  public List<String> keepKnown(Collection<String> classes) {
+    Set<String> known = Set.copyOf(classes);
+    List<String> others =
+        counts().keySet().stream().filter(label -> !known.contains(label)).toList();
+    images.removeIf(image -> !known.contains(image.label()));
+    if (others.isEmpty()) {
+      return List.of();
+    }
+    String more = others.size() > 10 ? " and " + (others.size() - 10) + " more" : "";
+    return List.of(
+        "Evaluation leaves out classes that the model has not learned: "
+            + String.join(", ", others.subList(0, Math.min(10, others.size())))
+            + more);
+  }
+
+  public boolean isEmpty() {
+    return images.isEmpty();
+  }
+
+  public ImageSet imageSet() {
+    return ImageSet.of(
+        images.stream()
+            .map(image -> new LabelledImage(image.label(), image.digest(), () -> bytes(image)))
+            .toList());
+  }
+
+  /** Throws {@link BadInputException} naming the first file that is no image, if there is one. */
+  public void checkReadable() {
+    for (Image image : images) {
+      Optional<String> fault = ImagePacks.fault(image.name(), bytes(image));
+      if (fault.isPresent()) {
+        throw new BadInputException(fault.get());
+      }
+    }
+  }
+
+  public String nameOf(String digest) {
+    return images.stream()
+        .filter(image -> image.digest().equals(digest))
+        .findFirst()
+        .orElseThrow()
+        .name();
+  }
+
+  public List<Image> images() {
+    return images;
+  }
+
+  byte[] bytes(Image image) {
+    return ImagePacks.slice(file, image.offset(), image.length());
+  }
+}

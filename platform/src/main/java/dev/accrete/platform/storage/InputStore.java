@@ -1,0 +1,54 @@
+package dev.accrete.platform.storage;
+
+import dev.accrete.learner.artifact.Digests;
+import dev.accrete.registry.error.DamagedArtifactException;
+import dev.accrete.registry.store.ArtifactWriteLog;
+import dev.accrete.registry.store.Bucket;
+import java.io.ByteArrayOutputStream;
+import java.time.Instant;
+import java.util.Map;
+import java.util.stream.Collectors;
+
+/** The images that one model was asked about, each under its digest. */
+public final class InputStore {
+  private final Bucket bucket;
+  private final String prefix;
+
+  private final ArtifactWriteLog writes;
+
+  InputStore(Bucket bucket, String prefix, ArtifactWriteLog writes) {
+    this.writes = writes;
+    this.bucket = bucket;
+    this.prefix = prefix;
+  }
+
+  public void put(String digest, byte[] image) {
+    writes.announce(prefix + digest);
+    bucket.upload(prefix + digest, image);
+  }
+
+  /** Throws {@link DamagedArtifactException} if it is missing or changed. */
+  public byte[] get(String digest) {
+    ByteArrayOutputStream out = new ByteArrayOutputStream();
+    bucket.download(prefix + digest, out);
+    byte[] image = out.toByteArray();
+    if (!Digests.of(image).equals(digest)) {
+      throw new DamagedArtifactException(
+          "The object " + prefix + digest + " is damaged: its bytes do not match its digest");
+    }
+    return image;
+  }
+
+  /** The sizes of those that were last written before a time, by digest. */
+  public Map<String, Long> before(Instant time) {
+    return bucket.list(prefix).stream()
+        .filter(entry -> entry.modified().isBefore(time))
+        .collect(
+            Collectors.toMap(entry -> entry.key().substring(prefix.length()), Bucket.Entry::size));
+  }
+
+  /** Spares one that has been written again since a time. */
+  public void delete(String digest, Instant unlessSince) {
+    writes.delete(prefix + digest, unlessSince, () -> bucket.delete(prefix + digest));
+  }
+}

@@ -1,0 +1,144 @@
+package dev.accrete.console.api.audit;
+
+import dev.accrete.console.http.Csv;
+import dev.accrete.console.http.InputValidation;
+import dev.accrete.console.http.Limits;
+import dev.accrete.learner.BadInputException;
+import dev.accrete.platform.serving.PredictionResult;
+import dev.accrete.registry.Registry;
+import dev.accrete.registry.model.Page;
+import dev.accrete.registry.prediction.PredictionRepository;
+import dev.accrete.registry.prediction.PredictionSearch;
+import io.micronaut.http.MutableHttpResponse;
+import java.time.Instant;
+import java.util.List;
+import java.util.Map;
+import java.util.UUID;
+import java.util.function.Function;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
+
+/** One search of a model's predictions. */
+public final class PredictionList {
+  /** {@code adapters} are those that took part. */
+  public record PredictionView(
+      UUID id,
+      String model,
+      int version,
+      Instant at,
+      String caller,
+      String input,
+      String label,
+      @Nullable String trueLabel,
+      List<PredictionRepository.Score> scores,
+      String precision,
+      List<PredictionResult.Adapter> adapters) {}
+
+  private static final String HEADING =
+      Csv.row(
+          "id",
+          "at",
+          "model",
+          "version",
+          "caller",
+          "input",
+          "label",
+          "score",
+          "true_label",
+          "precision",
+          "tasks",
+          "parts",
+          "weights",
+          "adapters");
+
+  private final Registry registry;
+  private final String model;
+  private final PredictionSearch.Filter filter;
+  private final boolean newestFirst;
+
+  public PredictionList(
+      Registry registry, String model, PredictionSearch.Filter filter, boolean newestFirst) {
+    this.registry = registry;
+    this.model = model;
+    this.filter = filter;
+    this.newestFirst = newestFirst;
+  }
+
+  public Page<PredictionView> page(@Nullable String after, int limit) {
+    PredictionSearch.Cursor cursor =
+        after == null
+            ? null
+            : PredictionSearch.Cursor.parse(after)
+                .orElseThrow(
+                    () ->
+                        new BadInputException(
+                            "after must be the 'next' of a page, not "
+                                + InputValidation.quote(after)));
+    Page<PredictionRepository.Recorded> page =
+        registry.search().find(model, filter, newestFirst, cursor, limit);
+    Map<Integer, String> digests = registry.versions().adapters(model);
+    return page.map(
+        r ->
+            new PredictionView(
+                r.answer().id(),
+                r.model(),
+                r.version(),
+                r.at(),
+                r.caller(),
+                r.answer().input(),
+                r.answer().label(),
+                r.trueLabel(),
+                r.answer().scores(),
+                r.answer().precision(),
+                r.answer().adapters().stream()
+                    .map(
+                        part ->
+                            new PredictionResult.Adapter(
+                                part.task(),
+                                digests.getOrDefault(part.task(), ""),
+                                part.weight(),
+                                part.part(),
+                                part.fedAllocator()))
+                    .toList()));
+  }
+
+  /** Every match from a place on. */
+  public MutableHttpResponse<?> csv(@Nullable String after) {
+    return Csv.download(
+        "predictions",
+        HEADING,
+        page(after, Limits.PAGE),
+        next -> page(next, Limits.PAGE),
+        PredictionList::row);
+  }
+
+  static String csv(Page<PredictionView> page) {
+    return HEADING + page.items().stream().map(PredictionList::row).collect(Collectors.joining());
+  }
+
+  private static String row(PredictionView p) {
+    return Csv.row(
+        p.id(),
+        p.at(),
+        p.model(),
+        p.version(),
+        p.caller(),
+        p.input(),
+        p.label(),
+        p.scores().get(0).score(),
+        p.trueLabel(),
+        p.precision(),
+        each(p, PredictionResult.Adapter::task),
+        each(p, PredictionResult.Adapter::part),
+        each(p, PredictionResult.Adapter::weight),
+        each(p, PredictionResult.Adapter::digest));
+  }
+
+  private static String each(
+      PredictionView prediction, Function<PredictionResult.Adapter, Object> field) {
+    return prediction.adapters().stream()
+        .map(field)
+        .map(Object::toString)
+        .collect(Collectors.joining(" "));
+  }
+}

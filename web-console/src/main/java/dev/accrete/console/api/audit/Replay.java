@@ -1,0 +1,107 @@
+package dev.accrete.console.api.audit;
+
+import dev.accrete.console.Backend;
+import dev.accrete.learner.BadInputException;
+import dev.accrete.learner.Prediction;
+import dev.accrete.learner.artifact.Digests;
+import dev.accrete.learner.backbone.Precision;
+import dev.accrete.registry.error.ConflictException;
+import dev.accrete.registry.error.DamagedArtifactException;
+import dev.accrete.registry.prediction.PredictionRepository;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.UUID;
+import java.util.stream.Collectors;
+
+/**
+ * A prediction made again, beside its record.
+ *
+ * @param matches the label is the same, and no recorded score is further off than {@code tolerance}
+ */
+public record Replay(
+    UUID id,
+    String model,
+    int version,
+    String precision,
+    boolean matches,
+    String label,
+    String recordedLabel,
+    double difference,
+    double tolerance,
+    List<ReplayedScore> scores) {
+  public record ReplayedScore(String label, double recorded, double replayed) {}
+
+  // Sums are rounded in another order in a batch of another size, or on another CPU.
+  private static final double FP32_TOLERANCE = 1e-4;
+  private static final double BF16_TOLERANCE = 2e-2;
+
+  /** An empty {@code image} stands for the one that the model kept. */
+  public static Replay of(Backend backend, UUID id, byte[] image) {
+    PredictionRepository.Recorded recorded = backend.registry().predictions().get(id);
+    PredictionRepository.Answer answer = recorded.answer();
+    backend.registry().removals().requireReplayable(recorded.model(), recorded.version());
+    Precision precision = Precision.valueOf(answer.precision().toUpperCase(Locale.ROOT));
+    byte[] input = image.length == 0 ? keptInput(backend, recorded) : image;
+    if (!Digests.of(input).equals(answer.input())) {
+      throw new BadInputException(
+          "This is not the prediction's image: its digest is "
+              + Digests.of(input)
+              + ", and the record has "
+              + answer.input());
+    }
+    Prediction again =
+        backend
+            .serving()
+            .recompute(
+                backend.registry().versions().get(recorded.model(), recorded.version()),
+                precision,
+                input);
+    Map<String, Double> now =
+        again.scores().stream()
+            .collect(Collectors.toMap(Prediction.Score::label, Prediction.Score::score));
+    List<ReplayedScore> scores =
+        answer.scores().stream()
+            .map(
+                score ->
+                    new ReplayedScore(
+                        score.label(), score.score(), now.getOrDefault(score.label(), 0.0)))
+            .toList();
+    double difference =
+        scores.stream()
+            .mapToDouble(score -> Math.abs(score.recorded() - score.replayed()))
+            .max()
+            .orElseThrow();
+    double tolerance = precision == Precision.FP32 ? FP32_TOLERANCE : BF16_TOLERANCE;
+    return new Replay(
+        id,
+        recorded.model(),
+        recorded.version(),
+        answer.precision(),
+        again.label().equals(answer.label()) && difference <= tolerance,
+        again.label(),
+        answer.label(),
+        difference,
+        tolerance,
+        scores);
+  }
+
+  public static byte[] keptInput(Backend backend, PredictionRepository.Recorded recorded) {
+    if (!recorded.answer().inputKept()) {
+      throw new ConflictException(
+          "The model did not keep this prediction's image; give the image to replay it");
+    }
+    try {
+      return backend.platform().storage().inputs(recorded.model()).get(recorded.answer().input());
+    } catch (DamagedArtifactException e) {
+      String removal =
+          backend
+              .registry()
+              .removals()
+              .ofInputsFrom(recorded.model(), recorded.at())
+              .orElseThrow(() -> e);
+      throw new ConflictException(
+          "The prediction's image was " + removal + "; give the image to replay it");
+    }
+  }
+}

@@ -1,0 +1,143 @@
+package dev.accrete.console.api.audit;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.accrete.console.Backend;
+import dev.accrete.learner.model.Manifest;
+import dev.accrete.registry.Registry;
+import dev.accrete.registry.model.Rollout;
+import dev.accrete.registry.model.TaskRequest;
+import dev.accrete.registry.model.Verdict;
+import dev.accrete.registry.model.Version;
+import dev.accrete.registry.prediction.PredictionRepository;
+import java.time.Instant;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.UUID;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The way from one prediction to the artifacts, tasks and people behind it.
+ *
+ * @param backboneFiles digests by file name
+ * @param removed the version's artifacts have been given up since
+ * @param adapters one for each of the version's tasks, whether or not it took part
+ */
+public record Trace(
+    UUID id,
+    String model,
+    int version,
+    Instant at,
+    String caller,
+    String input,
+    boolean inputKept,
+    String label,
+    @Nullable String trueLabel,
+    List<PredictionRepository.Score> scores,
+    String precision,
+    String manifest,
+    String backbone,
+    Map<String, String> backboneFiles,
+    String projection,
+    Manifest.Allocator allocator,
+    String prototypes,
+    boolean removed,
+    List<Origin> adapters) {
+  /**
+   * An adapter's part in the answer, and where it came from.
+   *
+   * @param digest null for a task past the cap on adapters
+   * @param data the digest of the task's pairs of label and image
+   * @param version the one that added the task
+   * @param submitter who brought the images, also if others retried them
+   * @param overriddenBy the admin who put that version in service against its verdict
+   */
+  public record Origin(
+      int task,
+      @Nullable String digest,
+      String part,
+      double weight,
+      boolean fedAllocator,
+      String data,
+      Map<String, Integer> classes,
+      Map<String, String> recipe,
+      String precision,
+      @Nullable String source,
+      int version,
+      UUID rollout,
+      String submitter,
+      Instant submittedAt,
+      @Nullable String reason,
+      List<String> retriedBy,
+      @Nullable String approver,
+      @Nullable String overriddenBy) {}
+
+  public static Trace of(Backend backend, UUID id) {
+    Registry registry = backend.registry();
+    PredictionRepository.Recorded recorded = registry.predictions().get(id);
+    PredictionRepository.Answer answer = recorded.answer();
+    Version version = registry.versions().get(recorded.model(), recorded.version());
+    Manifest manifest = backend.manifest(version);
+    Map<Integer, Rollout> origins = registry.versions().origins(recorded.model());
+    return new Trace(
+        id,
+        recorded.model(),
+        version.number(),
+        recorded.at(),
+        recorded.caller(),
+        answer.input(),
+        answer.inputKept(),
+        answer.label(),
+        recorded.trueLabel(),
+        answer.scores(),
+        answer.precision(),
+        version.manifest(),
+        manifest.backbone().source(),
+        new TreeMap<>(manifest.backbone().files()),
+        manifest.projection(),
+        requireNonNull(manifest.allocator()),
+        requireNonNull(manifest.prototypes()),
+        version.removed(),
+        manifest.tasks().stream()
+            .map(task -> origin(registry, task, answer, requireNonNull(origins.get(task.number()))))
+            .toList());
+  }
+
+  private static Origin origin(
+      Registry registry, Manifest.Task task, PredictionRepository.Answer answer, Rollout rollout) {
+    PredictionRepository.Part part =
+        answer.adapters().stream()
+            .filter(own -> own.task() == task.number())
+            .findFirst()
+            .orElse(new PredictionRepository.Part(task.number(), "skipped", 0, false));
+    int version = requireNonNull(rollout.version());
+    List<Verdict> verdicts = registry.verdicts().of(rollout.model(), version);
+    List<Rollout> tries = registry.rollouts().tries(rollout);
+    Rollout first = tries.get(0);
+    TaskRequest.Source source = rollout.request().source();
+    return new Origin(
+        task.number(),
+        task.adapter(),
+        part.part(),
+        part.weight(),
+        part.fedAllocator(),
+        task.data(),
+        task.classes(),
+        new TreeMap<>(task.recipe()),
+        task.precision(),
+        source == null ? null : source.training(),
+        version,
+        rollout.id(),
+        first.author().actor(),
+        first.submittedAt(),
+        first.author().reason(),
+        tries.stream().skip(1).map(retry -> retry.author().actor()).toList(),
+        verdicts.stream()
+            .filter(verdict -> verdict.status() == Verdict.Status.APPROVED)
+            .map(Verdict::actor)
+            .findFirst()
+            .orElse(null),
+        registry.verdicts().overrider(rollout.model(), version).orElse(null));
+  }
+}

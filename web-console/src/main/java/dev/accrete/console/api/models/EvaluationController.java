@@ -1,0 +1,151 @@
+package dev.accrete.console.api.models;
+
+import dev.accrete.console.Backend;
+import dev.accrete.console.access.Permission;
+import dev.accrete.console.access.RequiresPermission;
+import dev.accrete.console.http.AdmissionControl;
+import dev.accrete.console.http.ClassFilter;
+import dev.accrete.console.http.InputValidation;
+import dev.accrete.console.http.Limits;
+import dev.accrete.console.http.Query;
+import dev.accrete.console.http.RequestBodies;
+import dev.accrete.console.http.TarUpload;
+import dev.accrete.learner.BadInputException;
+import dev.accrete.platform.storage.ImageSpool;
+import dev.accrete.registry.error.NotFoundException;
+import dev.accrete.registry.model.EvaluationCounts;
+import dev.accrete.registry.model.Version;
+import dev.accrete.registry.store.ScratchSpace;
+import io.micronaut.http.HttpRequest;
+import io.micronaut.http.MediaType;
+import io.micronaut.http.annotation.Controller;
+import io.micronaut.http.annotation.Get;
+import io.micronaut.http.annotation.Post;
+import io.micronaut.scheduling.TaskExecutors;
+import io.micronaut.scheduling.annotation.ExecuteOn;
+import io.swagger.v3.oas.annotations.Operation;
+import io.swagger.v3.oas.annotations.Parameter;
+import io.swagger.v3.oas.annotations.enums.ParameterIn;
+import io.swagger.v3.oas.annotations.media.Content;
+import io.swagger.v3.oas.annotations.media.Schema;
+import io.swagger.v3.oas.annotations.parameters.RequestBody;
+import io.swagger.v3.oas.annotations.tags.Tag;
+import java.util.List;
+import java.util.Set;
+
+/** A version's counts: those that its rollout stored, or new ones on uploaded images. */
+@Controller("/api/v1/models/{model}/versions/{version}/evaluation")
+@Tag(name = "Models")
+@RequiresPermission(Permission.READ)
+@ExecuteOn(TaskExecutors.IO)
+final class EvaluationController {
+  record EvaluationView(
+      int version,
+      double accuracy,
+      int images,
+      int correct,
+      List<EvaluationCounts.OfClass> classes,
+      List<EvaluationCounts.OfTask> tasks,
+      List<EvaluationCounts.Cell> confusion,
+      List<String> warnings) {
+
+    static EvaluationView of(int version, EvaluationCounts c, List<String> warnings) {
+      return new EvaluationView(
+          version,
+          (double) c.correct() / c.images(),
+          c.images(),
+          c.correct(),
+          c.classes(),
+          c.tasks(),
+          c.confusion(),
+          warnings);
+    }
+  }
+
+  private final Backend backend;
+
+  EvaluationController(Backend backend) {
+    this.backend = backend;
+  }
+
+  /** Gives the counts that the version's rollout stored. */
+  @Get
+  EvaluationView stored(String model, String version) {
+    int number = backend.version(model, version).number();
+    return backend
+        .registry()
+        .versions()
+        .evaluation(InputValidation.model(model), number)
+        .map(counts -> EvaluationView.of(number, counts, List.of()))
+        .orElseThrow(
+            () ->
+                new NotFoundException(
+                    "Version %d of '%s' has no stored evaluation".formatted(number, model)));
+  }
+
+  /** Evaluates a version on a tar stream of `CLASS/FILE`, and stores nothing. */
+  @RequestBody(
+      content =
+          @Content(
+              mediaType = RequestBodies.TAR,
+              schema = @Schema(type = "string", format = "binary")))
+  @Operation(
+      parameters = {
+        @Parameter(
+            name = "class",
+            in = ParameterIn.QUERY,
+            description = "A class to keep. It may be repeated.",
+            schema = @Schema(type = "string"))
+      })
+  @RequiresPermission(Permission.OPERATE)
+  @Post(consumes = MediaType.ALL)
+  EvaluationView evaluate(HttpRequest<?> request, String model, String version) {
+    Set<String> wanted = new Query(request, "class").classes();
+    Version judged =
+        backend
+            .serving()
+            .servable(InputValidation.model(model), InputValidation.reference(version));
+    for (String label : wanted) {
+      if (!judged.classes().contains(label)) {
+        throw unknownClass(model, judged, label);
+      }
+    }
+    try (AdmissionControl.Ticket ticket = backend.admission().toUpload();
+        ScratchSpace.Folder folder = backend.platform().storage().newFolder()) {
+      ImageSpool images = read(request, wanted, folder, ticket);
+      String first = images.counts().firstKey();
+      List<String> warnings = images.keepKnown(judged.classes());
+      if (images.isEmpty()) {
+        throw unknownClass(model, judged, first);
+      }
+      images.checkReadable();
+      EvaluationCounts counts = backend.serving().evaluate(judged, images.imageSet());
+      return EvaluationView.of(judged.number(), counts, warnings);
+    }
+  }
+
+  private static ImageSpool read(
+      HttpRequest<?> request,
+      Set<String> wanted,
+      ScratchSpace.Folder folder,
+      AdmissionControl.Ticket ticket) {
+    ImageSpool images = new ImageSpool(folder.path().resolve("images"));
+    ClassFilter filter = new ClassFilter(wanted);
+    try (TarUpload tar = RequestBodies.tar(request, Limits.UPLOAD_FILES, ticket::hold)) {
+      for (TarUpload.Entry entry = tar.next(); entry != null; entry = tar.next()) {
+        filter.add(entry.path(), entry, images);
+      }
+    }
+    filter.requireWantedIn(images);
+    if (images.isEmpty()) {
+      throw new BadInputException("The upload has no images under CLASS/");
+    }
+    return images;
+  }
+
+  private static BadInputException unknownClass(String model, Version version, String label) {
+    return new BadInputException(
+        "Version %d of '%s' does not know the class '%s'"
+            .formatted(version.number(), model, label));
+  }
+}

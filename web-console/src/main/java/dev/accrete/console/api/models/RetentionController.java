@@ -1,0 +1,149 @@
+package dev.accrete.console.api.models;
+
+import static java.util.Objects.requireNonNullElse;
+
+import dev.accrete.console.Backend;
+import dev.accrete.console.access.Caller;
+import dev.accrete.console.access.Permission;
+import dev.accrete.console.access.RequiresPermission;
+import dev.accrete.console.http.InputValidation;
+import dev.accrete.console.http.JsonBodies;
+import dev.accrete.console.http.Reason;
+import dev.accrete.console.http.Reasoned;
+import dev.accrete.learner.BadInputException;
+import dev.accrete.platform.maintenance.GarbageCollector;
+import dev.accrete.registry.error.ConflictException;
+import dev.accrete.registry.lifecycle.RetentionRepository;
+import dev.accrete.registry.model.Author;
+import io.micronaut.http.HttpRequest;
+import io.micronaut.http.MediaType;
+import io.micronaut.http.annotation.Controller;
+import io.micronaut.http.annotation.Delete;
+import io.micronaut.http.annotation.Post;
+import io.micronaut.http.annotation.Put;
+import io.micronaut.scheduling.TaskExecutors;
+import io.micronaut.scheduling.annotation.ExecuteOn;
+import io.swagger.v3.oas.annotations.media.Content;
+import io.swagger.v3.oas.annotations.media.Schema;
+import io.swagger.v3.oas.annotations.parameters.RequestBody;
+import io.swagger.v3.oas.annotations.tags.Tag;
+import java.time.Duration;
+import java.time.Instant;
+import java.time.temporal.ChronoUnit;
+import java.util.Collections;
+import java.util.List;
+import java.util.Map;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+
+/** What keeps its artifacts, and the removal of the rest. */
+@Controller("/api/v1")
+@Tag(name = "Retention")
+@RequiresPermission(Permission.OPERATE)
+@ExecuteOn(TaskExecutors.IO)
+final class RetentionController {
+  /** Without {@code plan}, nothing is removed. */
+  record GcRequest(
+      @Nullable String model,
+      @Nullable Integer keepLast,
+      @Nullable Integer keepDays,
+      @Nullable String plan,
+      @Nullable String reason) {}
+
+  /** {@code artifacts} gives bytes by digest. */
+  record GcView(
+      boolean removed,
+      String plan,
+      List<GarbageCollector.Loss> models,
+      Map<String, Long> artifacts,
+      long bytes,
+      List<String> warnings) {}
+
+  private static final int KEEP_LAST = 10;
+  private static final int KEEP_DAYS = 90;
+  private static final Pattern PLAN = Pattern.compile("(-?[0-9]{1,15}):([0-9a-f]{64})");
+
+  private final Backend backend;
+
+  RetentionController(Backend backend) {
+    this.backend = backend;
+  }
+
+  /** Keeps a version's artifacts whatever gc is told. */
+  @Put(uri = "/models/{model}/versions/{version}/pin", consumes = MediaType.ALL)
+  @RequestBody(
+      content =
+          @Content(
+              mediaType = MediaType.APPLICATION_JSON,
+              schema = @Schema(implementation = Reason.class)))
+  VersionView pin(HttpRequest<?> request, String model, String version) {
+    return setPin(
+        model,
+        version,
+        true,
+        Caller.of(request).author(JsonBodies.read(request, Reason.class).reason()));
+  }
+
+  /** Takes a version's pin away. */
+  @Delete(uri = "/models/{model}/versions/{version}/pin", consumes = MediaType.ALL)
+  @Reasoned
+  VersionView unpin(HttpRequest<?> request, String model, String version) {
+    return setPin(model, version, false, Caller.authorIn(request));
+  }
+
+  /** Plans a removal of artifacts. Sent again with its `plan`, it removes exactly those. */
+  @RequiresPermission(Permission.ADMINISTER)
+  @Post(uri = "/gc", consumes = MediaType.ALL)
+  @RequestBody(
+      content =
+          @Content(
+              mediaType = MediaType.APPLICATION_JSON,
+              schema = @Schema(implementation = GcRequest.class)))
+  GcView collect(HttpRequest<?> request) {
+    GcRequest asked = JsonBodies.read(request, GcRequest.class);
+    Instant since =
+        backend
+            .platform()
+            .clock()
+            .instant()
+            .minus(Duration.ofDays(bounded("keepDays", asked.keepDays(), KEEP_DAYS)))
+            .truncatedTo(ChronoUnit.MILLIS);
+    // Predictions age all the time, so a plan carries the instant that it was made for.
+    Matcher agreed = PLAN.matcher(requireNonNullElse(asked.plan(), ""));
+    if (agreed.matches()) {
+      since =
+          Collections.min(List.of(since, Instant.ofEpochMilli(Long.parseLong(agreed.group(1)))));
+    }
+    GarbageCollector collector =
+        new GarbageCollector(
+            backend.platform().registry(),
+            backend.platform().storage(),
+            asked.model() == null ? null : InputValidation.model(asked.model()),
+            new RetentionRepository.Rule(bounded("keepLast", asked.keepLast(), KEEP_LAST), since));
+    GarbageCollector.Plan plan = collector.plan();
+    String name = since.toEpochMilli() + ":" + plan.digest();
+    if (asked.plan() != null) {
+      if (!name.equals(asked.plan())) {
+        throw new ConflictException(
+            "The plan no longer holds, and nothing was removed; ask for a new one");
+      }
+      plan = collector.collect(Caller.of(request).author(asked.reason()));
+    }
+    return new GcView(
+        asked.plan() != null, name, plan.models(), plan.artifacts(), plan.bytes(), plan.warnings());
+  }
+
+  private VersionView setPin(String model, String version, boolean pinned, Author author) {
+    int number = backend.version(model, version).number();
+    backend.registry().removals().pin(InputValidation.model(model), number, pinned, author);
+    return VersionView.of(backend.registry().versions().get(InputValidation.model(model), number));
+  }
+
+  private static int bounded(String field, @Nullable Integer value, int otherwise) {
+    if (value != null && (value < 0 || value > 100_000)) {
+      throw new BadInputException(field + " must be from 0 to 100,000, not " + value);
+    }
+    return requireNonNullElse(value, otherwise);
+  }
+}

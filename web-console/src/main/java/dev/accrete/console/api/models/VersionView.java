@@ -1,0 +1,43 @@
+package dev.accrete.console.api.models;
+
+import dev.accrete.registry.model.Verdict;
+import dev.accrete.registry.model.Version;
+import java.time.Instant;
+import java.util.List;
+import java.util.UUID;
+import org.jspecify.annotations.Nullable;
+
+/** A version, as the API gives it. */
+record VersionView(
+    int version,
+    @Nullable Integer parent,
+    List<String> aliases,
+    @Nullable Integer task,
+    List<Integer> tasks,
+    List<String> classes,
+    String manifest,
+    @Nullable Double accuracy,
+    @Nullable UUID rollout,
+    Instant createdAt,
+    Verdict.Status status,
+    @Nullable Integer retracted,
+    boolean pinned,
+    boolean removed) {
+  static VersionView of(Version v) {
+    return new VersionView(
+        v.number(),
+        v.parent(),
+        v.aliases(),
+        v.task(),
+        v.tasks(),
+        v.classes(),
+        v.manifest(),
+        v.accuracy(),
+        v.rollout(),
+        v.createdAt(),
+        v.status(),
+        v.retracted(),
+        v.pinned(),
+        v.removed());
+  }
+}

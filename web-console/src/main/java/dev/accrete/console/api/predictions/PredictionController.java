@@ -1,0 +1,108 @@
+package dev.accrete.console.api.predictions;
+
+import com.google.common.collect.EvictingQueue;
+import dev.accrete.console.Backend;
+import dev.accrete.console.access.Caller;
+import dev.accrete.console.access.Permission;
+import dev.accrete.console.access.RequiresPermission;
+import dev.accrete.console.http.AdmissionControl;
+import dev.accrete.console.http.HttpProblemException;
+import dev.accrete.console.http.InputValidation;
+import dev.accrete.console.http.Limits;
+import dev.accrete.console.http.Query;
+import dev.accrete.console.http.RequestBodies;
+import dev.accrete.console.http.TarUpload;
+import dev.accrete.learner.image.Pictures;
+import dev.accrete.platform.serving.PredictionRequest;
+import dev.accrete.platform.serving.PredictionService;
+import io.micronaut.http.HttpRequest;
+import io.micronaut.http.MediaType;
+import io.micronaut.http.annotation.Controller;
+import io.micronaut.http.annotation.Post;
+import io.micronaut.scheduling.TaskExecutors;
+import io.micronaut.scheduling.annotation.ExecuteOn;
+import io.swagger.v3.oas.annotations.Operation;
+import io.swagger.v3.oas.annotations.Parameter;
+import io.swagger.v3.oas.annotations.enums.ParameterIn;
+import io.swagger.v3.oas.annotations.media.Content;
+import io.swagger.v3.oas.annotations.media.Schema;
+import io.swagger.v3.oas.annotations.parameters.RequestBody;
+import io.swagger.v3.oas.annotations.tags.Tag;
+import java.util.function.LongConsumer;
+
+/** Answers for uploaded images. */
+@Controller("/api/v1/models/{model}/versions/{version}/predictions")
+@Tag(name = "Predictions")
+@RequiresPermission(Permission.PREDICT)
+@ExecuteOn(TaskExecutors.IO)
+final class PredictionController {
+
+  private final Backend backend;
+
+  PredictionController(Backend backend) {
+    this.backend = backend;
+  }
+
+  /** Answers one image, or a tar stream of up to 1,000. Each answer is stored first. */
+  @Post(consumes = MediaType.ALL)
+  @RequestBody(
+      content = {
+        @Content(
+            mediaType = MediaType.APPLICATION_OCTET_STREAM,
+            schema = @Schema(type = "string", format = "binary")),
+        @Content(
+            mediaType = RequestBodies.TAR,
+            schema = @Schema(type = "string", format = "binary"))
+      })
+  @Operation(
+      parameters = {
+        @Parameter(
+            name = "top",
+            in = ParameterIn.QUERY,
+            description = "How many scores; 5 by default.",
+            schema = @Schema(type = "integer"))
+      })
+  PredictionRequest.Answers predict(HttpRequest<?> request, String model, String version) {
+    int top = (int) new Query(request, "top").whole("top", 5, 1, Limits.SCORES);
+    PredictionRequest.Terms terms =
+        new PredictionRequest.Terms(
+            InputValidation.model(model),
+            InputValidation.reference(version),
+            Caller.of(request).name(),
+            top,
+            false);
+    try (AdmissionControl.Ticket ticket = backend.admission().toPredict()) {
+      return backend.serving().answer(terms, inquiry -> read(request, inquiry, ticket));
+    }
+  }
+
+  private static void read(
+      HttpRequest<?> request, PredictionRequest batch, AdmissionControl.Ticket ticket) {
+    String type = RequestBodies.type(request);
+    if (type.startsWith("image/") || type.equals(MediaType.APPLICATION_OCTET_STREAM)) {
+      batch.add("image", RequestBodies.bytes(request, Pictures.MAX_BYTES, ticket::hold));
+      return;
+    }
+    if (!type.equals(RequestBodies.TAR)) {
+      throw new HttpProblemException(
+          415, "Send one image with Content-Type: image/*, or several as " + RequestBodies.TAR);
+    }
+    // A file is held until it is decoded, and so are those that the decoders are at.
+    EvictingQueue<Long> held = EvictingQueue.create(PredictionService.DECODERS + 1);
+    LongConsumer holding =
+        size -> {
+          held.add(size);
+          ticket.hold(held.stream().mapToLong(Long::longValue).sum());
+        };
+    try (TarUpload tar = RequestBodies.tar(request, Limits.PREDICT_FILES, holding)) {
+      for (TarUpload.Entry entry = tar.next(); entry != null; entry = tar.next()) {
+        if (entry.size() > Pictures.MAX_BYTES) {
+          batch.fail(
+              entry.name(), "the file is over the limit of " + (Pictures.MAX_BYTES >> 20) + " MiB");
+        } else {
+          batch.add(entry.name(), entry.image());
+        }
+      }
+    }
+  }
+}

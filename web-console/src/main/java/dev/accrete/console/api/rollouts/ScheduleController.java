@@ -1,0 +1,227 @@
+package dev.accrete.console.api.rollouts;
+
+import static java.util.Objects.requireNonNullElse;
+
+import dev.accrete.console.Backend;
+import dev.accrete.console.access.Caller;
+import dev.accrete.console.access.Permission;
+import dev.accrete.console.access.RequiresPermission;
+import dev.accrete.console.http.InputValidation;
+import dev.accrete.console.http.JsonBodies;
+import dev.accrete.console.http.Limits;
+import dev.accrete.console.http.Query;
+import dev.accrete.console.http.Reason;
+import dev.accrete.console.http.Reasoned;
+import dev.accrete.platform.schedule.BatchScanner;
+import dev.accrete.platform.schedule.ScheduleService;
+import dev.accrete.registry.Registry;
+import dev.accrete.registry.model.Author;
+import dev.accrete.registry.model.Page;
+import dev.accrete.registry.schedule.ScheduleRepository;
+import dev.accrete.registry.schedule.ScheduleRepository.Schedule;
+import io.micronaut.http.HttpRequest;
+import io.micronaut.http.HttpResponse;
+import io.micronaut.http.MediaType;
+import io.micronaut.http.annotation.Controller;
+import io.micronaut.http.annotation.Delete;
+import io.micronaut.http.annotation.Get;
+import io.micronaut.http.annotation.Post;
+import io.micronaut.scheduling.TaskExecutors;
+import io.micronaut.scheduling.annotation.ExecuteOn;
+import io.swagger.v3.oas.annotations.Operation;
+import io.swagger.v3.oas.annotations.Parameter;
+import io.swagger.v3.oas.annotations.enums.ParameterIn;
+import io.swagger.v3.oas.annotations.media.Content;
+import io.swagger.v3.oas.annotations.media.Schema;
+import io.swagger.v3.oas.annotations.parameters.RequestBody;
+import io.swagger.v3.oas.annotations.tags.Tag;
+import java.time.Instant;
+import java.util.List;
+import java.util.Map;
+import java.util.SortedMap;
+import java.util.TreeMap;
+import java.util.UUID;
+import org.jspecify.annotations.Nullable;
+
+@Controller("/api/v1")
+@Tag(name = "Schedules")
+@RequiresPermission(Permission.OPERATE)
+@ExecuteOn(TaskExecutors.IO)
+final class ScheduleController {
+  record NewSchedule(
+      @Nullable String source,
+      @Nullable String cron,
+      @Nullable String timeZone,
+      @Nullable Map<String, String> recipe,
+      @Nullable String backbone,
+      @Nullable Boolean promote,
+      @Nullable String reason) {}
+
+  /** {@code nextRuns} is null if Temporal does not answer. */
+  record ScheduleView(
+      UUID id,
+      String model,
+      ScheduleRepository.State state,
+      String source,
+      String cron,
+      String timeZone,
+      Map<String, String> recipe,
+      @Nullable String backbone,
+      boolean promotes,
+      String creator,
+      Instant createdAt,
+      @Nullable List<Instant> nextRuns,
+      @Nullable Instant lastRunAt,
+      @Nullable String lastError) {}
+
+  /** The rollouts that one look at the source submitted. */
+  record ScheduleRun(List<RolloutView> rollouts, @Nullable String error) {}
+
+  private final Registry registry;
+  private final ScheduleService timetable;
+  private final BatchScanner watcher;
+
+  ScheduleController(Backend backend) {
+    this.registry = backend.registry();
+    this.timetable = backend.platform().schedules();
+    this.watcher = backend.platform().batchScanner();
+  }
+
+  /** Watches an s3:// prefix, and learns each folder under it once it holds a file `_SUCCESS`. */
+  @Post(uri = "/models/{model}/schedules", consumes = MediaType.ALL)
+  @RequestBody(
+      content =
+          @Content(
+              mediaType = MediaType.APPLICATION_JSON,
+              schema = @Schema(implementation = NewSchedule.class)))
+  HttpResponse<ScheduleView> schedule(HttpRequest<?> request, String model) {
+    NewSchedule asked = JsonBodies.read(request, NewSchedule.class);
+    SortedMap<String, String> recipe = new TreeMap<>();
+    requireNonNullElse(asked.recipe(), Map.<String, String>of())
+        .forEach((name, value) -> recipe.put(name, JsonBodies.required("recipe." + name, value)));
+    ScheduleRepository.Definition definition =
+        new ScheduleRepository.Definition(
+            InputValidation.line(
+                "The source", JsonBodies.required("source", asked.source()), Limits.FILE_NAME),
+            InputValidation.line(
+                "The cron expression",
+                JsonBodies.required("cron", asked.cron()).replaceAll("\\s", " "),
+                Limits.NAME),
+            requireNonNullElse(asked.timeZone(), "UTC"),
+            recipe,
+            asked.backbone(),
+            !Boolean.FALSE.equals(asked.promote()));
+    return HttpResponse.created(
+        view(
+            timetable.create(
+                InputValidation.model(model),
+                definition,
+                Caller.of(request).author(asked.reason()))));
+  }
+
+  /** Lists schedules, oldest first. */
+  @RequiresPermission(Permission.READ)
+  @Get("/schedules")
+  @Operation(
+      parameters = {
+        @Parameter(name = "model", in = ParameterIn.QUERY, schema = @Schema(type = "string")),
+        @Parameter(
+            name = "after",
+            in = ParameterIn.QUERY,
+            description = "The `next` of the page before.",
+            schema = @Schema(type = "string")),
+        @Parameter(name = "limit", in = ParameterIn.QUERY, schema = @Schema(type = "integer"))
+      })
+  Page<ScheduleView> schedules(HttpRequest<?> request) {
+    Query query = new Query(request, "model", "after", "limit");
+    return registry
+        .schedules()
+        .list(
+            query.line("model").map(InputValidation::model).orElse(null),
+            query.after(),
+            query.limit())
+        .map(this::view);
+  }
+
+  /** Gives a schedule, with its next and last runs. */
+  @RequiresPermission(Permission.READ)
+  @Get("/schedules/{id}")
+  ScheduleView get(String id) {
+    return view(registry.schedules().get(InputValidation.id("schedule", id)));
+  }
+
+  /** Stops a schedule until it is resumed. */
+  @Post(uri = "/schedules/{id}/pause", consumes = MediaType.ALL)
+  @RequestBody(
+      content =
+          @Content(
+              mediaType = MediaType.APPLICATION_JSON,
+              schema = @Schema(implementation = Reason.class)))
+  ScheduleView pause(HttpRequest<?> request, String id) {
+    return change(
+        id,
+        ScheduleRepository.State.PAUSED,
+        Caller.of(request).author(JsonBodies.read(request, Reason.class).reason()));
+  }
+
+  /** Lets a paused schedule run again. */
+  @Post(uri = "/schedules/{id}/resume", consumes = MediaType.ALL)
+  @RequestBody(
+      content =
+          @Content(
+              mediaType = MediaType.APPLICATION_JSON,
+              schema = @Schema(implementation = Reason.class)))
+  ScheduleView resume(HttpRequest<?> request, String id) {
+    return change(
+        id,
+        ScheduleRepository.State.ACTIVE,
+        Caller.of(request).author(JsonBodies.read(request, Reason.class).reason()));
+  }
+
+  /** Looks for new batches now, and submits them in the caller's name. */
+  @RequestBody(
+      content =
+          @Content(
+              mediaType = MediaType.APPLICATION_JSON,
+              schema = @Schema(implementation = Reason.class)))
+  @Post(uri = "/schedules/{id}/run", consumes = MediaType.ALL)
+  ScheduleRun run(HttpRequest<?> request, String id) {
+    Author author = Caller.of(request).author(JsonBodies.read(request, Reason.class).reason());
+    Schedule schedule = registry.schedules().get(InputValidation.id("schedule", id));
+    List<RolloutView> rollouts =
+        watcher.submitNewBatches(schedule, author).stream()
+            .map(rollout -> RolloutView.of(registry, rollout))
+            .toList();
+    return new ScheduleRun(rollouts, registry.schedules().get(schedule.id()).lastError());
+  }
+
+  /** Deletes a schedule. The rollouts that it has submitted go on. */
+  @Delete(uri = "/schedules/{id}", consumes = MediaType.ALL)
+  @Reasoned
+  ScheduleView delete(HttpRequest<?> request, String id) {
+    return change(id, ScheduleRepository.State.DELETED, Caller.authorIn(request));
+  }
+
+  private ScheduleView change(String id, ScheduleRepository.State state, Author author) {
+    return view(timetable.change(InputValidation.id("schedule", id), state, author));
+  }
+
+  private ScheduleView view(Schedule s) {
+    ScheduleRepository.Definition d = s.definition();
+    return new ScheduleView(
+        s.id(),
+        s.model(),
+        s.state(),
+        d.source(),
+        d.cron(),
+        d.timeZone(),
+        d.recipe(),
+        d.backbone(),
+        d.promotes(),
+        s.creator(),
+        s.createdAt(),
+        timetable.nextRuns(s),
+        s.lastRunAt(),
+        s.lastError());
+  }
+}

@@ -1,0 +1,138 @@
+package dev.accrete.console.api.tokens;
+
+import dev.accrete.console.Backend;
+import dev.accrete.console.access.Caller;
+import dev.accrete.console.access.Permission;
+import dev.accrete.console.access.RequiresPermission;
+import dev.accrete.console.access.Role;
+import dev.accrete.console.access.Sessions;
+import dev.accrete.console.access.TokenAuthenticator;
+import dev.accrete.console.http.InputValidation;
+import dev.accrete.console.http.JsonBodies;
+import dev.accrete.console.http.Paged;
+import dev.accrete.console.http.Query;
+import dev.accrete.learner.BadInputException;
+import dev.accrete.registry.model.Author;
+import dev.accrete.registry.model.Page;
+import dev.accrete.registry.token.TokenRepository;
+import io.micronaut.http.HttpHeaders;
+import io.micronaut.http.HttpRequest;
+import io.micronaut.http.HttpResponse;
+import io.micronaut.http.MediaType;
+import io.micronaut.http.annotation.Controller;
+import io.micronaut.http.annotation.Delete;
+import io.micronaut.http.annotation.Get;
+import io.micronaut.http.annotation.Post;
+import io.micronaut.scheduling.TaskExecutors;
+import io.micronaut.scheduling.annotation.ExecuteOn;
+import io.swagger.v3.oas.annotations.media.Content;
+import io.swagger.v3.oas.annotations.media.Schema;
+import io.swagger.v3.oas.annotations.parameters.RequestBody;
+import io.swagger.v3.oas.annotations.tags.Tag;
+import java.text.Normalizer;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+@Controller("/api/v1")
+@Tag(name = "Access")
+@RequiresPermission(Permission.ADMINISTER)
+@ExecuteOn(TaskExecutors.IO)
+final class TokenController {
+  record NewToken(@Nullable String name, @Nullable List<String> roles) {}
+
+  private static final Pattern NAME =
+      Pattern.compile("[\\p{L}\\p{N}][\\p{L}\\p{M}\\p{N} .@_'+-]{0,127}");
+
+  private final TokenRepository tokens;
+
+  private final Sessions sessions;
+
+  TokenController(Backend backend, Sessions sessions) {
+    this.sessions = sessions;
+    this.tokens = backend.registry().tokens();
+  }
+
+  /** Says whose token this is. */
+  @RequiresPermission(Permission.READ)
+  @Get("/me")
+  Caller me(HttpRequest<?> request) {
+    return Caller.of(request);
+  }
+
+  /**
+   * Gives the `path` of a link that signs this token's holder in to the console, for half an hour.
+   */
+  @RequiresPermission(Permission.READ)
+  @Get("/me/sign-in")
+  HttpResponse<Map<String, String>> signInLink(HttpRequest<?> request) {
+    String token =
+        request.getHeaders().getAuthorization().orElseThrow().substring("Bearer".length()).strip();
+    return HttpResponse.ok(Map.of("path", "/sign-in?ticket=" + sessions.ticket(token)))
+        .header(HttpHeaders.CACHE_CONTROL, "no-store");
+  }
+
+  /** Issues a token. Its secret is in this answer only. */
+  @Post(uri = "/tokens", consumes = MediaType.ALL)
+  @RequestBody(
+      content =
+          @Content(
+              mediaType = MediaType.APPLICATION_JSON,
+              schema = @Schema(implementation = NewToken.class)))
+  HttpResponse<TokenRepository.Issued> issue(HttpRequest<?> request) {
+    NewToken asked = JsonBodies.read(request, NewToken.class);
+    String name =
+        Normalizer.normalize(
+            JsonBodies.required("name", asked.name()).strip(), Normalizer.Form.NFC);
+    if (!NAME.matcher(name).matches()) {
+      throw new BadInputException(
+          InputValidation.quote(name)
+              + " is not a holder's name: use up to 128 letters, digits, spaces or any of . @ _ ' + -");
+    }
+    if (name.equalsIgnoreCase(TokenAuthenticator.OWNER)
+        || name.equalsIgnoreCase(Author.SYSTEM.actor())) {
+      throw new BadInputException("The name " + InputValidation.quote(name) + " is reserved");
+    }
+    List<String> roles =
+        JsonBodies.required("roles", asked.roles()).stream()
+            .map(TokenController::role)
+            .distinct()
+            .toList();
+    if (roles.isEmpty()) {
+      throw new BadInputException("A token needs at least one role");
+    }
+    return HttpResponse.created(tokens.issue(name, roles, Caller.of(request).name()))
+        .header(HttpHeaders.CACHE_CONTROL, "no-store");
+  }
+
+  /** Lists tokens, with the revoked ones and without their secrets. */
+  @Paged
+  @Get("/tokens")
+  Page<TokenRepository.Token> tokens(HttpRequest<?> request) {
+    Query query = new Query(request, "after", "limit");
+    return tokens.list(query.after(), query.limit());
+  }
+
+  /** Revokes a token, on every server at once. */
+  @Delete(uri = "/tokens/{id}", consumes = MediaType.ALL)
+  TokenRepository.Token revoke(HttpRequest<?> request, String id) {
+    return tokens.revoke(InputValidation.id("token", id), Caller.of(request).name());
+  }
+
+  private static String role(@Nullable String word) {
+    return Role.named(String.valueOf(word).strip().toLowerCase(Locale.ROOT))
+        .map(Role::word)
+        .orElseThrow(
+            () ->
+                new BadInputException(
+                    InputValidation.quote(String.valueOf(word))
+                        + " is not a role; use "
+                        + Stream.of(Role.values())
+                            .map(Role::word)
+                            .collect(Collectors.joining(", "))));
+  }
+}

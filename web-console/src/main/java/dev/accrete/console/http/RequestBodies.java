@@ -1,0 +1,77 @@
+package dev.accrete.console.http;
+
+import com.google.common.primitives.Bytes;
+import dev.accrete.learner.BadInputException;
+import io.micronaut.http.HttpRequest;
+import io.micronaut.http.MediaType;
+import io.micronaut.http.ServerHttpRequest;
+import java.io.IOException;
+import java.io.InputStream;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Locale;
+import java.util.function.LongConsumer;
+
+/** A request's body as a stream. The socket is read only as fast as the stream is. */
+public final class RequestBodies {
+  public static final String TAR = "application/x-tar";
+
+  private static final int PIECE_BYTES = 256 << 10;
+
+  private static final Duration SILENCE = Duration.ofMinutes(2);
+
+  private RequestBodies() {}
+
+  public static String type(HttpRequest<?> request) {
+    return request.getContentType().map(MediaType::getName).orElse("").toLowerCase(Locale.ROOT);
+  }
+
+  public static TarUpload tar(HttpRequest<?> request, int mostFiles, LongConsumer beforeImage) {
+    if (!type(request).equals(TAR)) {
+      throw new HttpProblemException(
+          415, "Send the files as a tar stream, with Content-Type: " + TAR);
+    }
+    return new TarUpload(stream(request), mostFiles, beforeImage);
+  }
+
+  public static byte[] bytes(HttpRequest<?> request, int most) {
+    return bytes(request, most, size -> {});
+  }
+
+  /** {@code holding} hears how many bytes have come, and may refuse more. */
+  public static byte[] bytes(HttpRequest<?> request, int most, LongConsumer holding) {
+    try (InputStream in = stream(request)) {
+      List<byte[]> pieces = new ArrayList<>();
+      long size = 0;
+      byte[] piece;
+      do {
+        if (Math.max(size, request.getContentLength()) > most) {
+          throw Limits.exceeded("The request's body", most + " bytes");
+        }
+        holding.accept(size);
+        piece = in.readNBytes(PIECE_BYTES);
+        pieces.add(piece);
+        size += piece.length;
+      } while (piece.length > 0);
+      return Bytes.concat(pieces.toArray(byte[][]::new));
+    } catch (IOException e) {
+      throw new BadInputException("The request's body was cut short", e);
+    }
+  }
+
+  public static void save(HttpRequest<?> request, Path file) {
+    try (InputStream in = stream(request)) {
+      Files.copy(in, file);
+    } catch (IOException e) {
+      throw new BadInputException("The upload was cut short, or the server has no room for it", e);
+    }
+  }
+
+  private static InputStream stream(HttpRequest<?> request) {
+    return new ReadTimeoutStream(
+        ((ServerHttpRequest<?>) request).byteBody().toInputStream(), SILENCE);
+  }
+}

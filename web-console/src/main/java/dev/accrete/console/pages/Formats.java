@@ -1,0 +1,165 @@
+package dev.accrete.console.pages;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.accrete.registry.audit.AuditLog;
+import dev.accrete.registry.model.Rollout;
+import dev.accrete.registry.model.TaskRequest;
+import java.math.BigDecimal;
+import java.time.Duration;
+import java.time.Instant;
+import java.time.ZoneOffset;
+import java.time.format.DateTimeFormatter;
+import java.util.Collection;
+import java.util.List;
+import java.util.Locale;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
+
+/** Values as the console writes them. What is null is a dash. */
+public final class Formats {
+  private static final String NONE = "–";
+  private static final DateTimeFormatter TIME =
+      DateTimeFormatter.ofPattern("uuuu-MM-dd HH:mm:ss 'UTC'").withZone(ZoneOffset.UTC);
+  private static final int NAMED = 3;
+
+  private Formats() {}
+
+  public static String percent(@Nullable Double share) {
+    return share == null ? NONE : String.format(Locale.ROOT, "%.1f%%", 100 * share);
+  }
+
+  /** A share as the exact percentage that a form's field holds. */
+  public static String field(@Nullable Double share) {
+    return share == null
+        ? ""
+        : BigDecimal.valueOf(share).movePointRight(2).stripTrailingZeros().toPlainString();
+  }
+
+  public static String decimal(double value, int places) {
+    return String.format(Locale.ROOT, "%,." + places + "f", value);
+  }
+
+  public static String time(@Nullable Instant time) {
+    return time == null ? NONE : TIME.format(time);
+  }
+
+  /** Until now, if it has not ended. */
+  public static String duration(Instant start, @Nullable Instant end) {
+    Duration time = Duration.between(start, end == null ? Instant.now() : end);
+    if (time.toMinutes() < 1) {
+      return decimal(Math.max(0, time.toMillis()) / 1000.0, 1) + " s";
+    }
+    return time.toHours() < 1
+        ? time.toMinutes() + " min " + time.toSecondsPart() + " s"
+        : time.toHours() + " h " + time.toMinutesPart() + " min";
+  }
+
+  public static String bytes(long size) {
+    return size < 1_000_000 ? decimal(size / 1e3, 1) + " kB" : decimal(size / 1e6, 1) + " MB";
+  }
+
+  /** "1 image", "1,200 classes". */
+  public static String count(long number, String noun) {
+    return decimal((double) number, 0)
+        + " "
+        + noun
+        + (number == 1 ? "" : noun.endsWith("s") ? "es" : "s");
+  }
+
+  public static String brief(Collection<?> names) {
+    String shown =
+        names.stream()
+            .limit(names.size() <= NAMED + 1 ? NAMED + 1 : NAMED)
+            .map(Object::toString)
+            .collect(Collectors.joining(", "));
+    return names.size() <= NAMED + 1 ? shown : shown + " and " + (names.size() - NAMED) + " more";
+  }
+
+  /** Who brought a task's images, and who retried them. */
+  public static String submitters(List<String> names) {
+    return names.get(0)
+        + (names.size() > 1 ? ", retried by " + brief(names.subList(1, names.size())) : "");
+  }
+
+  /** The start of an id or a digest. */
+  public static String start(Object id) {
+    return id.toString().substring(0, Math.min(8, id.toString().length()));
+  }
+
+  /** What a rollout does, in a few words. */
+  public static String task(Rollout rollout) {
+    TaskRequest.Source source = rollout.request().source();
+    if (rollout.retracts() != null) {
+      return "Retracts task " + rollout.retracts();
+    }
+    return source != null && rollout.request().classes().isEmpty()
+        ? source.training()
+        : brief(rollout.request().classes().keySet());
+  }
+
+  /** An adapter's part in an answer. */
+  public static String part(String part) {
+    return switch (part) {
+      case "mixed" -> "Mixed in";
+      case "fell" -> "Ran, and lost";
+      case "allocator_only" -> "Fed the allocator";
+      default -> "Did not run";
+    };
+  }
+
+  /** The colour of a state's badge. */
+  public static String tone(String state) {
+    return switch (state) {
+      case "live", "succeeded", "approved", "active", "passed" -> "good";
+      case "failed", "gated", "rejected" -> "bad";
+      case "waiting", "superseded", "overridden", "paused", "retracted" -> "warn";
+      case "running", "queued", "scheduled", "canary", "shadow" -> "busy";
+      default -> "plain";
+    };
+  }
+
+  /** An audit event's details in words, without the rollout that its line links to. */
+  public static String details(AuditLog.Event event) {
+    JsonNode details = event.parsedDetails();
+    if (event.action().equals("policy.changed")) {
+      JsonNode before = details.path("from");
+      return details
+          .path("to")
+          .propertyStream()
+          .filter(rule -> !rule.getValue().equals(before.path(rule.getKey())))
+          .map(
+              rule ->
+                  "%s from %s to %s"
+                      .formatted(
+                          words(rule.getKey()),
+                          before.path(rule.getKey()).asText("none"),
+                          rule.getValue().asText("none")))
+          .collect(Collectors.joining(", "));
+    }
+    return pairs(details);
+  }
+
+  private static String pairs(JsonNode object) {
+    return object
+        .propertyStream()
+        .filter(field -> !field.getValue().isNull() && !field.getKey().equals("rollout"))
+        .map(
+            field ->
+                field.getValue().isObject()
+                    ? pairs(field.getValue())
+                    : words(field.getKey())
+                        + " "
+                        + (field.getValue().isTextual()
+                            ? field
+                                .getValue()
+                                .asText()
+                                .replaceFirst("^(\\p{XDigit}{8})[\\p{XDigit}-]{28,}$", "$1…")
+                            : field.getValue().toString()))
+        .filter(text -> !text.isEmpty())
+        .collect(Collectors.joining(", "));
+  }
+
+  private static String words(String camelCase) {
+    return camelCase.replaceAll("(?=[A-Z])", " ").toLowerCase(Locale.ROOT);
+  }
+}

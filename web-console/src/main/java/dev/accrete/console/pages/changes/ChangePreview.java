@@ -1,0 +1,21 @@
+package dev.accrete.console.pages.changes;
+
+import dev.accrete.console.api.models.VersionDiff;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A change that is shown before it is made.
+ *
+ * @param fields what its form posts back, beside the reason
+ * @param obstacle why the version may not serve, unless an admin overrides that
+ */
+public record ChangePreview(
+    String model,
+    String title,
+    String button,
+    List<String> effects,
+    @Nullable VersionDiff difference,
+    Map<String, String> fields,
+    @Nullable String obstacle) {}

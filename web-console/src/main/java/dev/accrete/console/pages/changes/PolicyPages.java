@@ -1,0 +1,202 @@
+package dev.accrete.console.pages.changes;
+
+import dev.accrete.console.Backend;
+import dev.accrete.console.access.Caller;
+import dev.accrete.console.access.Permission;
+import dev.accrete.console.access.RequiresPermission;
+import dev.accrete.console.api.models.VersionDiff;
+import dev.accrete.console.http.InputValidation;
+import dev.accrete.console.pages.Form;
+import dev.accrete.console.pages.Formats;
+import dev.accrete.console.pages.Links;
+import dev.accrete.console.pages.PageRenderer;
+import dev.accrete.learner.BadInputException;
+import dev.accrete.registry.Registry;
+import dev.accrete.registry.lifecycle.AliasRepository;
+import dev.accrete.registry.lifecycle.TrialRepository;
+import dev.accrete.registry.model.Author;
+import dev.accrete.registry.model.Policy;
+import dev.accrete.registry.model.Version;
+import io.micronaut.http.HttpRequest;
+import io.micronaut.http.HttpResponse;
+import io.micronaut.http.MediaType;
+import io.micronaut.http.annotation.Controller;
+import io.micronaut.http.annotation.Get;
+import io.micronaut.http.annotation.Post;
+import io.micronaut.scheduling.TaskExecutors;
+import io.micronaut.scheduling.annotation.ExecuteOn;
+import io.swagger.v3.oas.annotations.Hidden;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** A model's policy, canary and shadow. GET shows what will change, and POST changes it. */
+@Hidden
+@Controller(value = "/models/{model}", produces = MediaType.ALL, consumes = MediaType.ALL)
+@RequiresPermission(Permission.OPERATE)
+@ExecuteOn(TaskExecutors.IO)
+public final class PolicyPages {
+  private final PageRenderer pages;
+  private final Backend backend;
+  private final Registry registry;
+
+  PolicyPages(PageRenderer pages, Backend backend) {
+    this.pages = pages;
+    this.backend = backend;
+    this.registry = backend.registry();
+  }
+
+  /** Each of a policy's rules, in words. */
+  public static Map<String, String> rules(Policy policy) {
+    Map<String, String> rules = new LinkedHashMap<>();
+    rules.put("Least accuracy", limit(policy.minAccuracy(), "%"));
+    rules.put("Largest drop on old classes", limit(policy.maxOldDrop(), " points"));
+    rules.put("Least accuracy of each new class", limit(policy.minNewClassAccuracy(), "%"));
+    rules.put("Approval", policy.approval() ? "needed" : "not needed");
+    rules.put("Images of predictions", policy.keepInputs() ? "kept" : "not kept");
+    return rules;
+  }
+
+  @RequiresPermission(Permission.ADMINISTER)
+  @Get("/policy")
+  HttpResponse<String> showPolicy(HttpRequest<?> request, String model) {
+    String name = InputValidation.model(model);
+    Form form = Form.inQuery(request);
+    Map<String, String> before = rules(registry.policies().get(name));
+    List<String> effects = new ArrayList<>();
+    rules(policy(form))
+        .forEach(
+            (rule, value) -> {
+              if (!value.equals(before.get(rule))) {
+                effects.add(rule + " goes from " + before.get(rule) + " to " + value + ".");
+              }
+            });
+    effects.add(
+        effects.isEmpty()
+            ? "Nothing changes."
+            : "It binds the rollouts that have yet to reach their gate. Earlier verdicts stand.");
+    Map<String, String> fields =
+        Stream.of("minAccuracy", "maxOldDrop", "minNewClassAccuracy", "approval", "keepInputs")
+            .collect(Collectors.toMap(field -> field, form::value));
+    return pages
+        .view(request, "proposal")
+        .with(
+            "proposal",
+            new ChangePreview(
+                name, "Change the policy", "Change the policy", effects, null, fields, null))
+        .ok();
+  }
+
+  @RequiresPermission(Permission.ADMINISTER)
+  @Post("/policy")
+  HttpResponse<String> setPolicy(HttpRequest<?> request, String model) {
+    Form form = pages.form(request);
+    registry.policies().set(InputValidation.model(model), policy(form), form.author(request));
+    return PageRenderer.goTo(Links.model(model));
+  }
+
+  /** Without a version, the trial is to end. */
+  @Get("/trial")
+  HttpResponse<String> showTrial(HttpRequest<?> request, String model) {
+    String name = InputValidation.model(model);
+    Form form = Form.inQuery(request);
+    TrialRepository.Kind kind = kind(form);
+    Version live = backend.version(name, AliasRepository.LIVE);
+    Optional<Version> candidate =
+        form.line("version").map(version -> backend.version(name, version));
+    List<String> effects = new ArrayList<>();
+    registry.trials().running(name).stream()
+        .filter(trial -> trial.kind() == kind)
+        .forEach(
+            trial ->
+                effects.add(
+                    "The %s of version %d will end.".formatted(kind.word(), trial.version())));
+    candidate.ifPresent(
+        version ->
+            effects.add(
+                (kind == TrialRepository.Kind.CANARY
+                        ? "Version %d will answer %s of the images that are sent to live."
+                        : "Version %d will see a copy of %s of the images that are sent to live, and answer nobody.")
+                    .formatted(version.number(), Formats.percent(share(form)))));
+    String title = (candidate.isPresent() ? "Start a " : "End the ") + kind.word();
+    String obstacle =
+        candidate
+            .filter(version -> kind == TrialRepository.Kind.CANARY)
+            .flatMap(version -> registry.verdicts().obstacle(name, version.number()))
+            .orElse(null);
+    Map<String, String> fields =
+        Map.of(
+            "kind",
+            kind.word(),
+            "version",
+            candidate.map(version -> "" + version.number()).orElse(""),
+            "share",
+            form.value("share"),
+            "expected",
+            "" + live.number());
+    return pages
+        .view(request, "proposal")
+        .with(
+            "proposal",
+            new ChangePreview(
+                name,
+                title,
+                title,
+                effects,
+                candidate.map(version -> VersionDiff.of(backend, name, live, version)).orElse(null),
+                fields,
+                obstacle))
+        .ok();
+  }
+
+  @Post("/trial")
+  HttpResponse<String> setTrial(HttpRequest<?> request, String model) {
+    Form form = pages.form(request);
+    Author author = form.author(request);
+    Optional<Integer> version = form.number("version");
+    if (version.isPresent()) {
+      registry
+          .trials()
+          .start(
+              InputValidation.model(model),
+              kind(form),
+              version.get(),
+              share(form),
+              form.number("expected").orElse(null),
+              Caller.of(request).overrides(form.checked("override"), author.reason()),
+              author);
+    } else {
+      registry.trials().end(InputValidation.model(model), kind(form), author);
+    }
+    return PageRenderer.goTo(Links.model(model));
+  }
+
+  private static String limit(@Nullable Double share, String unit) {
+    return share == null ? "none" : Formats.field(share) + unit;
+  }
+
+  private static Policy policy(Form form) {
+    return new Policy(
+        form.percent("minAccuracy").orElse(null),
+        form.percent("maxOldDrop").orElse(null),
+        form.percent("minNewClassAccuracy").orElse(null),
+        form.checked("approval"),
+        form.checked("keepInputs"));
+  }
+
+  private static TrialRepository.Kind kind(Form form) {
+    return InputValidation.constant(
+        "A trial's kind", TrialRepository.Kind.values(), form.required("kind"));
+  }
+
+  private static double share(Form form) {
+    return form.percent("share")
+        .filter(share -> share > 0)
+        .orElseThrow(() -> new BadInputException("The share must be above 0%"));
+  }
+}

@@ -1,0 +1,231 @@
+package dev.accrete.console.pages.changes;
+
+import dev.accrete.console.Backend;
+import dev.accrete.console.access.Caller;
+import dev.accrete.console.access.Permission;
+import dev.accrete.console.access.RequiresPermission;
+import dev.accrete.console.api.models.VersionDiff;
+import dev.accrete.console.http.InputValidation;
+import dev.accrete.console.pages.Form;
+import dev.accrete.console.pages.Formats;
+import dev.accrete.console.pages.Links;
+import dev.accrete.console.pages.PageRenderer;
+import dev.accrete.console.pages.models.ModelOverview;
+import dev.accrete.console.pages.models.VersionGraph;
+import dev.accrete.registry.Registry;
+import dev.accrete.registry.error.ConflictException;
+import dev.accrete.registry.lifecycle.AliasRepository;
+import dev.accrete.registry.model.Author;
+import dev.accrete.registry.model.Version;
+import io.micronaut.http.HttpRequest;
+import io.micronaut.http.HttpResponse;
+import io.micronaut.http.MediaType;
+import io.micronaut.http.annotation.Controller;
+import io.micronaut.http.annotation.Get;
+import io.micronaut.http.annotation.Post;
+import io.micronaut.scheduling.TaskExecutors;
+import io.micronaut.scheduling.annotation.ExecuteOn;
+import io.swagger.v3.oas.annotations.Hidden;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.TreeSet;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** Promotion, rollback and retraction. GET shows what will change, and POST changes it. */
+@Hidden
+@Controller(value = "/models/{model}", produces = MediaType.ALL, consumes = MediaType.ALL)
+@RequiresPermission(Permission.OPERATE)
+@ExecuteOn(TaskExecutors.IO)
+final class PromotionPages {
+  private final PageRenderer pages;
+  private final Backend backend;
+  private final Registry registry;
+
+  PromotionPages(PageRenderer pages, Backend backend) {
+    this.pages = pages;
+    this.backend = backend;
+    this.registry = backend.registry();
+  }
+
+  @Get("/promote")
+  HttpResponse<String> showPromotion(HttpRequest<?> request, String model) {
+    String name = InputValidation.model(model);
+    Version target = backend.version(name, Form.inQuery(request).required("version"));
+    return showMove(
+        request,
+        name,
+        target,
+        "Promote version " + target.number(),
+        registry.verdicts().obstacle(name, target.number()).orElse(null));
+  }
+
+  @Post("/promote")
+  HttpResponse<String> promote(HttpRequest<?> request, String model) {
+    Form form = pages.form(request);
+    Author author = form.author(request);
+    registry
+        .aliases()
+        .promote(
+            InputValidation.model(model),
+            form.requiredNumber("version"),
+            form.number("expected").orElse(null),
+            Caller.of(request).overrides(form.checked("override"), author.reason()),
+            author);
+    return PageRenderer.goTo(Links.model(model));
+  }
+
+  @Get("/rollback")
+  HttpResponse<String> showRollback(HttpRequest<?> request, String model) {
+    String name = InputValidation.model(model);
+    int target =
+        registry
+            .aliases()
+            .rollbackTarget(name)
+            .orElseThrow(
+                () -> new ConflictException("Model '" + name + "' has nothing to roll back to"));
+    return showMove(
+        request,
+        name,
+        registry.versions().get(name, target),
+        "Roll back to version " + target,
+        null);
+  }
+
+  @Post("/rollback")
+  HttpResponse<String> rollBack(HttpRequest<?> request, String model) {
+    Form form = pages.form(request);
+    registry
+        .aliases()
+        .rollBack(
+            InputValidation.model(model),
+            form.requiredNumber("version"),
+            form.number("expected").orElse(null),
+            form.author(request));
+    return PageRenderer.goTo(Links.model(model));
+  }
+
+  @Get("/retract")
+  HttpResponse<String> showRetraction(HttpRequest<?> request, String model) {
+    String name = InputValidation.model(model);
+    int task = Form.inQuery(request).requiredNumber("task");
+    Version live = backend.version(name, AliasRepository.LIVE);
+    if (live.tasks().indexOf(task) < 1) {
+      throw new ConflictException(
+          "Task "
+              + task
+              + " is not one of the live version's later tasks, so it cannot be retracted");
+    }
+    Set<String> lost = new TreeSet<>(live.classes());
+    backend.manifest(live).tasks().stream()
+        .filter(other -> other.number() != task)
+        .forEach(other -> lost.removeAll(other.classes().keySet()));
+    List<String> effects =
+        new ArrayList<>(
+            List.of(
+                "A new version will go live in place of version %d. It will answer as if task %d had never been learned."
+                    .formatted(live.number(), task),
+                lost.isEmpty()
+                    ? "No class is lost: other tasks have them all."
+                    : "It will no longer know "
+                        + Formats.count(lost.size(), "class")
+                        + ": "
+                        + String.join(", ", lost)
+                        + "."));
+    if (backend.manifest(live).tasks().stream()
+        .anyMatch(other -> other.number() != task && other.adapter() == null)) {
+      effects.add("One thing differs: a task that came past the cap on adapters gets none now.");
+    }
+    effects.addAll(sideEffects(name, live));
+    return show(
+        request,
+        new ChangePreview(
+            name,
+            "Retract task " + task,
+            "Retract",
+            effects,
+            null,
+            Map.of("task", "" + task, "expected", "" + live.number()),
+            null));
+  }
+
+  @Post("/retract")
+  HttpResponse<String> retract(HttpRequest<?> request, String model) {
+    Form form = pages.form(request);
+    return PageRenderer.goTo(
+        Links.rollout(
+            backend
+                .platform()
+                .rollouts()
+                .retract(
+                    InputValidation.model(model),
+                    form.requiredNumber("task"),
+                    form.number("expected").orElse(null),
+                    form.author(request))
+                .id()));
+  }
+
+  private HttpResponse<String> showMove(
+      HttpRequest<?> request,
+      String model,
+      Version target,
+      String title,
+      @Nullable String obstacle) {
+    registry.removals().requireKept(model, target.number());
+    Optional<Version> live = registry.versions().live(model);
+    List<String> effects =
+        new ArrayList<>(
+            List.of(
+                "Version "
+                    + target.number()
+                    + " will answer at once"
+                    + live.map(version -> ", in place of version " + version.number()).orElse("")
+                    + ". No version is deleted."));
+    VersionGraph.liveLine(registry.versions().all(model)).stream()
+        .map(Version::retracted)
+        .filter(task -> task != null && target.tasks().contains(task))
+        .forEach(task -> effects.add("It brings back task " + task + ", which was retracted."));
+    effects.addAll(sideEffects(model, target));
+    return show(
+        request,
+        new ChangePreview(
+            model,
+            title,
+            title,
+            effects,
+            live.map(version -> VersionDiff.of(backend, model, version, target)).orElse(null),
+            Map.of(
+                "version",
+                "" + target.number(),
+                "expected",
+                live.map(version -> "" + version.number()).orElse("0")),
+            obstacle));
+  }
+
+  private List<String> sideEffects(String model, Version target) {
+    return Stream.concat(
+            registry.trials().running(model).stream()
+                .map(
+                    trial ->
+                        "The %s of version %d will end."
+                            .formatted(trial.kind().word(), trial.version())),
+            ModelOverview.unfinished(registry, model).stream()
+                .filter(
+                    rollout ->
+                        rollout.parent() != null
+                            && rollout.terms().promotes()
+                            && !rollout.id().equals(target.rollout()))
+                .map(
+                    rollout ->
+                        "Rollout %s, which is %s, ends as superseded unless its parent is live then."
+                            .formatted(Formats.start(rollout.id()), rollout.state().word())))
+        .toList();
+  }
+
+  private HttpResponse<String> show(HttpRequest<?> request, ChangePreview proposal) {
+    return pages.view(request, "proposal").with("proposal", proposal).ok();
+  }
+}

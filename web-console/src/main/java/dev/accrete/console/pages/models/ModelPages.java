@@ -1,0 +1,88 @@
+package dev.accrete.console.pages.models;
+
+import dev.accrete.console.Backend;
+import dev.accrete.console.access.Caller;
+import dev.accrete.console.access.Permission;
+import dev.accrete.console.access.RequiresPermission;
+import dev.accrete.console.http.InputValidation;
+import dev.accrete.console.pages.Chart;
+import dev.accrete.console.pages.Form;
+import dev.accrete.console.pages.Links;
+import dev.accrete.console.pages.PageRenderer;
+import dev.accrete.registry.Registry;
+import dev.accrete.registry.lifecycle.ModelRepository;
+import dev.accrete.registry.model.Rollout;
+import dev.accrete.registry.model.Version;
+import io.micronaut.http.HttpRequest;
+import io.micronaut.http.HttpResponse;
+import io.micronaut.http.MediaType;
+import io.micronaut.http.annotation.Controller;
+import io.micronaut.http.annotation.Get;
+import io.micronaut.http.annotation.Post;
+import io.micronaut.scheduling.TaskExecutors;
+import io.micronaut.scheduling.annotation.ExecuteOn;
+import io.swagger.v3.oas.annotations.Hidden;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** The list of models, and each model's own page. */
+@Hidden
+@Controller(produces = MediaType.ALL, consumes = MediaType.ALL)
+@RequiresPermission(Permission.READ)
+@ExecuteOn(TaskExecutors.IO)
+public final class ModelPages {
+  /** A line of the list. */
+  public record Summary(
+      String name, @Nullable Version live, Chart trend, List<Rollout> unfinished) {}
+
+  private final PageRenderer pages;
+  private final Backend backend;
+  private final Registry registry;
+
+  ModelPages(PageRenderer pages, Backend backend) {
+    this.pages = pages;
+    this.backend = backend;
+    this.registry = backend.registry();
+  }
+
+  @Get(uris = {"/", "/models"})
+  HttpResponse<String> models(HttpRequest<?> request) {
+    return pages
+        .view(request, "models")
+        .with(
+            "page",
+            registry
+                .models()
+                .list(Form.inQuery(request).line("after").orElse(""), 50)
+                .map(this::summary))
+        .ok();
+  }
+
+  @RequiresPermission(Permission.OPERATE)
+  @Post("/models")
+  HttpResponse<String> create(HttpRequest<?> request) {
+    String name = InputValidation.model(pages.form(request).required("name"));
+    registry.models().create(name, Caller.of(request).author(null));
+    return PageRenderer.goTo(Links.model(name));
+  }
+
+  @Get("/models/{model}")
+  HttpResponse<String> model(HttpRequest<?> request, String model) {
+    return pages
+        .view(request, "model")
+        .with(
+            "model",
+            ModelOverview.of(
+                registry, InputValidation.model(model), backend.platform().clock().instant()))
+        .ok();
+  }
+
+  private Summary summary(ModelRepository.Model model) {
+    List<Version> line = VersionGraph.liveLine(registry.versions().all(model.name()));
+    return new Summary(
+        model.name(),
+        line.isEmpty() ? null : line.get(line.size() - 1),
+        ModelOverview.accuracy(line),
+        ModelOverview.unfinished(registry, model.name()));
+  }
+}

@@ -1,0 +1,106 @@
+package dev.accrete.console.pages.models;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.accrete.console.Backend;
+import dev.accrete.learner.model.Manifest;
+import dev.accrete.registry.Registry;
+import dev.accrete.registry.model.EvaluationCounts;
+import dev.accrete.registry.model.Verdict;
+import dev.accrete.registry.model.Version;
+import dev.accrete.registry.prediction.TrueLabelRepository;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * All that is known of one version, for its page and its model card.
+ *
+ * @param origins the rollout that brought each task
+ * @param reported how it has done on predictions whose true label is known
+ */
+public record VersionDetails(
+    String model,
+    Version version,
+    Manifest manifest,
+    Map<Integer, TaskOrigin> origins,
+    List<Verdict> verdicts,
+    @Nullable EvaluationCounts counts,
+    TrueLabelRepository.@Nullable OfVersion reported) {
+  /** One object of the store. */
+  public record Artifact(String what, String digest) {}
+
+  private static final int CONFUSIONS = 10;
+
+  static VersionDetails of(Backend backend, String model, String reference) {
+    Registry registry = backend.registry();
+    Version version = backend.version(model, reference);
+    int number = version.number();
+    return new VersionDetails(
+        model,
+        version,
+        backend.manifest(version),
+        TaskOrigin.byTask(registry, model),
+        registry.verdicts().of(model, number),
+        registry.versions().evaluation(model, number).orElse(null),
+        registry.trueLabels().accuracy(model, number - 1, 1).items().stream()
+            .filter(found -> found.version() == number)
+            .findFirst()
+            .orElse(null));
+  }
+
+  public List<Artifact> artifacts() {
+    Manifest.Allocator allocator = requireNonNull(manifest.allocator());
+    List<Artifact> artifacts =
+        new ArrayList<>(
+            List.of(
+                new Artifact("Manifest", version.manifest()),
+                new Artifact("Allocator snapshot (A, C)", allocator.snapshot()),
+                new Artifact("Allocator weights (W)", allocator.weights()),
+                new Artifact("Projection (B)", manifest.projection()),
+                new Artifact("Prototypes", requireNonNull(manifest.prototypes()))));
+    manifest
+        .backbone()
+        .files()
+        .forEach((name, digest) -> artifacts.add(new Artifact("Backbone: " + name, digest)));
+    manifest.tasks().stream()
+        .filter(task -> task.adapter() != null)
+        .forEach(
+            task ->
+                artifacts.add(
+                    new Artifact(
+                        "Adapter set of task " + task.number(), requireNonNull(task.adapter()))));
+    return artifacts;
+  }
+
+  public boolean hasEvaluationImages() {
+    return version.tasks().stream()
+        .anyMatch(
+            task -> requireNonNull(origins.get(task)).rollout().request().evaluation() != null);
+  }
+
+  public Map<String, String> recipe() {
+    return new TreeMap<>(manifest.recipe());
+  }
+
+  public List<EvaluationCounts.OfClass> weakestFirst() {
+    return counts == null
+        ? List.of()
+        : counts.classes().stream()
+            .sorted(Comparator.comparingDouble(count -> (double) count.correct() / count.images()))
+            .toList();
+  }
+
+  public List<EvaluationCounts.Cell> mostConfused() {
+    return counts == null
+        ? List.of()
+        : counts.confusion().stream()
+            .filter(cell -> !cell.label().equals(cell.predicted()))
+            .sorted(Comparator.comparingInt(EvaluationCounts.Cell::count).reversed())
+            .limit(CONFUSIONS)
+            .toList();
+  }
+}

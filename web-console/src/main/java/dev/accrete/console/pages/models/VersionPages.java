@@ -1,0 +1,86 @@
+package dev.accrete.console.pages.models;
+
+import com.google.common.collect.Lists;
+import dev.accrete.console.Backend;
+import dev.accrete.console.access.Permission;
+import dev.accrete.console.access.RequiresPermission;
+import dev.accrete.console.api.models.VersionDiff;
+import dev.accrete.console.http.InputValidation;
+import dev.accrete.console.pages.Form;
+import dev.accrete.console.pages.Formats;
+import dev.accrete.console.pages.Links;
+import dev.accrete.console.pages.PageRenderer;
+import io.micronaut.http.HttpHeaders;
+import io.micronaut.http.HttpRequest;
+import io.micronaut.http.HttpResponse;
+import io.micronaut.http.MediaType;
+import io.micronaut.http.annotation.Controller;
+import io.micronaut.http.annotation.Get;
+import io.micronaut.scheduling.TaskExecutors;
+import io.micronaut.scheduling.annotation.ExecuteOn;
+import io.swagger.v3.oas.annotations.Hidden;
+import java.util.HashMap;
+import java.util.Map;
+
+/** A version, its model card, and its comparison with another. */
+@Hidden
+@Controller(value = "/models/{model}/versions/{version}", produces = MediaType.ALL)
+@RequiresPermission(Permission.READ)
+@ExecuteOn(TaskExecutors.IO)
+final class VersionPages {
+  private final PageRenderer pages;
+  private final Backend backend;
+
+  VersionPages(PageRenderer pages, Backend backend) {
+    this.pages = pages;
+    this.backend = backend;
+  }
+
+  @Get
+  HttpResponse<String> version(HttpRequest<?> request, String model, String version) {
+    VersionDetails sheet = VersionDetails.of(backend, InputValidation.model(model), version);
+    Map<String, String> sizes = new HashMap<>();
+    sheet
+        .artifacts()
+        .forEach(
+            artifact ->
+                sizes.computeIfAbsent(
+                    artifact.digest(),
+                    digest ->
+                        backend
+                            .platform()
+                            .storage()
+                            .keptSize(digest)
+                            .map(Formats::bytes)
+                            .orElse(sheet.version().removed() ? "removed" : "missing")));
+    return pages
+        .view(request, "version")
+        .with("sheet", sheet)
+        .with("sizes", sizes)
+        .with("versions", Lists.reverse(backend.registry().versions().all(sheet.model())))
+        .ok();
+  }
+
+  @Get("/card")
+  HttpResponse<String> card(String model, String version) {
+    VersionDetails sheet = VersionDetails.of(backend, InputValidation.model(model), version);
+    return HttpResponse.ok(ModelCard.of(sheet))
+        .contentType("text/markdown; charset=utf-8")
+        .header(
+            HttpHeaders.CONTENT_DISPOSITION,
+            "attachment; filename*=UTF-8''"
+                + Links.encode(sheet.model() + "-v" + sheet.version().number() + ".md"));
+  }
+
+  @Get("/compare")
+  HttpResponse<String> compare(HttpRequest<?> request, String model, String version) {
+    String name = InputValidation.model(model);
+    VersionDiff difference =
+        VersionDiff.of(
+            backend,
+            name,
+            backend.version(name, Form.inQuery(request).required("with")),
+            backend.version(name, version));
+    return pages.view(request, "compare").with("model", name).with("difference", difference).ok();
+  }
+}

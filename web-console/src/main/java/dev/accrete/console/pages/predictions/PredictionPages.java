@@ -1,0 +1,142 @@
+package dev.accrete.console.pages.predictions;
+
+import com.google.common.collect.Lists;
+import dev.accrete.console.Backend;
+import dev.accrete.console.access.Permission;
+import dev.accrete.console.access.RequiresPermission;
+import dev.accrete.console.api.audit.PredictionList;
+import dev.accrete.console.api.audit.Replay;
+import dev.accrete.console.api.audit.Trace;
+import dev.accrete.console.http.InputValidation;
+import dev.accrete.console.pages.Form;
+import dev.accrete.console.pages.Links;
+import dev.accrete.console.pages.PageRenderer;
+import dev.accrete.console.pages.Thumbnails;
+import dev.accrete.learner.BadInputException;
+import dev.accrete.learner.artifact.Digests;
+import dev.accrete.learner.image.Pictures;
+import dev.accrete.registry.error.ConflictException;
+import dev.accrete.registry.error.DamagedArtifactException;
+import dev.accrete.registry.error.UnavailableException;
+import dev.accrete.registry.prediction.PredictionSearch;
+import io.micronaut.http.HttpRequest;
+import io.micronaut.http.HttpResponse;
+import io.micronaut.http.MediaType;
+import io.micronaut.http.annotation.Controller;
+import io.micronaut.http.annotation.Get;
+import io.micronaut.http.annotation.Part;
+import io.micronaut.http.annotation.Post;
+import io.micronaut.http.multipart.CompletedFileUpload;
+import io.micronaut.scheduling.TaskExecutors;
+import io.micronaut.scheduling.annotation.ExecuteOn;
+import io.swagger.v3.oas.annotations.Hidden;
+import java.util.TreeMap;
+import java.util.UUID;
+import org.jspecify.annotations.Nullable;
+
+/** The search of predictions, and the trace of one. */
+@Hidden
+@Controller(produces = MediaType.ALL, consumes = MediaType.ALL)
+@RequiresPermission(Permission.AUDIT)
+@ExecuteOn(TaskExecutors.IO)
+final class PredictionPages {
+  private final PageRenderer pages;
+  private final Backend backend;
+
+  PredictionPages(PageRenderer pages, Backend backend) {
+    this.pages = pages;
+    this.backend = backend;
+  }
+
+  @Get("/models/{model}/predictions")
+  HttpResponse<String> search(HttpRequest<?> request, String model) {
+    Form query = Form.inQuery(request);
+    String name = InputValidation.model(model);
+    return pages
+        .view(request, "predictions")
+        .with("model", name)
+        .with("query", query)
+        .with("page", list(name, query).page(query.text("after").orElse(null), 50))
+        .with("versions", Lists.reverse(backend.registry().versions().all(name)))
+        .with("origins", new TreeMap<>(backend.registry().versions().origins(name)))
+        .ok();
+  }
+
+  @Get("/models/{model}/predictions/export")
+  HttpResponse<?> export(HttpRequest<?> request, String model) {
+    return list(InputValidation.model(model), Form.inQuery(request)).csv(null);
+  }
+
+  @Post("/models/{model}/predictions")
+  HttpResponse<String> searchByImage(
+      HttpRequest<?> request,
+      String model,
+      @Part @Nullable String csrf,
+      @Part @Nullable CompletedFileUpload image) {
+    return PageRenderer.goTo(
+        Links.model(model) + "/predictions?input=" + Digests.of(pages.image(request, csrf, image)));
+  }
+
+  @Get("/predictions")
+  HttpResponse<String> find(HttpRequest<?> request) {
+    return PageRenderer.goTo(
+        Links.prediction(InputValidation.id("prediction", Form.inQuery(request).required("id"))));
+  }
+
+  @Get("/predictions/{id}")
+  HttpResponse<String> trace(HttpRequest<?> request, String id) {
+    return traceView(request, InputValidation.id("prediction", id)).ok();
+  }
+
+  @Post("/predictions/{id}")
+  HttpResponse<String> replay(
+      HttpRequest<?> request,
+      String id,
+      @Part @Nullable String csrf,
+      @Part @Nullable CompletedFileUpload image) {
+    byte[] bytes = pages.image(request, csrf, image);
+    UUID prediction = InputValidation.id("prediction", id);
+    PageRenderer.View view = traceView(request, prediction);
+    try {
+      return view.with("replay", Replay.of(backend, prediction, bytes)).ok();
+    } catch (BadInputException | ConflictException e) {
+      return view.with("refusal", e.getMessage()).ok();
+    }
+  }
+
+  private PageRenderer.View traceView(HttpRequest<?> request, UUID id) {
+    Trace trace = Trace.of(backend, id);
+    PageRenderer.View view = pages.view(request, "trace").with("trace", trace);
+    if (!trace.inputKept()) {
+      return view.with("noImage", "The model did not keep this image.");
+    }
+    try {
+      return view.with(
+          "thumbnail",
+          Thumbnails.of(
+              Pictures.decode(Replay.keptInput(backend, backend.registry().predictions().get(id))),
+              224));
+    } catch (ConflictException | DamagedArtifactException | UnavailableException e) {
+      return view.with("noImage", e.getMessage());
+    }
+  }
+
+  private PredictionList list(String model, Form query) {
+    PredictionSearch.Filter filter =
+        new PredictionSearch.Filter(
+            query.number("version").orElse(null),
+            query.number("task").orElse(null),
+            null,
+            query
+                .line("label")
+                .map(label -> InputValidation.label(query.value("label")))
+                .orElse(null),
+            query
+                .line("input")
+                .map(text -> InputValidation.digest("An image's digest", text))
+                .orElse(null),
+            query.time("from").orElse(null),
+            query.time("to").orElse(null));
+    return new PredictionList(backend.registry(), model, filter, true);
+  }
+}

@@ -1,0 +1,104 @@
+package dev.accrete.console.pages.predictions;
+
+import static java.util.Objects.requireNonNullElse;
+
+import com.google.common.collect.Lists;
+import dev.accrete.console.Backend;
+import dev.accrete.console.access.Caller;
+import dev.accrete.console.access.Permission;
+import dev.accrete.console.access.RequiresPermission;
+import dev.accrete.console.http.InputValidation;
+import dev.accrete.console.pages.Form;
+import dev.accrete.console.pages.PageRenderer;
+import dev.accrete.console.pages.Thumbnails;
+import dev.accrete.learner.image.Pictures;
+import dev.accrete.platform.serving.PredictionRequest;
+import dev.accrete.platform.serving.PredictionResult;
+import dev.accrete.registry.lifecycle.AliasRepository;
+import io.micronaut.http.HttpRequest;
+import io.micronaut.http.HttpResponse;
+import io.micronaut.http.MediaType;
+import io.micronaut.http.annotation.Controller;
+import io.micronaut.http.annotation.Get;
+import io.micronaut.http.annotation.Part;
+import io.micronaut.http.annotation.Post;
+import io.micronaut.http.multipart.CompletedFileUpload;
+import io.micronaut.scheduling.TaskExecutors;
+import io.micronaut.scheduling.annotation.ExecuteOn;
+import io.swagger.v3.oas.annotations.Hidden;
+import org.jspecify.annotations.Nullable;
+
+/** One image's answer, with each adapter's part in it. */
+@Hidden
+@Controller(value = "/models/{model}/try", produces = MediaType.ALL, consumes = MediaType.ALL)
+@RequiresPermission(Permission.PREDICT)
+@ExecuteOn(TaskExecutors.IO)
+final class TryPages {
+  private final PageRenderer pages;
+  private final Backend backend;
+
+  TryPages(PageRenderer pages, Backend backend) {
+    this.pages = pages;
+    this.backend = backend;
+  }
+
+  @Get
+  HttpResponse<String> show(HttpRequest<?> request, String model) {
+    return view(
+            request,
+            InputValidation.model(model),
+            Form.inQuery(request).line("version").orElse(AliasRepository.LIVE))
+        .ok();
+  }
+
+  @Post
+  HttpResponse<String> answer(
+      HttpRequest<?> request,
+      String model,
+      @Part @Nullable String csrf,
+      @Part @Nullable String version,
+      @Part @Nullable CompletedFileUpload image) {
+    byte[] bytes = pages.image(request, csrf, image);
+    PredictionRequest.Terms terms =
+        new PredictionRequest.Terms(
+            InputValidation.model(model),
+            InputValidation.reference(requireNonNullElse(version, AliasRepository.LIVE)),
+            Caller.of(request).name(),
+            5,
+            false);
+    PredictionResult outcome =
+        backend
+            .serving()
+            .answer(
+                terms,
+                inquiry ->
+                    inquiry.add(
+                        image == null
+                            ? "The image"
+                            : InputValidation.printable(image.getFilename()),
+                        bytes))
+            .predictions()
+            .get(0);
+    PageRenderer.View view = view(request, terms.model(), terms.reference());
+    if (outcome instanceof PredictionResult.Failed failed) {
+      return view.with("failure", failed.file() + ": " + failed.error()).ok();
+    }
+    return view.with("answer", outcome)
+        .with("thumbnail", Thumbnails.of(Pictures.decode(bytes), 224))
+        .with("origins", backend.registry().versions().origins(terms.model()))
+        .ok();
+  }
+
+  private PageRenderer.View view(HttpRequest<?> request, String model, String reference) {
+    return pages
+        .view(request, "try")
+        .with("model", model)
+        .with("chosen", reference)
+        .with(
+            "versions",
+            Lists.reverse(
+                backend.registry().versions().all(model).stream()
+                    .filter(version -> !version.removed())
+                    .toList()));
+  }
+}

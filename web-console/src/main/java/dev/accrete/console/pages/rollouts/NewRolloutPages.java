@@ -1,0 +1,147 @@
+package dev.accrete.console.pages.rollouts;
+
+import dev.accrete.console.Backend;
+import dev.accrete.console.access.Caller;
+import dev.accrete.console.access.Permission;
+import dev.accrete.console.access.RequiresPermission;
+import dev.accrete.console.http.AdmissionControl;
+import dev.accrete.console.http.InputValidation;
+import dev.accrete.console.pages.Form;
+import dev.accrete.console.pages.Links;
+import dev.accrete.console.pages.PageRenderer;
+import dev.accrete.learner.BadInputException;
+import dev.accrete.platform.Platform;
+import dev.accrete.platform.intake.S3Prefix;
+import dev.accrete.platform.intake.TaskUpload;
+import dev.accrete.registry.lifecycle.ModelRepository;
+import dev.accrete.registry.model.Rollout;
+import dev.accrete.registry.model.TaskRequest;
+import dev.accrete.registry.model.Version;
+import dev.accrete.registry.schedule.ScheduleRepository;
+import dev.accrete.registry.store.ScratchSpace;
+import io.micronaut.http.HttpRequest;
+import io.micronaut.http.HttpResponse;
+import io.micronaut.http.MediaType;
+import io.micronaut.http.annotation.Controller;
+import io.micronaut.http.annotation.Get;
+import io.micronaut.http.annotation.Post;
+import io.micronaut.scheduling.TaskExecutors;
+import io.micronaut.scheduling.annotation.ExecuteOn;
+import io.swagger.v3.oas.annotations.Hidden;
+import java.time.Instant;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** Starts a rollout or a schedule. Nothing is stored until the user has seen what was found. */
+@Hidden
+@Controller(value = "/models/{model}/new", produces = MediaType.ALL, consumes = MediaType.ALL)
+@RequiresPermission(Permission.OPERATE)
+@ExecuteOn(TaskExecutors.IO)
+final class NewRolloutPages {
+  private final PageRenderer pages;
+  private final Platform platform;
+  private final AdmissionControl admission;
+
+  NewRolloutPages(PageRenderer pages, Backend backend) {
+    this.pages = pages;
+    this.platform = backend.platform();
+    this.admission = backend.admission();
+  }
+
+  @Get
+  HttpResponse<String> show(HttpRequest<?> request, String model) {
+    ModelRepository.Model known = platform.registry().models().get(InputValidation.model(model));
+    return pages
+        .view(request, "newRollout")
+        .with("model", known.name())
+        .with("first", known.live() == null)
+        .ok();
+  }
+
+  @Post("/survey")
+  HttpResponse<String> survey(HttpRequest<?> request, String model) {
+    pages.requireCsrfHeader(request);
+    Set<String> known =
+        Set.copyOf(
+            platform
+                .registry()
+                .versions()
+                .live(InputValidation.model(model))
+                .map(Version::classes)
+                .orElse(List.of()));
+    try (AdmissionControl.Ticket ticket = admission.toUpload();
+        ScratchSpace.Folder folder = platform.storage().newFolder()) {
+      return pages
+          .view(request, "survey")
+          .with("task", new UploadPreview(request, folder, ticket).survey())
+          .with("known", known)
+          .ok();
+    }
+  }
+
+  /** The body is the archive, so the form's fields come in the query. Gives the rollout's page. */
+  @Post("/upload")
+  HttpResponse<Map<String, String>> upload(HttpRequest<?> request, String model) {
+    pages.requireCsrfHeader(request);
+    Form form = Form.inQuery(request);
+    try (AdmissionControl.Ticket ticket = admission.toUpload();
+        TaskUpload task = platform.intake().begin(options(request, model, form, null));
+        ScratchSpace.Folder folder = platform.storage().newFolder()) {
+      new UploadPreview(request, folder, ticket).addTo(task, Set.copyOf(form.all("leaveOut")));
+      if (task.training().isEmpty()) {
+        throw new BadInputException("No readable training image is left");
+      }
+      return HttpResponse.ok(Map.of("page", Links.rollout(task.submit().rollout().id())))
+          .contentType(MediaType.APPLICATION_JSON);
+    }
+  }
+
+  @Post
+  HttpResponse<String> fromS3(HttpRequest<?> request, String model) {
+    Form form = pages.form(request);
+    String source = S3Prefix.parse(form.required("source")).toString();
+    TaskUpload.Options options =
+        options(request, model, form, new TaskRequest.Source(source, null, List.of()));
+    if (form.value("when").equals("schedule")) {
+      platform
+          .schedules()
+          .create(
+              options.model(),
+              new ScheduleRepository.Definition(
+                  source,
+                  form.required("cron"),
+                  form.line("zone").orElse("UTC"),
+                  new TreeMap<>(options.recipe()),
+                  options.backbone(),
+                  options.terms().promotes()),
+              options.author());
+      return PageRenderer.goTo("/schedules");
+    }
+    try (TaskUpload task = platform.intake().begin(options)) {
+      return PageRenderer.goTo(Links.rollout(task.submit().rollout().id()));
+    }
+  }
+
+  private static TaskUpload.Options options(
+      HttpRequest<?> request, String model, Form form, TaskRequest.@Nullable Source source) {
+    Map<String, String> recipe = new TreeMap<>();
+    Stream.of("epochs", "image-size")
+        .forEach(name -> form.line(name).ifPresent(value -> recipe.put(name, value)));
+    Instant at =
+        form.value("when").equals("later")
+            ? form.time("at").orElseThrow(() -> new BadInputException("Say when it is to run"))
+            : null;
+    return new TaskUpload.Options(
+        InputValidation.model(model),
+        recipe,
+        form.line("backbone").orElse(null),
+        source,
+        new Rollout.Terms(at, !form.checked("candidate"), null, null),
+        form.line("key").orElse(null),
+        Caller.of(request).author(form.value("reason")));
+  }
+}

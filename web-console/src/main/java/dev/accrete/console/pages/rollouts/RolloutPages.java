@@ -1,0 +1,138 @@
+package dev.accrete.console.pages.rollouts;
+
+import dev.accrete.console.Backend;
+import dev.accrete.console.access.Permission;
+import dev.accrete.console.access.RequiresPermission;
+import dev.accrete.console.http.InputValidation;
+import dev.accrete.console.pages.Chart;
+import dev.accrete.console.pages.Form;
+import dev.accrete.console.pages.Formats;
+import dev.accrete.console.pages.Links;
+import dev.accrete.console.pages.PageRenderer;
+import dev.accrete.platform.rollout.RolloutService;
+import dev.accrete.registry.Registry;
+import dev.accrete.registry.lifecycle.RolloutRepository;
+import dev.accrete.registry.lifecycle.StepLog;
+import dev.accrete.registry.model.Author;
+import dev.accrete.registry.model.Rollout;
+import io.micronaut.http.HttpRequest;
+import io.micronaut.http.HttpResponse;
+import io.micronaut.http.MediaType;
+import io.micronaut.http.annotation.Controller;
+import io.micronaut.http.annotation.Get;
+import io.micronaut.http.annotation.Post;
+import io.micronaut.scheduling.TaskExecutors;
+import io.micronaut.scheduling.annotation.ExecuteOn;
+import io.swagger.v3.oas.annotations.Hidden;
+import java.util.List;
+import java.util.UUID;
+import java.util.function.BiFunction;
+import org.jspecify.annotations.Nullable;
+
+/** Rollouts, and the decisions on them. */
+@Hidden
+@Controller(produces = MediaType.ALL, consumes = MediaType.ALL)
+@RequiresPermission(Permission.READ)
+@ExecuteOn(TaskExecutors.IO)
+final class RolloutPages {
+  private static final int PAGE = 50;
+
+  private final PageRenderer pages;
+  private final Registry registry;
+  private final RolloutService decisions;
+
+  RolloutPages(PageRenderer pages, Backend backend) {
+    this.pages = pages;
+    this.registry = backend.registry();
+    this.decisions = backend.platform().rollouts();
+  }
+
+  @Get("/rollouts")
+  HttpResponse<String> all(HttpRequest<?> request) {
+    return list(request, null);
+  }
+
+  @Get("/models/{model}/rollouts")
+  HttpResponse<String> ofModel(HttpRequest<?> request, String model) {
+    return list(request, InputValidation.model(model));
+  }
+
+  @Get("/rollouts/{id}")
+  HttpResponse<String> rollout(HttpRequest<?> request, String id) {
+    Rollout rollout = registry.rollouts().get(InputValidation.id("rollout", id));
+    List<StepLog.Epoch> epochs = registry.steps().epochs(rollout.id());
+    Chart losses =
+        Chart.fromZero(
+            "Loss by epoch",
+            "Epoch",
+            epochs.stream().map(epoch -> "" + epoch.epoch()).toList(),
+            List.of(
+                new Chart.Series("Mean loss", epochs.stream().map(StepLog.Epoch::loss).toList())),
+            false,
+            loss -> Formats.decimal(loss, 3));
+    return pages
+        .view(request, "rollout")
+        .with("rollout", rollout)
+        .with("submitters", registry.rollouts().submitters(rollout))
+        .with("attempts", registry.steps().attempts(rollout.id()))
+        .with("losses", losses)
+        .with(
+            "verdicts",
+            rollout.version() == null
+                ? List.of()
+                : registry.verdicts().of(rollout.model(), rollout.version()))
+        .ok();
+  }
+
+  @RequiresPermission(Permission.OPERATE)
+  @Post("/rollouts/{id}/cancel")
+  HttpResponse<String> cancel(HttpRequest<?> request, String id) {
+    return decide(request, id, decisions::cancel);
+  }
+
+  @RequiresPermission(Permission.OPERATE)
+  @Post("/rollouts/{id}/retry")
+  HttpResponse<String> retry(HttpRequest<?> request, String id) {
+    return decide(request, id, decisions::retry);
+  }
+
+  @RequiresPermission(Permission.APPROVE)
+  @Post("/rollouts/{id}/approve")
+  HttpResponse<String> approve(HttpRequest<?> request, String id) {
+    return decide(request, id, decisions::approve);
+  }
+
+  @RequiresPermission(Permission.APPROVE)
+  @Post("/rollouts/{id}/reject")
+  HttpResponse<String> reject(HttpRequest<?> request, String id) {
+    return decide(request, id, decisions::reject);
+  }
+
+  private HttpResponse<String> decide(
+      HttpRequest<?> request, String id, BiFunction<UUID, Author, Rollout> decision) {
+    Author author = pages.form(request).author(request);
+    return PageRenderer.goTo(
+        Links.rollout(decision.apply(InputValidation.id("rollout", id), author).id()));
+  }
+
+  private HttpResponse<String> list(HttpRequest<?> request, @Nullable String model) {
+    Form query = Form.inQuery(request);
+    RolloutRepository.Filter filter =
+        new RolloutRepository.Filter(
+            model,
+            query
+                .line("state")
+                .map(
+                    word ->
+                        InputValidation.constant("A rollout's state", Rollout.State.values(), word))
+                .orElse(null),
+            query.line("schedule").map(id -> InputValidation.id("schedule", id)).orElse(null),
+            false);
+    return pages
+        .view(request, "rollouts")
+        .with("model", model)
+        .with("query", query)
+        .with("page", registry.rollouts().list(filter, true, query.number("after").orElse(0), PAGE))
+        .ok();
+  }
+}

@@ -1,0 +1,83 @@
+package dev.accrete.console.pages.rollouts;
+
+import dev.accrete.console.Backend;
+import dev.accrete.console.access.Permission;
+import dev.accrete.console.access.RequiresPermission;
+import dev.accrete.console.http.InputValidation;
+import dev.accrete.console.pages.Form;
+import dev.accrete.console.pages.PageRenderer;
+import dev.accrete.platform.schedule.ScheduleService;
+import dev.accrete.registry.Registry;
+import dev.accrete.registry.lifecycle.RolloutRepository;
+import dev.accrete.registry.model.Page;
+import dev.accrete.registry.model.Rollout;
+import dev.accrete.registry.schedule.ScheduleRepository;
+import io.micronaut.http.HttpRequest;
+import io.micronaut.http.HttpResponse;
+import io.micronaut.http.MediaType;
+import io.micronaut.http.annotation.Controller;
+import io.micronaut.http.annotation.Get;
+import io.micronaut.http.annotation.Post;
+import io.micronaut.scheduling.TaskExecutors;
+import io.micronaut.scheduling.annotation.ExecuteOn;
+import io.swagger.v3.oas.annotations.Hidden;
+import java.time.Instant;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** Schedules, with their next and last runs. */
+@Hidden
+@Controller(value = "/schedules", produces = MediaType.ALL, consumes = MediaType.ALL)
+@RequiresPermission(Permission.OPERATE)
+@ExecuteOn(TaskExecutors.IO)
+public final class SchedulePages {
+  /** {@code nextRuns} is null if Temporal does not answer. */
+  public record Entry(
+      ScheduleRepository.Schedule schedule,
+      @Nullable List<Instant> nextRuns,
+      List<Rollout> latest) {}
+
+  private final PageRenderer pages;
+  private final Registry registry;
+  private final ScheduleService timetable;
+
+  SchedulePages(PageRenderer pages, Backend backend) {
+    this.pages = pages;
+    this.registry = backend.registry();
+    this.timetable = backend.platform().schedules();
+  }
+
+  @RequiresPermission(Permission.READ)
+  @Get
+  HttpResponse<String> schedules(HttpRequest<?> request) {
+    Page<Entry> page =
+        registry
+            .schedules()
+            .list(null, Form.inQuery(request).number("after").orElse(0), 25)
+            .map(
+                schedule ->
+                    new Entry(
+                        schedule,
+                        timetable.nextRuns(schedule),
+                        registry
+                            .rollouts()
+                            .list(
+                                new RolloutRepository.Filter(null, null, schedule.id(), false),
+                                true,
+                                0,
+                                3)
+                            .items()));
+    return pages.view(request, "schedules").with("page", page).ok();
+  }
+
+  @Post("/{id}")
+  HttpResponse<String> change(HttpRequest<?> request, String id) {
+    Form form = pages.form(request);
+    timetable.change(
+        InputValidation.id("schedule", id),
+        InputValidation.constant(
+            "A schedule's state", ScheduleRepository.State.values(), form.required("state")),
+        form.author(request));
+    return PageRenderer.goTo("/schedules");
+  }
+}
