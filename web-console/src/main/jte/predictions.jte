@@ -1,4 +1,4 @@
-@import dev.accrete.console.api.audit.PredictionList
+@import dev.accrete.console.api.dto.PredictionView
 @import dev.accrete.console.pages.Form
 @import dev.accrete.console.pages.Links
 @import dev.accrete.console.pages.Formats
@@ -12,7 +12,7 @@
 @param PageContext visit
 @param String model
 @param Form query
-@param Page<PredictionList.PredictionView> page
+@param Page<PredictionView> page
 @param List<Version> versions
 @param Map<Integer, Rollout> origins
 !{var here = Links.model(model) + "/predictions";}

@@ -1,13 +1,13 @@
-@import dev.accrete.console.api.audit.Replay
-@import dev.accrete.console.api.audit.Trace
+@import dev.accrete.console.api.dto.ReplayView
+@import dev.accrete.console.api.dto.TraceView
 @import dev.accrete.console.pages.Links
 @import dev.accrete.console.pages.Formats
 @import dev.accrete.console.pages.PageContext
 @param PageContext visit
-@param Trace trace
+@param TraceView trace
 @param String thumbnail = null
 @param String noImage = null
-@param Replay replay = null
+@param ReplayView replay = null
 @param String refusal = null
 !{var skipped = trace.adapters().stream().filter(origin -> origin.part().equals("skipped")).toList();}
 @template.part.layout(visit = visit, title = "Trace " + Formats.start(trace.id()), model = trace.model(), body = @`

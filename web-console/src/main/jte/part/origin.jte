@@ -1,8 +1,8 @@
-@import dev.accrete.console.api.audit.Trace
+@import dev.accrete.console.api.dto.TraceView
 @import dev.accrete.console.pages.Links
 @import dev.accrete.console.pages.Formats
 @param String model
-@param Trace.Origin origin
+@param TraceView.Origin origin
 <div class="origin">
   <h3>Task ${origin.task()} <small>${Formats.part(origin.part())}@if(origin.weight() > 0), with a weight of ${Formats.decimal(origin.weight(), 3)}@endif</small></h3>
   <dl class="facts">

@@ -1,5 +1,6 @@
 package dev.accrete.console;
 
+import dev.accrete.console.api.dto.ModelName;
 import dev.accrete.console.health.Metrics;
 import dev.accrete.console.http.AdmissionControl;
 import dev.accrete.console.http.InputValidation;
@@ -41,7 +42,7 @@ public record Backend(
   public Version version(String model, String reference) {
     return registry()
         .versions()
-        .resolve(InputValidation.model(model), InputValidation.reference(reference));
+        .resolve(ModelName.parse(model), InputValidation.reference(reference));
   }
 
   public Manifest manifest(Version version) {

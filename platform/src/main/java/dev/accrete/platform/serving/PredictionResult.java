@@ -1,5 +1,7 @@
 package dev.accrete.platform.serving;
 
+import com.fasterxml.jackson.annotation.JsonSubTypes;
+import com.fasterxml.jackson.annotation.JsonTypeInfo;
 import dev.accrete.learner.Prediction;
 import io.swagger.v3.oas.annotations.media.Schema;
 import java.util.List;
@@ -7,6 +9,11 @@ import java.util.UUID;
 
 /** What a file got: an answer, or the reason for none. */
 @Schema(oneOf = {PredictionResult.Answered.class, PredictionResult.Failed.class})
+@JsonTypeInfo(use = JsonTypeInfo.Id.DEDUCTION)
+@JsonSubTypes({
+  @JsonSubTypes.Type(PredictionResult.Answered.class),
+  @JsonSubTypes.Type(PredictionResult.Failed.class)
+})
 public sealed interface PredictionResult {
   record Answered(
       UUID id,

@@ -1,6 +1,7 @@
 package dev.accrete.console.http;
 
 import com.google.common.base.Ascii;
+import dev.accrete.console.api.dto.ModelName;
 import dev.accrete.learner.BadInputException;
 import dev.accrete.learner.image.Names;
 import dev.accrete.registry.audit.AuditChainVerifier;
@@ -21,21 +22,10 @@ import org.jspecify.annotations.Nullable;
 
 /** Checks on the text that callers send. */
 public final class InputValidation {
-  private static final Pattern MODEL =
-      Pattern.compile("[\\p{L}\\p{N}][\\p{L}\\p{M}\\p{N}._-]{0,63}");
+
   private static final Pattern CONTROL = Pattern.compile("[\\p{Cc}\\p{Cs}\\p{Zl}\\p{Zp}]");
 
   private InputValidation() {}
-
-  public static String model(String name) {
-    String normal = Normalizer.normalize(name, Normalizer.Form.NFC);
-    if (!MODEL.matcher(normal).matches()) {
-      throw new BadInputException(
-          quote(name)
-              + " is not a model's name: use 1 to 64 letters, digits, '.', '_' or '-', starting with a letter or digit");
-    }
-    return normal;
-  }
 
   /** A version's number or alias. */
   public static String reference(String text) {
@@ -45,7 +35,7 @@ public final class InputValidation {
   /** An alias that a user may set. */
   public static String alias(String name) {
     String normal = Normalizer.normalize(name, Normalizer.Form.NFC);
-    if (!MODEL.matcher(normal).matches() || normal.matches("[0-9]+")) {
+    if (!ModelName.isValid(normal) || normal.matches("[0-9]+")) {
       throw new BadInputException(
           quote(name)
               + " is not an alias: use 1 to 64 letters, digits, '.', '_' or '-', and not digits alone");

@@ -4,6 +4,7 @@ import dev.accrete.console.Backend;
 import dev.accrete.console.access.Caller;
 import dev.accrete.console.access.Permission;
 import dev.accrete.console.access.RequiresPermission;
+import dev.accrete.console.api.dto.ModelName;
 import dev.accrete.console.health.Readiness;
 import dev.accrete.console.http.AdmissionControl;
 import dev.accrete.console.http.InputValidation;
@@ -84,7 +85,7 @@ final class InferenceController {
   /** Describes a model's tensors, and lists the versions that can answer. */
   @Get("/models/{model}")
   ModelMetadata metadata(String model) {
-    return describe(model, backend.registry().versions().all(InputValidation.model(model)));
+    return describe(model, backend.registry().versions().all(ModelName.parse(model)));
   }
 
   /** Describes one version's tensors. */
@@ -105,8 +106,8 @@ final class InferenceController {
     backend
         .registry()
         .removals()
-        .requireKept(InputValidation.model(model), backend.version(model, version).number());
-    return new ModelReady(InputValidation.model(model), true);
+        .requireKept(ModelName.parse(model), backend.version(model, version).number());
+    return new ModelReady(ModelName.parse(model), true);
   }
 
   /** Answers the input `image` with the live version or its canary. */
@@ -142,7 +143,7 @@ final class InferenceController {
       HttpRequest<?> request, String model, String version, InferRequest asked) {
     PredictionRequest.Terms terms =
         new PredictionRequest.Terms(
-            InputValidation.model(model),
+            ModelName.parse(model),
             InputValidation.reference(version),
             Caller.of(request).name(),
             1,
@@ -165,7 +166,7 @@ final class InferenceController {
 
   private static ModelMetadata describe(String model, List<Version> versions) {
     return new ModelMetadata(
-        InputValidation.model(model),
+        ModelName.parse(model),
         versions.stream()
             .filter(version -> !version.removed())
             .map(version -> Integer.toString(version.number()))

@@ -3,6 +3,11 @@ package dev.accrete.console.api.audit;
 import dev.accrete.console.Backend;
 import dev.accrete.console.access.Permission;
 import dev.accrete.console.access.RequiresPermission;
+import dev.accrete.console.api.dto.ModelName;
+import dev.accrete.console.api.dto.PredictionView;
+import dev.accrete.console.api.dto.ReplayView;
+import dev.accrete.console.api.dto.TraceView;
+import dev.accrete.console.api.dto.VerifyRequest;
 import dev.accrete.console.http.Csv;
 import dev.accrete.console.http.InputValidation;
 import dev.accrete.console.http.JsonBodies;
@@ -34,15 +39,12 @@ import io.swagger.v3.oas.annotations.media.Schema;
 import io.swagger.v3.oas.annotations.parameters.RequestBody;
 import io.swagger.v3.oas.annotations.responses.ApiResponse;
 import io.swagger.v3.oas.annotations.tags.Tag;
-import org.jspecify.annotations.Nullable;
 
 @Controller("/api/v1")
 @Tag(name = "Audit")
 @RequiresPermission(Permission.AUDIT)
 @ExecuteOn(TaskExecutors.IO)
 final class AuditController {
-  /** {@code head} is one that an earlier check gave. */
-  record Verification(@Nullable String head) {}
 
   private final Backend backend;
 
@@ -55,10 +57,7 @@ final class AuditController {
   @Get("/models/{model}/audit")
   Page<AuditLog.Event> audit(HttpRequest<?> request, String model) {
     Query query = new Query(request, "after", "limit");
-    return backend
-        .registry()
-        .audit()
-        .list(InputValidation.model(model), query.after(), query.limit());
+    return backend.registry().audit().list(ModelName.parse(model), query.after(), query.limit());
   }
 
   /** Checks the audit chain and every artifact. The answer's `ok` says whether all is well. */
@@ -67,13 +66,13 @@ final class AuditController {
       content =
           @Content(
               mediaType = MediaType.APPLICATION_JSON,
-              schema = @Schema(implementation = Verification.class)))
+              schema = @Schema(implementation = VerifyRequest.class)))
   ModelVerifier.Report verify(HttpRequest<?> request, String model) {
-    String head = JsonBodies.read(request, Verification.class).head();
+    String head = JsonBodies.read(request, VerifyRequest.class).head();
     return backend
         .platform()
         .verifier()
-        .verify(InputValidation.model(model), head == null ? null : InputValidation.head(head));
+        .verify(ModelName.parse(model), head == null ? null : InputValidation.head(head));
   }
 
   /** Finds predictions, by time. As CSV without a limit, it gives every match. */
@@ -133,7 +132,7 @@ final class AuditController {
   @ApiResponse(
       responseCode = "200",
       description = "A page of these, or CSV.",
-      content = @Content(schema = @Schema(implementation = PredictionList.PredictionView.class)))
+      content = @Content(schema = @Schema(implementation = PredictionView.class)))
   HttpResponse<?> predictions(HttpRequest<?> request, String model) {
     Query query =
         new Query(
@@ -152,8 +151,7 @@ final class AuditController {
             query.time("from"),
             query.time("to"));
     PredictionList list =
-        new PredictionList(
-            backend.registry(), InputValidation.model(model), filter, query.newestFirst());
+        new PredictionList(backend.registry(), ModelName.parse(model), filter, query.newestFirst());
     if (!wantsCsv(request, query)) {
       return HttpResponse.ok(list.page(query.text("after"), query.limit()))
           .contentType(MediaType.APPLICATION_JSON);
@@ -161,7 +159,7 @@ final class AuditController {
     if (query.text("limit") == null) {
       return list.csv(query.text("after"));
     }
-    Page<PredictionList.PredictionView> page = list.page(query.text("after"), query.limit());
+    Page<PredictionView> page = list.page(query.text("after"), query.limit());
     MutableHttpResponse<String> response =
         HttpResponse.ok(PredictionList.csv(page)).contentType(Csv.TYPE);
     if (page.next() != null) {
@@ -176,8 +174,8 @@ final class AuditController {
 
   /** Goes from a prediction to its adapters, their tasks and the people behind them. */
   @Get("/predictions/{id}")
-  Trace trace(String id) {
-    return Trace.of(backend, InputValidation.id("prediction", id));
+  TraceView trace(String id) {
+    return PredictionTracer.of(backend, InputValidation.id("prediction", id));
   }
 
   /** Makes a prediction again and compares. Without a body, it uses the kept image. */
@@ -188,8 +186,8 @@ final class AuditController {
           @Content(
               mediaType = MediaType.APPLICATION_OCTET_STREAM,
               schema = @Schema(type = "string", format = "binary")))
-  Replay replay(HttpRequest<?> request, String id) {
-    return Replay.of(
+  ReplayView replay(HttpRequest<?> request, String id) {
+    return PredictionReplayer.of(
         backend,
         InputValidation.id("prediction", id),
         RequestBodies.bytes(request, Pictures.MAX_BYTES));

@@ -1,5 +1,6 @@
 package dev.accrete.console.api.audit;
 
+import dev.accrete.console.api.dto.PredictionView;
 import dev.accrete.console.http.Csv;
 import dev.accrete.console.http.InputValidation;
 import dev.accrete.console.http.Limits;
@@ -10,29 +11,13 @@ import dev.accrete.registry.model.Page;
 import dev.accrete.registry.prediction.PredictionRepository;
 import dev.accrete.registry.prediction.PredictionSearch;
 import io.micronaut.http.MutableHttpResponse;
-import java.time.Instant;
-import java.util.List;
 import java.util.Map;
-import java.util.UUID;
 import java.util.function.Function;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /** One search of a model's predictions. */
 public final class PredictionList {
-  /** {@code adapters} are those that took part. */
-  public record PredictionView(
-      UUID id,
-      String model,
-      int version,
-      Instant at,
-      String caller,
-      String input,
-      String label,
-      @Nullable String trueLabel,
-      List<PredictionRepository.Score> scores,
-      String precision,
-      List<PredictionResult.Adapter> adapters) {}
 
   private static final String HEADING =
       Csv.row(

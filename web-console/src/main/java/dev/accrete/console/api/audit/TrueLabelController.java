@@ -4,6 +4,9 @@ import dev.accrete.console.Backend;
 import dev.accrete.console.access.Caller;
 import dev.accrete.console.access.Permission;
 import dev.accrete.console.access.RequiresPermission;
+import dev.accrete.console.api.dto.ModelName;
+import dev.accrete.console.api.dto.TrueLabelRequest;
+import dev.accrete.console.api.dto.TrueLabelView;
 import dev.accrete.console.http.InputValidation;
 import dev.accrete.console.http.JsonBodies;
 import dev.accrete.console.http.Paged;
@@ -22,15 +25,11 @@ import io.swagger.v3.oas.annotations.media.Schema;
 import io.swagger.v3.oas.annotations.parameters.RequestBody;
 import io.swagger.v3.oas.annotations.tags.Tag;
 import java.util.UUID;
-import org.jspecify.annotations.Nullable;
 
 @Controller("/api/v1")
 @Tag(name = "Predictions")
 @ExecuteOn(TaskExecutors.IO)
 final class TrueLabelController {
-  record TrueLabel(@Nullable String label) {}
-
-  record Reported(UUID id, String trueLabel, boolean correct) {}
 
   private final TrueLabelRepository labels;
 
@@ -45,13 +44,13 @@ final class TrueLabelController {
       content =
           @Content(
               mediaType = MediaType.APPLICATION_JSON,
-              schema = @Schema(implementation = TrueLabel.class)))
-  Reported report(HttpRequest<?> request, String id) {
+              schema = @Schema(implementation = TrueLabelRequest.class)))
+  TrueLabelView report(HttpRequest<?> request, String id) {
     String label =
         InputValidation.label(
-            JsonBodies.required("label", JsonBodies.read(request, TrueLabel.class).label()));
+            JsonBodies.required("label", JsonBodies.read(request, TrueLabelRequest.class).label()));
     UUID prediction = InputValidation.id("prediction", id);
-    return new Reported(
+    return new TrueLabelView(
         prediction, label, labels.report(prediction, label, Caller.of(request).name()));
   }
 
@@ -61,6 +60,6 @@ final class TrueLabelController {
   @Get("/models/{model}/accuracy")
   Page<TrueLabelRepository.OfVersion> accuracy(HttpRequest<?> request, String model) {
     Query query = new Query(request, "after", "limit");
-    return labels.accuracy(InputValidation.model(model), query.after(), query.limit());
+    return labels.accuracy(ModelName.parse(model), query.after(), query.limit());
   }
 }

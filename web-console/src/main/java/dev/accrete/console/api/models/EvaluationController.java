@@ -3,6 +3,8 @@ package dev.accrete.console.api.models;
 import dev.accrete.console.Backend;
 import dev.accrete.console.access.Permission;
 import dev.accrete.console.access.RequiresPermission;
+import dev.accrete.console.api.dto.EvaluationView;
+import dev.accrete.console.api.dto.ModelName;
 import dev.accrete.console.http.AdmissionControl;
 import dev.accrete.console.http.ClassFilter;
 import dev.accrete.console.http.InputValidation;
@@ -39,28 +41,6 @@ import java.util.Set;
 @RequiresPermission(Permission.READ)
 @ExecuteOn(TaskExecutors.IO)
 final class EvaluationController {
-  record EvaluationView(
-      int version,
-      double accuracy,
-      int images,
-      int correct,
-      List<EvaluationCounts.OfClass> classes,
-      List<EvaluationCounts.OfTask> tasks,
-      List<EvaluationCounts.Cell> confusion,
-      List<String> warnings) {
-
-    static EvaluationView of(int version, EvaluationCounts c, List<String> warnings) {
-      return new EvaluationView(
-          version,
-          (double) c.correct() / c.images(),
-          c.images(),
-          c.correct(),
-          c.classes(),
-          c.tasks(),
-          c.confusion(),
-          warnings);
-    }
-  }
 
   private final Backend backend;
 
@@ -75,7 +55,7 @@ final class EvaluationController {
     return backend
         .registry()
         .versions()
-        .evaluation(InputValidation.model(model), number)
+        .evaluation(ModelName.parse(model), number)
         .map(counts -> EvaluationView.of(number, counts, List.of()))
         .orElseThrow(
             () ->
@@ -102,9 +82,7 @@ final class EvaluationController {
   EvaluationView evaluate(HttpRequest<?> request, String model, String version) {
     Set<String> wanted = new Query(request, "class").classes();
     Version judged =
-        backend
-            .serving()
-            .servable(InputValidation.model(model), InputValidation.reference(version));
+        backend.serving().servable(ModelName.parse(model), InputValidation.reference(version));
     for (String label : wanted) {
       if (!judged.classes().contains(label)) {
         throw unknownClass(model, judged, label);

@@ -4,6 +4,11 @@ import dev.accrete.console.Backend;
 import dev.accrete.console.access.Caller;
 import dev.accrete.console.access.Permission;
 import dev.accrete.console.access.RequiresPermission;
+import dev.accrete.console.api.dto.ModelName;
+import dev.accrete.console.api.dto.ModelRequest;
+import dev.accrete.console.api.dto.PolicyRequest;
+import dev.accrete.console.api.dto.VersionDiff;
+import dev.accrete.console.api.dto.VersionView;
 import dev.accrete.console.http.InputValidation;
 import dev.accrete.console.http.JsonBodies;
 import dev.accrete.console.http.Paged;
@@ -28,22 +33,12 @@ import io.swagger.v3.oas.annotations.media.Schema;
 import io.swagger.v3.oas.annotations.parameters.RequestBody;
 import io.swagger.v3.oas.annotations.tags.Tag;
 import java.time.Instant;
-import org.jspecify.annotations.Nullable;
 
 @Controller("/api/v1/models")
 @Tag(name = "Models")
 @RequiresPermission(Permission.READ)
 @ExecuteOn(TaskExecutors.IO)
 final class ModelController {
-  record NewModel(@Nullable String name, @Nullable String reason) {}
-
-  record NewPolicy(
-      @Nullable Double minAccuracy,
-      @Nullable Double maxOldDrop,
-      @Nullable Double minNewClassAccuracy,
-      @Nullable Boolean approval,
-      @Nullable Boolean keepInputs,
-      @Nullable String reason) {}
 
   private final Backend backend;
   private final Registry registry;
@@ -60,7 +55,7 @@ final class ModelController {
     Query query = new Query(request, "after", "limit");
     return registry
         .models()
-        .list(query.line("after").map(InputValidation::model).orElse(""), query.limit());
+        .list(query.line("after").map(ModelName::parse).orElse(""), query.limit());
   }
 
   /** Makes a model with no task, so that a policy can bind its first. */
@@ -70,27 +65,27 @@ final class ModelController {
       content =
           @Content(
               mediaType = MediaType.APPLICATION_JSON,
-              schema = @Schema(implementation = NewModel.class)))
+              schema = @Schema(implementation = ModelRequest.class)))
   HttpResponse<ModelRepository.Model> create(HttpRequest<?> request) {
-    NewModel asked = JsonBodies.read(request, NewModel.class);
+    ModelRequest asked = JsonBodies.read(request, ModelRequest.class);
     return HttpResponse.created(
         registry
             .models()
             .create(
-                InputValidation.model(JsonBodies.required("name", asked.name())),
+                ModelName.parse(JsonBodies.required("name", asked.name())),
                 Caller.of(request).author(asked.reason())));
   }
 
   /** Gives a model, with the number of its live version. */
   @Get("/{model}")
   ModelRepository.Model model(String model) {
-    return registry.models().get(InputValidation.model(model));
+    return registry.models().get(ModelName.parse(model));
   }
 
   /** Gives the rules that a version must meet before it goes live. */
   @Get("/{model}/policy")
   Policy policy(String model) {
-    return registry.policies().get(InputValidation.model(model));
+    return registry.policies().get(ModelName.parse(model));
   }
 
   /** Replaces the policy. What is left out is switched off. */
@@ -100,9 +95,9 @@ final class ModelController {
       content =
           @Content(
               mediaType = MediaType.APPLICATION_JSON,
-              schema = @Schema(implementation = NewPolicy.class)))
+              schema = @Schema(implementation = PolicyRequest.class)))
   Policy setPolicy(HttpRequest<?> request, String model) {
-    NewPolicy asked = JsonBodies.readPresent(request, NewPolicy.class);
+    PolicyRequest asked = JsonBodies.readPresent(request, PolicyRequest.class);
     Policy policy =
         new Policy(
             InputValidation.share("minAccuracy", asked.minAccuracy()),
@@ -112,7 +107,7 @@ final class ModelController {
             Boolean.TRUE.equals(asked.keepInputs()));
     return registry
         .policies()
-        .set(InputValidation.model(model), policy, Caller.of(request).author(asked.reason()));
+        .set(ModelName.parse(model), policy, Caller.of(request).author(asked.reason()));
   }
 
   /** Lists versions, oldest first. */
@@ -122,7 +117,7 @@ final class ModelController {
     Query query = new Query(request, "after", "limit");
     return registry
         .versions()
-        .list(InputValidation.model(model), query.after(), query.limit())
+        .list(ModelName.parse(model), query.after(), query.limit())
         .map(VersionView::of);
   }
 
@@ -135,9 +130,9 @@ final class ModelController {
   /** Gives the classes, adapters, settings and accuracies in which another version differs. */
   @Get("/{model}/versions/{version}/diff/{other}")
   VersionDiff diff(String model, String version, String other) {
-    return VersionDiff.of(
+    return VersionDiffer.of(
         backend,
-        InputValidation.model(model),
+        ModelName.parse(model),
         backend.version(model, version),
         backend.version(model, other));
   }
@@ -147,7 +142,7 @@ final class ModelController {
   @Get("/{model}/history")
   Page<AliasHistory.Spell> history(HttpRequest<?> request, String model) {
     Query query = new Query(request, "after", "limit");
-    return registry.history().list(InputValidation.model(model), query.after(), query.limit());
+    return registry.history().list(ModelName.parse(model), query.after(), query.limit());
   }
 
   /** Says what was live at a time, given as in RFC 3339. */
@@ -156,7 +151,7 @@ final class ModelController {
     Instant at = InputValidation.time("The time", time);
     return registry
         .history()
-        .at(InputValidation.model(model), at)
+        .at(ModelName.parse(model), at)
         .orElseThrow(
             () -> new NotFoundException("No version of '" + model + "' was live at " + at));
   }

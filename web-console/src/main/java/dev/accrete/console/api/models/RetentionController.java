@@ -6,9 +6,12 @@ import dev.accrete.console.Backend;
 import dev.accrete.console.access.Caller;
 import dev.accrete.console.access.Permission;
 import dev.accrete.console.access.RequiresPermission;
-import dev.accrete.console.http.InputValidation;
+import dev.accrete.console.api.dto.GcRequest;
+import dev.accrete.console.api.dto.GcView;
+import dev.accrete.console.api.dto.ModelName;
+import dev.accrete.console.api.dto.ReasonRequest;
+import dev.accrete.console.api.dto.VersionView;
 import dev.accrete.console.http.JsonBodies;
-import dev.accrete.console.http.Reason;
 import dev.accrete.console.http.Reasoned;
 import dev.accrete.learner.BadInputException;
 import dev.accrete.platform.maintenance.GarbageCollector;
@@ -32,7 +35,6 @@ import java.time.Instant;
 import java.time.temporal.ChronoUnit;
 import java.util.Collections;
 import java.util.List;
-import java.util.Map;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
@@ -43,22 +45,6 @@ import org.jspecify.annotations.Nullable;
 @RequiresPermission(Permission.OPERATE)
 @ExecuteOn(TaskExecutors.IO)
 final class RetentionController {
-  /** Without {@code plan}, nothing is removed. */
-  record GcRequest(
-      @Nullable String model,
-      @Nullable Integer keepLast,
-      @Nullable Integer keepDays,
-      @Nullable String plan,
-      @Nullable String reason) {}
-
-  /** {@code artifacts} gives bytes by digest. */
-  record GcView(
-      boolean removed,
-      String plan,
-      List<GarbageCollector.Loss> models,
-      Map<String, Long> artifacts,
-      long bytes,
-      List<String> warnings) {}
 
   private static final int KEEP_LAST = 10;
   private static final int KEEP_DAYS = 90;
@@ -76,13 +62,13 @@ final class RetentionController {
       content =
           @Content(
               mediaType = MediaType.APPLICATION_JSON,
-              schema = @Schema(implementation = Reason.class)))
+              schema = @Schema(implementation = ReasonRequest.class)))
   VersionView pin(HttpRequest<?> request, String model, String version) {
     return setPin(
         model,
         version,
         true,
-        Caller.of(request).author(JsonBodies.read(request, Reason.class).reason()));
+        Caller.of(request).author(JsonBodies.read(request, ReasonRequest.class).reason()));
   }
 
   /** Takes a version's pin away. */
@@ -119,7 +105,7 @@ final class RetentionController {
         new GarbageCollector(
             backend.platform().registry(),
             backend.platform().storage(),
-            asked.model() == null ? null : InputValidation.model(asked.model()),
+            asked.model() == null ? null : ModelName.parse(asked.model()),
             new RetentionRepository.Rule(bounded("keepLast", asked.keepLast(), KEEP_LAST), since));
     GarbageCollector.Plan plan = collector.plan();
     String name = since.toEpochMilli() + ":" + plan.digest();
@@ -136,8 +122,8 @@ final class RetentionController {
 
   private VersionView setPin(String model, String version, boolean pinned, Author author) {
     int number = backend.version(model, version).number();
-    backend.registry().removals().pin(InputValidation.model(model), number, pinned, author);
-    return VersionView.of(backend.registry().versions().get(InputValidation.model(model), number));
+    backend.registry().removals().pin(ModelName.parse(model), number, pinned, author);
+    return VersionView.of(backend.registry().versions().get(ModelName.parse(model), number));
   }
 
   private static int bounded(String field, @Nullable Integer value, int otherwise) {

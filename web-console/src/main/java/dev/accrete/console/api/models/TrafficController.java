@@ -6,6 +6,12 @@ import dev.accrete.console.Backend;
 import dev.accrete.console.access.Caller;
 import dev.accrete.console.access.Permission;
 import dev.accrete.console.access.RequiresPermission;
+import dev.accrete.console.api.dto.AliasRequest;
+import dev.accrete.console.api.dto.AliasView;
+import dev.accrete.console.api.dto.ModelName;
+import dev.accrete.console.api.dto.PromoteRequest;
+import dev.accrete.console.api.dto.RollbackRequest;
+import dev.accrete.console.api.dto.TrialRequest;
 import dev.accrete.console.http.InputValidation;
 import dev.accrete.console.http.JsonBodies;
 import dev.accrete.console.http.Paged;
@@ -29,7 +35,6 @@ import io.swagger.v3.oas.annotations.media.Content;
 import io.swagger.v3.oas.annotations.media.Schema;
 import io.swagger.v3.oas.annotations.parameters.RequestBody;
 import io.swagger.v3.oas.annotations.tags.Tag;
-import org.jspecify.annotations.Nullable;
 
 /** The changes to which version answers. */
 @Controller("/api/v1/models/{model}")
@@ -37,26 +42,6 @@ import org.jspecify.annotations.Nullable;
 @RequiresPermission(Permission.OPERATE)
 @ExecuteOn(TaskExecutors.IO)
 final class TrafficController {
-  /** It is refused unless {@code expected}, if given, is the live version. */
-  record Promotion(
-      @Nullable Integer version,
-      @Nullable Integer expected,
-      @Nullable Boolean override,
-      @Nullable String reason) {}
-
-  record Rollback(@Nullable Integer version, @Nullable Integer expected, @Nullable String reason) {}
-
-  record AliasTarget(
-      @Nullable Integer version, @Nullable Boolean override, @Nullable String reason) {}
-
-  record NewTrial(
-      @Nullable Integer version,
-      @Nullable Double share,
-      @Nullable Integer expected,
-      @Nullable Boolean override,
-      @Nullable String reason) {}
-
-  record AliasView(String alias, @Nullable Integer version, @Nullable Integer previous) {}
 
   private final Registry registry;
 
@@ -70,14 +55,14 @@ final class TrafficController {
       content =
           @Content(
               mediaType = MediaType.APPLICATION_JSON,
-              schema = @Schema(implementation = Promotion.class)))
+              schema = @Schema(implementation = PromoteRequest.class)))
   AliasRepository.Moved promote(HttpRequest<?> request, String model) {
-    Promotion asked = JsonBodies.read(request, Promotion.class);
+    PromoteRequest asked = JsonBodies.read(request, PromoteRequest.class);
     Caller caller = Caller.of(request);
     return registry
         .aliases()
         .promote(
-            InputValidation.model(model),
+            ModelName.parse(model),
             JsonBodies.required("version", asked.version()),
             asked.expected(),
             caller.overrides(asked.override(), asked.reason()),
@@ -90,13 +75,13 @@ final class TrafficController {
       content =
           @Content(
               mediaType = MediaType.APPLICATION_JSON,
-              schema = @Schema(implementation = Rollback.class)))
+              schema = @Schema(implementation = RollbackRequest.class)))
   AliasRepository.Moved rollBack(HttpRequest<?> request, String model) {
-    Rollback asked = JsonBodies.read(request, Rollback.class);
+    RollbackRequest asked = JsonBodies.read(request, RollbackRequest.class);
     return registry
         .aliases()
         .rollBack(
-            InputValidation.model(model),
+            ModelName.parse(model),
             asked.version(),
             asked.expected(),
             Caller.of(request).author(asked.reason()));
@@ -108,15 +93,15 @@ final class TrafficController {
       content =
           @Content(
               mediaType = MediaType.APPLICATION_JSON,
-              schema = @Schema(implementation = AliasTarget.class)))
+              schema = @Schema(implementation = AliasRequest.class)))
   AliasView setAlias(HttpRequest<?> request, String model, String alias) {
-    AliasTarget asked = JsonBodies.read(request, AliasTarget.class);
+    AliasRequest asked = JsonBodies.read(request, AliasRequest.class);
     Caller caller = Caller.of(request);
     AliasRepository.Moved moved =
         registry
             .aliases()
             .set(
-                InputValidation.model(model),
+                ModelName.parse(model),
                 InputValidation.alias(alias),
                 JsonBodies.required("version", asked.version()),
                 caller.overrides(asked.override(), asked.reason()),
@@ -134,9 +119,7 @@ final class TrafficController {
         registry
             .aliases()
             .delete(
-                InputValidation.model(model),
-                InputValidation.alias(alias),
-                Caller.authorIn(request)));
+                ModelName.parse(model), InputValidation.alias(alias), Caller.authorIn(request)));
   }
 
   /** Starts a canary or a shadow. By default a canary gets a tenth of the images, a shadow all. */
@@ -145,9 +128,9 @@ final class TrafficController {
       content =
           @Content(
               mediaType = MediaType.APPLICATION_JSON,
-              schema = @Schema(implementation = NewTrial.class)))
+              schema = @Schema(implementation = TrialRequest.class)))
   TrialRepository.Trial startTrial(HttpRequest<?> request, String model, String kind) {
-    NewTrial asked = JsonBodies.read(request, NewTrial.class);
+    TrialRequest asked = JsonBodies.read(request, TrialRequest.class);
     Caller caller = Caller.of(request);
     TrialRepository.Kind which =
         InputValidation.constant("A trial's kind", TrialRepository.Kind.values(), kind);
@@ -161,7 +144,7 @@ final class TrafficController {
     return registry
         .trials()
         .start(
-            InputValidation.model(model),
+            ModelName.parse(model),
             which,
             JsonBodies.required("version", asked.version()),
             share,
@@ -177,7 +160,7 @@ final class TrafficController {
     return registry
         .trials()
         .end(
-            InputValidation.model(model),
+            ModelName.parse(model),
             InputValidation.constant("A trial's kind", TrialRepository.Kind.values(), kind),
             Caller.authorIn(request));
   }
@@ -188,6 +171,6 @@ final class TrafficController {
   @Get("/trials")
   Page<TrialRepository.Trial> trials(HttpRequest<?> request, String model) {
     Query query = new Query(request, "after", "limit");
-    return registry.trials().list(InputValidation.model(model), query.after(), query.limit());
+    return registry.trials().list(ModelName.parse(model), query.after(), query.limit());
   }
 }

@@ -5,6 +5,7 @@ import dev.accrete.console.Backend;
 import dev.accrete.console.access.Caller;
 import dev.accrete.console.access.Permission;
 import dev.accrete.console.access.RequiresPermission;
+import dev.accrete.console.api.dto.ModelName;
 import dev.accrete.console.http.AdmissionControl;
 import dev.accrete.console.http.HttpProblemException;
 import dev.accrete.console.http.InputValidation;
@@ -66,7 +67,7 @@ final class PredictionController {
     int top = (int) new Query(request, "top").whole("top", 5, 1, Limits.SCORES);
     PredictionRequest.Terms terms =
         new PredictionRequest.Terms(
-            InputValidation.model(model),
+            ModelName.parse(model),
             InputValidation.reference(version),
             Caller.of(request).name(),
             top,

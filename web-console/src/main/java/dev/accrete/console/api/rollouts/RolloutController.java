@@ -4,10 +4,13 @@ import dev.accrete.console.Backend;
 import dev.accrete.console.access.Caller;
 import dev.accrete.console.access.Permission;
 import dev.accrete.console.access.RequiresPermission;
+import dev.accrete.console.api.dto.ModelName;
+import dev.accrete.console.api.dto.ReasonRequest;
+import dev.accrete.console.api.dto.RetractRequest;
+import dev.accrete.console.api.dto.RolloutView;
 import dev.accrete.console.http.InputValidation;
 import dev.accrete.console.http.JsonBodies;
 import dev.accrete.console.http.Query;
-import dev.accrete.console.http.Reason;
 import dev.accrete.platform.rollout.RolloutService;
 import dev.accrete.registry.Registry;
 import dev.accrete.registry.lifecycle.RolloutRepository;
@@ -30,15 +33,12 @@ import io.swagger.v3.oas.annotations.media.Schema;
 import io.swagger.v3.oas.annotations.parameters.RequestBody;
 import io.swagger.v3.oas.annotations.tags.Tag;
 import java.net.URI;
-import org.jspecify.annotations.Nullable;
 
 @Controller("/api/v1")
 @Tag(name = "Rollouts")
 @RequiresPermission(Permission.OPERATE)
 @ExecuteOn(TaskExecutors.IO)
 final class RolloutController {
-  record NewRetraction(
-      @Nullable Integer task, @Nullable Integer expected, @Nullable String reason) {}
 
   private final Registry registry;
   private final RolloutService decisions;
@@ -86,7 +86,7 @@ final class RolloutController {
         new Query(request, "model", "state", "schedule", "unfinished", "order", "after", "limit");
     RolloutRepository.Filter filter =
         new RolloutRepository.Filter(
-            query.line("model").map(InputValidation::model).orElse(null),
+            query.line("model").map(ModelName::parse).orElse(null),
             query
                 .line("state")
                 .map(
@@ -107,12 +107,12 @@ final class RolloutController {
       content =
           @Content(
               mediaType = MediaType.APPLICATION_JSON,
-              schema = @Schema(implementation = NewRetraction.class)))
+              schema = @Schema(implementation = RetractRequest.class)))
   HttpResponse<RolloutView> retract(HttpRequest<?> request, String model) {
-    NewRetraction asked = JsonBodies.read(request, NewRetraction.class);
+    RetractRequest asked = JsonBodies.read(request, RetractRequest.class);
     Rollout retraction =
         decisions.retract(
-            InputValidation.model(model),
+            ModelName.parse(model),
             JsonBodies.required("task", asked.task()),
             asked.expected(),
             Caller.of(request).author(asked.reason()));
@@ -126,7 +126,7 @@ final class RolloutController {
       content =
           @Content(
               mediaType = MediaType.APPLICATION_JSON,
-              schema = @Schema(implementation = Reason.class)))
+              schema = @Schema(implementation = ReasonRequest.class)))
   RolloutView cancel(HttpRequest<?> request, String id) {
     return view(decisions.cancel(InputValidation.id("rollout", id), author(request)));
   }
@@ -137,7 +137,7 @@ final class RolloutController {
       content =
           @Content(
               mediaType = MediaType.APPLICATION_JSON,
-              schema = @Schema(implementation = Reason.class)))
+              schema = @Schema(implementation = ReasonRequest.class)))
   RolloutView retry(HttpRequest<?> request, String id) {
     return view(decisions.retry(InputValidation.id("rollout", id), author(request)));
   }
@@ -149,7 +149,7 @@ final class RolloutController {
       content =
           @Content(
               mediaType = MediaType.APPLICATION_JSON,
-              schema = @Schema(implementation = Reason.class)))
+              schema = @Schema(implementation = ReasonRequest.class)))
   RolloutView approve(HttpRequest<?> request, String id) {
     return view(decisions.approve(InputValidation.id("rollout", id), author(request)));
   }
@@ -161,16 +161,16 @@ final class RolloutController {
       content =
           @Content(
               mediaType = MediaType.APPLICATION_JSON,
-              schema = @Schema(implementation = Reason.class)))
+              schema = @Schema(implementation = ReasonRequest.class)))
   RolloutView reject(HttpRequest<?> request, String id) {
     return view(decisions.reject(InputValidation.id("rollout", id), author(request)));
   }
 
   private static Author author(HttpRequest<?> request) {
-    return Caller.of(request).author(JsonBodies.read(request, Reason.class).reason());
+    return Caller.of(request).author(JsonBodies.read(request, ReasonRequest.class).reason());
   }
 
   private RolloutView view(Rollout rollout) {
-    return RolloutView.of(registry, rollout);
+    return RolloutViews.of(registry, rollout);
   }
 }

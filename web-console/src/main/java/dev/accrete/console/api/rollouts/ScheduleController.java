@@ -6,11 +6,16 @@ import dev.accrete.console.Backend;
 import dev.accrete.console.access.Caller;
 import dev.accrete.console.access.Permission;
 import dev.accrete.console.access.RequiresPermission;
+import dev.accrete.console.api.dto.ModelName;
+import dev.accrete.console.api.dto.ReasonRequest;
+import dev.accrete.console.api.dto.RolloutView;
+import dev.accrete.console.api.dto.ScheduleRequest;
+import dev.accrete.console.api.dto.ScheduleRunView;
+import dev.accrete.console.api.dto.ScheduleView;
 import dev.accrete.console.http.InputValidation;
 import dev.accrete.console.http.JsonBodies;
 import dev.accrete.console.http.Limits;
 import dev.accrete.console.http.Query;
-import dev.accrete.console.http.Reason;
 import dev.accrete.console.http.Reasoned;
 import dev.accrete.platform.schedule.BatchScanner;
 import dev.accrete.platform.schedule.ScheduleService;
@@ -35,47 +40,16 @@ import io.swagger.v3.oas.annotations.media.Content;
 import io.swagger.v3.oas.annotations.media.Schema;
 import io.swagger.v3.oas.annotations.parameters.RequestBody;
 import io.swagger.v3.oas.annotations.tags.Tag;
-import java.time.Instant;
 import java.util.List;
 import java.util.Map;
 import java.util.SortedMap;
 import java.util.TreeMap;
-import java.util.UUID;
-import org.jspecify.annotations.Nullable;
 
 @Controller("/api/v1")
 @Tag(name = "Schedules")
 @RequiresPermission(Permission.OPERATE)
 @ExecuteOn(TaskExecutors.IO)
 final class ScheduleController {
-  record NewSchedule(
-      @Nullable String source,
-      @Nullable String cron,
-      @Nullable String timeZone,
-      @Nullable Map<String, String> recipe,
-      @Nullable String backbone,
-      @Nullable Boolean promote,
-      @Nullable String reason) {}
-
-  /** {@code nextRuns} is null if Temporal does not answer. */
-  record ScheduleView(
-      UUID id,
-      String model,
-      ScheduleRepository.State state,
-      String source,
-      String cron,
-      String timeZone,
-      Map<String, String> recipe,
-      @Nullable String backbone,
-      boolean promotes,
-      String creator,
-      Instant createdAt,
-      @Nullable List<Instant> nextRuns,
-      @Nullable Instant lastRunAt,
-      @Nullable String lastError) {}
-
-  /** The rollouts that one look at the source submitted. */
-  record ScheduleRun(List<RolloutView> rollouts, @Nullable String error) {}
 
   private final Registry registry;
   private final ScheduleService timetable;
@@ -93,9 +67,9 @@ final class ScheduleController {
       content =
           @Content(
               mediaType = MediaType.APPLICATION_JSON,
-              schema = @Schema(implementation = NewSchedule.class)))
+              schema = @Schema(implementation = ScheduleRequest.class)))
   HttpResponse<ScheduleView> schedule(HttpRequest<?> request, String model) {
-    NewSchedule asked = JsonBodies.read(request, NewSchedule.class);
+    ScheduleRequest asked = JsonBodies.read(request, ScheduleRequest.class);
     SortedMap<String, String> recipe = new TreeMap<>();
     requireNonNullElse(asked.recipe(), Map.<String, String>of())
         .forEach((name, value) -> recipe.put(name, JsonBodies.required("recipe." + name, value)));
@@ -114,9 +88,7 @@ final class ScheduleController {
     return HttpResponse.created(
         view(
             timetable.create(
-                InputValidation.model(model),
-                definition,
-                Caller.of(request).author(asked.reason()))));
+                ModelName.parse(model), definition, Caller.of(request).author(asked.reason()))));
   }
 
   /** Lists schedules, oldest first. */
@@ -136,10 +108,7 @@ final class ScheduleController {
     Query query = new Query(request, "model", "after", "limit");
     return registry
         .schedules()
-        .list(
-            query.line("model").map(InputValidation::model).orElse(null),
-            query.after(),
-            query.limit())
+        .list(query.line("model").map(ModelName::parse).orElse(null), query.after(), query.limit())
         .map(this::view);
   }
 
@@ -156,12 +125,12 @@ final class ScheduleController {
       content =
           @Content(
               mediaType = MediaType.APPLICATION_JSON,
-              schema = @Schema(implementation = Reason.class)))
+              schema = @Schema(implementation = ReasonRequest.class)))
   ScheduleView pause(HttpRequest<?> request, String id) {
     return change(
         id,
         ScheduleRepository.State.PAUSED,
-        Caller.of(request).author(JsonBodies.read(request, Reason.class).reason()));
+        Caller.of(request).author(JsonBodies.read(request, ReasonRequest.class).reason()));
   }
 
   /** Lets a paused schedule run again. */
@@ -170,12 +139,12 @@ final class ScheduleController {
       content =
           @Content(
               mediaType = MediaType.APPLICATION_JSON,
-              schema = @Schema(implementation = Reason.class)))
+              schema = @Schema(implementation = ReasonRequest.class)))
   ScheduleView resume(HttpRequest<?> request, String id) {
     return change(
         id,
         ScheduleRepository.State.ACTIVE,
-        Caller.of(request).author(JsonBodies.read(request, Reason.class).reason()));
+        Caller.of(request).author(JsonBodies.read(request, ReasonRequest.class).reason()));
   }
 
   /** Looks for new batches now, and submits them in the caller's name. */
@@ -183,16 +152,17 @@ final class ScheduleController {
       content =
           @Content(
               mediaType = MediaType.APPLICATION_JSON,
-              schema = @Schema(implementation = Reason.class)))
+              schema = @Schema(implementation = ReasonRequest.class)))
   @Post(uri = "/schedules/{id}/run", consumes = MediaType.ALL)
-  ScheduleRun run(HttpRequest<?> request, String id) {
-    Author author = Caller.of(request).author(JsonBodies.read(request, Reason.class).reason());
+  ScheduleRunView run(HttpRequest<?> request, String id) {
+    Author author =
+        Caller.of(request).author(JsonBodies.read(request, ReasonRequest.class).reason());
     Schedule schedule = registry.schedules().get(InputValidation.id("schedule", id));
     List<RolloutView> rollouts =
         watcher.submitNewBatches(schedule, author).stream()
-            .map(rollout -> RolloutView.of(registry, rollout))
+            .map(rollout -> RolloutViews.of(registry, rollout))
             .toList();
-    return new ScheduleRun(rollouts, registry.schedules().get(schedule.id()).lastError());
+    return new ScheduleRunView(rollouts, registry.schedules().get(schedule.id()).lastError());
   }
 
   /** Deletes a schedule. The rollouts that it has submitted go on. */

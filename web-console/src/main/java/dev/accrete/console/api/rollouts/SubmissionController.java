@@ -4,6 +4,8 @@ import dev.accrete.console.Backend;
 import dev.accrete.console.access.Caller;
 import dev.accrete.console.access.Permission;
 import dev.accrete.console.access.RequiresPermission;
+import dev.accrete.console.api.dto.ModelName;
+import dev.accrete.console.api.dto.RolloutView;
 import dev.accrete.console.http.AdmissionControl;
 import dev.accrete.console.http.ClassFilter;
 import dev.accrete.console.http.InputValidation;
@@ -124,7 +126,7 @@ final class SubmissionController {
     String key = request.getHeaders().get("Idempotency-Key");
     TaskUpload.Options options =
         new TaskUpload.Options(
-            InputValidation.model(model),
+            ModelName.parse(model),
             query.under("recipe."),
             query.line("backbone").orElse(null),
             source(query),
@@ -146,7 +148,7 @@ final class SubmissionController {
       TaskUpload.Accepted accepted = task.submit();
       return HttpResponse.status(accepted.created() ? HttpStatus.ACCEPTED : HttpStatus.OK)
           .header("Location", "/api/v1/rollouts/" + accepted.rollout().id())
-          .body(RolloutView.of(platform.registry(), accepted.rollout()));
+          .body(RolloutViews.of(platform.registry(), accepted.rollout()));
     }
   }
 

@@ -7,6 +7,9 @@ import dev.accrete.console.access.RequiresPermission;
 import dev.accrete.console.access.Role;
 import dev.accrete.console.access.Sessions;
 import dev.accrete.console.access.TokenAuthenticator;
+import dev.accrete.console.api.dto.CallerView;
+import dev.accrete.console.api.dto.SignInLink;
+import dev.accrete.console.api.dto.TokenRequest;
 import dev.accrete.console.http.InputValidation;
 import dev.accrete.console.http.JsonBodies;
 import dev.accrete.console.http.Paged;
@@ -32,7 +35,6 @@ import io.swagger.v3.oas.annotations.tags.Tag;
 import java.text.Normalizer;
 import java.util.List;
 import java.util.Locale;
-import java.util.Map;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -43,7 +45,6 @@ import org.jspecify.annotations.Nullable;
 @RequiresPermission(Permission.ADMINISTER)
 @ExecuteOn(TaskExecutors.IO)
 final class TokenController {
-  record NewToken(@Nullable String name, @Nullable List<String> roles) {}
 
   private static final Pattern NAME =
       Pattern.compile("[\\p{L}\\p{N}][\\p{L}\\p{M}\\p{N} .@_'+-]{0,127}");
@@ -60,8 +61,9 @@ final class TokenController {
   /** Says whose token this is. */
   @RequiresPermission(Permission.READ)
   @Get("/me")
-  Caller me(HttpRequest<?> request) {
-    return Caller.of(request);
+  CallerView me(HttpRequest<?> request) {
+    Caller caller = Caller.of(request);
+    return new CallerView(caller.name(), caller.roles());
   }
 
   /**
@@ -69,10 +71,10 @@ final class TokenController {
    */
   @RequiresPermission(Permission.READ)
   @Get("/me/sign-in")
-  HttpResponse<Map<String, String>> signInLink(HttpRequest<?> request) {
+  HttpResponse<SignInLink> signInLink(HttpRequest<?> request) {
     String token =
         request.getHeaders().getAuthorization().orElseThrow().substring("Bearer".length()).strip();
-    return HttpResponse.ok(Map.of("path", "/sign-in?ticket=" + sessions.ticket(token)))
+    return HttpResponse.ok(new SignInLink("/sign-in?ticket=" + sessions.ticket(token)))
         .header(HttpHeaders.CACHE_CONTROL, "no-store");
   }
 
@@ -82,9 +84,9 @@ final class TokenController {
       content =
           @Content(
               mediaType = MediaType.APPLICATION_JSON,
-              schema = @Schema(implementation = NewToken.class)))
+              schema = @Schema(implementation = TokenRequest.class)))
   HttpResponse<TokenRepository.Issued> issue(HttpRequest<?> request) {
-    NewToken asked = JsonBodies.read(request, NewToken.class);
+    TokenRequest asked = JsonBodies.read(request, TokenRequest.class);
     String name =
         Normalizer.normalize(
             JsonBodies.required("name", asked.name()).strip(), Normalizer.Form.NFC);

@@ -3,6 +3,7 @@ package dev.accrete.console.pages.audit;
 import dev.accrete.console.Backend;
 import dev.accrete.console.access.Permission;
 import dev.accrete.console.access.RequiresPermission;
+import dev.accrete.console.api.dto.ModelName;
 import dev.accrete.console.http.Csv;
 import dev.accrete.console.http.InputValidation;
 import dev.accrete.console.http.Limits;
@@ -39,7 +40,7 @@ final class AuditPages {
 
   @Get
   HttpResponse<String> events(HttpRequest<?> request, String model) {
-    return view(request, InputValidation.model(model)).ok();
+    return view(request, ModelName.parse(model)).ok();
   }
 
   @Post
@@ -47,13 +48,13 @@ final class AuditPages {
     AuditChainVerifier.Head earlier =
         pages.form(request).line("head").map(InputValidation::head).orElse(null);
     ModelVerifier.Report report =
-        backend.platform().verifier().verify(InputValidation.model(model), earlier);
+        backend.platform().verifier().verify(ModelName.parse(model), earlier);
     return view(request, report.model()).with("report", report).ok();
   }
 
   @Get("/export")
   HttpResponse<?> export(String model) {
-    String name = InputValidation.model(model);
+    String name = ModelName.parse(model);
     return Csv.download(
         "audit",
         Csv.row("number", "at", "actor", "action", "reason", "details", "previous", "hash"),

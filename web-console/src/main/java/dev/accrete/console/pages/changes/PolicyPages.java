@@ -4,7 +4,8 @@ import dev.accrete.console.Backend;
 import dev.accrete.console.access.Caller;
 import dev.accrete.console.access.Permission;
 import dev.accrete.console.access.RequiresPermission;
-import dev.accrete.console.api.models.VersionDiff;
+import dev.accrete.console.api.dto.ModelName;
+import dev.accrete.console.api.models.VersionDiffer;
 import dev.accrete.console.http.InputValidation;
 import dev.accrete.console.pages.Form;
 import dev.accrete.console.pages.Formats;
@@ -65,7 +66,7 @@ public final class PolicyPages {
   @RequiresPermission(Permission.ADMINISTER)
   @Get("/policy")
   HttpResponse<String> showPolicy(HttpRequest<?> request, String model) {
-    String name = InputValidation.model(model);
+    String name = ModelName.parse(model);
     Form form = Form.inQuery(request);
     Map<String, String> before = rules(registry.policies().get(name));
     List<String> effects = new ArrayList<>();
@@ -96,14 +97,14 @@ public final class PolicyPages {
   @Post("/policy")
   HttpResponse<String> setPolicy(HttpRequest<?> request, String model) {
     Form form = pages.form(request);
-    registry.policies().set(InputValidation.model(model), policy(form), form.author(request));
+    registry.policies().set(ModelName.parse(model), policy(form), form.author(request));
     return PageRenderer.goTo(Links.model(model));
   }
 
   /** Without a version, the trial is to end. */
   @Get("/trial")
   HttpResponse<String> showTrial(HttpRequest<?> request, String model) {
-    String name = InputValidation.model(model);
+    String name = ModelName.parse(model);
     Form form = Form.inQuery(request);
     TrialRepository.Kind kind = kind(form);
     Version live = backend.version(name, AliasRepository.LIVE);
@@ -148,7 +149,9 @@ public final class PolicyPages {
                 title,
                 title,
                 effects,
-                candidate.map(version -> VersionDiff.of(backend, name, live, version)).orElse(null),
+                candidate
+                    .map(version -> VersionDiffer.of(backend, name, live, version))
+                    .orElse(null),
                 fields,
                 obstacle))
         .ok();
@@ -163,7 +166,7 @@ public final class PolicyPages {
       registry
           .trials()
           .start(
-              InputValidation.model(model),
+              ModelName.parse(model),
               kind(form),
               version.get(),
               share(form),
@@ -171,7 +174,7 @@ public final class PolicyPages {
               Caller.of(request).overrides(form.checked("override"), author.reason()),
               author);
     } else {
-      registry.trials().end(InputValidation.model(model), kind(form), author);
+      registry.trials().end(ModelName.parse(model), kind(form), author);
     }
     return PageRenderer.goTo(Links.model(model));
   }

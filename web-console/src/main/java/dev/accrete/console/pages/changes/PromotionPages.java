@@ -4,8 +4,8 @@ import dev.accrete.console.Backend;
 import dev.accrete.console.access.Caller;
 import dev.accrete.console.access.Permission;
 import dev.accrete.console.access.RequiresPermission;
-import dev.accrete.console.api.models.VersionDiff;
-import dev.accrete.console.http.InputValidation;
+import dev.accrete.console.api.dto.ModelName;
+import dev.accrete.console.api.models.VersionDiffer;
 import dev.accrete.console.pages.Form;
 import dev.accrete.console.pages.Formats;
 import dev.accrete.console.pages.Links;
@@ -53,7 +53,7 @@ final class PromotionPages {
 
   @Get("/promote")
   HttpResponse<String> showPromotion(HttpRequest<?> request, String model) {
-    String name = InputValidation.model(model);
+    String name = ModelName.parse(model);
     Version target = backend.version(name, Form.inQuery(request).required("version"));
     return showMove(
         request,
@@ -70,7 +70,7 @@ final class PromotionPages {
     registry
         .aliases()
         .promote(
-            InputValidation.model(model),
+            ModelName.parse(model),
             form.requiredNumber("version"),
             form.number("expected").orElse(null),
             Caller.of(request).overrides(form.checked("override"), author.reason()),
@@ -80,7 +80,7 @@ final class PromotionPages {
 
   @Get("/rollback")
   HttpResponse<String> showRollback(HttpRequest<?> request, String model) {
-    String name = InputValidation.model(model);
+    String name = ModelName.parse(model);
     int target =
         registry
             .aliases()
@@ -101,7 +101,7 @@ final class PromotionPages {
     registry
         .aliases()
         .rollBack(
-            InputValidation.model(model),
+            ModelName.parse(model),
             form.requiredNumber("version"),
             form.number("expected").orElse(null),
             form.author(request));
@@ -110,7 +110,7 @@ final class PromotionPages {
 
   @Get("/retract")
   HttpResponse<String> showRetraction(HttpRequest<?> request, String model) {
-    String name = InputValidation.model(model);
+    String name = ModelName.parse(model);
     int task = Form.inQuery(request).requiredNumber("task");
     Version live = backend.version(name, AliasRepository.LIVE);
     if (live.tasks().indexOf(task) < 1) {
@@ -161,7 +161,7 @@ final class PromotionPages {
                 .platform()
                 .rollouts()
                 .retract(
-                    InputValidation.model(model),
+                    ModelName.parse(model),
                     form.requiredNumber("task"),
                     form.number("expected").orElse(null),
                     form.author(request))
@@ -196,7 +196,7 @@ final class PromotionPages {
             title,
             title,
             effects,
-            live.map(version -> VersionDiff.of(backend, model, version, target)).orElse(null),
+            live.map(version -> VersionDiffer.of(backend, model, version, target)).orElse(null),
             Map.of(
                 "version",
                 "" + target.number(),

@@ -4,7 +4,7 @@ import dev.accrete.console.Backend;
 import dev.accrete.console.access.Caller;
 import dev.accrete.console.access.Permission;
 import dev.accrete.console.access.RequiresPermission;
-import dev.accrete.console.http.InputValidation;
+import dev.accrete.console.api.dto.ModelName;
 import dev.accrete.console.pages.Chart;
 import dev.accrete.console.pages.Form;
 import dev.accrete.console.pages.Links;
@@ -61,7 +61,7 @@ public final class ModelPages {
   @RequiresPermission(Permission.OPERATE)
   @Post("/models")
   HttpResponse<String> create(HttpRequest<?> request) {
-    String name = InputValidation.model(pages.form(request).required("name"));
+    String name = ModelName.parse(pages.form(request).required("name"));
     registry.models().create(name, Caller.of(request).author(null));
     return PageRenderer.goTo(Links.model(name));
   }
@@ -73,7 +73,7 @@ public final class ModelPages {
         .with(
             "model",
             ModelOverview.of(
-                registry, InputValidation.model(model), backend.platform().clock().instant()))
+                registry, ModelName.parse(model), backend.platform().clock().instant()))
         .ok();
   }
 

@@ -4,8 +4,9 @@ import com.google.common.collect.Lists;
 import dev.accrete.console.Backend;
 import dev.accrete.console.access.Permission;
 import dev.accrete.console.access.RequiresPermission;
-import dev.accrete.console.api.models.VersionDiff;
-import dev.accrete.console.http.InputValidation;
+import dev.accrete.console.api.dto.ModelName;
+import dev.accrete.console.api.dto.VersionDiff;
+import dev.accrete.console.api.models.VersionDiffer;
 import dev.accrete.console.pages.Form;
 import dev.accrete.console.pages.Formats;
 import dev.accrete.console.pages.Links;
@@ -38,7 +39,7 @@ final class VersionPages {
 
   @Get
   HttpResponse<String> version(HttpRequest<?> request, String model, String version) {
-    VersionDetails sheet = VersionDetails.of(backend, InputValidation.model(model), version);
+    VersionDetails sheet = VersionDetails.of(backend, ModelName.parse(model), version);
     Map<String, String> sizes = new HashMap<>();
     sheet
         .artifacts()
@@ -63,7 +64,7 @@ final class VersionPages {
 
   @Get("/card")
   HttpResponse<String> card(String model, String version) {
-    VersionDetails sheet = VersionDetails.of(backend, InputValidation.model(model), version);
+    VersionDetails sheet = VersionDetails.of(backend, ModelName.parse(model), version);
     return HttpResponse.ok(ModelCard.of(sheet))
         .contentType("text/markdown; charset=utf-8")
         .header(
@@ -74,9 +75,9 @@ final class VersionPages {
 
   @Get("/compare")
   HttpResponse<String> compare(HttpRequest<?> request, String model, String version) {
-    String name = InputValidation.model(model);
+    String name = ModelName.parse(model);
     VersionDiff difference =
-        VersionDiff.of(
+        VersionDiffer.of(
             backend,
             name,
             backend.version(name, Form.inQuery(request).required("with")),

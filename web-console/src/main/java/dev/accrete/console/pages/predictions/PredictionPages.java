@@ -5,8 +5,10 @@ import dev.accrete.console.Backend;
 import dev.accrete.console.access.Permission;
 import dev.accrete.console.access.RequiresPermission;
 import dev.accrete.console.api.audit.PredictionList;
-import dev.accrete.console.api.audit.Replay;
-import dev.accrete.console.api.audit.Trace;
+import dev.accrete.console.api.audit.PredictionReplayer;
+import dev.accrete.console.api.audit.PredictionTracer;
+import dev.accrete.console.api.dto.ModelName;
+import dev.accrete.console.api.dto.TraceView;
 import dev.accrete.console.http.InputValidation;
 import dev.accrete.console.pages.Form;
 import dev.accrete.console.pages.Links;
@@ -51,7 +53,7 @@ final class PredictionPages {
   @Get("/models/{model}/predictions")
   HttpResponse<String> search(HttpRequest<?> request, String model) {
     Form query = Form.inQuery(request);
-    String name = InputValidation.model(model);
+    String name = ModelName.parse(model);
     return pages
         .view(request, "predictions")
         .with("model", name)
@@ -64,7 +66,7 @@ final class PredictionPages {
 
   @Get("/models/{model}/predictions/export")
   HttpResponse<?> export(HttpRequest<?> request, String model) {
-    return list(InputValidation.model(model), Form.inQuery(request)).csv(null);
+    return list(ModelName.parse(model), Form.inQuery(request)).csv(null);
   }
 
   @Post("/models/{model}/predictions")
@@ -98,14 +100,14 @@ final class PredictionPages {
     UUID prediction = InputValidation.id("prediction", id);
     PageRenderer.View view = traceView(request, prediction);
     try {
-      return view.with("replay", Replay.of(backend, prediction, bytes)).ok();
+      return view.with("replay", PredictionReplayer.of(backend, prediction, bytes)).ok();
     } catch (BadInputException | ConflictException e) {
       return view.with("refusal", e.getMessage()).ok();
     }
   }
 
   private PageRenderer.View traceView(HttpRequest<?> request, UUID id) {
-    Trace trace = Trace.of(backend, id);
+    TraceView trace = PredictionTracer.of(backend, id);
     PageRenderer.View view = pages.view(request, "trace").with("trace", trace);
     if (!trace.inputKept()) {
       return view.with("noImage", "The model did not keep this image.");
@@ -114,7 +116,8 @@ final class PredictionPages {
       return view.with(
           "thumbnail",
           Thumbnails.of(
-              Pictures.decode(Replay.keptInput(backend, backend.registry().predictions().get(id))),
+              Pictures.decode(
+                  PredictionReplayer.keptInput(backend, backend.registry().predictions().get(id))),
               224));
     } catch (ConflictException | DamagedArtifactException | UnavailableException e) {
       return view.with("noImage", e.getMessage());

@@ -7,6 +7,7 @@ import dev.accrete.console.Backend;
 import dev.accrete.console.access.Caller;
 import dev.accrete.console.access.Permission;
 import dev.accrete.console.access.RequiresPermission;
+import dev.accrete.console.api.dto.ModelName;
 import dev.accrete.console.http.InputValidation;
 import dev.accrete.console.pages.Form;
 import dev.accrete.console.pages.PageRenderer;
@@ -46,7 +47,7 @@ final class TryPages {
   HttpResponse<String> show(HttpRequest<?> request, String model) {
     return view(
             request,
-            InputValidation.model(model),
+            ModelName.parse(model),
             Form.inQuery(request).line("version").orElse(AliasRepository.LIVE))
         .ok();
   }
@@ -61,7 +62,7 @@ final class TryPages {
     byte[] bytes = pages.image(request, csrf, image);
     PredictionRequest.Terms terms =
         new PredictionRequest.Terms(
-            InputValidation.model(model),
+            ModelName.parse(model),
             InputValidation.reference(requireNonNullElse(version, AliasRepository.LIVE)),
             Caller.of(request).name(),
             5,

@@ -4,8 +4,8 @@ import dev.accrete.console.Backend;
 import dev.accrete.console.access.Caller;
 import dev.accrete.console.access.Permission;
 import dev.accrete.console.access.RequiresPermission;
+import dev.accrete.console.api.dto.ModelName;
 import dev.accrete.console.http.AdmissionControl;
-import dev.accrete.console.http.InputValidation;
 import dev.accrete.console.pages.Form;
 import dev.accrete.console.pages.Links;
 import dev.accrete.console.pages.PageRenderer;
@@ -54,7 +54,7 @@ final class NewRolloutPages {
 
   @Get
   HttpResponse<String> show(HttpRequest<?> request, String model) {
-    ModelRepository.Model known = platform.registry().models().get(InputValidation.model(model));
+    ModelRepository.Model known = platform.registry().models().get(ModelName.parse(model));
     return pages
         .view(request, "newRollout")
         .with("model", known.name())
@@ -70,7 +70,7 @@ final class NewRolloutPages {
             platform
                 .registry()
                 .versions()
-                .live(InputValidation.model(model))
+                .live(ModelName.parse(model))
                 .map(Version::classes)
                 .orElse(List.of()));
     try (AdmissionControl.Ticket ticket = admission.toUpload();
@@ -136,7 +136,7 @@ final class NewRolloutPages {
             ? form.time("at").orElseThrow(() -> new BadInputException("Say when it is to run"))
             : null;
     return new TaskUpload.Options(
-        InputValidation.model(model),
+        ModelName.parse(model),
         recipe,
         form.line("backbone").orElse(null),
         source,

@@ -3,6 +3,7 @@ package dev.accrete.console.pages.rollouts;
 import dev.accrete.console.Backend;
 import dev.accrete.console.access.Permission;
 import dev.accrete.console.access.RequiresPermission;
+import dev.accrete.console.api.dto.ModelName;
 import dev.accrete.console.http.InputValidation;
 import dev.accrete.console.pages.Chart;
 import dev.accrete.console.pages.Form;
@@ -54,7 +55,7 @@ final class RolloutPages {
 
   @Get("/models/{model}/rollouts")
   HttpResponse<String> ofModel(HttpRequest<?> request, String model) {
-    return list(request, InputValidation.model(model));
+    return list(request, ModelName.parse(model));
   }
 
   @Get("/rollouts/{id}")

@@ -1,4 +1,4 @@
-package dev.accrete.console.api.models;
+package dev.accrete.console.api.dto;
 
 import dev.accrete.registry.model.Verdict;
 import dev.accrete.registry.model.Version;
@@ -8,7 +8,7 @@ import java.util.UUID;
 import org.jspecify.annotations.Nullable;
 
 /** A version, as the API gives it. */
-record VersionView(
+public record VersionView(
     int version,
     @Nullable Integer parent,
     List<String> aliases,
@@ -23,7 +23,7 @@ record VersionView(
     @Nullable Integer retracted,
     boolean pinned,
     boolean removed) {
-  static VersionView of(Version v) {
+  public static VersionView of(Version v) {
     return new VersionView(
         v.number(),
         v.parent(),

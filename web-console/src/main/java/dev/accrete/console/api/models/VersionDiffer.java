@@ -2,6 +2,11 @@ package dev.accrete.console.api.models;
 
 import com.google.common.collect.Sets;
 import dev.accrete.console.Backend;
+import dev.accrete.console.api.dto.VersionDiff;
+import dev.accrete.console.api.dto.VersionDiff.Change;
+import dev.accrete.console.api.dto.VersionDiff.ClassChange;
+import dev.accrete.console.api.dto.VersionDiff.Setting;
+import dev.accrete.console.api.dto.VersionDiff.TaskAdapter;
 import dev.accrete.learner.model.Manifest;
 import dev.accrete.registry.model.EvaluationCounts;
 import dev.accrete.registry.model.Version;
@@ -14,27 +19,8 @@ import java.util.Set;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
-/** What changes from one version of a model to another. */
-public record VersionDiff(
-    int from,
-    int to,
-    List<String> classesAdded,
-    List<String> classesRemoved,
-    List<TaskAdapter> adaptersAdded,
-    List<TaskAdapter> adaptersRemoved,
-    List<Setting> settings,
-    Change accuracy,
-    List<ClassChange> classAccuracies) {
-  /** {@code digest} is null for a task past the cap on adapters. */
-  public record TaskAdapter(int task, @Nullable String digest, List<String> classes) {}
-
-  public record Setting(String name, @Nullable String from, @Nullable String to) {}
-
-  /** Each side is on that version's own evaluation images, and null without any. */
-  public record Change(@Nullable Double from, @Nullable Double to) {}
-
-  public record ClassChange(String label, @Nullable Double from, @Nullable Double to) {}
-
+/** Finds what differs between two versions of a model. */
+public final class VersionDiffer {
   public static VersionDiff of(Backend backend, String model, Version from, Version to) {
     Manifest before = backend.manifest(from);
     Manifest after = backend.manifest(to);

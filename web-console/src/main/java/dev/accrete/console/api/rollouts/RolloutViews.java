@@ -1,52 +1,15 @@
 package dev.accrete.console.api.rollouts;
 
+import dev.accrete.console.api.dto.RolloutView;
+import dev.accrete.console.api.dto.RolloutView.Step;
 import dev.accrete.registry.Registry;
 import dev.accrete.registry.lifecycle.StepLog;
 import dev.accrete.registry.model.Rollout;
-import dev.accrete.registry.model.StepProgress;
 import dev.accrete.registry.model.TaskRequest;
-import dev.accrete.registry.model.Verdict;
-import java.time.Instant;
 import java.util.List;
-import java.util.Map;
-import java.util.UUID;
-import org.jspecify.annotations.Nullable;
 
-/** A rollout, as the API gives it. {@code verdicts} are those on its version, oldest first. */
-record RolloutView(
-    UUID id,
-    String model,
-    Rollout.State state,
-    boolean done,
-    @Nullable Integer parent,
-    @Nullable Integer task,
-    @Nullable Integer version,
-    Map<String, Integer> classes,
-    Map<String, String> recipe,
-    @Nullable String source,
-    @Nullable Instant at,
-    boolean promotes,
-    @Nullable Integer retracts,
-    @Nullable UUID schedule,
-    @Nullable UUID retryOf,
-    @Nullable UUID retriedAs,
-    @Nullable StepProgress progress,
-    List<Step> steps,
-    List<Double> losses,
-    List<Verdict> verdicts,
-    List<String> warnings,
-    Rollout.@Nullable Failure error,
-    String submitter,
-    @Nullable String reason,
-    Instant submittedAt,
-    @Nullable Instant endedAt) {
-  record Step(
-      String step,
-      int attempt,
-      Instant startedAt,
-      @Nullable Instant endedAt,
-      @Nullable String error) {}
-
+/** Gathers a rollout with its steps, losses and verdicts. */
+public final class RolloutViews {
   static RolloutView of(Registry registry, Rollout r) {
     TaskRequest.Source source = r.request().source();
     return new RolloutView(

@@ -1,6 +1,6 @@
-package dev.accrete.console.http;
+package dev.accrete.console.api.dto;
 
 import org.jspecify.annotations.Nullable;
 
 /** The body of a change that needs nothing else. */
-public record Reason(@Nullable String reason) {}
+public record ReasonRequest(@Nullable String reason) {}

@@ -3,6 +3,8 @@ package dev.accrete.console.api.audit;
 import static java.util.Objects.requireNonNull;
 
 import dev.accrete.console.Backend;
+import dev.accrete.console.api.dto.TraceView;
+import dev.accrete.console.api.dto.TraceView.Origin;
 import dev.accrete.learner.model.Manifest;
 import dev.accrete.registry.Registry;
 import dev.accrete.registry.model.Rollout;
@@ -10,77 +12,21 @@ import dev.accrete.registry.model.TaskRequest;
 import dev.accrete.registry.model.Verdict;
 import dev.accrete.registry.model.Version;
 import dev.accrete.registry.prediction.PredictionRepository;
-import java.time.Instant;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
 import java.util.UUID;
-import org.jspecify.annotations.Nullable;
 
-/**
- * The way from one prediction to the artifacts, tasks and people behind it.
- *
- * @param backboneFiles digests by file name
- * @param removed the version's artifacts have been given up since
- * @param adapters one for each of the version's tasks, whether or not it took part
- */
-public record Trace(
-    UUID id,
-    String model,
-    int version,
-    Instant at,
-    String caller,
-    String input,
-    boolean inputKept,
-    String label,
-    @Nullable String trueLabel,
-    List<PredictionRepository.Score> scores,
-    String precision,
-    String manifest,
-    String backbone,
-    Map<String, String> backboneFiles,
-    String projection,
-    Manifest.Allocator allocator,
-    String prototypes,
-    boolean removed,
-    List<Origin> adapters) {
-  /**
-   * An adapter's part in the answer, and where it came from.
-   *
-   * @param digest null for a task past the cap on adapters
-   * @param data the digest of the task's pairs of label and image
-   * @param version the one that added the task
-   * @param submitter who brought the images, also if others retried them
-   * @param overriddenBy the admin who put that version in service against its verdict
-   */
-  public record Origin(
-      int task,
-      @Nullable String digest,
-      String part,
-      double weight,
-      boolean fedAllocator,
-      String data,
-      Map<String, Integer> classes,
-      Map<String, String> recipe,
-      String precision,
-      @Nullable String source,
-      int version,
-      UUID rollout,
-      String submitter,
-      Instant submittedAt,
-      @Nullable String reason,
-      List<String> retriedBy,
-      @Nullable String approver,
-      @Nullable String overriddenBy) {}
-
-  public static Trace of(Backend backend, UUID id) {
+/** Follows a prediction back to the artifacts, tasks and people behind it. */
+public final class PredictionTracer {
+  public static TraceView of(Backend backend, UUID id) {
     Registry registry = backend.registry();
     PredictionRepository.Recorded recorded = registry.predictions().get(id);
     PredictionRepository.Answer answer = recorded.answer();
     Version version = registry.versions().get(recorded.model(), recorded.version());
     Manifest manifest = backend.manifest(version);
     Map<Integer, Rollout> origins = registry.versions().origins(recorded.model());
-    return new Trace(
+    return new TraceView(
         id,
         recorded.model(),
         version.number(),

@@ -1,6 +1,8 @@
 package dev.accrete.console.api.audit;
 
 import dev.accrete.console.Backend;
+import dev.accrete.console.api.dto.ReplayView;
+import dev.accrete.console.api.dto.ReplayView.ReplayedScore;
 import dev.accrete.learner.BadInputException;
 import dev.accrete.learner.Prediction;
 import dev.accrete.learner.artifact.Digests;
@@ -14,30 +16,14 @@ import java.util.Map;
 import java.util.UUID;
 import java.util.stream.Collectors;
 
-/**
- * A prediction made again, beside its record.
- *
- * @param matches the label is the same, and no recorded score is further off than {@code tolerance}
- */
-public record Replay(
-    UUID id,
-    String model,
-    int version,
-    String precision,
-    boolean matches,
-    String label,
-    String recordedLabel,
-    double difference,
-    double tolerance,
-    List<ReplayedScore> scores) {
-  public record ReplayedScore(String label, double recorded, double replayed) {}
-
+/** Makes a recorded prediction again, and compares the two. */
+public final class PredictionReplayer {
   // Sums are rounded in another order in a batch of another size, or on another CPU.
   private static final double FP32_TOLERANCE = 1e-4;
   private static final double BF16_TOLERANCE = 2e-2;
 
   /** An empty {@code image} stands for the one that the model kept. */
-  public static Replay of(Backend backend, UUID id, byte[] image) {
+  public static ReplayView of(Backend backend, UUID id, byte[] image) {
     PredictionRepository.Recorded recorded = backend.registry().predictions().get(id);
     PredictionRepository.Answer answer = recorded.answer();
     backend.registry().removals().requireReplayable(recorded.model(), recorded.version());
@@ -73,7 +59,7 @@ public record Replay(
             .max()
             .orElseThrow();
     double tolerance = precision == Precision.FP32 ? FP32_TOLERANCE : BF16_TOLERANCE;
-    return new Replay(
+    return new ReplayView(
         id,
         recorded.model(),
         recorded.version(),

@@ -1,0 +1,6 @@
+package dev.accrete.console.api.dto;
+
+import java.util.List;
+
+/** Who holds the token that a request came with. */
+public record CallerView(String name, List<String> roles) {}

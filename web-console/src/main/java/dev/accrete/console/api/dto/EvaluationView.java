@@ -1,0 +1,28 @@
+package dev.accrete.console.api.dto;
+
+import dev.accrete.registry.model.EvaluationCounts;
+import java.util.List;
+
+/** A version's accuracy on a set of images, by class and by task. */
+public record EvaluationView(
+    int version,
+    double accuracy,
+    int images,
+    int correct,
+    List<EvaluationCounts.OfClass> classes,
+    List<EvaluationCounts.OfTask> tasks,
+    List<EvaluationCounts.Cell> confusion,
+    List<String> warnings) {
+
+  public static EvaluationView of(int version, EvaluationCounts c, List<String> warnings) {
+    return new EvaluationView(
+        version,
+        (double) c.correct() / c.images(),
+        c.images(),
+        c.correct(),
+        c.classes(),
+        c.tasks(),
+        c.confusion(),
+        warnings);
+  }
+}

@@ -1,0 +1,12 @@
+package dev.accrete.console.api.dto;
+
+import org.jspecify.annotations.Nullable;
+
+/** Replaces a model's policy. A rule that is null is switched off. */
+public record PolicyRequest(
+    @Nullable Double minAccuracy,
+    @Nullable Double maxOldDrop,
+    @Nullable Double minNewClassAccuracy,
+    @Nullable Boolean approval,
+    @Nullable Boolean keepInputs,
+    @Nullable String reason) {}

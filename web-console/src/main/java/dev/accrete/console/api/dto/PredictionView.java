@@ -1,0 +1,22 @@
+package dev.accrete.console.api.dto;
+
+import dev.accrete.platform.serving.PredictionResult;
+import dev.accrete.registry.prediction.PredictionRepository;
+import java.time.Instant;
+import java.util.List;
+import java.util.UUID;
+import org.jspecify.annotations.Nullable;
+
+/** A recorded prediction. {@code adapters} are those that took part. */
+public record PredictionView(
+    UUID id,
+    String model,
+    int version,
+    Instant at,
+    String caller,
+    String input,
+    String label,
+    @Nullable String trueLabel,
+    List<PredictionRepository.Score> scores,
+    String precision,
+    List<PredictionResult.Adapter> adapters) {}

@@ -1,0 +1,25 @@
+package dev.accrete.console.api.dto;
+
+import dev.accrete.registry.schedule.ScheduleRepository;
+import java.time.Instant;
+import java.util.List;
+import java.util.Map;
+import java.util.UUID;
+import org.jspecify.annotations.Nullable;
+
+/** A schedule. {@code nextRuns} is null if Temporal does not answer. */
+public record ScheduleView(
+    UUID id,
+    String model,
+    ScheduleRepository.State state,
+    String source,
+    String cron,
+    String timeZone,
+    Map<String, String> recipe,
+    @Nullable String backbone,
+    boolean promotes,
+    String creator,
+    Instant createdAt,
+    @Nullable List<Instant> nextRuns,
+    @Nullable Instant lastRunAt,
+    @Nullable String lastError) {}
