@@ -6,9 +6,7 @@ import picocli.AutoComplete;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 
-@Command(
-    name = "completion",
-    description = "Print a script that completes commands and flags in bash and zsh.")
+@Command(name = "completion", description = "Print the tab-completion script for bash and zsh.")
 final class CompletionCommand implements Runnable {
   @Mixin Output output;
 

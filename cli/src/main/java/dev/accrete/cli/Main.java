@@ -1,42 +1,7 @@
 package dev.accrete.cli;
 
-import dev.accrete.cli.command.audit.AccuracyCommand;
-import dev.accrete.cli.command.audit.AuditCommand;
-import dev.accrete.cli.command.audit.LabelCommand;
-import dev.accrete.cli.command.audit.PredictionsCommand;
-import dev.accrete.cli.command.audit.ReplayCommand;
-import dev.accrete.cli.command.audit.TraceCommand;
-import dev.accrete.cli.command.audit.VerifyCommand;
-import dev.accrete.cli.command.backup.BackupCommand;
-import dev.accrete.cli.command.backup.RestoreCommand;
-import dev.accrete.cli.command.benchmark.BenchmarkCommand;
-import dev.accrete.cli.command.demo.DemoCommand;
-import dev.accrete.cli.command.doctor.DoctorCommand;
-import dev.accrete.cli.command.models.AliasCommand;
-import dev.accrete.cli.command.models.CreateCommand;
-import dev.accrete.cli.command.models.DiffCommand;
-import dev.accrete.cli.command.models.GcCommand;
-import dev.accrete.cli.command.models.HistoryCommand;
-import dev.accrete.cli.command.models.ModelsCommand;
-import dev.accrete.cli.command.models.PinCommand;
-import dev.accrete.cli.command.models.PolicyCommand;
-import dev.accrete.cli.command.models.PromoteCommand;
-import dev.accrete.cli.command.models.RollbackCommand;
-import dev.accrete.cli.command.models.TrialCommand;
-import dev.accrete.cli.command.models.VersionsCommand;
-import dev.accrete.cli.command.predict.EvaluateCommand;
-import dev.accrete.cli.command.predict.PredictCommand;
-import dev.accrete.cli.command.rollouts.DecisionCommand;
-import dev.accrete.cli.command.rollouts.LearnCommand;
-import dev.accrete.cli.command.rollouts.RetractCommand;
-import dev.accrete.cli.command.rollouts.RolloutsCommand;
-import dev.accrete.cli.command.rollouts.ScheduleCommand;
-import dev.accrete.cli.command.rollouts.SchedulesCommand;
-import dev.accrete.cli.command.stack.DownCommand;
-import dev.accrete.cli.command.stack.ServerCommand;
-import dev.accrete.cli.command.stack.UpCommand;
-import dev.accrete.cli.command.stack.WorkerCommand;
-import dev.accrete.cli.command.tokens.TokensCommand;
+import static picocli.CommandLine.Model.UsageMessageSpec.SECTION_KEY_COMMAND_LIST;
+
 import dev.accrete.cli.terminal.Output;
 import dev.accrete.cli.terminal.Terminal;
 import dev.accrete.learner.BadInputException;
@@ -65,55 +30,11 @@ import picocli.CommandLine.UnmatchedArgumentException;
 /** The {@code accrete} command. */
 @Command(
     name = "accrete",
-    description =
-        "Teaches a deployed image classifier new classes, and keeps every step on record.",
+    description = "Teaches a deployed image classifier new classes, and records every step.",
     synopsisSubcommandLabel = "COMMAND",
-    footer = {"", "Start with: accrete demo"})
+    commandListHeading = "",
+    footer = {"", "New here? Run 'accrete demo'. For one command: accrete COMMAND --help"})
 public final class Main {
-  private static final List<Class<?>> COMMANDS =
-      List.of(
-          DemoCommand.class,
-          LearnCommand.class,
-          PredictCommand.class,
-          EvaluateCommand.class,
-          ModelsCommand.class,
-          CreateCommand.class,
-          VersionsCommand.class,
-          DiffCommand.class,
-          HistoryCommand.class,
-          PromoteCommand.class,
-          RollbackCommand.class,
-          RetractCommand.class,
-          AliasCommand.class,
-          TrialCommand.Canary.class,
-          TrialCommand.Shadow.class,
-          RolloutsCommand.class,
-          ScheduleCommand.class,
-          SchedulesCommand.class,
-          PolicyCommand.class,
-          DecisionCommand.Approve.class,
-          DecisionCommand.Reject.class,
-          TraceCommand.class,
-          ReplayCommand.class,
-          PredictionsCommand.class,
-          LabelCommand.class,
-          AccuracyCommand.class,
-          AuditCommand.class,
-          VerifyCommand.class,
-          PinCommand.class,
-          GcCommand.class,
-          TokensCommand.class,
-          BackupCommand.Everything.class,
-          RestoreCommand.Everything.class,
-          BackupCommand.OneModel.class,
-          RestoreCommand.OneModel.class,
-          BenchmarkCommand.class,
-          UpCommand.class,
-          DownCommand.class,
-          ServerCommand.class,
-          WorkerCommand.class,
-          DoctorCommand.class,
-          CompletionCommand.class);
 
   @Option(
       names = {"-h", "--help"},
@@ -155,12 +76,14 @@ public final class Main {
   static CommandLine commandLine(String... arguments) {
     CommandLine line = new CommandLine(new Main());
     // Describing a command takes picocli some time, so only the one that is asked for is.
+    List<Class<?>> all = CommandGroup.allCommands();
     List<Class<?>> named =
-        COMMANDS.stream()
-            .filter(c -> arguments.length > 0 && name(c).equals(arguments[0]))
+        all.stream()
+            .filter(c -> arguments.length > 0 && CommandGroup.nameOf(c).equals(arguments[0]))
             .toList();
-    (named.isEmpty() ? COMMANDS : named).forEach(line::addSubcommand);
+    (named.isEmpty() ? all : named).forEach(line::addSubcommand);
     Examples.addBelow(line);
+    line.getHelpSectionMap().put(SECTION_KEY_COMMAND_LIST, CommandGroup::render);
     String version = Main.class.getPackage().getImplementationVersion();
     line.getCommandSpec().version("accrete " + Objects.requireNonNullElse(version, "unreleased"));
     return line.setExpandAtFiles(false) // an image's name may start with @
@@ -168,10 +91,6 @@ public final class Main {
         .setErr(Terminal.ERR)
         .setParameterExceptionHandler((e, given) -> misuse(e))
         .setExecutionExceptionHandler((e, command, parsed) -> failure(e));
-  }
-
-  private static String name(Class<?> command) {
-    return command.getAnnotation(Command.class).name();
   }
 
   private static int misuse(ParameterException e) {

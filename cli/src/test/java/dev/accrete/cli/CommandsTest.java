@@ -175,7 +175,7 @@ class CommandsTest {
     JsonNode again = user.json("up");
     assertThat(List.of("url", "token", "home", "s3"))
         .allMatch(field -> again.get(field).equals(up.get(field)));
-    user.run("up", "--port", 1).wasRefused("already runs at " + up.get("url").asText());
+    user.run("up", "--port", 1).wasRefused("is already running at " + up.get("url").asText());
   }
 
   @Test

@@ -146,7 +146,7 @@ final class FaultScenarios {
             .at("/items/1/id")
             .asText();
     assertThat(said)
-        .containsAnyOf("Rollout " + rollout + " goes on", "Stopped after sending the task");
+        .containsAnyOf("Rollout " + rollout + " keeps running", "Stopped after sending the task");
     stage.check(rollout, List.of(1, 2), 0);
   }
 

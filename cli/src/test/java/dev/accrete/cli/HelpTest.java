@@ -14,6 +14,16 @@ class HelpTest {
   }
 
   @Test
+  void theHelpListsEveryCommandOnceUnderAHeading() {
+    CommandLine accrete = Main.commandLine();
+    String help = accrete.getUsageMessage();
+    assertThat(help)
+        .containsSubsequence("Learn and predict:", "  learn ", "Monitor and audit:", "  trace ");
+    assertThat(accrete.getSubcommands().keySet())
+        .allSatisfy(name -> assertThat(help).containsOnlyOnce("\n  " + name + "  "));
+  }
+
+  @Test
   void everyCommandsHelpHasAnExampleThatParses() {
     assertThat(below(Main.commandLine()))
         .isNotEmpty()

@@ -108,7 +108,7 @@ class LifecycleTest {
                   > 0);
       List<ProcessId> working = user.processes();
       learn.terminate();
-      assertThat(learn.err()).contains("goes on");
+      assertThat(learn.err()).contains("keeps running");
       await(() -> working.stream().noneMatch(ProcessId::isRunning));
 
       assertThat(user.json("versions", "m").get(1).get("aliases").toString()).contains("live");

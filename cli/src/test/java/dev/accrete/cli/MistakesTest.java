@@ -74,7 +74,7 @@ class MistakesTest {
   }
 
   @Test
-  void aServerThatIsAwayIsNotTheUsersMistake() throws Exception {
+  void anUnreachableServerIsNotTheUsersMistake() throws Exception {
     String url = "http://127.0.0.1:" + Loopback.freePort();
 
     Run run = user.with("ACCRETE_URL", url).with("ACCRETE_TOKEN", "any").run("versions", "pets");

@@ -35,10 +35,10 @@ public final class ApiClient {
   public static ApiClient remote(String url, String token) {
     HttpUrl base = HttpUrl.parse(url);
     if (base == null || !base.username().isEmpty() || !base.password().isEmpty()) {
-      throw new BadInputException("ACCRETE_URL must be like http://HOST:PORT or https://HOST");
+      throw new BadInputException("ACCRETE_URL must look like http://HOST:PORT or https://HOST");
     }
     if (token.isEmpty()) {
-      throw new BadInputException("ACCRETE_URL is set, so ACCRETE_TOKEN must be too");
+      throw new BadInputException("ACCRETE_URL is set, so ACCRETE_TOKEN must be set too");
     }
     return new ApiClient(new HttpTransport(base, checked(token), () -> false), false, () -> true);
   }
@@ -51,7 +51,8 @@ public final class ApiClient {
 
   private static String checked(String token) {
     if (!token.chars().allMatch(c -> c > ' ' && c < 0x7f)) {
-      throw new BadInputException("ACCRETE_TOKEN holds a space or a character that is not ASCII");
+      throw new BadInputException(
+          "ACCRETE_TOKEN contains a space or a character that is not ASCII");
     }
     return token;
   }
@@ -100,8 +101,8 @@ public final class ApiClient {
             new InterruptNotice(
                 () ->
                     sent.get()
-                        ? "Stopped after sending the task. 'accrete rollouts' shows whether its rollout began."
-                        : "Stopped during the upload. No rollout was made.")) {
+                        ? "Stopped after sending the task. 'accrete rollouts' shows whether its rollout started."
+                        : "Stopped during the upload. No rollout was created.")) {
       Upload.Sent shown = Upload.Sent.shownOn(bar, "submit");
       Upload.Sent listener =
           (done, total) -> {

@@ -185,7 +185,7 @@ public final class HttpTransport {
     String detail =
         ours
             ? answer.get("detail").asText()
-            : base + " answered HTTP " + status + ", but not as Accrete does";
+            : base + " answered HTTP " + status + ", which is not a response of Accrete's API";
     if (status == 401) {
       throw new BadInputException(base + " refused the token; check ACCRETE_TOKEN");
     }

@@ -28,7 +28,7 @@ public record ModelVersion(String model, String version) {
       throw new BadInputException(
           "'"
               + text
-              + "' is not a model's name: use 1 to 64 letters, digits, '.', '_' or '-', starting"
+              + "' is not a valid model name: use 1 to 64 letters, digits, '.', '_' or '-', starting"
               + " with a letter or digit");
     }
     return name;

@@ -69,7 +69,7 @@ public final class NewTask {
   public NewTask terms(Optional<Instant> at, boolean promote, Optional<String> key) {
     if (key.isPresent() && !key.get().matches("[!-~]([ -~]*[!-~])?")) {
       throw new BadInputException(
-          "--idempotency-key must be printable ASCII, with no space at its ends");
+          "--idempotency-key must be printable ASCII, with no leading or trailing space");
     }
     at.ifPresent(time -> parameters.put("at", time.toString()));
     parameters.put("promote", Boolean.toString(promote));

@@ -34,8 +34,8 @@ public final class RolloutWatcher {
   public static JsonNode follow(ApiClient api, JsonNode submitted) throws IOException {
     String id = submitted.path("id").asText();
     String parting =
-        "Stopped watching. Rollout %s goes on%s; 'accrete rollouts follow %1$s' watches again."
-            .formatted(id, api.isLocal() ? ", and keeps the local stack running" : "");
+        "Stopped watching. Rollout %s keeps running%s. To watch it again: accrete rollouts follow %1$s"
+            .formatted(id, api.isLocal() ? ", and so does the local stack" : "");
     try (InterruptNotice unused = new InterruptNotice(() -> parting)) {
       return new RolloutWatcher(api, id).toEnd();
     }
@@ -98,15 +98,15 @@ public final class RolloutWatcher {
       sayOnce(
           "Rollout "
               + id
-              + " waits until "
+              + " is scheduled for "
               + Times.show(rollout.path("at"))
-              + ". Ctrl-C stops only the watching.");
+              + ". Ctrl-C stops watching, but does not cancel it.");
       return;
     }
     if (!progress.isObject()) {
       if (++idlePolls > POLLS_BETWEEN_STEPS) {
         boolean queued = rollout.path("state").asText().equals("queued");
-        bar.update(queued ? "waiting for its turn" : "waiting for its next step", 0, 0, "");
+        bar.update(queued ? "waiting for earlier rollouts" : "waiting for a worker", 0, 0, "");
       }
       return;
     }

@@ -9,7 +9,10 @@ import picocli.CommandLine.Parameters;
 
 /** A command whose first argument is the id of a rollout, a prediction or the like. */
 public abstract class IdCommand extends ApiCommand {
-  @Parameters(index = "0", paramLabel = "ID", description = "As an earlier command printed it.")
+  @Parameters(
+      index = "0",
+      paramLabel = "ID",
+      description = "The id that an earlier command printed.")
   String given;
 
   private final String kind;

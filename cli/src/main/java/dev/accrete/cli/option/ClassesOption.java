@@ -13,7 +13,7 @@ public final class ClassesOption {
   @Option(
       names = "--classes",
       paramLabel = "a,b",
-      description = "Use only these classes. Write a comma in a name as \\,")
+      description = "Use only these classes. Escape a comma in a name as \\,")
   List<String> given = new ArrayList<>();
 
   /** The labels that were named. None means all. */

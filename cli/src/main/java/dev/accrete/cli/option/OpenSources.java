@@ -9,7 +9,7 @@ import java.util.List;
 /** The sources that a command reads, open until it has sent their files. */
 public final class OpenSources implements AutoCloseable {
   public static final String KINDS =
-      "Class folders, a zip or tar.gz of those, or a list of paths and labels";
+      "A folder with a subfolder for each class, a zip or tar.gz of one, or a CSV of paths and labels";
 
   private final List<Source> opened = new ArrayList<>();
 

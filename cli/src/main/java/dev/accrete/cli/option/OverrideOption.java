@@ -6,6 +6,7 @@ import picocli.CommandLine.Option;
 public final class OverrideOption {
   @Option(
       names = "--override",
-      description = "As an admin, even if it is gated, rejected or waiting. Needs --reason.")
+      description =
+          "Allow a version that is gated, rejected or waiting for approval. Needs the admin role and --reason.")
   public boolean given;
 }

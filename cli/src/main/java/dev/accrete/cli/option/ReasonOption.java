@@ -8,7 +8,10 @@ import picocli.CommandLine.Option;
 
 /** {@code --reason}, for the commands that write to the audit log. */
 public final class ReasonOption {
-  @Option(names = "--reason", paramLabel = "TEXT", description = "Why, for the audit log.")
+  @Option(
+      names = "--reason",
+      paramLabel = "TEXT",
+      description = "The reason to record in the audit log.")
   public Optional<String> text = Optional.empty();
 
   /** A request's body, with the reason if there is one. */

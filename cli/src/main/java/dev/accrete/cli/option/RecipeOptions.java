@@ -20,7 +20,10 @@ public final class RecipeOptions {
       names = "--backbone",
       paramLabel = "ID_OR_FOLDER",
       order = AFTER_THE_COMMANDS_OWN,
-      description = "A Hugging Face id, or a folder of its files (" + BackboneFiles.DEFAULT + ").")
+      description =
+          "A Hugging Face model id, or a folder with the model's files (default: "
+              + BackboneFiles.DEFAULT
+              + ").")
   @Nullable String backbone;
 
   private final Map<String, OptionSpec> flags = new LinkedHashMap<>();
@@ -28,7 +31,7 @@ public final class RecipeOptions {
   @Spec
   void describeIn(CommandSpec mixin) {
     for (Recipe.Setting setting : Recipe.catalogue()) {
-      String description = setting.description() + " (" + setting.defaultValue() + ").";
+      String description = setting.description() + " (default: " + setting.defaultValue() + ").";
       OptionSpec flag =
           OptionSpec.builder("--" + setting.name())
               .type(String.class)

@@ -21,7 +21,7 @@ public final class ExternalServers {
             .toList();
     if (!missing.isEmpty() && missing.size() < ADDRESSES.size()) {
       throw new BadInputException(
-          "outside servers are given all together or not at all; also set "
+          "external servers must be configured all together; also set "
               + String.join(" and ", missing));
     }
     return missing.isEmpty();

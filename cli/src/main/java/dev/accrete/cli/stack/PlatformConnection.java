@@ -17,7 +17,7 @@ public record PlatformConnection(Platform platform, Closeable hold) implements C
     }
     if (settings.isSet(Setting.URL)) {
       throw new BadInputException(
-          "this command does not go through ACCRETE_URL; unset it, or give it the server's own settings");
+          "this command needs direct access to the database and the store; unset ACCRETE_URL, or set the server's own settings");
     }
     LocalStack stack = LocalStack.join(Home.fromEnvironment(), LocalStack.ANY_PORT);
     try {

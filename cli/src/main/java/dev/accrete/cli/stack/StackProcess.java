@@ -1,6 +1,5 @@
 package dev.accrete.cli.stack;
 
-import dev.accrete.cli.Main;
 import dev.accrete.local.process.Daemon;
 import java.io.Closeable;
 import java.io.IOException;
@@ -10,6 +9,9 @@ import java.util.Map;
 
 /** The local stack's {@code accrete server} or {@code accrete worker}: the same as in a cluster. */
 final class StackProcess implements Closeable {
+  // By name, since this package only launches the program that uses it.
+  private static final String MAIN_CLASS = "dev.accrete.cli.Main";
+
   private final Home home;
   private final String command;
   private final Daemon daemon;
@@ -26,11 +28,7 @@ final class StackProcess implements Closeable {
     Files.deleteIfExists(readyFile);
     ProcessBuilder program =
         JavaProcesses.of(
-            home,
-            JavaProcesses.usersOptions(),
-            Main.class.getName(),
-            command,
-            "--ready-file=" + readyFile);
+            home, JavaProcesses.usersOptions(), MAIN_CLASS, command, "--ready-file=" + readyFile);
     program.environment().putAll(settings); // never as arguments, which every user can list
     daemon.start(program);
   }

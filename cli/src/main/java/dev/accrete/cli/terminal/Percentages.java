@@ -23,7 +23,8 @@ public final class Percentages {
                 .doubleValue()
             : -1;
     if (share < 0 || share > 1) {
-      throw new BadInputException(flag + " must be a share like 0.9 or 90%, not '" + typed + "'");
+      throw new BadInputException(
+          flag + " must be a fraction like 0.9 or a percentage like 90%, not '" + typed + "'");
     }
     return share;
   }

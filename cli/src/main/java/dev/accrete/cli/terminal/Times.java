@@ -20,7 +20,7 @@ import java.util.regex.Pattern;
 /** Times as people type and read them. */
 public final class Times {
   public static final String FORMS =
-      "2030-01-31T02:00Z, 2030-01-31 02:00 in this machine's zone, or +90m from now";
+      "2030-01-31T02:00Z, 2030-01-31 02:00 in local time, or +90m from now";
 
   private static final Pattern RELATIVE = Pattern.compile("([+-][0-9]{1,6}) ?([SMHD])");
   private static final Map<String, ChronoUnit> UNITS =

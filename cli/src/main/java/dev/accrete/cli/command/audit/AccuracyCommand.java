@@ -12,8 +12,7 @@ import picocli.CommandLine.Command;
 
 @Command(
     name = "accuracy",
-    description =
-        "Show live accuracy by version and class, from the true labels that were reported.")
+    description = "Show live accuracy by version and class, from reported true labels.")
 public final class AccuracyCommand extends ModelCommand {
   @Override
   protected int run(ApiClient api, HttpTransport server) throws IOException {

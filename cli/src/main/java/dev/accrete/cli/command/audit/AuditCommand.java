@@ -9,7 +9,7 @@ import dev.accrete.cli.terminal.Times;
 import java.io.IOException;
 import picocli.CommandLine.Command;
 
-@Command(name = "audit", description = "List who did what to a model, when and why.")
+@Command(name = "audit", description = "Show a model's audit log: who did what, when and why.")
 public final class AuditCommand extends ModelCommand {
   @Override
   protected int run(ApiClient api, HttpTransport server) throws IOException {

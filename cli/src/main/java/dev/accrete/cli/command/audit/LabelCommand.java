@@ -10,7 +10,7 @@ import picocli.CommandLine.Parameters;
 
 @Command(name = "label", description = "Report a prediction's true label.")
 public final class LabelCommand extends IdCommand {
-  @Parameters(index = "1", paramLabel = "CLASS", description = "What the image really shows.")
+  @Parameters(index = "1", paramLabel = "CLASS", description = "The image's true class.")
   String label;
 
   LabelCommand() {
@@ -24,7 +24,7 @@ public final class LabelCommand extends IdCommand {
     output.json(reported);
     output.line(
         "Recorded: the prediction was "
-            + (reported.path("correct").asBoolean() ? "right." : "wrong."));
+            + (reported.path("correct").asBoolean() ? "correct." : "wrong."));
     return 0;
   }
 }

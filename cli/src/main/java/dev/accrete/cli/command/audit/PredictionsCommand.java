@@ -23,7 +23,7 @@ import picocli.CommandLine.Option;
 
 @Command(
     name = "predictions",
-    description = "Find the predictions that an adapter or a version took part in, by time.",
+    description = "Search past predictions by version, adapter, label, image or time.",
     sortOptions = false)
 public final class PredictionsCommand extends ModelCommand {
   private final Map<String, String> query = new LinkedHashMap<>();
@@ -31,14 +31,14 @@ public final class PredictionsCommand extends ModelCommand {
   @Option(
       names = "--csv",
       order = 20,
-      description = "Print CSV: every match, unless --limit is given.")
+      description = "Print every match as CSV, or as many as --limit.")
   boolean csv;
 
   @Option(
       names = "--version",
       order = 1,
       paramLabel = "VERSION",
-      description = "Answered by this version.")
+      description = "Only predictions made by this version.")
   void version(String version) {
     query.put("version", version);
   }
@@ -47,7 +47,7 @@ public final class PredictionsCommand extends ModelCommand {
       names = "--adapter",
       order = 2,
       paramLabel = "TASK_OR_DIGEST",
-      description = "This adapter took part.")
+      description = "Only those that used this adapter.")
   void adapter(String adapter) {
     query.put(adapter.matches("[0-9]{1,9}") ? "task" : "adapter", adapter);
   }
@@ -56,7 +56,7 @@ public final class PredictionsCommand extends ModelCommand {
       names = "--label",
       order = 3,
       paramLabel = "CLASS",
-      description = "The answer was this class.")
+      description = "Only those that predicted this class.")
   void label(String label) {
     query.put("label", label);
   }
@@ -65,27 +65,27 @@ public final class PredictionsCommand extends ModelCommand {
       names = "--image",
       order = 4,
       paramLabel = "FILE",
-      description = "The input was exactly this file.")
+      description = "Only those whose input was exactly this file.")
   Optional<Path> image = Optional.empty();
 
   @Option(
       names = "--from",
       order = 5,
       paramLabel = "TIME",
-      description = "At or after this, as in 2030-01-31 or -2h.")
+      description = "Only at or after this time, such as 2030-01-31 or -2h.")
   Optional<String> from = Optional.empty();
 
-  @Option(names = "--to", order = 6, paramLabel = "TIME", description = "Before this.")
+  @Option(names = "--to", order = 6, paramLabel = "TIME", description = "Only before this time.")
   Optional<String> to = Optional.empty();
 
-  @Option(names = "--newest", order = 7, description = "Newest first.")
+  @Option(names = "--newest", order = 7, description = "List the newest first.")
   boolean newest;
 
   @Option(
       names = "--limit",
       order = 8,
       paramLabel = "N",
-      description = "The size of a page, up to 1000 (100).")
+      description = "Page size, up to 1000 (default: 100).")
   void limit(int limit) {
     query.put("limit", Integer.toString(limit));
   }
@@ -94,7 +94,7 @@ public final class PredictionsCommand extends ModelCommand {
       names = "--after",
       order = 9,
       paramLabel = "NEXT",
-      description = "The page that follows another.")
+      description = "Continue from the cursor that the last page printed.")
   void after(String cursor) {
     query.put("after", cursor);
   }

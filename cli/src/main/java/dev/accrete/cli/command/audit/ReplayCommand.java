@@ -16,13 +16,13 @@ import java.util.Optional;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Parameters;
 
-@Command(name = "replay", description = "Make a prediction again, and compare it with its record.")
+@Command(name = "replay", description = "Run a past prediction again, and compare the scores.")
 public final class ReplayCommand extends IdCommand {
   @Parameters(
       index = "1",
       arity = "0..1",
       paramLabel = "IMAGE",
-      description = "The same file, unless the model kept it.")
+      description = "The original image. Not needed if the model stores its inputs.")
   Optional<Path> image = Optional.empty();
 
   private byte[] bytes = new byte[0];
@@ -60,7 +60,7 @@ public final class ReplayCommand extends IdCommand {
     String how =
         String.format(
             Locale.ROOT,
-            "version %s in %s gives '%s', and scores that differ by at most %.1e",
+            "version %s (%s) predicts '%s', and the scores differ by at most %.1e",
             replay.path("version"),
             replay.path("precision").asText(),
             replay.path("label").asText(),
@@ -68,7 +68,7 @@ public final class ReplayCommand extends IdCommand {
     if (!replay.path("matches").asBoolean()) {
       throw new IOException("the replay does not match the record: " + how);
     }
-    output.line("It matches: " + how + ".");
+    output.line("The replay matches: " + how + ".");
     return 0;
   }
 

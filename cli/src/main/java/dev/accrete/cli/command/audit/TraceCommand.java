@@ -13,7 +13,7 @@ import picocli.CommandLine.Command;
 
 @Command(
     name = "trace",
-    description = "Go from a prediction to its adapters, their tasks and the people behind them.")
+    description = "Show the adapters, training data and people behind a prediction.")
 public final class TraceCommand extends IdCommand {
   TraceCommand() {
     super("prediction");
@@ -24,7 +24,7 @@ public final class TraceCommand extends IdCommand {
     JsonNode trace = server.get(route(server));
     output.json(trace);
     output.line(
-        "Version %s of %s answered '%s' to %s at %s, in %s."
+        "Version %s of %s predicted '%s' for %s at %s (%s)."
             .formatted(
                 trace.path("version"),
                 trace.path("model").asText(),
@@ -39,7 +39,7 @@ public final class TraceCommand extends IdCommand {
     output.table(
         new Table("WHAT", "SHA-256")
             .row(
-                trace.path("inputKept").asBoolean() ? "input, kept" : "input",
+                trace.path("inputKept").asBoolean() ? "input (stored)" : "input",
                 trace.path("input").asText())
             .row("manifest", trace.path("manifest").asText())
             .row("allocator snapshot", trace.at("/allocator/snapshot").asText())
@@ -66,7 +66,7 @@ public final class TraceCommand extends IdCommand {
                         : a.path("approver").asText("-")));
     output.line("");
     output.table(adapters);
-    output.line("--json has whole digests, and each task's classes and recipe.");
+    output.line("Add --json for full digests, and each task's classes and recipe.");
     return 0;
   }
 }

@@ -14,12 +14,13 @@ import picocli.CommandLine.Option;
 
 @Command(
     name = "verify",
-    description = "Check every artifact's digest and the audit chain, and print the chain's head.")
+    description = "Check a model's artifacts and audit chain for damage or tampering.")
 public final class VerifyCommand extends ModelCommand {
   @Option(
       names = "--head",
       paramLabel = "NUMBER:HASH",
-      description = "An earlier head, to find a chain that was cut or rewritten since.")
+      description =
+          "The head that an earlier run printed. Detects a chain that was truncated or rewritten since.")
   @Nullable String head;
 
   @Override
@@ -35,18 +36,19 @@ public final class VerifyCommand extends ModelCommand {
                 Output.count(report.path("predictions").asLong(), "prediction")));
     if (!report.path("removed").isEmpty()) {
       output.line(
-          "An audited gc removed the artifacts of versions "
+          "As the audit log records, gc removed the artifacts of versions "
               + NameLists.brief(NameLists.of(report.path("removed")))
               + ".");
     }
     List<String> problems = NameLists.of(report.path("problems"));
     problems.forEach(output::line);
-    output.line("The chain's head is " + report.path("head").asText());
+    output.line("The audit chain's head is " + report.path("head").asText());
     if (!problems.isEmpty()) {
       throw new IOException(
           "found " + Output.count(problems.size(), "problem") + ". " + problems.get(0));
     }
-    output.line("All is well. Keep the head elsewhere, and give it as --head next time.");
+    output.line(
+        "No problems found. Save the head somewhere else, and pass it as --head next time.");
     return 0;
   }
 }

@@ -1,6 +1,5 @@
 package dev.accrete.cli.command.backup;
 
-import dev.accrete.cli.client.ModelVersion;
 import dev.accrete.cli.stack.ExternalServers;
 import dev.accrete.cli.stack.Home;
 import dev.accrete.cli.stack.PlatformConnection;
@@ -18,45 +17,24 @@ import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Parameters;
 
-/** What {@code backup} and {@code export} share. */
-public abstract class BackupCommand implements Callable<Integer> {
+@Command(
+    name = "backup",
+    description = "Back up all models and records to a file, with no downtime.")
+public final class BackupCommand implements Callable<Integer> {
+  @Parameters(paramLabel = "FILE", description = "The zip file to create.")
+  Path file;
+
   @Mixin Output output;
 
-  @Command(
-      name = "backup",
-      description = "Write every model, record and object to one file, while the stack runs.")
-  public static final class Everything extends BackupCommand {
-    @Parameters(paramLabel = "FILE", description = "A zip file that does not exist yet.")
-    Path file;
-
-    @Override
-    public Integer call() throws IOException {
-      return save(null, file);
-    }
+  @Override
+  public Integer call() throws IOException {
+    return write(null, file, output);
   }
 
-  @Command(
-      name = "export",
-      description = "Write one model, with its record and its objects, to a file.")
-  public static final class OneModel extends BackupCommand {
-    @Parameters(index = "0", paramLabel = "MODEL", description = "The model's name.")
-    String model;
-
-    @Parameters(
-        index = "1",
-        paramLabel = "FILE",
-        description = "A zip file that does not exist yet.")
-    Path file;
-
-    @Override
-    public Integer call() throws IOException {
-      return save(ModelVersion.modelName(model), file);
-    }
-  }
-
-  int save(@Nullable String model, Path file) throws IOException {
+  /** Writes one model, or all for null, and gives the exit code. */
+  static int write(@Nullable String model, Path file, Output output) throws IOException {
     if (Files.exists(file)) {
-      throw new BadInputException(file + " exists already");
+      throw new BadInputException(file + " already exists");
     }
     Home home = Home.fromEnvironment();
     if (!ExternalServers.areGiven() && !home.wasUsed()) {
@@ -74,7 +52,9 @@ public abstract class BackupCommand implements Callable<Integer> {
                   Output.count(header.models().size(), "model"),
                   Output.count(header.objects(), "object"),
                   file));
-      header.problems().forEach(problem -> Terminal.note("accrete: not in the file: " + problem));
+      header
+          .problems()
+          .forEach(problem -> Terminal.note("accrete: missing from the file: " + problem));
       return header.problems().isEmpty() ? 0 : 1;
     }
   }

@@ -18,31 +18,23 @@ import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Parameters;
 
-/** What {@code restore} and {@code import} share. */
-public abstract class RestoreCommand implements Callable<Integer> {
-  @Parameters(paramLabel = "FILE", description = "The file to read.")
+@Command(
+    name = "restore",
+    description = "Restore a backup into an empty installation, and verify it.")
+public final class RestoreCommand implements Callable<Integer> {
+  @Parameters(paramLabel = "FILE", description = "A file that 'backup' wrote.")
   Path file;
 
   @Mixin ReasonOption reason;
   @Mixin Output output;
 
-  @Command(name = "restore", description = "Fill a new home from a backup, and verify it.")
-  public static final class Everything extends RestoreCommand {
-    @Override
-    public Integer call() throws IOException {
-      return load(true);
-    }
+  @Override
+  public Integer call() throws IOException {
+    return load(file, /* whole= */ true, reason, output);
   }
 
-  @Command(name = "import", description = "Add an exported model to this home, and verify it.")
-  public static final class OneModel extends RestoreCommand {
-    @Override
-    public Integer call() throws IOException {
-      return load(false);
-    }
-  }
-
-  int load(boolean whole) throws IOException {
+  /** Loads a whole backup or one exported model, and gives the exit code. */
+  static int load(Path file, boolean whole, ReasonOption reason, Output output) throws IOException {
     BackupWriter.Header header = BackupReader.header(file, whole);
     try (PlatformConnection servers = PlatformConnection.open()) {
       Platform platform = servers.platform();

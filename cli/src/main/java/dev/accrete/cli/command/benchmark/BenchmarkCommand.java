@@ -31,7 +31,7 @@ import picocli.CommandLine.Parameters;
 @Command(
     name = "benchmark",
     sortOptions = false,
-    description = "Compare methods on a stream of tasks, with no servers.")
+    description = "Compare methods on a data set split into tasks. Needs no server.")
 public final class BenchmarkCommand implements Runnable {
   @Parameters(
       paramLabel = "DATASET",
@@ -47,7 +47,7 @@ public final class BenchmarkCommand implements Runnable {
   @Option(
       names = "--base",
       paramLabel = "M",
-      description = "Classes in the first task (as in the others).")
+      description = "Classes in the first task (default: as in the others).")
   int base;
 
   @Option(names = "--tasks", paramLabel = "N", description = "Stop after this many tasks.")
@@ -56,32 +56,33 @@ public final class BenchmarkCommand implements Runnable {
   @Option(
       names = "--order",
       paramLabel = "ORDER",
-      description = "sorted, a seed, or classes between commas (1993, or each of --seeds).")
+      description =
+          "Class order: sorted, a seed, or a comma-separated list (default: 1993, or each of --seeds).")
   @Nullable String order;
 
   @Option(
       names = "--seeds",
       split = ",",
       paramLabel = "SEED",
-      description = "Run once for each seed, and give mean and deviation.")
+      description = "Run once for each seed, and report mean and standard deviation.")
   List<Long> seeds = new ArrayList<>();
 
   @Option(
       names = "--thin",
-      description = "Every second class keeps a tenth of its training images.")
+      description = "Imbalance the data: every second class keeps a tenth of its training images.")
   boolean thin;
 
   @Option(
       names = "--methods",
       paramLabel = "NAMES",
       description =
-          "Methods or groups, such as baselines, ablations or nofa-bc:beta=0.3 (default,nofa-bc).")
+          "Methods or groups, such as baselines, ablations or nofa-bc:beta=0.3 (default: default,nofa-bc).")
   @Nullable String methods;
 
   @Option(
       names = "--recipe",
       paramLabel = "NAME",
-      description = "The paper's settings for cifar100, imagenet-r, imagenet-a or vtab.")
+      description = "Use the paper's settings for cifar100, imagenet-r, imagenet-a or vtab.")
   @Nullable String preset;
 
   @Option(
@@ -93,7 +94,8 @@ public final class BenchmarkCommand implements Runnable {
   @Option(
       names = "--work",
       paramLabel = "FOLDER",
-      description = "Keeps adapters and features for later runs (ACCRETE_HOME/benchmarks).")
+      description =
+          "Where to cache adapters and features for later runs (default: ACCRETE_HOME/benchmarks).")
   @Nullable Path work;
 
   @Mixin RecipeOptions recipe;

@@ -40,14 +40,15 @@ import picocli.CommandLine.Parameters;
     description = "Learn three small tasks, explain a prediction, and roll back.",
     abbreviateSynopsis = true,
     sortOptions = false,
-    footer = {"", "To be quick, the demo's own defaults are --image-size 112 --epochs 4."})
+    footer = {"", "To run quickly, the demo defaults to --image-size 112 --epochs 4."})
 public final class DemoCommand implements Callable<Integer> {
   private static final Map<String, String> QUICK = Map.of("image-size", "112", "epochs", "4");
 
   @Parameters(
       arity = "0..1",
       paramLabel = "DATASET",
-      description = "A folder with train/ and test/. Without it, the demo draws its own pictures.")
+      description =
+          "A folder with train/ and test/. Without it, the demo generates its own images.")
   Optional<Path> dataset = Optional.empty();
 
   @Mixin Output output;
@@ -70,7 +71,7 @@ public final class DemoCommand implements Callable<Integer> {
       ApiClient api = connection.api();
       String model = unusedName(api);
       ObjectNode report = JsonNodeFactory.instance.objectNode().put("model", model);
-      output.line("The model '" + model + "' learns three tasks. None sees the images of another.");
+      output.line("The model '" + model + "' learns three tasks. No task sees another's images.");
 
       ArrayNode evaluations = report.putArray("evaluations");
       for (int i = 0; i < lessons.size(); i++) {
@@ -91,7 +92,7 @@ public final class DemoCommand implements Callable<Integer> {
       output.line("");
       output.line("Rolling back. " + PromoteCommand.describe(model, move));
       output.line(
-          "It has never seen '%s', and takes an image of it for '%s'."
+          "That version never learned '%s', so it classifies one as '%s'."
               .formatted(
                   image.label(),
                   predict(api, model, List.of(image)).path(0).path("label").asText()));
@@ -110,7 +111,7 @@ public final class DemoCommand implements Callable<Integer> {
     home.prepare();
     Path folder = home.folder().resolve("demo");
     PrivateFiles.folder(folder);
-    Terminal.note("Drawing pictures in " + folder);
+    Terminal.note("Generating images in " + folder);
     return DemoTask.from(folder, DemoImages.write(folder));
   }
 
@@ -196,9 +197,9 @@ public final class DemoCommand implements Callable<Integer> {
     output.line("");
     output.line("A close call: " + image.file());
     output.line(
-        "Version %s says %s, ahead of %s."
+        "Version %s predicts %s, ahead of %s."
             .formatted(prediction.path("version"), score(prediction, 0), score(prediction, 1)));
-    output.line("Its record, " + prediction.path("id").asText() + ", has each adapter's part:");
+    output.line("Prediction " + prediction.path("id").asText() + " records what each adapter did:");
     output.line("");
     Table table = new Table("TASK", "ADAPTER", "WEIGHT", "PART");
     for (JsonNode adapter : prediction.path("adapters")) {
@@ -222,7 +223,7 @@ public final class DemoCommand implements Callable<Integer> {
     String fed = adapter.path("fedAllocator").asBoolean() ? "fed the allocator, then " : "";
     return switch (part) {
       case "mixed" -> fed + "was mixed in";
-      case "fell" -> fed + "fell in the competition";
+      case "fell" -> fed + "was eliminated";
       case "skipped" -> "was not needed";
       case "allocator_only" -> "fed the allocator";
       default -> part;

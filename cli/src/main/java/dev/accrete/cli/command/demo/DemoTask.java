@@ -23,7 +23,7 @@ public record DemoTask(List<String> classes, List<LabelledFile> training, List<L
         || !Files.isDirectory(dataset.resolve("test"))) {
       throw new BadInputException(
           dataset
-              + (Files.exists(dataset) ? " does not hold train/ and test/" : " does not exist"));
+              + (Files.exists(dataset) ? " does not contain train/ and test/" : " does not exist"));
     }
     List<String> tested = images(dataset.resolve("test")).classes();
     List<String> classes =

@@ -20,9 +20,7 @@ import java.util.concurrent.Callable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 
-@Command(
-    name = "doctor",
-    description = "Check this machine and each server, and say how to mend what is wrong.")
+@Command(name = "doctor", description = "Check this machine and the servers, and suggest fixes.")
 public final class DoctorCommand implements Callable<Integer> {
   @Mixin Output output;
 
@@ -43,7 +41,7 @@ public final class DoctorCommand implements Callable<Integer> {
               ApiClient.remote(
                   Settings.ofProcess().get(Setting.URL),
                   Settings.ofProcess().find(Setting.TOKEN).orElse("")),
-              "Check ACCRETE_URL and ACCRETE_TOKEN, and run 'accrete doctor' beside the server."));
+              "Check ACCRETE_URL and ACCRETE_TOKEN, and run 'accrete doctor' on the server's machine."));
     }
     if (ExternalServers.areGiven()) {
       findings.addAll(new ServerChecks(Settings.ofProcess()).run());
@@ -66,11 +64,11 @@ public final class DoctorCommand implements Callable<Integer> {
   private static List<CheckResult> localStack(Home home) throws IOException {
     if (!LocalStack.isRunning(home)) {
       return List.of(
-          CheckResult.ok("stack", "not running; a command starts it, or 'accrete up'")
+          CheckResult.ok("stack", "not running; it starts on demand, or with 'accrete up'")
               .warnIf(
                   !LocalServers.mayFindTemporal(
                       Settings.ofProcess().cacheFolder(), Settings.ofProcess().variables()),
-                  "Install Temporal's CLI, micromamba or pip. Without one, there are no schedules."));
+                  "Install Temporal's CLI, micromamba or pip. Schedules need one of them."));
     }
     try (LocalStack stack = LocalStack.join(home, LocalStack.ANY_PORT)) {
       List<CheckResult> findings =
@@ -78,7 +76,7 @@ public final class DoctorCommand implements Callable<Integer> {
       findings.add(
           server(
               stack.api(),
-              "See logs/server.log in the home, and run 'accrete down' and 'accrete up'."));
+              "See logs/server.log in ACCRETE_HOME, then run 'accrete down' and 'accrete up'."));
       return findings;
     }
   }
@@ -88,7 +86,7 @@ public final class DoctorCommand implements Callable<Integer> {
     try {
       server.get(server.route("health", "ready"));
       server.get(server.route("models"));
-      return CheckResult.ok("server", "it is ready, and takes the token");
+      return CheckResult.ok("server", "it is ready, and accepts the token");
     } catch (IOException | BadInputException e) {
       return CheckResult.ok("server", String.valueOf(e.getMessage())).failIf(true, remedy);
     }

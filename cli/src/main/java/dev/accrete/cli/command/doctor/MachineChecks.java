@@ -39,7 +39,7 @@ final class MachineChecks {
     return CheckResult.ok("java", Runtime.version() + " in " + System.getProperty("java.home"))
         .failIf(
             ModuleLayer.boot().findModule("java.desktop").isEmpty(),
-            "Images need the module java.desktop: install a whole Java runtime.")
+            "Images need the module java.desktop: install a full Java runtime.")
         .warnIf(
             !"UTF-8".equals(System.getProperty("sun.jnu.encoding")),
             "File names that are not ASCII cannot be opened: set LC_ALL to a UTF-8 locale.");
@@ -69,7 +69,7 @@ final class MachineChecks {
               "disk", String.format(Locale.ROOT, "%.1f GiB free for %s", free, home.folder()))
           .warnIf(
               free < 5,
-              "A version takes 100 MB, and local copies up to ACCRETE_WORK_MB: make room, or run 'accrete gc'.")
+              "A version takes 100 MB, and local copies up to ACCRETE_WORK_MB: free some space, or run 'accrete gc'.")
           .warnIf(
               !ExternalServers.areGiven()
                   && !disk.supportsFileAttributeView(UserDefinedFileAttributeView.class),
@@ -135,7 +135,7 @@ final class MachineChecks {
         return CheckResult.ok("gpu", "libtorch uses it");
       }
     } catch (RuntimeException | LinkageError e) {
-      return CheckResult.failed("gpu", e, "Mend the engines first.");
+      return CheckResult.failed("gpu", e, "Fix the 'engines' check first.");
     }
     return CheckResult.ok("gpu", "none is used")
         .warnIf(

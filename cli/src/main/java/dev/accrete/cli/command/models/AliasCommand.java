@@ -19,7 +19,7 @@ import picocli.CommandLine.Parameters;
     name = "alias",
     description = "Point an alias other than 'live' at a version, or delete it.")
 public final class AliasCommand extends ModelCommand {
-  @Parameters(index = "1", paramLabel = "ALIAS", description = "Such as staging.")
+  @Parameters(index = "1", paramLabel = "ALIAS", description = "The alias's name, such as staging.")
   String alias;
 
   @Parameters(
@@ -29,7 +29,7 @@ public final class AliasCommand extends ModelCommand {
       description = "The version's number.")
   Optional<Integer> version = Optional.empty();
 
-  @Option(names = "--delete", description = "In place of a version.")
+  @Option(names = "--delete", description = "Delete the alias.")
   boolean delete;
 
   @Mixin OverrideOption override;

@@ -12,7 +12,7 @@ import picocli.CommandLine.Mixin;
 
 @Command(
     name = "create",
-    description = "Make a model with no task, so that a policy can bind its first.")
+    description = "Create an empty model, so that you can set its policy before it learns.")
 public final class CreateCommand extends ModelCommand {
   @Mixin ReasonOption reason;
 

@@ -13,12 +13,12 @@ import picocli.CommandLine.Parameters;
 
 @Command(
     name = "diff",
-    description = "Show the classes, adapters and accuracies in which two versions differ.")
+    description = "Compare two versions' classes, adapters, settings and accuracy.")
 public final class DiffCommand extends ModelCommand {
   @Parameters(index = "1", paramLabel = "A", description = "A version's number or alias.")
   String from;
 
-  @Parameters(index = "2", paramLabel = "B", description = "Another.")
+  @Parameters(index = "2", paramLabel = "B", description = "The version to compare it with.")
   String to;
 
   @Override

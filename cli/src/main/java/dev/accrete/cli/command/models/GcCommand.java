@@ -22,32 +22,32 @@ import picocli.CommandLine.Parameters;
 
 @Command(
     name = "gc",
-    description = "Show a plan, then remove the artifacts that nothing kept needs.",
+    description = "Free storage by removing the artifacts of old versions.",
     sortOptions = false,
     footer = {
       "",
-      "Aliased and pinned versions, canaries, shadows and running rollouts are always kept."
+      "It shows its plan first. Aliased and pinned versions, canaries, shadows and running rollouts are always kept."
     })
 public final class GcCommand extends ApiCommand {
-  @Parameters(arity = "0..1", paramLabel = "MODEL", description = "By default, all.")
+  @Parameters(arity = "0..1", paramLabel = "MODEL", description = "Only this model (default: all).")
   Optional<String> model = Optional.empty();
 
   @Option(
       names = "--keep-last",
       paramLabel = "N",
-      description = "Keep each model's last N versions (10).")
+      description = "Keep each model's last N versions (default: 10).")
   @Nullable Integer keepLast;
 
   @Option(
       names = "--keep-days",
       paramLabel = "N",
-      description = "Keep what replays the predictions of the last N days (90).")
+      description = "Keep what is needed to replay the last N days' predictions (default: 90).")
   @Nullable Integer keepDays;
 
   @Option(names = "--dry-run", description = "Only show the plan.")
   boolean dryRun;
 
-  @Option(names = "--yes", description = "Do not ask first on a terminal.")
+  @Option(names = "--yes", description = "Do not ask for confirmation.")
   boolean yes;
 
   @Mixin ReasonOption reason;
@@ -70,7 +70,8 @@ public final class GcCommand extends ApiCommand {
     boolean empty = plan.path("models").isEmpty() && plan.path("artifacts").isEmpty();
     if (!plan.path("models").isEmpty()) {
       Table table =
-          new Table("MODEL", "VERSIONS TO REMOVE", "LEFT ONLY TO REPLAY", "KEPT INPUTS TO REMOVE");
+          new Table(
+              "MODEL", "VERSIONS TO REMOVE", "KEPT FOR REPLAY ONLY", "STORED INPUTS TO REMOVE");
       plan.path("models")
           .forEach(
               loss ->
@@ -94,7 +95,7 @@ public final class GcCommand extends ApiCommand {
   }
 
   private boolean agreed(JsonNode plan) throws IOException {
-    return yes || Terminal.agreesTo("Remove " + amount(plan) + " for good?");
+    return yes || Terminal.agreesTo("Remove " + amount(plan) + " permanently?");
   }
 
   private static String amount(JsonNode plan) {

@@ -13,12 +13,13 @@ import okhttp3.HttpUrl;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 
-@Command(name = "history", description = "Show what was live when, and who put it there.")
+@Command(name = "history", description = "Show which version was live when, and who made it live.")
 public final class HistoryCommand extends ModelCommand {
   @Option(
       names = "--at",
       paramLabel = "TIME",
-      description = "Only what was live then, as in 2030-01-31T02:00Z or -2h.")
+      description =
+          "Only the version that was live at this time, such as 2030-01-31T02:00Z or -2h.")
   Optional<String> at = Optional.empty();
 
   @Override

@@ -11,12 +11,12 @@ import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
-@Command(name = "pin", description = "Keep a version's artifacts whatever gc is told.")
+@Command(name = "pin", description = "Protect a version from gc.")
 public final class PinCommand extends ModelCommand {
   @Parameters(index = "1", paramLabel = "VERSION", description = "The version's number.")
   int version;
 
-  @Option(names = "--delete", description = "Take the pin away.")
+  @Option(names = "--delete", description = "Remove the pin.")
   boolean delete;
 
   @Mixin ReasonOption reason;

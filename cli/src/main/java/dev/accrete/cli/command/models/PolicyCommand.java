@@ -19,38 +19,41 @@ import picocli.CommandLine.Option;
 
 @Command(
     name = "policy",
-    description = "Show or change what a version must meet before it goes live.",
+    description = "Show or set the checks that a version must pass to go live.",
     sortOptions = false,
-    footer = {"", "A SHARE is like 0.9 or 90%%, or 'off'. What is not given stays as it is."})
+    footer = {
+      "",
+      "A SHARE is a fraction (0.9), a percentage (90%%) or 'off'. Settings that you omit are unchanged."
+    })
 public final class PolicyCommand extends ModelCommand {
   @Option(
       names = "--min-accuracy",
       paramLabel = "SHARE",
-      description = "On the evaluation images of all tasks.")
+      description = "Minimum accuracy on the evaluation images of all tasks.")
   Optional<String> minAccuracy = Optional.empty();
 
   @Option(
       names = "--max-old-drop",
       paramLabel = "SHARE",
-      description = "How far accuracy on old classes may fall.")
+      description = "Maximum drop in accuracy on the old classes.")
   Optional<String> maxOldDrop = Optional.empty();
 
   @Option(
       names = "--min-new-class-accuracy",
       paramLabel = "SHARE",
-      description = "For each new class.")
+      description = "Minimum accuracy on each new class.")
   Optional<String> minNewClassAccuracy = Optional.empty();
 
   @Option(
       names = "--approval",
       negatable = true,
-      description = "Someone other than its submitter approves each version.")
+      description = "Require approval of each version by someone other than its submitter.")
   @Nullable Boolean approval;
 
   @Option(
       names = "--keep-inputs",
       negatable = true,
-      description = "Store the images of predictions.")
+      description = "Store the input image of each prediction.")
   @Nullable Boolean keepInputs;
 
   @Mixin ReasonOption reason;

@@ -11,7 +11,7 @@ import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Parameters;
 
-@Command(name = "promote", description = "Make a version the live one.")
+@Command(name = "promote", description = "Make a version live.")
 public final class PromoteCommand extends ModelCommand {
   @Parameters(index = "1", paramLabel = "VERSION", description = "The version's number.")
   int version;
@@ -37,7 +37,7 @@ public final class PromoteCommand extends ModelCommand {
   public static String describe(String model, JsonNode move) {
     String version = "Version " + move.path("version") + " of " + model;
     if (move.path("version").equals(move.path("previous"))) {
-      return version + " was live already.";
+      return version + " was already live.";
     }
     return version
         + " is live"

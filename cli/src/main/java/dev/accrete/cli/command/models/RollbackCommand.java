@@ -18,7 +18,7 @@ public final class RollbackCommand extends ModelCommand {
       index = "1",
       arity = "0..1",
       paramLabel = "VERSION",
-      description = "By default, one step further back through what was live.")
+      description = "The version to go back to (default: the previous live version).")
   Optional<Integer> version = Optional.empty();
 
   @Mixin ReasonOption reason;

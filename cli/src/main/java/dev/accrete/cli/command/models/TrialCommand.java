@@ -24,8 +24,7 @@ import picocli.CommandLine.Parameters;
 public abstract class TrialCommand extends ModelCommand {
   @Command(
       name = "canary",
-      description =
-          "Let a candidate answer a share of the live traffic (10%%), or show how it does.")
+      description = "Send part of the live traffic to a candidate, or show the results.")
   public static final class Canary extends TrialCommand {
     Canary() {
       super("canary");
@@ -34,7 +33,7 @@ public abstract class TrialCommand extends ModelCommand {
 
   @Command(
       name = "shadow",
-      description = "Give a candidate a copy of the live traffic, or show how it does.")
+      description = "Mirror the live traffic to a candidate, or show the results.")
   public static final class Shadow extends TrialCommand {
     Shadow() {
       super("shadow");
@@ -46,16 +45,17 @@ public abstract class TrialCommand extends ModelCommand {
       arity = "0..1",
       paramLabel = "VERSION",
       description =
-          "The candidate. Without it, lists how often each disagreed with the live version.")
+          "The candidate version. Omit it to list how often each candidate disagreed with the live version.")
   Optional<Integer> version = Optional.empty();
 
   @Option(
       names = "--share",
       paramLabel = "SHARE",
-      description = "Of the images, like 0.25 or 25%%.")
+      description =
+          "The part of the traffic, such as 0.25 or 25%% (default: 10%% for a canary, all for a shadow).")
   Optional<String> share = Optional.empty();
 
-  @Option(names = "--end", description = "End the one that is running.")
+  @Option(names = "--end", description = "End the running canary or shadow.")
   boolean end;
 
   @Mixin OverrideOption override;
@@ -70,7 +70,7 @@ public abstract class TrialCommand extends ModelCommand {
   @Override
   protected ServerConnection connect() throws IOException {
     if (version.isPresent() ? end : share.isPresent()) {
-      throw new BadInputException("--share goes with a VERSION, and --end without one");
+      throw new BadInputException("--share needs a VERSION, and --end takes none");
     }
     return super.connect();
   }

@@ -27,7 +27,7 @@ public final class EvaluateCommand implements Callable<Integer> {
   @Parameters(
       index = "0",
       paramLabel = "MODEL[@VERSION_OR_ALIAS]",
-      description = "The live version, unless another is named.")
+      description = "The model and version to use (default: the live version).")
   String model;
 
   @Parameters(index = "1", paramLabel = "SOURCE", description = OpenSources.KINDS + ".")
@@ -79,7 +79,7 @@ public final class EvaluateCommand implements Callable<Integer> {
     output.table(table);
     output.line("");
     output.line(
-        "Version %s is right on %s of %s: %s"
+        "Version %s is correct on %s of %s: %s"
             .formatted(
                 result.path("version"),
                 result.path("correct"),

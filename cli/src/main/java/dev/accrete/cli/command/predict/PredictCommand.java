@@ -24,7 +24,7 @@ import picocli.CommandLine.Parameters;
 
 @Command(
     name = "predict",
-    description = "Label images. Every prediction is stored, with each adapter's part in it.")
+    description = "Classify images. Every prediction is recorded for auditing.")
 public final class PredictCommand implements Callable<Integer> {
   private static final int BATCH_IMAGES = 256;
   private static final long BATCH_BYTES = 16L << 20;
@@ -32,7 +32,7 @@ public final class PredictCommand implements Callable<Integer> {
   @Parameters(
       index = "0",
       paramLabel = "MODEL[@VERSION_OR_ALIAS]",
-      description = "The live version, unless another is named.")
+      description = "The model and version to use (default: the live version).")
   String model;
 
   @Parameters(index = "1..*", arity = "1..*", paramLabel = "IMAGE", description = "Image files.")

@@ -13,7 +13,7 @@ import picocli.CommandLine.Mixin;
 public abstract class DecisionCommand extends IdCommand {
   @Command(
       name = "approve",
-      description = "Let the version of someone else's waiting rollout go live.")
+      description = "Approve someone else's rollout, so that its version can go live.")
   public static final class Approve extends DecisionCommand {
     Approve() {
       super("approve");
@@ -22,7 +22,7 @@ public abstract class DecisionCommand extends IdCommand {
 
   @Command(
       name = "reject",
-      description = "End someone else's waiting rollout. Its version never goes live.")
+      description = "Reject someone else's rollout, so that its version does not go live.")
   public static final class Reject extends DecisionCommand {
     Reject() {
       super("reject");
@@ -45,7 +45,7 @@ public abstract class DecisionCommand extends IdCommand {
     output.json(rollout);
     if (state.equals("superseded")) {
       throw new IOException(
-          "the approval is on record, but the rollout is superseded, and can be retried: "
+          "the approval was recorded, but the rollout is superseded, and can be retried: "
               + rollout.at("/error/message").asText());
     }
     output.line(

@@ -29,16 +29,19 @@ import picocli.CommandLine.Parameters;
 
 @Command(
     name = "learn",
-    description = "Learn a task from labelled images, and make the result live.",
+    description = "Learn new classes from labelled images, and make the new version live.",
     abbreviateSynopsis = true,
     sortOptions = false,
     footer = {
       "",
-      "The first task sets the backbone and the recipe. A later one inherits them, and may give"
-          + " training flags for itself alone."
+      "Each run learns one task. The first sets the backbone and the recipe. Later tasks inherit both, and can override"
+          + " the training flags for their own run."
     })
 public final class LearnCommand implements Callable<Integer> {
-  @Parameters(index = "0", paramLabel = "MODEL", description = "Created by its first task.")
+  @Parameters(
+      index = "0",
+      paramLabel = "MODEL",
+      description = "The model's name. It is created if it does not exist.")
   String model;
 
   @Parameters(
@@ -52,27 +55,27 @@ public final class LearnCommand implements Callable<Integer> {
   @Option(
       names = "--eval",
       paramLabel = "SOURCE",
-      description = "Images that this version and later ones are evaluated on.")
+      description = "Held-out images to evaluate this version and later ones on.")
   Optional<String> evaluation = Optional.empty();
 
   @Option(
       names = "--at",
       paramLabel = "TIME",
-      description = "Do not start before: " + Times.FORMS + ".")
+      description = "Start no earlier than this time: " + Times.FORMS + ".")
   Optional<String> at = Optional.empty();
 
   @Option(
       names = "--skip-unreadable",
-      description = "Go on without images that cannot be read, and record which.")
+      description = "Skip images that cannot be read, and record their names.")
   boolean skipUnreadable;
 
-  @Option(names = "--no-promote", description = "Leave the version as a candidate.")
+  @Option(names = "--no-promote", description = "Do not make the new version live.")
   boolean candidate;
 
   @Option(
       names = "--idempotency-key",
       paramLabel = "KEY",
-      description = "A repeat with this key gives the same rollout.")
+      description = "Repeating the command with this key returns the same rollout.")
   Optional<String> key = Optional.empty();
 
   @Mixin RolloutReport report;
@@ -105,7 +108,8 @@ public final class LearnCommand implements Callable<Integer> {
 
   private NewTask images(OpenSources sources) {
     if (evaluation.isPresent() && isInS3(evaluation.get()) != isInS3(source)) {
-      throw new BadInputException("SOURCE and --eval are both local, or both s3:// prefixes");
+      throw new BadInputException(
+          "SOURCE and --eval must both be local, or both be s3:// prefixes");
     }
     if (isInS3(source)) {
       return new NewTask(source, evaluation, classes.labels());

@@ -16,16 +16,19 @@ import picocli.CommandLine.Parameters;
 
 /** What {@code rollouts} and {@code rollouts list} do. */
 abstract class ListRolloutsCommand extends ApiCommand {
-  @Parameters(arity = "0..1", paramLabel = "MODEL", description = "By default, all.")
+  @Parameters(arity = "0..1", paramLabel = "MODEL", description = "Only this model (default: all).")
   Optional<String> model = Optional.empty();
 
   @Option(
       names = "--state",
       paramLabel = "STATE",
-      description = "Only those in a state, such as waiting.")
+      description = "Only rollouts in this state, such as waiting.")
   Optional<String> state = Optional.empty();
 
-  @Option(names = "--limit", paramLabel = "N", description = "At most this many (100).")
+  @Option(
+      names = "--limit",
+      paramLabel = "N",
+      description = "List at most this many (default: 100).")
   int limit = 100;
 
   @Override
@@ -46,7 +49,7 @@ abstract class ListRolloutsCommand extends ApiCommand {
     output.json(page.path("items"));
     output.table(table(page.path("items")));
     if (page.hasNonNull("next")) {
-      Terminal.note("There are older ones; --limit shows more.");
+      Terminal.note("There are older rollouts; raise --limit to see them.");
     }
     return 0;
   }

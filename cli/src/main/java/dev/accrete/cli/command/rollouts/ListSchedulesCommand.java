@@ -14,7 +14,7 @@ import picocli.CommandLine.Parameters;
 
 /** What {@code schedules} and {@code schedules list} do. */
 abstract class ListSchedulesCommand extends ApiCommand {
-  @Parameters(arity = "0..1", paramLabel = "MODEL", description = "By default, all.")
+  @Parameters(arity = "0..1", paramLabel = "MODEL", description = "Only this model (default: all).")
   Optional<String> model = Optional.empty();
 
   @Override

@@ -11,7 +11,7 @@ import picocli.CommandLine.Parameters;
 
 @Command(
     name = "retract",
-    description = "Take a task out of the live version, as if it had never been learned.")
+    description = "Remove a task from the live version, as if it had never been learned.")
 public final class RetractCommand extends ModelCommand {
   @Parameters(
       index = "1",

@@ -18,7 +18,9 @@ import picocli.CommandLine.Option;
 public final class RolloutReport {
   private static final int GATED = 3;
 
-  @Option(names = "--detach", description = "Return at once, with the rollout's id.")
+  @Option(
+      names = "--detach",
+      description = "Print the rollout's id and return, without waiting for it.")
   boolean detach;
 
   /** Gives the exit code. */
@@ -30,7 +32,7 @@ public final class RolloutReport {
     submitted.path("warnings").forEach(warning -> Terminal.note("Warning: " + warning.asText()));
     output.json(submitted.<ObjectNode>deepCopy().put("rollout", id));
     output.line(
-        "Rollout %s is %s. 'accrete rollouts follow %1$s' watches it."
+        "Rollout %s is %s. To watch it: accrete rollouts follow %1$s"
             .formatted(id, submitted.path("state").asText()));
     return 0;
   }
@@ -71,17 +73,17 @@ public final class RolloutReport {
     }
     if (version.path("status").asText().equals("gated")) {
       Terminal.note(
-          "accrete: version %s is gated, and not live: %s"
+          "accrete: version %s is gated, so it is not live: %s"
               .formatted(version.path("version"), rollout.at("/error/message").asText()));
       return GATED;
     }
     if (state.equals("waiting")) {
       output.line(
-          "Someone other than %s must run 'accrete approve %s'."
+          "It needs approval. Someone other than %s must run: accrete approve %s"
               .formatted(rollout.path("submitter").asText(), rollout.path("id").asText()));
     } else if (!rollout.path("promotes").asBoolean()) {
       output.line(
-          "It is a candidate. 'accrete promote %s %s' makes it live."
+          "It is a candidate. To make it live: accrete promote %s %s"
               .formatted(model, version.path("version")));
     }
     return 0;

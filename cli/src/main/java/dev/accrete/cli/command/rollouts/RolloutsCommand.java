@@ -14,7 +14,7 @@ import picocli.CommandLine.Mixin;
 
 @Command(
     name = "rollouts",
-    description = "List rollouts, newest first; or follow, cancel or retry one.",
+    description = "List rollouts, or show, follow, cancel or retry one.",
     subcommands = {
       RolloutsCommand.Listing.class,
       RolloutsCommand.Show.class,
@@ -26,7 +26,7 @@ public final class RolloutsCommand extends ListRolloutsCommand {
   @Command(name = "list", description = "List rollouts, newest first.")
   static final class Listing extends ListRolloutsCommand {}
 
-  @Command(name = "show", description = "Show a rollout's steps and verdicts.")
+  @Command(name = "show", description = "Show a rollout's steps and policy checks.")
   static final class Show extends IdCommand {
     Show() {
       super("rollout");
@@ -64,7 +64,9 @@ public final class RolloutsCommand extends ListRolloutsCommand {
     }
   }
 
-  @Command(name = "follow", description = "Watch a rollout, and end as 'learn' would.")
+  @Command(
+      name = "follow",
+      description = "Watch a rollout until it ends. The exit codes are those of 'learn'.")
   static final class Follow extends IdCommand {
     Follow() {
       super("rollout");
@@ -76,7 +78,7 @@ public final class RolloutsCommand extends ListRolloutsCommand {
     }
   }
 
-  @Command(name = "cancel", description = "End a rollout at any stage, and delete its images.")
+  @Command(name = "cancel", description = "Cancel a rollout at any stage, and delete its images.")
   static final class Cancel extends DecisionCommand {
     Cancel() {
       super("cancel");
@@ -85,8 +87,7 @@ public final class RolloutsCommand extends ListRolloutsCommand {
 
   @Command(
       name = "retry",
-      description =
-          "Learn a failed, gated or superseded rollout's task again, on the version now live.")
+      description = "Run a failed, gated or superseded rollout again, on the current live version.")
   static final class Retry extends IdCommand {
     @Mixin RolloutReport report;
     @Mixin ReasonOption reason;

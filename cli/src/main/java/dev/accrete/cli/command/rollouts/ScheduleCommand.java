@@ -17,28 +17,31 @@ import picocli.CommandLine.Parameters;
 
 @Command(
     name = "schedule",
-    description =
-        "Watch an s3:// prefix, and learn each folder under it once it holds a file _SUCCESS.",
+    description = "Learn new batches from an s3:// prefix on a schedule.",
     abbreviateSynopsis = true,
     sortOptions = false)
 public final class ScheduleCommand extends ModelCommand {
   @Parameters(
       index = "1",
       paramLabel = "PREFIX",
-      description = "Each folder under it is one batch.")
+      description =
+          "An s3:// prefix. Each folder under it is one batch, which is learned once it contains a file named _SUCCESS.")
   String source;
 
   @Option(
       names = "--cron",
       required = true,
       paramLabel = "WHEN",
-      description = "Five cron fields, or '@every 15m'.")
+      description = "When to look for batches: five cron fields, or '@every 15m'.")
   String cron = "";
 
-  @Option(names = "--zone", paramLabel = "ZONE", description = "The time zone of --cron (UTC).")
+  @Option(
+      names = "--zone",
+      paramLabel = "ZONE",
+      description = "The time zone of --cron (default: UTC).")
   String zone = "UTC";
 
-  @Option(names = "--no-promote", description = "Leave each version as a candidate.")
+  @Option(names = "--no-promote", description = "Do not make the new versions live.")
   boolean candidate;
 
   @Mixin ReasonOption reason;

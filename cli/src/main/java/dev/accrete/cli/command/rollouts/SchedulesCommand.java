@@ -12,7 +12,7 @@ import picocli.CommandLine.Mixin;
 
 @Command(
     name = "schedules",
-    description = "List schedules; or pause, resume, run or delete one.",
+    description = "List schedules, or pause, resume, run or delete one.",
     subcommands = {
       SchedulesCommand.Listing.class,
       SchedulesCommand.Pause.class,
@@ -44,7 +44,7 @@ public final class SchedulesCommand extends ListSchedulesCommand {
     }
   }
 
-  @Command(name = "pause", description = "Stop a schedule until it is resumed.")
+  @Command(name = "pause", description = "Pause a schedule.")
   static final class Pause extends Change {
     @Override
     JsonNode send(HttpTransport server) throws IOException {
@@ -52,7 +52,7 @@ public final class SchedulesCommand extends ListSchedulesCommand {
     }
   }
 
-  @Command(name = "resume", description = "Let a paused schedule run again.")
+  @Command(name = "resume", description = "Resume a paused schedule.")
   static final class Resume extends Change {
     @Override
     JsonNode send(HttpTransport server) throws IOException {
@@ -62,7 +62,7 @@ public final class SchedulesCommand extends ListSchedulesCommand {
 
   @Command(
       name = "delete",
-      description = "Delete a schedule. The rollouts that it has submitted go on.")
+      description = "Delete a schedule. Rollouts that it has submitted keep running.")
   static final class Remove extends Change {
     @Override
     JsonNode send(HttpTransport server) throws IOException {

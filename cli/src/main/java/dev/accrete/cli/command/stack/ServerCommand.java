@@ -12,9 +12,12 @@ import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
-@Command(name = "server", description = "Serve the REST API and predictions, in the foreground.")
+@Command(name = "server", description = "Run the API server and web console in the foreground.")
 public final class ServerCommand implements Callable<Integer> {
-  @Option(names = "--port", paramLabel = "N", description = "In place of ACCRETE_PORT (8080).")
+  @Option(
+      names = "--port",
+      paramLabel = "N",
+      description = "The port (default: ACCRETE_PORT, or 8080).")
   Optional<Integer> port = Optional.empty();
 
   @Mixin ForegroundProcess foreground;

@@ -17,7 +17,10 @@ import picocli.CommandLine.Option;
 
 @Command(name = "up", description = "Start the local stack, and keep it running until 'down'.")
 public final class UpCommand implements Callable<Integer> {
-  @Option(names = "--port", paramLabel = "N", description = "The server's port (any free one).")
+  @Option(
+      names = "--port",
+      paramLabel = "N",
+      description = "The server's port (default: any free port).")
   int port = LocalStack.ANY_PORT;
 
   @Mixin Output output;
@@ -31,7 +34,7 @@ public final class UpCommand implements Callable<Integer> {
     try (LocalStack stack = LocalStack.join(home, port)) {
       if (port != LocalStack.ANY_PORT && port != stack.port()) {
         throw new BadInputException(
-            "the stack already runs at %s, not on port %s; 'accrete down' stops it"
+            "the stack is already running at %s, not on port %s; 'accrete down' stops it"
                 .formatted(stack.url(), port));
       }
       stack.keep();

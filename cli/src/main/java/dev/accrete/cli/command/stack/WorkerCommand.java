@@ -12,12 +12,15 @@ import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
-@Command(name = "worker", description = "Run the steps of rollouts, in the foreground.")
+@Command(
+    name = "worker",
+    description = "Run a worker, which trains and evaluates, in the foreground.")
 public final class WorkerCommand implements Callable<Integer> {
   @Option(
       names = "--queues",
       paramLabel = "NAMES",
-      description = "general, accelerator or both, in place of ACCRETE_QUEUES (both).")
+      description =
+          "The queues to work on: general, accelerator or both (default: ACCRETE_QUEUES, or both).")
   Optional<String> queues = Optional.empty();
 
   @Mixin ForegroundProcess foreground;

@@ -16,7 +16,7 @@ import picocli.CommandLine.Parameters;
 
 @Command(
     name = "tokens",
-    description = "List API tokens; or create or revoke one.",
+    description = "List API tokens, or create or revoke one.",
     subcommands = {
       TokensCommand.Listing.class,
       TokensCommand.Create.class,
@@ -26,9 +26,11 @@ public final class TokensCommand extends ListTokensCommand {
   @Command(name = "list", description = "List API tokens.")
   static final class Listing extends ListTokensCommand {}
 
-  @Command(name = "create", description = "Issue a token, and print it this once.")
+  @Command(name = "create", description = "Create a token and print it. It is shown only once.")
   static final class Create extends ApiCommand {
-    @Parameters(paramLabel = "NAME", description = "Its holder, as the audit log will name them.")
+    @Parameters(
+        paramLabel = "NAME",
+        description = "Who will use it. The audit log shows this name.")
     String name;
 
     @Option(

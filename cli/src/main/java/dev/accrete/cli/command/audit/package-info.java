@@ -1,0 +1,2 @@
+/** Commands that search, trace, replay and verify the records, through the REST API. */
+package dev.accrete.cli.command.audit;

@@ -1,0 +1,2 @@
+/** Commands that classify images and measure accuracy, through the REST API. */
+package dev.accrete.cli.command.predict;
