@@ -5,7 +5,9 @@ import dev.accrete.registry.audit.AuditLog;
 import dev.accrete.registry.audit.DeliveryRepository;
 import dev.accrete.registry.audit.PredictionSealer;
 import dev.accrete.registry.dump.TableDumper;
+import dev.accrete.registry.error.UnavailableException;
 import dev.accrete.registry.jdbc.Database;
+import dev.accrete.registry.jdbc.Mappers;
 import dev.accrete.registry.lifecycle.AliasHistory;
 import dev.accrete.registry.lifecycle.AliasRepository;
 import dev.accrete.registry.lifecycle.ModelRepository;
@@ -133,25 +135,15 @@ public final class Registry implements AutoCloseable {
 
   /** Looks at a database without migrating it. */
   public static Survey survey(String url, String user, String password) {
-    return Jdbi.create(url, user, password)
-        .withHandle(
-            h ->
-                h.select(
-                        """
-            SELECT current_setting('server_version'),
-              (SELECT ssl FROM pg_stat_ssl WHERE pid = pg_backend_pid()),
-              current_setting('fsync') = 'on', current_setting('server_encoding') = 'UTF8',
-              has_schema_privilege(current_schema, 'CREATE')
-            """)
-                    .map(
-                        (row, context) ->
-                            new Survey(
-                                row.getString(1),
-                                row.getBoolean(2),
-                                row.getBoolean(3),
-                                row.getBoolean(4),
-                                row.getBoolean(5)))
-                    .one());
+    String sql =
+        """
+        SELECT current_setting('server_version') AS version,
+          (SELECT ssl FROM pg_stat_ssl WHERE pid = pg_backend_pid()) AS tls,
+          current_setting('fsync') = 'on' AS durable, current_setting('server_encoding') = 'UTF8' AS unicode,
+          has_schema_privilege(current_schema, 'CREATE') AS may_create
+        """;
+    return Mappers.register(Jdbi.create(url, user, password))
+        .withHandle(h -> h.select(sql).mapTo(Survey.class).one());
   }
 
   /** Throws {@link UnavailableException} unless the database answers. */

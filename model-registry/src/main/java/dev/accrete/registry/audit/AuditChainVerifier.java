@@ -3,7 +3,7 @@ package dev.accrete.registry.audit;
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.accrete.registry.audit.AuditLog.Event;
 import dev.accrete.registry.jdbc.Database;
-import dev.accrete.registry.lifecycle.ModelRepository;
+import dev.accrete.registry.jdbc.ModelRows;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
@@ -36,7 +36,7 @@ public final class AuditChainVerifier {
   /** {@code predictions} counts those that are sealed. */
   public record Result(Head head, long predictions, List<String> problems) {}
 
-  private static final int EVENTS_A_READ = 1_000;
+  private static final int EVENTS_PER_READ = 1_000;
 
   private final Database database;
 
@@ -58,7 +58,7 @@ public final class AuditChainVerifier {
     private final String model;
     private final long id;
     private final List<String> problems = new ArrayList<>();
-    private final ExpectedState ledger = new ExpectedState();
+    private final ExpectedState expected = new ExpectedState();
     private Head head = new Head(0, AuditLog.START);
     private long sealed;
     private long sealedThrough;
@@ -66,7 +66,7 @@ public final class AuditChainVerifier {
     Walk(Handle h, String model) {
       this.h = h;
       this.model = model;
-      this.id = ModelRepository.id(h, model);
+      this.id = ModelRows.id(h, model);
     }
 
     Result toEnd(@Nullable Head earlier) {
@@ -85,20 +85,14 @@ public final class AuditChainVerifier {
                 : "The chain was rewritten: event %d does not have the earlier head's hash"
                     .formatted(earlier.number()));
       }
-      problems.addAll(ledger.differences(h, id));
+      problems.addAll(expected.differences(h, id));
       compareSealedCount();
       compareAdapterIndex();
       return new Result(head, sealed, problems);
     }
 
     private List<Event> next() {
-      return h.select(
-              "SELECT * FROM audit_events WHERE model_id = ? AND number > ? ORDER BY number LIMIT ?",
-              id,
-              head.number(),
-              EVENTS_A_READ)
-          .map((row, context) -> AuditLog.read(row))
-          .list();
+      return AuditLog.read(h, id, head.number(), EVENTS_PER_READ);
     }
 
     private void link(Event event) {
@@ -119,8 +113,8 @@ public final class AuditChainVerifier {
     }
 
     private void note(Event event, JsonNode details) {
-      ledger.note(event, details);
-      if (event.action().equals(PredictionSealer.ACTION)) {
+      expected.note(event, details);
+      if (event.action().equals(AuditAction.PREDICTIONS_SEALED.word())) {
         sealedThrough = details.path("through").asLong();
         PredictionSealer.Seal now =
             PredictionSealer.digest(h, id, details.path("after").asLong(), sealedThrough);
@@ -135,13 +129,8 @@ public final class AuditChainVerifier {
 
     /** A row that was given a position among or before the sealed ones would never be sealed. */
     private void compareSealedCount() {
-      long rows =
-          h.select(
-                  "SELECT count(*) FROM predictions WHERE model_id = ? AND position <= ?",
-                  id,
-                  sealedThrough)
-              .mapTo(long.class)
-              .one();
+      String sql = "SELECT count(*) FROM predictions WHERE model_id = ? AND position <= ?";
+      long rows = h.select(sql, id, sealedThrough).mapTo(long.class).one();
       if (rows > sealed) {
         problems.add(
             "%d predictions lie among the sealed ones, and no seal covers them"
@@ -151,16 +140,12 @@ public final class AuditChainVerifier {
 
     /** Rows that are missing there would hide predictions from a search by adapter. */
     private void compareAdapterIndex() {
-      long missing =
-          h.select(
-                  """
-              SELECT (SELECT coalesce(sum(jsonb_array_length(adapters)), 0) FROM predictions WHERE model_id = ?)
-                - (SELECT count(*) FROM prediction_adapters WHERE model_id = ?)
-              """,
-                  id,
-                  id)
-              .mapTo(long.class)
-              .one();
+      String sql =
+          """
+          SELECT (SELECT coalesce(sum(jsonb_array_length(adapters)), 0) FROM predictions WHERE model_id = ?)
+            - (SELECT count(*) FROM prediction_adapters WHERE model_id = ?)
+          """;
+      long missing = h.select(sql, id, id).mapTo(long.class).one();
       if (missing != 0) {
         problems.add(
             "The index of predictions by adapter has %d rows too %s"

@@ -3,17 +3,16 @@ package dev.accrete.registry.audit;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNullElse;
 
-import com.fasterxml.jackson.core.type.TypeReference;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.google.common.hash.Hashing;
 import dev.accrete.registry.jdbc.Columns;
 import dev.accrete.registry.jdbc.Database;
-import dev.accrete.registry.lifecycle.ModelRepository;
+import dev.accrete.registry.jdbc.LockedModel;
+import dev.accrete.registry.jdbc.ModelRows;
 import dev.accrete.registry.model.Author;
 import dev.accrete.registry.model.Page;
-import java.sql.ResultSet;
-import java.sql.SQLException;
 import java.time.Instant;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import org.jdbi.v3.core.Handle;
@@ -33,7 +32,7 @@ public final class AuditLog {
       String hash) {
 
     public JsonNode parsedDetails() {
-      return Columns.parse(details, "details", new TypeReference<JsonNode>() {});
+      return Columns.tree(details, "details");
     }
 
     /** What {@code hash} must be, given the other fields. */
@@ -60,57 +59,36 @@ public final class AuditLog {
 
   public Page<Event> list(String model, long after, int limit) {
     return database.call(
-        h ->
-            Page.of(
-                h.select(
-                        "SELECT * FROM audit_events WHERE model_id = ? AND number > ?"
-                            + " ORDER BY number LIMIT ?",
-                        ModelRepository.id(h, model),
-                        after,
-                        limit + 1)
-                    .map((row, context) -> read(row))
-                    .list(),
-                limit,
-                Event::number));
+        h -> Page.of(read(h, ModelRows.id(h, model), after, limit + 1), limit, Event::number));
   }
 
   /** Newest first, from the one before {@code before}. Seals are many, and can be left out. */
   public Page<Event> latest(String model, long before, boolean withSeals, int limit) {
-    return database.call(
-        h ->
-            Page.of(
-                h.select(
-                        "SELECT * FROM audit_events WHERE model_id = ? AND number < ? AND (? OR action <> ?) ORDER BY number DESC LIMIT ?",
-                        ModelRepository.id(h, model),
-                        before,
-                        withSeals,
-                        PredictionSealer.ACTION,
-                        limit + 1)
-                    .map((row, context) -> read(row))
-                    .list(),
-                limit,
-                Event::number));
+    String sql =
+        "SELECT * FROM audit_events WHERE model_id = ? AND number < ? AND (? OR action <> ?) ORDER BY number DESC";
+    String seal = AuditAction.PREDICTIONS_SEALED.word();
+    return database.page(
+        Event.class, Event::number, limit, sql, database.modelId(model), before, withSeals, seal);
   }
 
   /** Adds an event in the transaction that makes its change, and gives its number. */
   public static long append(
-      Handle h,
-      ModelRepository.Locked model,
-      Instant at,
-      Author author,
-      String action,
-      Map<String, ?> details) {
-    Optional<Event> head =
-        h.select(
-                "SELECT * FROM audit_events WHERE model_id = ? ORDER BY number DESC LIMIT 1",
-                model.id())
-            .map((row, context) -> read(row))
-            .findOne();
+      Handle h, LockedModel model, Author author, AuditAction action, Map<String, ?> details) {
+    String last = "SELECT * FROM audit_events WHERE model_id = ? ORDER BY number DESC LIMIT 1";
+    Optional<Event> head = h.select(last, model.id()).mapTo(Event.class).findOne();
     long number = head.map(Event::number).orElse(0L) + 1;
     String previous = head.map(Event::hash).orElse(START);
     String json = Columns.json(details);
     String hash =
-        new Event(number, at, author.actor(), action, author.reason(), json, previous, "")
+        new Event(
+                number,
+                model.now(),
+                author.actor(),
+                action.word(),
+                author.reason(),
+                json,
+                previous,
+                "")
             .expectedHash(model.name());
     h.execute(
         """
@@ -119,14 +97,21 @@ public final class AuditLog {
         """,
         model.id(),
         number,
-        at,
+        model.now(),
         author.actor(),
-        action,
+        action.word(),
         author.reason(),
         json,
         previous,
         hash);
     return number;
+  }
+
+  /** Up to {@code limit} of a model's events, in order, from the one after {@code after}. */
+  static List<Event> read(Handle h, long model, long after, int limit) {
+    String sql =
+        "SELECT * FROM audit_events WHERE model_id = ? AND number > ? ORDER BY number LIMIT ?";
+    return h.select(sql, model, after, limit).mapTo(Event.class).list();
   }
 
   /** SHA-256 over the fields as netstrings, so that no text can move from one to the next. */
@@ -136,17 +121,5 @@ public final class AuditLog {
       text.append(field.getBytes(UTF_8).length).append(':').append(field).append(',');
     }
     return Hashing.sha256().hashString(text, UTF_8).toString();
-  }
-
-  public static Event read(ResultSet row) throws SQLException {
-    return new Event(
-        row.getLong("number"),
-        Columns.instant(row, "at"),
-        row.getString("actor"),
-        row.getString("action"),
-        row.getString("reason"),
-        row.getString("details"),
-        row.getString("previous"),
-        row.getString("hash"));
   }
 }

@@ -1,11 +1,9 @@
 package dev.accrete.registry.audit;
 
 import dev.accrete.registry.jdbc.Database;
-import dev.accrete.registry.lifecycle.ModelRepository;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
-import org.jdbi.v3.core.Handle;
 
 /**
  * How far each receiver has come in each model's audit chain. The chain is the outbox, so an event
@@ -15,7 +13,7 @@ public final class DeliveryRepository {
   /** Events of one model, in order, that one worker has leased for a minute. */
   public record Lease(String sink, String model, int failures, List<AuditLog.Event> events) {}
 
-  private static final int EVENTS_A_LEASE = 100;
+  private static final int EVENTS_PER_LEASE = 100;
 
   private final Database database;
 
@@ -25,44 +23,39 @@ public final class DeliveryRepository {
 
   /** Notes a receiver. It gets the events from its first mention on. */
   public void subscribe(String sink) {
-    database.useTransaction(
-        h ->
-            h.execute(
-                "INSERT INTO sinks (name, since) VALUES (?, ?) ON CONFLICT DO NOTHING",
-                sink,
-                database.now()));
+    String sql = "INSERT INTO sinks (name, since) VALUES (?, ?) ON CONFLICT DO NOTHING";
+    database.execute(sql, sink, database.now());
   }
 
   /** Leases the next events of a model that has some, and that no other worker is sending. */
   public Optional<Lease> lease(String sink) {
+    record Leased(long modelId, String model, long event, int failures) {}
+    String addNewModels =
+        """
+        INSERT INTO deliveries (sink, model_id, event)
+        SELECT s.name, m.id, (SELECT coalesce(max(number), 0) FROM audit_events WHERE model_id = m.id AND at < s.since)
+        FROM sinks s, models m
+        WHERE s.name = ? AND NOT EXISTS (SELECT FROM deliveries WHERE sink = s.name AND model_id = m.id)
+        ON CONFLICT DO NOTHING
+        """;
+    String leaseOne =
+        """
+        UPDATE deliveries SET free_at = now() + interval '1 minute' WHERE (sink, model_id) = (
+          SELECT sink, model_id FROM deliveries d WHERE sink = ? AND free_at <= now()
+            AND EXISTS (SELECT FROM audit_events WHERE model_id = d.model_id AND number > d.event)
+          ORDER BY free_at LIMIT 1 FOR UPDATE SKIP LOCKED)
+        RETURNING model_id, event, failures, (SELECT name FROM models WHERE id = model_id) AS model
+        """;
     return database.inTransaction(
         h -> {
-          h.execute(
-              """
-          INSERT INTO deliveries (sink, model_id, event)
-          SELECT s.name, m.id, (SELECT coalesce(max(number), 0) FROM audit_events WHERE model_id = m.id AND at < s.since)
-          FROM sinks s, models m
-          WHERE s.name = ? AND NOT EXISTS (SELECT FROM deliveries WHERE sink = s.name AND model_id = m.id)
-          ON CONFLICT DO NOTHING
-          """,
-              sink);
-          return h.select(
-                  """
-              UPDATE deliveries SET free_at = now() + interval '1 minute' WHERE (sink, model_id) = (
-                SELECT sink, model_id FROM deliveries d WHERE sink = ? AND free_at <= now()
-                  AND EXISTS (SELECT FROM audit_events WHERE model_id = d.model_id AND number > d.event)
-                ORDER BY free_at LIMIT 1 FOR UPDATE SKIP LOCKED)
-              RETURNING model_id, event, failures, (SELECT name FROM models WHERE id = model_id)
-              """,
-                  sink)
-              .map(
-                  (row, context) ->
-                      new Lease(
-                          sink,
-                          row.getString(4),
-                          row.getInt(3),
-                          events(h, row.getLong(1), row.getLong(2))))
-              .findOne();
+          h.execute(addNewModels, sink);
+          Leased row = h.select(leaseOne, sink).mapTo(Leased.class).findOne().orElse(null);
+          if (row == null) {
+            return Optional.empty();
+          }
+          List<AuditLog.Event> events =
+              AuditLog.read(h, row.modelId(), row.event(), EVENTS_PER_LEASE);
+          return Optional.of(new Lease(sink, row.model(), row.failures(), events));
         });
   }
 
@@ -87,22 +80,7 @@ public final class DeliveryRepository {
   }
 
   private void update(Lease lease, String change, long value) {
-    database.useTransaction(
-        h ->
-            h.execute(
-                "UPDATE deliveries SET " + change + " WHERE sink = ? AND model_id = ?",
-                value,
-                lease.sink(),
-                ModelRepository.id(h, lease.model())));
-  }
-
-  private static List<AuditLog.Event> events(Handle h, long model, long after) {
-    return h.select(
-            "SELECT * FROM audit_events WHERE model_id = ? AND number > ? ORDER BY number LIMIT ?",
-            model,
-            after,
-            EVENTS_A_LEASE)
-        .map((row, context) -> AuditLog.read(row))
-        .list();
+    String sql = "UPDATE deliveries SET " + change + " WHERE sink = ? AND model_id = ?";
+    database.execute(sql, value, lease.sink(), database.modelId(lease.model()));
   }
 }

@@ -54,76 +54,66 @@ final class ExpectedState {
   private final Map<Fact, Map<String, String>> facts = new EnumMap<>(Fact.class);
 
   void note(AuditLog.Event event, JsonNode details) {
+    AuditAction.of(event.action()).ifPresent(action -> note(action, event, details));
+  }
+
+  private void note(AuditAction action, AuditLog.Event event, JsonNode details) {
     String version = details.path("version").asText();
     String alias = details.path("alias").asText();
-    switch (event.action()) {
-      case "version.registered" -> {
+    String rollout = details.path("rollout").asText();
+    switch (action) {
+      case VERSION_REGISTERED -> {
         of(Fact.MANIFEST).put(version, details.path("manifest").asText());
-        of(Fact.ORIGIN)
-            .put(
-                version,
-                "%s as task %s/%2$s"
-                    .formatted(details.path("rollout").asText(), details.path("task").asText()));
+        String task = details.path("task").asText();
+        of(Fact.ORIGIN).put(version, rollout + " as task " + task + "/" + task);
       }
-      case "rollout.gated",
-          "rollout.waiting",
-          "version.approved",
-          "version.rejected",
-          "version.cancelled",
-          "version.overridden" -> {
+      case ROLLOUT_GATED,
+          ROLLOUT_WAITING,
+          VERSION_APPROVED,
+          VERSION_REJECTED,
+          VERSION_CANCELLED,
+          VERSION_OVERRIDDEN -> {
         // An override for one alias or canary leaves the verdict as it was.
         if (!details.has("for")) {
-          of(Fact.VERDICT)
-              .put(version, event.action().replaceFirst(".*\\.", "") + " by " + event.actor());
+          String status = action.word().replaceFirst(".*\\.", "");
+          of(Fact.VERDICT).put(version, status + " by " + event.actor());
         }
       }
-      case "rollout.submitted" ->
-          of(Fact.SUBMITTER)
-              .put(
-                  details.path("rollout").asText(),
-                  event.actor()
-                      + (details.has("retryOf")
-                          ? " retrying " + details.get("retryOf").asText()
-                          : ""));
-      case "alias.promoted", "alias.rolled_back", "alias.set" -> {
+      case ROLLOUT_SUBMITTED -> {
+        String retry = details.has("retryOf") ? " retrying " + details.get("retryOf").asText() : "";
+        of(Fact.SUBMITTER).put(rollout, event.actor() + retry);
+      }
+      case ALIAS_PROMOTED, ALIAS_ROLLED_BACK, ALIAS_SET -> {
         of(Fact.ALIAS).put(alias, details.path("to") + " since event " + event.number());
         of(Fact.MOVE).put(Long.toString(event.number()), alias + " to " + details.path("to"));
       }
-      case "alias.deleted" -> of(Fact.ALIAS).remove(alias);
-      case "artifacts.removed" -> {
-        details
-            .path("versions")
-            .forEach(
-                removed -> of(Fact.REMOVAL).put(removed + " at event " + event.number(), "whole"));
-        details
-            .path("replayable")
-            .forEach(
-                removed ->
-                    of(Fact.REMOVAL).put(removed + " at event " + event.number(), "partial"));
+      case ALIAS_DELETED -> of(Fact.ALIAS).remove(alias);
+      case ARTIFACTS_REMOVED -> {
+        String at = " at event " + event.number();
+        details.path("versions").forEach(each -> of(Fact.REMOVAL).put(each + at, "whole"));
+        details.path("replayable").forEach(each -> of(Fact.REMOVAL).put(each + at, "partial"));
       }
       default -> {}
     }
   }
 
   List<String> differences(Handle h, long model) {
+    record Row(String key, String value) {}
     List<String> problems = new ArrayList<>();
     for (Fact fact : Fact.values()) {
       Map<String, String> chain = of(fact);
       Map<String, String> table = new TreeMap<>();
-      h.select(fact.query, model)
-          .map((row, context) -> Map.entry(row.getString(1), row.getString(2)))
-          .forEach(row -> table.put(row.getKey(), row.getValue()));
-      Sets.union(chain.keySet(), table.keySet()).stream()
-          .filter(key -> !Objects.equals(chain.get(key), table.get(key)))
-          .forEach(
-              key ->
-                  problems.add(
-                      "%s %s is %s in the registry, but %s in the chain"
-                          .formatted(
-                              fact.what,
-                              key,
-                              table.getOrDefault(key, "missing"),
-                              chain.getOrDefault(key, "missing"))));
+      h.select("SELECT * FROM (" + fact.query + ") fact (key, value)", model)
+          .mapTo(Row.class)
+          .forEach(row -> table.put(row.key(), row.value()));
+      for (String key : Sets.union(chain.keySet(), table.keySet())) {
+        if (!Objects.equals(chain.get(key), table.get(key))) {
+          String found = table.getOrDefault(key, "missing");
+          problems.add(
+              "%s %s is %s in the registry, but %s in the chain"
+                  .formatted(fact.what, key, found, chain.getOrDefault(key, "missing")));
+        }
+      }
     }
     return problems;
   }

@@ -1,16 +1,17 @@
 package dev.accrete.registry.audit;
 
-import dev.accrete.registry.jdbc.Columns;
 import dev.accrete.registry.jdbc.Database;
-import dev.accrete.registry.lifecycle.ModelRepository;
+import dev.accrete.registry.jdbc.LockedModel;
+import dev.accrete.registry.jdbc.ModelRows;
 import dev.accrete.registry.model.Author;
+import java.sql.ResultSet;
+import java.time.OffsetDateTime;
 import java.util.List;
 import java.util.Map;
 import org.jdbi.v3.core.Handle;
 
 /** Puts digests of batches of predictions into their model's audit chain. */
 public final class PredictionSealer {
-  static final String ACTION = "predictions.sealed";
 
   /** Covers the model's predictions with a position above {@code after}, up to {@code through}. */
   record Seal(long after, long through, int count, String digest) {}
@@ -28,37 +29,33 @@ public final class PredictionSealer {
 
   /** Seals every prediction of the model that was recorded before this call. */
   public void seal(String name) {
-    if (!database.call(h -> hasUnsealed(h, ModelRepository.id(h, name)))) {
+    if (!database.call(h -> hasUnsealed(h, ModelRows.id(h, name)))) {
       return;
     }
     long settled = settledPosition(name);
     boolean more = true;
     while (more) {
-      more =
-          database.inTransaction(
-              h -> {
-                ModelRepository.Locked model = ModelRepository.lock(h, name);
-                Seal seal = digest(h, model.id(), sealedThrough(h, model.id()), settled);
-                if (seal.count() > 0) {
-                  AuditLog.append(
-                      h,
-                      model,
-                      database.now(),
-                      Author.SYSTEM,
-                      ACTION,
-                      Map.of(
-                          "after",
-                          seal.after(),
-                          "through",
-                          seal.through(),
-                          "count",
-                          seal.count(),
-                          "digest",
-                          seal.digest()));
-                }
-                return seal.count() == MOST;
-              });
+      more = database.inTransaction(h -> sealNext(h, database.lock(h, name), settled)) == MOST;
     }
+  }
+
+  /** Seals one batch, and gives its size. */
+  private static int sealNext(Handle h, LockedModel model, long settled) {
+    Seal seal = digest(h, model.id(), sealedThrough(h, model.id()), settled);
+    if (seal.count() > 0) {
+      Map<String, Object> details =
+          Map.of(
+              "after",
+              seal.after(),
+              "through",
+              seal.through(),
+              "count",
+              seal.count(),
+              "digest",
+              seal.digest());
+      AuditLog.append(h, model, Author.SYSTEM, AuditAction.PREDICTIONS_SEALED, details);
+    }
+    return seal.count();
   }
 
   /** Makes later predictions come after those that are about to be imported from a schema. */
@@ -80,33 +77,31 @@ public final class PredictionSealer {
 
   /** Digests the first {@link #MOST} predictions in a range of positions, as they are now. */
   static Seal digest(Handle h, long model, long after, long through) {
+    String sql =
+        "SELECT * FROM predictions WHERE model_id = ? AND position > ? AND position <= ? ORDER BY position LIMIT ?";
     List<Map.Entry<Long, String>> rows =
-        h.select(
-                "SELECT * FROM predictions WHERE model_id = ? AND position > ? AND position <= ? ORDER BY position LIMIT ?",
-                model,
-                after,
-                through,
-                MOST)
-            .map(
-                (row, context) ->
-                    Map.entry(
-                        row.getLong("position"),
-                        AuditLog.hash(
-                            row.getString("id"),
-                            row.getString("version"),
-                            Columns.instant(row, "at").toString(),
-                            row.getString("caller"),
-                            row.getString("input"),
-                            row.getString("label"),
-                            row.getString("scores"),
-                            row.getString("adapters"),
-                            row.getString("precision"))))
+        h.select(sql, model, after, through, MOST)
+            .map((row, context) -> Map.entry(row.getLong("position"), hash(row)))
             .list();
     return new Seal(
         after,
         rows.isEmpty() ? after : rows.get(rows.size() - 1).getKey(),
         rows.size(),
         AuditLog.hash(rows.stream().map(Map.Entry::getValue).toArray(String[]::new)));
+  }
+
+  /** The hash is over the columns' text as PostgreSQL gives it, so no mapper may parse them. */
+  private static String hash(ResultSet row) throws SQLException {
+    return AuditLog.hash(
+        row.getString("id"),
+        row.getString("version"),
+        row.getObject("at", OffsetDateTime.class).toInstant().toString(),
+        row.getString("caller"),
+        row.getString("input"),
+        row.getString("label"),
+        row.getString("scores"),
+        row.getString("adapters"),
+        row.getString("precision"));
   }
 
   /**
@@ -119,7 +114,7 @@ public final class PredictionSealer {
           // New writers queue behind this wait, so one that hangs must not hold it for long.
           h.execute("SET LOCAL statement_timeout = '1s'");
           h.execute("SELECT pg_advisory_xact_lock(?)", WRITERS);
-          return lastPosition(h, ModelRepository.id(h, model));
+          return lastPosition(h, ModelRows.id(h, model));
         });
   }
 
@@ -134,12 +129,9 @@ public final class PredictionSealer {
   }
 
   private static long sealedThrough(Handle h, long model) {
-    return h.select(
-            "SELECT (details::jsonb->>'through')::bigint FROM audit_events WHERE model_id = ? AND action = ? ORDER BY number DESC LIMIT 1",
-            model,
-            ACTION)
-        .mapTo(long.class)
-        .findOne()
-        .orElse(0L);
+    String sql =
+        "SELECT (details::jsonb->>'through')::bigint FROM audit_events WHERE model_id = ? AND action = ? ORDER BY number DESC LIMIT 1";
+    String action = AuditAction.PREDICTIONS_SEALED.word();
+    return h.select(sql, model, action).mapTo(long.class).findOne().orElse(0L);
   }
 }

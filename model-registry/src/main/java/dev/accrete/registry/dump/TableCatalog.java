@@ -13,27 +13,25 @@ import org.postgresql.copy.CopyManager;
 public final class TableCatalog {
   record Column(String name, boolean generated) {}
 
+  private record ForeignKey(String child, String parent) {}
+
   private TableCatalog() {}
 
   /** In an order in which their rows can be inserted. */
   static List<String> in(Handle h, String schema) {
     // The times of writes belong to one bucket, and a restore makes them anew.
-    List<String> left =
-        new ArrayList<>(
-            h.select(
-                    "SELECT tablename FROM pg_tables WHERE schemaname = ? AND tablename NOT IN ('flyway_schema_history', 'artifact_writes') ORDER BY 1",
-                    schema)
-                .mapTo(String.class)
-                .list());
-    List<List<String>> references =
+    String tables =
+        "SELECT tablename FROM pg_tables WHERE schemaname = ? AND tablename NOT IN ('flyway_schema_history', 'artifact_writes') ORDER BY 1";
+    List<String> left = new ArrayList<>(h.select(tables, schema).mapTo(String.class).list());
+    List<ForeignKey> keys =
         h.select(
                 """
-                SELECT child.relname, parent.relname FROM pg_constraint k
+                SELECT child.relname AS child, parent.relname AS parent FROM pg_constraint k
                 JOIN pg_class child ON child.oid = k.conrelid JOIN pg_class parent ON parent.oid = k.confrelid
                 JOIN pg_namespace n ON n.oid = k.connamespace WHERE n.nspname = ? AND child.oid <> parent.oid
                 """,
                 schema)
-            .map((row, context) -> List.of(row.getString(1), row.getString(2)))
+            .mapTo(ForeignKey.class)
             .list();
     List<String> ordered = new ArrayList<>();
     while (!left.isEmpty()) {
@@ -41,8 +39,9 @@ public final class TableCatalog {
           left.stream()
               .filter(
                   table ->
-                      references.stream()
-                          .noneMatch(to -> to.get(0).equals(table) && left.contains(to.get(1))))
+                      keys.stream()
+                          .noneMatch(
+                              key -> key.child().equals(table) && left.contains(key.parent())))
               // Some tables have a model_id, and no foreign key to say so.
               .min(Comparator.comparing(table -> !table.equals("models")))
               .orElseThrow();
@@ -53,12 +52,9 @@ public final class TableCatalog {
   }
 
   static List<Column> columns(Handle h, String schema, String table) {
-    return h.select(
-            "SELECT column_name, is_identity = 'YES' FROM information_schema.columns WHERE table_schema = ? AND table_name = ? ORDER BY ordinal_position",
-            schema,
-            table)
-        .map((row, context) -> new Column(row.getString(1), row.getBoolean(2)))
-        .list();
+    String sql =
+        "SELECT column_name AS name, is_identity = 'YES' AS generated FROM information_schema.columns WHERE table_schema = ? AND table_name = ? ORDER BY ordinal_position";
+    return h.select(sql, schema, table).mapTo(Column.class).list();
   }
 
   static int version(Handle h) {

@@ -1,10 +1,13 @@
 package dev.accrete.registry.dump;
 
+import dev.accrete.registry.audit.AuditAction;
 import dev.accrete.registry.audit.AuditLog;
 import dev.accrete.registry.audit.PredictionSealer;
 import dev.accrete.registry.error.ConflictException;
 import dev.accrete.registry.error.UnavailableException;
 import dev.accrete.registry.jdbc.Database;
+import dev.accrete.registry.jdbc.LockedModel;
+import dev.accrete.registry.jdbc.ModelRows;
 import dev.accrete.registry.lifecycle.ModelRepository;
 import dev.accrete.registry.model.Author;
 import java.io.IOException;
@@ -37,7 +40,7 @@ public final class TableDumper {
   }
 
   /** Rows are loaded here at their own version, migrated, and only then added to the registry. */
-  private static final String ANTEROOM = "accrete_import";
+  private static final String IMPORT_SCHEMA = "accrete_import";
 
   private final Database database;
 
@@ -55,7 +58,7 @@ public final class TableDumper {
 
   private static Contents write(Handle h, @Nullable String model, Sink sink) {
     String schema = h.select("SELECT current_schema()").mapTo(String.class).one();
-    String own = model == null ? "IS NOT NULL" : "= " + ModelRepository.id(h, model);
+    String own = model == null ? "IS NOT NULL" : "= " + ModelRows.id(h, model);
     // What a running rollout has made is in no version yet, so only a whole bucket has it for sure.
     if (model != null
         && h.select("SELECT count(*) > 0 FROM rollouts WHERE state = 'running' AND model_id " + own)
@@ -102,11 +105,8 @@ public final class TableDumper {
     if (schema > database.call(TableCatalog::version)) {
       throw new ConflictException("It was written by a later release of Accrete");
     }
-    if (!database.call(
-        h ->
-            h.select("SELECT has_database_privilege(current_database(), 'CREATE')")
-                .mapTo(boolean.class)
-                .one())) {
+    String mayCreate = "SELECT has_database_privilege(current_database(), 'CREATE')";
+    if (!database.find(boolean.class, mayCreate).orElseThrow()) {
       throw new ConflictException("Loading needs the privilege CREATE on the database");
     }
     for (String name : new ModelRepository(database).names()) {
@@ -122,20 +122,20 @@ public final class TableDumper {
    * second load.
    */
   public void load(int schema, Feed feed, boolean whole, Author author) {
-    dropAnteroom();
+    dropImportSchema();
     try {
-      database.migrate(ANTEROOM, Integer.toString(schema));
+      database.migrate(IMPORT_SCHEMA, Integer.toString(schema));
       database.useTransaction(
-          h -> TableCatalog.in(h, ANTEROOM).forEach(table -> copyIn(h, table, feed)));
-      database.migrate(ANTEROOM, "latest");
+          h -> TableCatalog.in(h, IMPORT_SCHEMA).forEach(table -> copyIn(h, table, feed)));
+      database.migrate(IMPORT_SCHEMA, "latest");
       database.useTransaction(
           h -> {
             TableCatalog.liftTimeLimit(h);
-            PredictionSealer.reservePositions(h, ANTEROOM);
+            PredictionSealer.reservePositions(h, IMPORT_SCHEMA);
           });
       database.useTransaction(h -> adopt(h, whole, author));
     } finally {
-      dropAnteroom();
+      dropImportSchema();
     }
   }
 
@@ -143,7 +143,8 @@ public final class TableDumper {
     try (InputStream rows = feed.table(table).orElseThrow(() -> new IOException("it is missing"))) {
       TableCatalog.copier(h)
           .copyIn(
-              "COPY %s.\"%s\" FROM STDIN (FORMAT csv, HEADER)".formatted(ANTEROOM, table), rows);
+              "COPY %s.\"%s\" FROM STDIN (FORMAT csv, HEADER)".formatted(IMPORT_SCHEMA, table),
+              rows);
     } catch (SQLException | IOException e) {
       throw new ConflictException("The table " + table + " cannot be loaded: " + e.getMessage());
     }
@@ -153,27 +154,18 @@ public final class TableDumper {
     TableCatalog.liftTimeLimit(h);
     if (whole) {
       h.execute("LOCK TABLE sinks");
-      h.execute("DELETE FROM sinks WHERE name IN (SELECT name FROM " + ANTEROOM + ".sinks)");
+      h.execute("DELETE FROM sinks WHERE name IN (SELECT name FROM " + IMPORT_SCHEMA + ".sinks)");
     }
-    TableCatalog.in(h, ANTEROOM).forEach(table -> h.execute(insertion(h, table)));
+    TableCatalog.in(h, IMPORT_SCHEMA).forEach(table -> h.execute(insertion(h, table)));
     for (String name :
-        h.select("SELECT name FROM " + ANTEROOM + ".models").mapTo(String.class).list()) {
-      ModelRepository.Locked model = ModelRepository.lock(h, name);
+        h.select("SELECT name FROM " + IMPORT_SCHEMA + ".models").mapTo(String.class).list()) {
+      LockedModel model = database.lock(h, name);
       // The home that an exported model came from may still be running its schedules.
-      List<UUID> paused =
-          h.select(
-                  "UPDATE schedules SET state = 'paused' WHERE model_id = ? AND state = 'active' AND NOT ? RETURNING id",
-                  model.id(),
-                  whole)
-              .mapTo(UUID.class)
-              .list();
-      AuditLog.append(
-          h,
-          model,
-          database.now(),
-          author,
-          whole ? "model.restored" : "model.imported",
-          Map.of("pausedSchedules", paused));
+      String pause =
+          "UPDATE schedules SET state = 'paused' WHERE model_id = ? AND state = 'active' AND NOT ? RETURNING id";
+      List<UUID> paused = h.select(pause, model.id(), whole).mapTo(UUID.class).list();
+      AuditAction action = whole ? AuditAction.MODEL_RESTORED : AuditAction.MODEL_IMPORTED;
+      AuditLog.append(h, model, author, action, Map.of("pausedSchedules", paused));
     }
   }
 
@@ -181,7 +173,7 @@ public final class TableDumper {
    * Generated numbers are drawn anew, in their order. Seals name those of predictions, which stay.
    */
   private static String insertion(Handle h, String table) {
-    List<TableCatalog.Column> all = TableCatalog.columns(h, ANTEROOM, table);
+    List<TableCatalog.Column> all = TableCatalog.columns(h, IMPORT_SCHEMA, table);
     List<String> kept =
         all.stream()
             .filter(column -> !column.generated() || table.equals("predictions"))
@@ -189,7 +181,7 @@ public final class TableDumper {
             .toList();
     String newId =
         "(SELECT new.id FROM models new JOIN "
-            + ANTEROOM
+            + IMPORT_SCHEMA
             + ".models old USING (name) WHERE old.id = t.model_id)";
     return "INSERT INTO \"%s\" (%s) OVERRIDING SYSTEM VALUE SELECT %s FROM %s.\"%1$s\" t %s"
         .formatted(
@@ -198,7 +190,7 @@ public final class TableDumper {
             kept.stream()
                 .map(column -> column.equals("\"model_id\"") ? newId : column)
                 .collect(Collectors.joining(", ")),
-            ANTEROOM,
+            IMPORT_SCHEMA,
             all.stream()
                 .filter(TableCatalog.Column::generated)
                 .map(column -> "ORDER BY \"" + column.name() + '"')
@@ -206,7 +198,7 @@ public final class TableDumper {
                 .orElse(""));
   }
 
-  private void dropAnteroom() {
-    database.call(h -> h.execute("DROP SCHEMA IF EXISTS " + ANTEROOM + " CASCADE"));
+  private void dropImportSchema() {
+    database.call(h -> h.execute("DROP SCHEMA IF EXISTS " + IMPORT_SCHEMA + " CASCADE"));
   }
 }

@@ -1,24 +1,16 @@
 package dev.accrete.registry.jdbc;
 
-import static java.util.Objects.requireNonNull;
-
 import com.fasterxml.jackson.core.JsonProcessingException;
-import com.fasterxml.jackson.core.type.TypeReference;
 import com.fasterxml.jackson.databind.DeserializationFeature;
+import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
+import com.fasterxml.jackson.databind.ObjectReader;
 import com.fasterxml.jackson.databind.SerializationFeature;
-import java.sql.ResultSet;
-import java.sql.SQLException;
-import java.time.Instant;
-import java.time.OffsetDateTime;
-import java.util.List;
-import java.util.Locale;
-import org.jspecify.annotations.Nullable;
+import java.lang.reflect.Type;
+import org.jdbi.v3.core.mapper.ColumnMapper;
 
 /** Converts between values and columns. The JSON of a stored record is a stored format. */
 public final class Columns {
-  public static final TypeReference<List<String>> STRINGS = new TypeReference<>() {};
-  public static final TypeReference<List<Integer>> INTEGERS = new TypeReference<>() {};
 
   // During an upgrade, a process reads rows that a later release wrote.
   private static final ObjectMapper JSON =
@@ -36,38 +28,29 @@ public final class Columns {
     }
   }
 
-  public static <T> T parse(ResultSet row, String column, TypeReference<T> type)
-      throws SQLException {
-    return parse(row.getString(column), column, type);
+  /** Reads a JSON column as the given type, and SQL's NULL as null. */
+  public static <T> ColumnMapper<T> fromJson(Type type) {
+    ObjectReader reader = JSON.readerFor(JSON.constructType(type));
+    return (row, column, context) -> {
+      String json = row.getString(column);
+      try {
+        return json == null ? null : reader.readValue(json);
+      } catch (JsonProcessingException e) {
+        throw damaged(row.getMetaData().getColumnLabel(column), e);
+      }
+    };
   }
 
-  public static <T> T parse(String json, String column, TypeReference<T> type) {
+  public static JsonNode tree(String json, String column) {
     try {
-      return JSON.readValue(json, type);
+      return JSON.readValue(json, JsonNode.class);
     } catch (JsonProcessingException e) {
-      throw new IllegalStateException("The registry's column " + column + " is damaged", e);
+      throw damaged(column, e);
     }
   }
 
-  public static Instant instant(ResultSet row, String column) throws SQLException {
-    return requireNonNull(instantOrNull(row, column));
-  }
-
-  public static @Nullable Instant instantOrNull(ResultSet row, String column) throws SQLException {
-    OffsetDateTime time = row.getObject(column, OffsetDateTime.class);
-    return time == null ? null : time.toInstant();
-  }
-
-  public static @Nullable Integer integerOrNull(ResultSet row, String column) throws SQLException {
-    return row.getObject(column, Integer.class);
-  }
-
-  public static String name(Enum<?> value) {
-    return value.name().toLowerCase(Locale.ROOT);
-  }
-
-  public static <E extends Enum<E>> E constant(Class<E> type, String name) {
-    return Enum.valueOf(type, name.toUpperCase(Locale.ROOT));
+  private static IllegalStateException damaged(String column, Exception cause) {
+    return new IllegalStateException("The registry's column " + column + " is damaged", cause);
   }
 
   /** PostgreSQL's text cannot hold U+0000, which a message about a bad file may quote. */

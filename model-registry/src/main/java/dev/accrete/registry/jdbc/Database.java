@@ -9,11 +9,14 @@ import com.zaxxer.hikari.pool.HikariPool;
 import com.zaxxer.hikari.util.DriverDataSource;
 import dev.accrete.db.Schema;
 import dev.accrete.registry.error.UnavailableException;
+import dev.accrete.registry.model.Page;
 import java.sql.SQLException;
 import java.sql.SQLTransientConnectionException;
 import java.time.Clock;
 import java.time.Instant;
 import java.time.temporal.ChronoUnit;
+import java.util.List;
+import java.util.Optional;
 import java.util.Properties;
 import java.util.function.Consumer;
 import java.util.function.Function;
@@ -22,6 +25,7 @@ import javax.sql.DataSource;
 import org.jdbi.v3.core.Handle;
 import org.jdbi.v3.core.Jdbi;
 import org.jdbi.v3.core.JdbiException;
+import org.jspecify.annotations.Nullable;
 
 /** Pooled connections to PostgreSQL, which tell an outage from other failures. */
 public final class Database implements AutoCloseable {
@@ -41,7 +45,7 @@ public final class Database implements AutoCloseable {
   private final HikariDataSource pool;
 
   /** With no time limit, which a migration of millions of rows would pass. */
-  private final DataSource unhurried;
+  private final DataSource withoutTimeout;
 
   private final Jdbi jdbi;
   private final Clock clock;
@@ -67,14 +71,14 @@ public final class Database implements AutoCloseable {
     } catch (HikariPool.PoolInitializationException e) {
       throw new UnavailableException("The database", e);
     }
-    this.unhurried = new DriverDataSource(url, null, new Properties(), user, password);
+    this.withoutTimeout = new DriverDataSource(url, null, new Properties(), user, password);
     try {
-      Schema.migrate(unhurried);
+      Schema.migrate(withoutTimeout);
     } catch (RuntimeException e) {
       pool.close();
       throw e;
     }
-    this.jdbi = Jdbi.create(pool);
+    this.jdbi = Mappers.register(Jdbi.create(pool));
     this.clock = clock;
   }
 
@@ -84,7 +88,7 @@ public final class Database implements AutoCloseable {
   }
 
   public void migrate(String schema, String version) {
-    Schema.migrate(unhurried, schema, version);
+    Schema.migrate(withoutTimeout, schema, version);
   }
 
   /** Runs statements that each commit alone. */
@@ -114,6 +118,35 @@ public final class Database implements AutoCloseable {
           work.accept(handle);
           return true;
         });
+  }
+
+  /** Runs one statement in a transaction. */
+  public void execute(String sql, @Nullable Object... args) {
+    useTransaction(h -> h.execute(sql, args));
+  }
+
+  public <T> List<T> list(Class<T> type, String sql, Object... args) {
+    return call(h -> h.select(sql, args).mapTo(type).list());
+  }
+
+  public <T> Optional<T> find(Class<T> type, String sql, Object... args) {
+    return call(h -> h.select(sql, args).mapTo(type).findOne());
+  }
+
+  /** The first {@code limit} rows of an ordered query that has no LIMIT of its own. */
+  public <T> Page<T> page(
+      Class<T> type, Function<T, Object> cursor, int limit, String sql, Object... args) {
+    return Page.of(list(type, sql + " LIMIT " + (limit + 1), args), limit, cursor);
+  }
+
+  public long modelId(String name) {
+    return call(h -> ModelRows.id(h, name));
+  }
+
+  /** Blocks other changes to the model until the transaction ends. Readers do not wait. */
+  public LockedModel lock(Handle h, String name) {
+    long id = ModelRows.lock(h, name);
+    return new LockedModel(id, name, now());
   }
 
   private static boolean isOutage(Throwable failure) {

@@ -3,16 +3,15 @@ package dev.accrete.registry.lifecycle;
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
+import dev.accrete.registry.audit.AuditAction;
 import dev.accrete.registry.audit.AuditLog;
 import dev.accrete.registry.error.ConflictException;
 import dev.accrete.registry.error.NotFoundException;
 import dev.accrete.registry.jdbc.Database;
+import dev.accrete.registry.jdbc.LockedModel;
 import dev.accrete.registry.model.Author;
 import dev.accrete.registry.model.Verdict;
 import dev.accrete.registry.model.Version;
-import java.sql.ResultSet;
-import java.sql.SQLException;
-import java.time.Instant;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.Objects;
@@ -46,20 +45,20 @@ public final class AliasRepository {
       String name, int version, @Nullable Integer expected, boolean override, Author author) {
     return database.inTransaction(
         h -> {
-          ModelRepository.Locked model = ModelRepository.lock(h, name);
+          LockedModel model = database.lock(h, name);
           Version promoted = VersionRepository.get(h, name, version);
           expect(h, model, expected);
           if (Objects.equals(live(h, model), version)) {
             return new Moved(version, version);
           }
-          Instant now = database.now();
+
           RetentionRepository.requireKept(h, name, version);
-          if (override && VerdictRepository.obstacle(h, model, version).isPresent()) {
-            VerdictRepository.decide(h, model, version, Verdict.Status.OVERRIDDEN, author, now);
+          if (override && VerdictRepository.obstacle(h, name, version).isPresent()) {
+            VerdictRepository.decide(h, model, version, Verdict.Status.OVERRIDDEN, author);
           }
           VerdictRepository.requireCleared(h, model, version);
-          Moved moved = promote(h, model, version, author, now);
-          RolloutTransitions.overtake(h, model, promoted, author, now);
+          Moved moved = promote(h, model, version, author);
+          RolloutTransitions.overtake(h, model, promoted, author);
           return moved;
         });
   }
@@ -68,13 +67,12 @@ public final class AliasRepository {
   public Moved set(String name, String alias, int version, boolean override, Author author) {
     return database.inTransaction(
         h -> {
-          ModelRepository.Locked model = ModelRepository.lock(h, name);
+          LockedModel model = database.lock(h, name);
           VersionRepository.get(h, name, version);
-          Integer previous = current(h, model, alias).map(Move::version).orElse(null);
+          Integer previous = current(h, model.id(), alias).map(Move::version).orElse(null);
           if (previous == null || previous != version) {
-            VerdictRepository.admit(
-                h, model, version, "alias " + alias, override, author, database.now());
-            move(h, model, alias, new Move(0, version, null), "alias.set", author, database.now());
+            VerdictRepository.admit(h, model, version, "alias " + alias, override, author);
+            move(h, model, alias, new Move(0, version, null), AuditAction.ALIAS_SET, author);
           }
           return new Moved(version, previous);
         });
@@ -82,41 +80,27 @@ public final class AliasRepository {
 
   /** Deletes an alias other than {@code live}, and gives the version that it named. */
   public int delete(String name, String alias, Author author) {
+    String sql = "DELETE FROM aliases WHERE model_id = ? AND name = ? RETURNING version";
     return database.inTransaction(
         h -> {
-          ModelRepository.Locked model = ModelRepository.lock(h, name);
-          int version =
-              h.select(
-                      "DELETE FROM aliases WHERE model_id = ? AND name = ? RETURNING version",
-                      model.id(),
-                      alias)
-                  .mapTo(int.class)
-                  .findOne()
-                  .orElseThrow(
-                      () ->
-                          new NotFoundException(
-                              "Model '" + name + "' has no alias '" + alias + "'"));
+          LockedModel model = database.lock(h, name);
+          Integer version =
+              h.select(sql, model.id(), alias).mapTo(int.class).findOne().orElse(null);
+          if (version == null) {
+            throw new NotFoundException("Model '" + name + "' has no alias '" + alias + "'");
+          }
           AuditLog.append(
-              h,
-              model,
-              database.now(),
-              author,
-              "alias.deleted",
-              Map.of("alias", alias, "from", version));
+              h, model, author, AuditAction.ALIAS_DELETED, Map.of("alias", alias, "from", version));
           return version;
         });
   }
 
   /** The version that a rollback by one step would make live. */
   public Optional<Integer> rollbackTarget(String name) {
+    long model = database.modelId(name);
     return database.call(
-        h -> {
-          ModelRepository.Locked model =
-              new ModelRepository.Locked(ModelRepository.id(h, name), name);
-          return current(h, model, LIVE)
-              .filter(move -> move.backTo() != null)
-              .map(move -> stepBack(h, model, move).version());
-        });
+        h ->
+            current(h, model, LIVE).map(Move::backTo).map(moves(h, model)::get).map(Move::version));
   }
 
   /** Goes back to a version that was once live or, given none, one step further back. */
@@ -124,54 +108,47 @@ public final class AliasRepository {
       String name, @Nullable Integer version, @Nullable Integer expected, Author author) {
     return database.inTransaction(
         h -> {
-          ModelRepository.Locked model = ModelRepository.lock(h, name);
+          LockedModel model = database.lock(h, name);
           if (version != null) {
             VersionRepository.get(h, name, version);
           }
           expect(h, model, expected);
-          Move current = current(h, model, LIVE).orElseThrow(() -> nothingLive(model));
+          Move current = current(h, model.id(), LIVE).orElseThrow(() -> nothingLive(model));
           Move target =
               version == null ? stepBack(h, model, current) : findBack(h, model, current, version);
           if (target.version() != current.version()) {
             RetentionRepository.requireKept(h, name, target.version());
-            move(h, model, LIVE, target, "alias.rolled_back", author, database.now());
+            move(h, model, LIVE, target, AuditAction.ALIAS_ROLLED_BACK, author);
           }
-          TrialRepository.endAll(h, model, author, database.now());
+          TrialRepository.endAll(h, model, author);
           return new Moved(target.version(), current.version());
         });
   }
 
-  static Moved promote(
-      Handle h, ModelRepository.Locked model, int version, Author author, Instant now) {
-    Optional<Move> current = current(h, model, LIVE);
+  static Moved promote(Handle h, LockedModel model, int version, Author author) {
+    Optional<Move> current = current(h, model.id(), LIVE);
     Integer previous = current.map(Move::version).orElse(null);
     if (previous == null || previous != version) {
-      move(
-          h,
-          model,
-          LIVE,
-          new Move(0, version, current.map(Move::event).orElse(null)),
-          "alias.promoted",
-          author,
-          now);
-      TrialRepository.endAll(h, model, author, now);
+      Move to = new Move(0, version, current.map(Move::event).orElse(null));
+      move(h, model, LIVE, to, AuditAction.ALIAS_PROMOTED, author);
+      TrialRepository.endAll(h, model, author);
     }
     return new Moved(version, previous);
   }
 
-  static @Nullable Integer live(Handle h, ModelRepository.Locked model) {
-    return current(h, model, LIVE).map(Move::version).orElse(null);
+  static @Nullable Integer live(Handle h, LockedModel model) {
+    return current(h, model.id(), LIVE).map(Move::version).orElse(null);
   }
 
-  static int requireLive(Handle h, ModelRepository.Locked model) {
-    return current(h, model, LIVE).orElseThrow(() -> nothingLive(model)).version();
+  static int requireLive(Handle h, LockedModel model) {
+    return current(h, model.id(), LIVE).orElseThrow(() -> nothingLive(model)).version();
   }
 
-  private static ConflictException nothingLive(ModelRepository.Locked model) {
+  private static ConflictException nothingLive(LockedModel model) {
     return new ConflictException("Model '" + model.name() + "' has no live version");
   }
 
-  static void expect(Handle h, ModelRepository.Locked model, @Nullable Integer expected) {
+  static void expect(Handle h, LockedModel model, @Nullable Integer expected) {
     Integer live = live(h, model);
     if (expected != null && !expected.equals(requireNonNullElse(live, 0))) {
       throw new ConflictException(
@@ -181,17 +158,17 @@ public final class AliasRepository {
     }
   }
 
-  private static Move stepBack(Handle h, ModelRepository.Locked model, Move current) {
+  private static Move stepBack(Handle h, LockedModel model, Move current) {
     if (current.backTo() == null) {
       throw new ConflictException(
           "Model '%s' has nothing to roll back to from version %d"
               .formatted(model.name(), current.version()));
     }
-    return requireNonNull(moves(h, model).get(current.backTo()));
+    return requireNonNull(moves(h, model.id()).get(current.backTo()));
   }
 
-  private static Move findBack(Handle h, ModelRepository.Locked model, Move current, int version) {
-    Map<Long, Move> moves = moves(h, model);
+  private static Move findBack(Handle h, LockedModel model, Move current, int version) {
+    Map<Long, Move> moves = moves(h, model.id());
     for (Move move = current; move != null; move = moves.get(move.backTo())) {
       if (move.version() == version) {
         return move;
@@ -206,17 +183,11 @@ public final class AliasRepository {
   }
 
   private static void move(
-      Handle h,
-      ModelRepository.Locked model,
-      String alias,
-      Move to,
-      String action,
-      Author author,
-      Instant now) {
+      Handle h, LockedModel model, String alias, Move to, AuditAction action, Author author) {
     Map<String, @Nullable Object> details =
         new HashMap<>(Map.of("alias", alias, "to", to.version()));
-    details.put("from", current(h, model, alias).map(Move::version).orElse(null));
-    long event = AuditLog.append(h, model, now, author, action, details);
+    details.put("from", current(h, model.id(), alias).map(Move::version).orElse(null));
+    long event = AuditLog.append(h, model, author, action, details);
     h.execute(
         "INSERT INTO alias_moves (model_id, event, alias, version, back_to) VALUES (?, ?, ?, ?, ?::bigint)",
         model.id(),
@@ -235,29 +206,18 @@ public final class AliasRepository {
         event);
   }
 
-  private static Optional<Move> current(Handle h, ModelRepository.Locked model, String alias) {
-    return h.select(
-            """
-            SELECT m.* FROM aliases a
-            JOIN alias_moves m ON m.model_id = a.model_id AND m.event = a.move
-            WHERE a.model_id = ? AND a.name = ?
-            """,
-            model.id(),
-            alias)
-        .map((row, context) -> read(row))
-        .findOne();
+  private static Optional<Move> current(Handle h, long model, String alias) {
+    String sql =
+        """
+        SELECT m.* FROM aliases a
+        JOIN alias_moves m ON m.model_id = a.model_id AND m.event = a.move
+        WHERE a.model_id = ? AND a.name = ?
+        """;
+    return h.select(sql, model, alias).mapTo(Move.class).findOne();
   }
 
-  private static Map<Long, Move> moves(Handle h, ModelRepository.Locked model) {
-    Map<Long, Move> moves = new HashMap<>();
-    h.select("SELECT * FROM alias_moves WHERE model_id = ? AND alias = ?", model.id(), LIVE)
-        .map((row, context) -> read(row))
-        .forEach(move -> moves.put(move.event(), move));
-    return moves;
-  }
-
-  private static Move read(ResultSet row) throws SQLException {
-    return new Move(
-        row.getLong("event"), row.getInt("version"), row.getObject("back_to", Long.class));
+  private static Map<Long, Move> moves(Handle h, long model) {
+    String sql = "SELECT * FROM alias_moves WHERE model_id = ? AND alias = ?";
+    return h.select(sql, model, LIVE).mapTo(Move.class).collectToMap(Move::event, move -> move);
   }
 }

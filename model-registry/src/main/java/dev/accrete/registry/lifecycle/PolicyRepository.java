@@ -1,9 +1,11 @@
 package dev.accrete.registry.lifecycle;
 
-import com.fasterxml.jackson.core.type.TypeReference;
+import dev.accrete.registry.audit.AuditAction;
 import dev.accrete.registry.audit.AuditLog;
 import dev.accrete.registry.jdbc.Columns;
 import dev.accrete.registry.jdbc.Database;
+import dev.accrete.registry.jdbc.LockedModel;
+import dev.accrete.registry.jdbc.ModelRows;
 import dev.accrete.registry.model.Author;
 import dev.accrete.registry.model.Policy;
 import java.util.Map;
@@ -25,20 +27,13 @@ public final class PolicyRepository {
   public Policy set(String name, Policy policy, Author author) {
     database.useTransaction(
         h -> {
-          ModelRepository.Locked model = ModelRepository.lock(h, name);
+          LockedModel model = database.lock(h, name);
           Policy before = get(h, name);
           if (!before.equals(policy)) {
-            h.execute(
-                "UPDATE models SET policy = ?::jsonb WHERE id = ?",
-                Columns.json(policy),
-                model.id());
-            AuditLog.append(
-                h,
-                model,
-                database.now(),
-                author,
-                "policy.changed",
-                Map.of("from", before, "to", policy));
+            String sql = "UPDATE models SET policy = ?::jsonb WHERE id = ?";
+            h.execute(sql, Columns.json(policy), model.id());
+            Map<String, Policy> details = Map.of("from", before, "to", policy);
+            AuditLog.append(h, model, author, AuditAction.POLICY_CHANGED, details);
           }
         });
     return policy;
@@ -46,8 +41,8 @@ public final class PolicyRepository {
 
   static Policy get(Handle h, String model) {
     return h.select("SELECT policy FROM models WHERE name = ?", model)
-        .map((row, context) -> Columns.parse(row, "policy", new TypeReference<Policy>() {}))
+        .map(Columns.<Policy>fromJson(Policy.class))
         .findOne()
-        .orElseThrow(() -> ModelRepository.unknown(model));
+        .orElseThrow(() -> ModelRows.unknown(model));
   }
 }

@@ -1,18 +1,19 @@
 package dev.accrete.registry.lifecycle;
 
+import dev.accrete.registry.audit.AuditAction;
 import dev.accrete.registry.audit.AuditLog;
 import dev.accrete.registry.error.ConflictException;
-import dev.accrete.registry.jdbc.Columns;
 import dev.accrete.registry.jdbc.Database;
+import dev.accrete.registry.jdbc.LockedModel;
+import dev.accrete.registry.jdbc.ModelRows;
 import dev.accrete.registry.model.Author;
 import dev.accrete.registry.model.NamedConstant;
-import java.sql.ResultSet;
-import java.sql.SQLException;
 import java.time.Instant;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import org.jdbi.v3.core.Handle;
+import org.jdbi.v3.core.mapper.reflect.ColumnName;
 
 /** Which versions keep their artifacts, and the record of those that gave them up. */
 public final class RetentionRepository {
@@ -28,7 +29,7 @@ public final class RetentionRepository {
     REMOVED
   }
 
-  public record Holding(int version, String manifest, Extent extent) {}
+  public record Holding(@ColumnName("number") int version, String manifest, Extent extent) {}
 
   private static final String HOLDINGS =
       """
@@ -48,14 +49,14 @@ public final class RetentionRepository {
     return database.call(
         h ->
             h.createQuery(HOLDINGS + "ORDER BY number")
-                .bind("model", ModelRepository.id(h, model))
-                .map((row, context) -> read(row, "extent"))
+                .bind("model", ModelRows.id(h, model))
+                .mapTo(Holding.class)
                 .list());
   }
 
   /** The versions that the rule would leave less of, each with what it would leave. */
   public List<Holding> plan(String model, Rule rule) {
-    return database.call(h -> plan(h, ModelRepository.id(h, model), rule));
+    return database.call(h -> plan(h, ModelRows.id(h, model), rule));
   }
 
   /**
@@ -68,40 +69,35 @@ public final class RetentionRepository {
       String name, Rule rule, List<Holding> planned, int inputs, Author author) {
     return database.inTransaction(
         h -> {
-          ModelRepository.Locked model = ModelRepository.lock(h, name);
+          LockedModel model = database.lock(h, name);
           List<Holding> removed =
               plan(h, model.id(), rule).stream().filter(planned::contains).toList();
           if (removed.isEmpty() && inputs == 0) {
             return removed;
           }
-          long event =
-              AuditLog.append(
-                  h,
-                  model,
-                  database.now(),
-                  author,
-                  "artifacts.removed",
-                  Map.of(
-                      "versions",
-                      removed.stream().map(Holding::version).toList(),
-                      "replayable",
-                      removed.stream()
-                          .filter(left -> left.extent() == Extent.REPLAYABLE)
-                          .map(Holding::version)
-                          .toList(),
-                      "inputs",
-                      inputs,
-                      "keepLast",
-                      rule.last(),
-                      "since",
-                      rule.since().toString()));
-          for (Holding left : removed) {
-            h.execute(
-                "INSERT INTO removals (model_id, version, event, replayable) VALUES (?, ?, ?, ?)",
-                model.id(),
-                left.version(),
-                event,
-                left.extent() == Extent.REPLAYABLE);
+          List<Integer> versions = removed.stream().map(Holding::version).toList();
+          List<Integer> replayable =
+              removed.stream()
+                  .filter(left -> left.extent() == Extent.REPLAYABLE)
+                  .map(Holding::version)
+                  .toList();
+          Map<String, Object> details =
+              Map.of(
+                  "versions",
+                  versions,
+                  "replayable",
+                  replayable,
+                  "inputs",
+                  inputs,
+                  "keepLast",
+                  rule.last(),
+                  "since",
+                  rule.since().toString());
+          long event = AuditLog.append(h, model, author, AuditAction.ARTIFACTS_REMOVED, details);
+          String sql =
+              "INSERT INTO removals (model_id, version, event, replayable) VALUES (?, ?, ?, ?)";
+          for (int version : versions) {
+            h.execute(sql, model.id(), version, event, replayable.contains(version));
           }
           return removed;
         });
@@ -109,22 +105,18 @@ public final class RetentionRepository {
 
   /** Records the removal of artifacts that no version had, such as a cancelled rollout's. */
   public void removeLeftovers(String name, int artifacts, Author author) {
+    Map<String, Integer> details = Map.of("leftovers", artifacts);
     database.useTransaction(
         h ->
             AuditLog.append(
-                h,
-                ModelRepository.lock(h, name),
-                database.now(),
-                author,
-                "artifacts.removed",
-                Map.of("leftovers", artifacts)));
+                h, database.lock(h, name), author, AuditAction.ARTIFACTS_REMOVED, details));
   }
 
   /** Keeps a version whole whatever the rule, or stops doing so. */
   public void pin(String name, int version, boolean pinned, Author author) {
     database.useTransaction(
         h -> {
-          ModelRepository.Locked model = ModelRepository.lock(h, name);
+          LockedModel model = database.lock(h, name);
           VersionRepository.get(h, name, version);
           requireKept(h, name, version);
           String change =
@@ -132,13 +124,8 @@ public final class RetentionRepository {
                   ? "INSERT INTO pins (model_id, version) VALUES (?, ?) ON CONFLICT DO NOTHING"
                   : "DELETE FROM pins WHERE model_id = ? AND version = ?";
           if (h.execute(change, model.id(), version) == 1) {
-            AuditLog.append(
-                h,
-                model,
-                database.now(),
-                author,
-                pinned ? "version.pinned" : "version.unpinned",
-                Map.of("version", version));
+            AuditAction action = pinned ? AuditAction.VERSION_PINNED : AuditAction.VERSION_UNPINNED;
+            AuditLog.append(h, model, author, action, Map.of("version", version));
           }
         });
   }
@@ -150,7 +137,7 @@ public final class RetentionRepository {
             h.createQuery(
                     "SELECT d FROM unnest(:digests) d WHERE NOT EXISTS (SELECT FROM predictions WHERE model_id = :model AND input = d AND at >= :since)")
                 .bindArray("digests", String.class, digests)
-                .bind("model", ModelRepository.id(h, model))
+                .bind("model", ModelRows.id(h, model))
                 .bind("since", since)
                 .mapTo(String.class)
                 .list());
@@ -168,18 +155,16 @@ public final class RetentionRepository {
 
   /** The first removal after a time that deleted kept inputs, as the end of a sentence. */
   public Optional<String> ofInputsFrom(String model, Instant predicted) {
-    return database.call(
-        h ->
-            h.select(
-                    """
-            SELECT * FROM audit_events WHERE model_id = ? AND action = 'artifacts.removed'
-              AND (details::jsonb->>'inputs')::integer > 0 AND (details::jsonb->>'since')::timestamptz > ?
-            ORDER BY number LIMIT 1
-            """,
-                    ModelRepository.id(h, model),
-                    predicted)
-                .map((row, context) -> describe(AuditLog.read(row)))
-                .findOne());
+    String sql =
+        """
+        SELECT * FROM audit_events WHERE model_id = ? AND action = ?
+          AND (details::jsonb->>'inputs')::integer > 0 AND (details::jsonb->>'since')::timestamptz > ?
+        ORDER BY number LIMIT 1
+        """;
+    String action = AuditAction.ARTIFACTS_REMOVED.word();
+    return database
+        .find(AuditLog.Event.class, sql, database.modelId(model), action, predicted)
+        .map(RetentionRepository::describe);
   }
 
   static void requireKept(Handle h, String model, int version) {
@@ -187,22 +172,19 @@ public final class RetentionRepository {
   }
 
   private static void refuse(Handle h, String model, int version, String condition) {
-    h.select(
-            """
-            SELECT e.* FROM removals x JOIN audit_events e ON e.model_id = x.model_id AND e.number = x.event
-            WHERE x.model_id = ? AND x.version = ? %s ORDER BY x.event LIMIT 1
-            """
-                .formatted(condition),
-            ModelRepository.id(h, model),
-            version)
-        .map((row, context) -> AuditLog.read(row))
-        .findOne()
-        .ifPresent(
-            event -> {
-              throw new ConflictException(
-                  "The artifacts of version %d of '%s' were %s"
-                      .formatted(version, model, describe(event)));
-            });
+    String sql =
+        """
+        SELECT e.* FROM removals x JOIN audit_events e ON e.model_id = x.model_id AND e.number = x.event
+        WHERE x.model_id = ? AND x.version = ? %s ORDER BY x.event LIMIT 1
+        """
+            .formatted(condition);
+    Optional<AuditLog.Event> removal =
+        h.select(sql, ModelRows.id(h, model), version).mapTo(AuditLog.Event.class).findOne();
+    if (removal.isPresent()) {
+      throw new ConflictException(
+          "The artifacts of version %d of '%s' were %s"
+              .formatted(version, model, describe(removal.get())));
+    }
   }
 
   private static String describe(AuditLog.Event removal) {
@@ -213,7 +195,7 @@ public final class RetentionRepository {
   private static List<Holding> plan(Handle h, long model, Rule rule) {
     return h.createQuery(
             """
-            SELECT * FROM (
+            SELECT number, manifest, target AS extent FROM (
               SELECT held.*, CASE WHEN EXISTS (
                   SELECT FROM predictions WHERE model_id = :model AND version = number AND at >= :since)
                 THEN 'replayable' ELSE 'removed' END AS target
@@ -232,14 +214,7 @@ public final class RetentionRepository {
         .bind("model", model)
         .bind("since", rule.since())
         .bind("last", rule.last())
-        .map((row, context) -> read(row, "target"))
+        .mapTo(Holding.class)
         .list();
-  }
-
-  private static Holding read(ResultSet row, String extent) throws SQLException {
-    return new Holding(
-        row.getInt("number"),
-        row.getString("manifest"),
-        Columns.constant(Extent.class, row.getString(extent)));
   }
 }

@@ -1,19 +1,22 @@
 package dev.accrete.registry.lifecycle;
 
+import dev.accrete.registry.audit.AuditAction;
 import dev.accrete.registry.audit.AuditLog;
 import dev.accrete.registry.error.ConflictException;
 import dev.accrete.registry.error.NotFoundException;
 import dev.accrete.registry.jdbc.Columns;
 import dev.accrete.registry.jdbc.Database;
+import dev.accrete.registry.jdbc.LockedModel;
+import dev.accrete.registry.jdbc.ModelRows;
 import dev.accrete.registry.model.Author;
 import dev.accrete.registry.model.Page;
 import dev.accrete.registry.model.Rollout;
 import dev.accrete.registry.model.Rollout.State;
 import dev.accrete.registry.model.TaskRequest;
 import dev.accrete.registry.model.Version;
-import java.time.Instant;
 import java.util.EnumMap;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -21,6 +24,7 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.UUID;
 import org.jdbi.v3.core.Handle;
+import org.jdbi.v3.core.mapper.Nested;
 import org.jspecify.annotations.Nullable;
 
 /** Rollouts and their turns. Every change can be repeated without a second effect. */
@@ -52,9 +56,9 @@ public final class RolloutRepository {
   public Rollout submit(Submission submission) {
     return database.inTransaction(
         h -> {
-          ModelRepository.Locked model =
-              ModelRepository.createAndLock(
-                  h, submission.model(), submission.author().actor(), database.now());
+          LockedModel model =
+              new ModelRepository(database)
+                  .createAndLock(h, submission.model(), submission.author().actor());
           Optional<Rollout> earlier =
               repeated(h, model.name(), submission.idempotencyKey(), submission.fingerprint());
           if (earlier.isPresent()) {
@@ -74,7 +78,7 @@ public final class RolloutRepository {
   public Rollout retract(String name, int task, @Nullable Integer expected, Author author) {
     return database.inTransaction(
         h -> {
-          ModelRepository.Locked model = ModelRepository.lock(h, name);
+          LockedModel model = database.lock(h, name);
           AliasRepository.expect(h, model, expected);
           Version live = VersionRepository.get(h, name, AliasRepository.requireLive(h, model));
           if (!live.tasks().contains(task)) {
@@ -87,19 +91,10 @@ public final class RolloutRepository {
                     .formatted(task, name));
           }
           UUID id = UUID.randomUUID();
-          insert(
-              h,
-              model,
-              new Submission(
-                  id,
-                  name,
-                  TaskRequest.nothing(),
-                  Rollout.Terms.AT_ONCE,
-                  "",
-                  null,
-                  author,
-                  List.of()),
-              task);
+          TaskRequest request = TaskRequest.nothing();
+          Submission retraction =
+              new Submission(id, name, request, Rollout.Terms.AT_ONCE, "", null, author, List.of());
+          insert(h, model, retraction, task);
           start(h, model, id);
           return RolloutRows.get(h, id);
         });
@@ -112,14 +107,9 @@ public final class RolloutRepository {
 
   /** Those of a model's idempotency keys that start with a prefix. */
   public Set<String> keys(String model, String prefix) {
-    return database.call(
-        h ->
-            h.select(
-                    "SELECT idempotency_key FROM rollouts WHERE model_id = ? AND starts_with(idempotency_key, ?)",
-                    ModelRepository.id(h, model),
-                    prefix)
-                .mapTo(String.class)
-                .set());
+    String sql =
+        "SELECT idempotency_key FROM rollouts WHERE model_id = ? AND starts_with(idempotency_key, ?)";
+    return new HashSet<>(database.list(String.class, sql, database.modelId(model), prefix));
   }
 
   public Rollout get(UUID id) {
@@ -155,52 +145,41 @@ public final class RolloutRepository {
                 ? "AND (:cursor = 0 OR r.position < :cursor) ORDER BY r.position DESC"
                 : "AND r.position > :cursor ORDER BY r.position")
             + " LIMIT :limit";
-    return database.call(
-        h ->
-            Page.of(
+    Long model = filter.model() == null ? null : database.modelId(filter.model());
+    List<Rollout> rows =
+        database.call(
+            h ->
                 h.createQuery(sql)
-                    .bind(
-                        "model",
-                        filter.model() == null
-                            ? null
-                            : (Long) ModelRepository.id(h, filter.model()))
+                    .bind("model", model)
                     .bind("unfinished", filter.unfinished())
                     .bind("state", filter.state() == null ? null : filter.state().word())
                     .bind("schedule", Objects.toString(filter.schedule(), null))
                     .bind("cursor", cursor)
                     .bind("limit", limit + 1)
-                    .map((row, context) -> RolloutRows.read(row))
-                    .list(),
-                limit,
-                Rollout::position));
+                    .mapTo(Rollout.class)
+                    .list());
+    return Page.of(rows, limit, Rollout::position);
   }
 
   /** How many rollouts are in each state, over all models. */
   public Map<State, Long> counts() {
+    record Count(State state, long count) {}
     Map<State, Long> counts = new EnumMap<>(State.class);
-    database
-        .call(
-            h ->
-                h.select("SELECT state, count(*) FROM rollouts GROUP BY state")
-                    .map(
-                        (row, context) ->
-                            Map.entry(
-                                Columns.constant(State.class, row.getString(1)), row.getLong(2)))
-                    .list())
-        .forEach(count -> counts.put(count.getKey(), count.getValue()));
+    String sql = "SELECT state, count(*) FROM rollouts GROUP BY state";
+    database.list(Count.class, sql).forEach(row -> counts.put(row.state(), row.count()));
     return counts;
   }
 
   /** The rollout that may take the model's turn now: the oldest queued, if none is running. */
   public Optional<UUID> next(String model) {
-    return database.call(h -> next(h, ModelRepository.id(h, model)));
+    return database.call(h -> next(h, ModelRows.id(h, model)));
   }
 
   /** Starts the rollout on the version that is live now, if it is due and next. Gives its state. */
   public State takeTurn(UUID id) {
     return database.inTransaction(
         h -> {
-          ModelRepository.Locked model = RolloutRows.hold(h, id).model();
+          LockedModel model = RolloutRows.hold(database, h, id).model();
           h.execute(
               "UPDATE rollouts SET state = 'queued' WHERE id = ? AND state = 'scheduled' AND not_before <= ?",
               id,
@@ -214,30 +193,23 @@ public final class RolloutRepository {
 
   /** Records the images that were fetched from the rollout's source. */
   public void fetched(UUID id, TaskRequest request) {
-    database.useTransaction(
-        h ->
-            h.execute(
-                "UPDATE rollouts SET request = ?::jsonb WHERE id = ? AND request->>'training' IS NULL",
-                Columns.json(request),
-                id));
+    String sql =
+        "UPDATE rollouts SET request = ?::jsonb WHERE id = ? AND request->>'training' IS NULL";
+    database.execute(sql, Columns.json(request), id);
   }
 
   /** Records that the rollout goes on with fewer images. {@code files} may be the first few. */
   public void skipped(UUID id, TaskRequest request, int count, List<String> files, String warning) {
     database.useTransaction(
         h -> {
-          RolloutRows.Held held = RolloutRows.hold(h, id);
+          RolloutRows.Held held = RolloutRows.hold(database, h, id);
           if (!held.rollout().request().equals(request)) {
             h.execute(
                 "UPDATE rollouts SET request = ?::jsonb WHERE id = ?", Columns.json(request), id);
             warn(h, id, warning);
+            Map<String, Object> details = Map.of("rollout", id, "count", count, "files", files);
             AuditLog.append(
-                h,
-                held.model(),
-                database.now(),
-                held.rollout().author(),
-                "images.skipped",
-                Map.of("rollout", id, "count", count, "files", files));
+                h, held.model(), held.rollout().author(), AuditAction.IMAGES_SKIPPED, details);
           }
         });
   }
@@ -246,18 +218,15 @@ public final class RolloutRepository {
   public int reserveTask(UUID id) {
     return database.inTransaction(
         h -> {
-          RolloutRows.Held held = RolloutRows.hold(h, id);
+          RolloutRows.Held held = RolloutRows.hold(database, h, id);
           Integer reserved = held.rollout().task();
           if (reserved != null) {
             return reserved;
           }
           RolloutRows.require(held.rollout(), State.RUNNING);
-          int task =
-              h.select(
-                      "UPDATE models SET last_task = last_task + 1 WHERE id = ? RETURNING last_task",
-                      held.model().id())
-                  .mapTo(int.class)
-                  .one();
+          String sql =
+              "UPDATE models SET last_task = last_task + 1 WHERE id = ? RETURNING last_task";
+          int task = h.select(sql, held.model().id()).mapTo(int.class).one();
           h.execute("UPDATE rollouts SET task = ? WHERE id = ?", task, id);
           return task;
         });
@@ -269,20 +238,18 @@ public final class RolloutRepository {
   }
 
   static void warn(Handle h, UUID id, String warning) {
+    String sql =
+        "UPDATE rollouts SET warnings = warnings || ?::jsonb WHERE id = ? AND NOT warnings @> ?::jsonb";
     String one = Columns.json(List.of(Columns.text(warning)));
-    h.execute(
-        "UPDATE rollouts SET warnings = warnings || ?::jsonb WHERE id = ? AND NOT warnings @> ?::jsonb",
-        one,
-        id,
-        one);
+    h.execute(sql, one, id, one);
   }
 
-  private void insert(
-      Handle h, ModelRepository.Locked model, Submission submission, @Nullable Integer retracts) {
-    Instant now = database.now();
+  private static void insert(
+      Handle h, LockedModel model, Submission submission, @Nullable Integer retracts) {
+
     Rollout.Terms terms = submission.terms();
     Author author = submission.author();
-    boolean later = terms.notBefore() != null && terms.notBefore().isAfter(now);
+    boolean later = terms.notBefore() != null && terms.notBefore().isAfter(model.now());
     h.execute(
         """
         INSERT INTO rollouts (id, model_id, request, fingerprint, idempotency_key, submitter, reason,
@@ -296,7 +263,7 @@ public final class RolloutRepository {
         submission.idempotencyKey(),
         author.actor(),
         author.reason(),
-        now,
+        model.now(),
         (later ? State.SCHEDULED : State.QUEUED).word(),
         Columns.json(submission.warnings()),
         terms.notBefore(),
@@ -310,10 +277,10 @@ public final class RolloutRepository {
     details.put("retryOf", terms.retryOf());
     details.put("schedule", terms.schedule());
     details.values().removeIf(Objects::isNull);
-    AuditLog.append(h, model, now, author, "rollout.submitted", details);
+    AuditLog.append(h, model, author, AuditAction.ROLLOUT_SUBMITTED, details);
   }
 
-  private static void start(Handle h, ModelRepository.Locked model, UUID id) {
+  private static void start(Handle h, LockedModel model, UUID id) {
     h.execute(
         "UPDATE rollouts SET state = 'running', parent = ?::integer, started_at = clock_timestamp() WHERE id = ?",
         AliasRepository.live(h, model),
@@ -321,30 +288,23 @@ public final class RolloutRepository {
   }
 
   private static Optional<UUID> next(Handle h, long model) {
-    return h.select(
-            """
-            SELECT id FROM rollouts WHERE model_id = ? AND NOT done AND state = 'queued'
-              AND NOT EXISTS (
-                SELECT FROM rollouts WHERE model_id = ? AND state = 'running' AND retracts IS NULL)
-            ORDER BY position LIMIT 1
-            """,
-            model,
-            model)
-        .mapTo(UUID.class)
-        .findOne();
+    String sql =
+        """
+        SELECT id FROM rollouts WHERE model_id = ? AND NOT done AND state = 'queued'
+          AND NOT EXISTS (SELECT FROM rollouts WHERE model_id = ? AND state = 'running' AND retracts IS NULL)
+        ORDER BY position LIMIT 1
+        """;
+    return h.select(sql, model, model).mapTo(UUID.class).findOne();
   }
 
   private static Optional<Rollout> repeated(
       Handle h, String model, @Nullable String key, String fingerprint) {
-    return h.select(RolloutRows.SELECT + "WHERE m.name = ? AND r.idempotency_key = ?", model, key)
-        .map(
-            (row, context) -> {
-              if (!row.getString("fingerprint").equals(fingerprint)) {
-                throw new ConflictException(
-                    "The idempotency key '" + key + "' was used for another request");
-              }
-              return RolloutRows.read(row);
-            })
-        .findOne();
+    record Earlier(String fingerprint, @Nested Rollout rollout) {}
+    String sql = RolloutRows.SELECT + "WHERE m.name = ? AND r.idempotency_key = ?";
+    Optional<Earlier> earlier = h.select(sql, model, key).mapTo(Earlier.class).findOne();
+    if (earlier.isPresent() && !earlier.get().fingerprint().equals(fingerprint)) {
+      throw new ConflictException("The idempotency key '" + key + "' was used for another request");
+    }
+    return earlier.map(Earlier::rollout);
   }
 }

@@ -1,15 +1,10 @@
 package dev.accrete.registry.lifecycle;
 
-import com.fasterxml.jackson.core.type.TypeReference;
 import dev.accrete.registry.error.ConflictException;
 import dev.accrete.registry.error.NotFoundException;
-import dev.accrete.registry.jdbc.Columns;
-import dev.accrete.registry.model.Author;
+import dev.accrete.registry.jdbc.Database;
+import dev.accrete.registry.jdbc.LockedModel;
 import dev.accrete.registry.model.Rollout;
-import dev.accrete.registry.model.StepProgress;
-import dev.accrete.registry.model.TaskRequest;
-import java.sql.ResultSet;
-import java.sql.SQLException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
@@ -20,18 +15,20 @@ import org.jdbi.v3.core.Handle;
 final class RolloutRows {
   static final String SELECT =
       """
-      SELECT r.*, m.name AS model, v.number AS version, retry.id AS retried_as FROM rollouts r
+      SELECT r.*, m.name AS model, v.number AS version, retry.id AS retried_as,
+        r.submitter AS actor, r.schedule_id AS schedule, r.error AS message
+      FROM rollouts r
       JOIN models m ON m.id = r.model_id LEFT JOIN versions v ON v.rollout_id = r.id
       LEFT JOIN rollouts retry ON retry.retry_of = r.id
       """;
 
   /** A rollout as it stands while this transaction holds its model's lock. */
-  record Held(ModelRepository.Locked model, Rollout rollout) {}
+  record Held(LockedModel model, Rollout rollout) {}
 
   private RolloutRows() {}
 
-  static Held hold(Handle h, UUID id) {
-    ModelRepository.Locked model = ModelRepository.lock(h, get(h, id).model());
+  static Held hold(Database database, Handle h, UUID id) {
+    LockedModel model = database.lock(h, get(h, id).model());
     return new Held(model, get(h, id));
   }
 
@@ -40,7 +37,7 @@ final class RolloutRows {
   }
 
   static Optional<Rollout> find(Handle h, UUID id) {
-    return h.select(SELECT + "WHERE r.id = ?", id).map((row, context) -> read(row)).findOne();
+    return h.select(SELECT + "WHERE r.id = ?", id).mapTo(Rollout.class).findOne();
   }
 
   /** The rollout that brought the images, then each retry of it up to this one. */
@@ -60,34 +57,5 @@ final class RolloutRows {
           "Rollout %s is not %s: it is %s"
               .formatted(rollout.id(), state.word(), rollout.state().word()));
     }
-  }
-
-  static Rollout read(ResultSet row) throws SQLException {
-    String error = row.getString("error");
-    return new Rollout(
-        row.getObject("id", UUID.class),
-        row.getLong("position"),
-        row.getString("model"),
-        Columns.parse(row, "request", new TypeReference<TaskRequest>() {}),
-        new Rollout.Terms(
-            Columns.instantOrNull(row, "not_before"),
-            row.getBoolean("promotes"),
-            row.getObject("schedule_id", UUID.class),
-            row.getObject("retry_of", UUID.class)),
-        Columns.integerOrNull(row, "retracts"),
-        row.getObject("retried_as", UUID.class),
-        new Author(row.getString("submitter"), row.getString("reason")),
-        Columns.instant(row, "submitted_at"),
-        Columns.constant(Rollout.State.class, row.getString("state")),
-        row.getBoolean("done"),
-        Columns.integerOrNull(row, "parent"),
-        Columns.integerOrNull(row, "task"),
-        Columns.integerOrNull(row, "version"),
-        row.getString("progress") == null
-            ? null
-            : Columns.parse(row, "progress", new TypeReference<StepProgress>() {}),
-        Columns.parse(row, "warnings", Columns.STRINGS),
-        error == null ? null : new Rollout.Failure(error, row.getBoolean("user_mistake")),
-        Columns.instantOrNull(row, "ended_at"));
   }
 }

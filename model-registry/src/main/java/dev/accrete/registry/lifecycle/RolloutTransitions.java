@@ -2,19 +2,21 @@ package dev.accrete.registry.lifecycle;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.accrete.registry.audit.AuditAction;
 import dev.accrete.registry.audit.AuditLog;
 import dev.accrete.registry.error.ConflictException;
 import dev.accrete.registry.error.ForbiddenException;
 import dev.accrete.registry.jdbc.Columns;
 import dev.accrete.registry.jdbc.Database;
+import dev.accrete.registry.jdbc.LockedModel;
 import dev.accrete.registry.lifecycle.RolloutRows.Held;
 import dev.accrete.registry.model.Author;
+import dev.accrete.registry.model.EvaluationCounts;
 import dev.accrete.registry.model.Policy;
 import dev.accrete.registry.model.Rollout;
 import dev.accrete.registry.model.Rollout.State;
 import dev.accrete.registry.model.Verdict;
 import dev.accrete.registry.model.Version;
-import java.time.Instant;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -35,7 +37,7 @@ public final class RolloutTransitions {
   public State judge(UUID id) {
     return database.inTransaction(
         h -> {
-          Held held = RolloutRows.hold(h, id);
+          Held held = RolloutRows.hold(database, h, id);
           if (held.rollout().state() == State.RUNNING
               && VerdictRepository.latest(h, held.model().id(), version(held)).isEmpty()) {
             judge(h, held);
@@ -48,7 +50,7 @@ public final class RolloutTransitions {
   public State promote(UUID id) {
     return database.inTransaction(
         h -> {
-          Held held = RolloutRows.hold(h, id);
+          Held held = RolloutRows.hold(database, h, id);
           if (held.rollout().state() == State.RUNNING) {
             VerdictRepository.requireCleared(h, held.model(), version(held));
             release(h, held, held.rollout().author());
@@ -63,7 +65,7 @@ public final class RolloutTransitions {
         h -> {
           Held held = waiting(h, id, approver);
           VerdictRepository.decide(
-              h, held.model(), version(held), Verdict.Status.APPROVED, approver, database.now());
+              h, held.model(), version(held), Verdict.Status.APPROVED, approver);
           release(h, held, approver);
           return RolloutRows.get(h, id);
         });
@@ -74,8 +76,8 @@ public final class RolloutTransitions {
         h -> {
           Held held = waiting(h, id, approver);
           VerdictRepository.decide(
-              h, held.model(), version(held), Verdict.Status.REJECTED, approver, database.now());
-          end(h, held, State.REJECTED, approver, endedBy(approver, "Rejected"), database.now());
+              h, held.model(), version(held), Verdict.Status.REJECTED, approver);
+          end(h, held, State.REJECTED, approver, endedBy(approver, "Rejected"));
           return RolloutRows.get(h, id);
         });
   }
@@ -84,7 +86,7 @@ public final class RolloutTransitions {
   public Rollout cancel(UUID id, Author author) {
     return database.inTransaction(
         h -> {
-          Held held = RolloutRows.hold(h, id);
+          Held held = RolloutRows.hold(database, h, id);
           Rollout rollout = held.rollout();
           if (rollout.state() == State.CANCELLED) {
             return rollout;
@@ -93,13 +95,13 @@ public final class RolloutTransitions {
             throw new ConflictException(
                 "Rollout %s has ended as %s".formatted(id, rollout.state().word()));
           }
-          Instant now = database.now();
+
           if (rollout.version() != null) {
             VerdictRepository.decide(
-                h, held.model(), version(held), Verdict.Status.CANCELLED, author, now);
+                h, held.model(), version(held), Verdict.Status.CANCELLED, author);
           }
-          StepLog.closeOpenAttempts(h, id, now, "The rollout was cancelled");
-          end(h, held, State.CANCELLED, author, endedBy(author, "Cancelled"), now);
+          StepLog.closeOpenAttempts(h, id, held.model().now(), "The rollout was cancelled");
+          end(h, held, State.CANCELLED, author, endedBy(author, "Cancelled"));
           return RolloutRows.get(h, id);
         });
   }
@@ -108,17 +110,12 @@ public final class RolloutTransitions {
   public void fail(UUID id, Rollout.Failure failure) {
     database.useTransaction(
         h -> {
-          Held held = RolloutRows.hold(h, id);
+          Held held = RolloutRows.hold(database, h, id);
           Rollout rollout = held.rollout();
           if (rollout.endedAt() == null) {
-            StepLog.closeOpenAttempts(h, id, database.now(), StepLog.LOST);
-            end(
-                h,
-                held,
-                State.FAILED,
-                rollout.author().because(Columns.text(failure.message())),
-                failure,
-                database.now());
+            StepLog.closeOpenAttempts(h, id, held.model().now(), StepLog.LOST);
+            Author author = rollout.author().because(Columns.text(failure.message()));
+            end(h, held, State.FAILED, author, failure);
           } else if (!rollout.done()) {
             RolloutRepository.warn(h, id, failure.message());
             markDone(h, id);
@@ -132,82 +129,70 @@ public final class RolloutTransitions {
   }
 
   /** Ends the rollout of a version that someone has made live ahead of it. */
-  static void overtake(
-      Handle h, ModelRepository.Locked model, Version version, Author admin, Instant now) {
+  static void overtake(Handle h, LockedModel model, Version version, Author admin) {
     if (version.rollout() != null) {
       Rollout rollout = RolloutRows.get(h, version.rollout());
       if (rollout.endedAt() == null) {
-        end(h, new Held(model, rollout), State.SUCCEEDED, admin, null, now);
+        end(h, new Held(model, rollout), State.SUCCEEDED, admin, null);
       }
     }
   }
 
-  private void judge(Handle h, Held held) {
-    ModelRepository.Locked model = held.model();
+  private static void judge(Handle h, Held held) {
+    LockedModel model = held.model();
     Policy policy = PolicyRepository.get(h, model.name());
     Version version = VersionRepository.get(h, model.name(), version(held));
     Integer parent = version.parent();
+    List<String> oldClasses =
+        parent == null ? List.of() : VersionRepository.get(h, model.name(), parent).classes();
+    EvaluationCounts counts =
+        VersionRepository.evaluation(h, model.id(), version.number()).orElse(null);
     List<Verdict.Check> checks =
-        new GateEvaluator(
-                parent == null
-                    ? List.of()
-                    : VersionRepository.get(h, model.name(), parent).classes(),
-                version.classes(),
-                VersionRepository.evaluation(h, model.id(), version.number()).orElse(null))
-            .check(policy);
+        new GateEvaluator(oldClasses, version.classes(), counts).check(policy);
     String failures =
         checks.stream()
             .filter(check -> !check.passed())
             .map(Verdict.Check::message)
             .collect(Collectors.joining("; "));
-    Instant now = database.now();
+
     if (!failures.isEmpty()) {
       Author gate = Author.SYSTEM.because(failures);
-      VerdictRepository.add(
-          h,
-          model,
-          version.number(),
-          new Verdict(Verdict.Status.GATED, checks, now, gate.actor(), failures));
-      end(h, held, State.GATED, gate, new Rollout.Failure(failures, false), now);
+      VerdictRepository.add(h, model, version.number(), Verdict.Status.GATED, checks, gate);
+      end(h, held, State.GATED, gate, new Rollout.Failure(failures, false));
       return;
     }
     Verdict.Status status = policy.approval() ? Verdict.Status.WAITING : Verdict.Status.CLEARED;
-    VerdictRepository.add(
-        h, model, version.number(), new Verdict(status, checks, now, Author.SYSTEM.actor(), null));
+    VerdictRepository.add(h, model, version.number(), status, checks, Author.SYSTEM);
     if (policy.approval()) {
       h.execute(
           "UPDATE rollouts SET state = 'waiting', progress = NULL WHERE id = ?",
           held.rollout().id());
-      AuditLog.append(h, model, now, Author.SYSTEM, "rollout.waiting", details(held.rollout()));
+      AuditLog.append(
+          h, model, Author.SYSTEM, AuditAction.ROLLOUT_WAITING, details(held.rollout()));
     }
   }
 
-  private void release(Handle h, Held held, Author author) {
+  private static void release(Handle h, Held held, Author author) {
     Rollout rollout = held.rollout();
     Integer version = version(held);
     Integer live = AliasRepository.live(h, held.model());
-    Instant now = database.now();
+
     if (rollout.terms().promotes() && !version.equals(live)) {
       if (!Objects.equals(live, rollout.parent())) {
         String message =
             "Version %d went live while this rollout ran, so its version %d was kept but not promoted"
                 .formatted(live, version);
-        end(
-            h,
-            held,
-            State.SUPERSEDED,
-            author.because(message),
-            new Rollout.Failure(message, false),
-            now);
+        Rollout.Failure failure = new Rollout.Failure(message, false);
+        end(h, held, State.SUPERSEDED, author.because(message), failure);
         return;
       }
-      AliasRepository.promote(h, held.model(), version, author, now);
+      AliasRepository.promote(h, held.model(), version, author);
     }
-    end(h, held, State.SUCCEEDED, author.because(null), null, now);
+    end(h, held, State.SUCCEEDED, author.because(null), null);
   }
 
   private static Held waiting(Handle h, UUID id, Author approver) {
-    Held held = RolloutRows.hold(h, id);
+    Held held = RolloutRows.hold(database, h, id);
     RolloutRows.require(held.rollout(), State.WAITING);
     // Whoever brought the images stays a submitter through any retries.
     if (RolloutRows.tries(h, held.rollout()).stream()
@@ -220,12 +205,7 @@ public final class RolloutTransitions {
   }
 
   private static void end(
-      Handle h,
-      Held held,
-      State state,
-      Author author,
-      Rollout.@Nullable Failure failure,
-      Instant now) {
+      Handle h, Held held, State state, Author author, Rollout.@Nullable Failure failure) {
     h.execute(
         """
         UPDATE rollouts SET state = ?, done = ?, error = ?, user_mistake = ?, ended_at = ?,
@@ -236,10 +216,21 @@ public final class RolloutTransitions {
         !state.discardsImages(),
         failure == null ? null : Columns.text(failure.message()),
         failure != null && failure.userMistake(),
-        now,
+        held.model().now(),
         held.rollout().id());
-    AuditLog.append(
-        h, held.model(), now, author, "rollout." + state.word(), details(held.rollout()));
+    AuditLog.append(h, held.model(), author, ending(state), details(held.rollout()));
+  }
+
+  private static AuditAction ending(State state) {
+    return switch (state) {
+      case SUCCEEDED -> AuditAction.ROLLOUT_SUCCEEDED;
+      case FAILED -> AuditAction.ROLLOUT_FAILED;
+      case SUPERSEDED -> AuditAction.ROLLOUT_SUPERSEDED;
+      case GATED -> AuditAction.ROLLOUT_GATED;
+      case REJECTED -> AuditAction.ROLLOUT_REJECTED;
+      case CANCELLED -> AuditAction.ROLLOUT_CANCELLED;
+      case SCHEDULED, QUEUED, RUNNING, WAITING -> throw new IllegalArgumentException(state.word());
+    };
   }
 
   private static Map<String, Object> details(Rollout rollout) {

@@ -3,10 +3,9 @@ package dev.accrete.registry.lifecycle;
 import dev.accrete.registry.jdbc.Columns;
 import dev.accrete.registry.jdbc.Database;
 import dev.accrete.registry.model.StepProgress;
-import java.sql.ResultSet;
-import java.sql.SQLException;
 import java.time.Instant;
 import java.util.List;
+import java.util.Locale;
 import java.util.UUID;
 import org.jdbi.v3.core.Handle;
 import org.jspecify.annotations.Nullable;
@@ -65,24 +64,16 @@ public final class StepLog {
               WHERE rollout_id = ? AND ended_at IS NULL AND (step = ? OR ? NOT LIKE '%/%')
               """,
               now, LOST, rollout, step, step);
-          int attempt =
-              h.select(
-                      """
-                      INSERT INTO step_attempts (rollout_id, step, attempt, started_at)
-                      SELECT ?, ?, count(*) + 1, ? FROM step_attempts WHERE rollout_id = ? AND step = ?
-                      RETURNING attempt
-                      """,
-                      rollout,
-                      step,
-                      now,
-                      rollout,
-                      step)
-                  .mapTo(int.class)
-                  .one();
-          report(
-              h,
-              rollout,
-              new StepProgress(step, attempt, null, null, null, null, null, null, null));
+          String open =
+              """
+              INSERT INTO step_attempts (rollout_id, step, attempt, started_at)
+              SELECT ?, ?, count(*) + 1, ? FROM step_attempts WHERE rollout_id = ? AND step = ?
+              RETURNING attempt
+              """;
+          int attempt = h.select(open, rollout, step, now, rollout, step).mapTo(int.class).one();
+          StepProgress start =
+              new StepProgress(step, attempt, null, null, null, null, null, null, null);
+          report(h, rollout, start);
           return attempt;
         });
   }
@@ -102,41 +93,25 @@ public final class StepLog {
 
   /** In the order in which they began. */
   public List<Attempt> attempts(UUID rollout) {
-    return database.call(
-        h ->
-            h.select("SELECT * FROM step_attempts WHERE rollout_id = ? ORDER BY position", rollout)
-                .map((row, context) -> read(row))
-                .list());
+    String sql = "SELECT * FROM step_attempts WHERE rollout_id = ? ORDER BY position";
+    return database.list(Attempt.class, sql, rollout);
   }
 
   public void recordEpoch(UUID rollout, Epoch epoch) {
-    database.useTransaction(
-        h ->
-            h.execute(
-                "INSERT INTO epochs (rollout_id, epoch, loss, checkpoint) VALUES (?, ?, ?, ?)"
-                    + " ON CONFLICT DO NOTHING",
-                rollout,
-                epoch.epoch(),
-                epoch.loss(),
-                epoch.checkpoint()));
+    String sql =
+        "INSERT INTO epochs (rollout_id, epoch, loss, checkpoint) VALUES (?, ?, ?, ?) ON CONFLICT DO NOTHING";
+    database.execute(sql, rollout, epoch.epoch(), epoch.loss(), epoch.checkpoint());
   }
 
   public List<Epoch> epochs(UUID rollout) {
-    return database.call(
-        h ->
-            h.select(
-                    "SELECT epoch, loss, checkpoint FROM epochs WHERE rollout_id = ? ORDER BY epoch",
-                    rollout)
-                .map((row, context) -> new Epoch(row.getInt(1), row.getDouble(2), row.getString(3)))
-                .list());
+    String sql = "SELECT * FROM epochs WHERE rollout_id = ? ORDER BY epoch";
+    return database.list(Epoch.class, sql, rollout);
   }
 
   static void closeOpenAttempts(Handle h, UUID rollout, Instant now, String why) {
-    h.execute(
-        "UPDATE step_attempts SET ended_at = ?, outcome = 'lost', error = ? WHERE rollout_id = ? AND ended_at IS NULL",
-        now,
-        why,
-        rollout);
+    String sql =
+        "UPDATE step_attempts SET ended_at = ?, outcome = 'lost', error = ? WHERE rollout_id = ? AND ended_at IS NULL";
+    h.execute(sql, now, why, rollout);
   }
 
   private void end(
@@ -146,20 +121,13 @@ public final class StepLog {
       Outcome outcome,
       @Nullable String result,
       @Nullable String error) {
-    database.useTransaction(
-        h ->
-            h.execute(
-                """
-                UPDATE step_attempts SET ended_at = ?, outcome = ?, result = ?, error = ?
-                WHERE rollout_id = ? AND step = ? AND attempt = ? AND ended_at IS NULL
-                """,
-                database.now(),
-                Columns.name(outcome),
-                result,
-                error,
-                rollout,
-                step,
-                attempt));
+    String sql =
+        """
+        UPDATE step_attempts SET ended_at = ?, outcome = ?, result = ?, error = ?
+        WHERE rollout_id = ? AND step = ? AND attempt = ? AND ended_at IS NULL
+        """;
+    String word = outcome.name().toLowerCase(Locale.ROOT);
+    database.execute(sql, database.now(), word, result, error, rollout, step, attempt);
   }
 
   /** Of shards that run side by side, the one that began first is shown. */
@@ -177,17 +145,5 @@ public final class StepLog {
             progress.step(),
             progress.attempt())
         == 1;
-  }
-
-  private static Attempt read(ResultSet row) throws SQLException {
-    String outcome = row.getString("outcome");
-    return new Attempt(
-        row.getString("step"),
-        row.getInt("attempt"),
-        Columns.instant(row, "started_at"),
-        Columns.instantOrNull(row, "ended_at"),
-        outcome == null ? null : Columns.constant(Outcome.class, outcome),
-        row.getString("result"),
-        row.getString("error"));
   }
 }

@@ -1,14 +1,15 @@
 package dev.accrete.registry.lifecycle;
 
-import com.fasterxml.jackson.core.type.TypeReference;
+import dev.accrete.registry.audit.AuditAction;
 import dev.accrete.registry.audit.AuditLog;
 import dev.accrete.registry.error.ConflictException;
 import dev.accrete.registry.jdbc.Columns;
 import dev.accrete.registry.jdbc.Database;
+import dev.accrete.registry.jdbc.LockedModel;
+import dev.accrete.registry.jdbc.ModelRows;
 import dev.accrete.registry.model.Author;
 import dev.accrete.registry.model.Verdict;
 import dev.accrete.registry.model.Verdict.Status;
-import java.time.Instant;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -25,28 +26,23 @@ public final class VerdictRepository {
 
   /** Oldest first. */
   public List<Verdict> of(String model, int version) {
-    return database.call(h -> all(h, ModelRepository.id(h, model), version));
+    return database.call(h -> all(h, ModelRows.id(h, model), version));
   }
 
   /** The last admin who put a version in service against its verdict, by any means. */
   public Optional<String> overrider(String model, int version) {
-    return database.call(
-        h ->
-            h.select(
-                    """
-        SELECT actor FROM audit_events WHERE model_id = ? AND action = 'version.overridden'
+    String sql =
+        """
+        SELECT actor FROM audit_events WHERE model_id = ? AND action = ?
           AND (details::jsonb->>'version')::integer = ? ORDER BY number DESC LIMIT 1
-        """,
-                    ModelRepository.id(h, model),
-                    version)
-                .mapTo(String.class)
-                .findOne());
+        """;
+    String action = AuditAction.VERSION_OVERRIDDEN.word();
+    return database.find(String.class, sql, database.modelId(model), action, version);
   }
 
   /** What keeps a version from serving, as the end of a sentence about it. */
   public Optional<String> obstacle(String model, int version) {
-    return database.call(
-        h -> obstacle(h, new ModelRepository.Locked(ModelRepository.id(h, model), model), version));
+    return database.call(h -> obstacle(h, model, version));
   }
 
   static Optional<Verdict> latest(Handle h, long model, int version) {
@@ -54,51 +50,62 @@ public final class VerdictRepository {
   }
 
   /** Adds a person's decision, with its audit event. */
-  static void decide(
-      Handle h,
-      ModelRepository.Locked model,
-      int version,
-      Status status,
-      Author author,
-      Instant now) {
-    add(h, model, version, new Verdict(status, List.of(), now, author.actor(), author.reason()));
-    AuditLog.append(h, model, now, author, "version." + status.word(), Map.of("version", version));
+  static void decide(Handle h, LockedModel model, int version, Status status, Author author) {
+    add(h, model, version, status, List.of(), author);
+    AuditAction action =
+        switch (status) {
+          case APPROVED -> AuditAction.VERSION_APPROVED;
+          case REJECTED -> AuditAction.VERSION_REJECTED;
+          case CANCELLED -> AuditAction.VERSION_CANCELLED;
+          case OVERRIDDEN -> AuditAction.VERSION_OVERRIDDEN;
+          case UNJUDGED, CLEARED, GATED, WAITING ->
+              throw new IllegalArgumentException(status.word());
+        };
+    AuditLog.append(h, model, author, action, Map.of("version", version));
     if (!status.mayGoLive()) {
-      TrialRepository.endCanaryOf(h, model, version, author, now);
+      TrialRepository.endCanaryOf(h, model, version, author);
     }
   }
 
-  static void add(Handle h, ModelRepository.Locked model, int version, Verdict verdict) {
+  static void add(
+      Handle h,
+      LockedModel model,
+      int version,
+      Status status,
+      List<Verdict.Check> checks,
+      Author author) {
+    String sql =
+        "INSERT INTO verdicts (model_id, version, status, checks, at, actor, reason) VALUES (?, ?, ?, ?::jsonb, ?, ?, ?)";
+    String json = Columns.json(checks);
     h.execute(
-        "INSERT INTO verdicts (model_id, version, status, checks, at, actor, reason) VALUES (?, ?, ?, ?::jsonb, ?, ?, ?)",
+        sql,
         model.id(),
         version,
-        verdict.status().word(),
-        Columns.json(verdict.checks()),
-        verdict.at(),
-        verdict.actor(),
-        verdict.reason());
+        status.word(),
+        json,
+        model.now(),
+        author.actor(),
+        author.reason());
   }
 
   /** Refuses a version that its gates or its approver have not let through. */
-  static void requireCleared(Handle h, ModelRepository.Locked model, int version) {
-    obstacle(h, model, version)
-        .ifPresent(
-            obstacle -> {
-              throw new ConflictException(
-                  "Version %d of '%s' %s. Only an admin's override can put it in service"
-                      .formatted(version, model.name(), obstacle));
-            });
+  static void requireCleared(Handle h, LockedModel model, int version) {
+    Optional<String> obstacle = obstacle(h, model.name(), version);
+    if (obstacle.isPresent()) {
+      throw new ConflictException(
+          "Version %d of '%s' %s. Only an admin's override can put it in service"
+              .formatted(version, model.name(), obstacle.get()));
+    }
   }
 
-  static Optional<String> obstacle(Handle h, ModelRepository.Locked model, int version) {
-    Verdict verdict = latest(h, model.id(), version).orElse(null);
+  static Optional<String> obstacle(Handle h, String model, int version) {
+    Verdict verdict = latest(h, ModelRows.id(h, model), version).orElse(null);
     if (verdict == null) {
-      UUID rollout = VersionRepository.get(h, model.name(), version).rollout();
+      UUID rollout = VersionRepository.get(h, model, version).rollout();
       if (rollout != null && RolloutRows.get(h, rollout).endedAt() == null) {
         return Optional.of("has not reached its gate yet");
       }
-      return PolicyRepository.get(h, model.name()).judgesVersions()
+      return PolicyRepository.get(h, model).judgesVersions()
           ? Optional.of("has not passed the model's policy")
           : Optional.empty();
     }
@@ -113,35 +120,18 @@ public final class VerdictRepository {
 
   /** Refuses a version that may not serve or, given an override, records that one use of it. */
   static void admit(
-      Handle h,
-      ModelRepository.Locked model,
-      int version,
-      String use,
-      boolean override,
-      Author author,
-      Instant now) {
+      Handle h, LockedModel model, int version, String use, boolean override, Author author) {
     RetentionRepository.requireKept(h, model.name(), version);
     if (!override) {
       requireCleared(h, model, version);
-    } else if (obstacle(h, model, version).isPresent()) {
+    } else if (obstacle(h, model.name(), version).isPresent()) {
       AuditLog.append(
-          h, model, now, author, "version.overridden", Map.of("version", version, "for", use));
+          h, model, author, AuditAction.VERSION_OVERRIDDEN, Map.of("version", version, "for", use));
     }
   }
 
   private static List<Verdict> all(Handle h, long model, int version) {
-    return h.select(
-            "SELECT * FROM verdicts WHERE model_id = ? AND version = ? ORDER BY position",
-            model,
-            version)
-        .map(
-            (row, context) ->
-                new Verdict(
-                    Columns.constant(Status.class, row.getString("status")),
-                    Columns.parse(row, "checks", new TypeReference<List<Verdict.Check>>() {}),
-                    Columns.instant(row, "at"),
-                    row.getString("actor"),
-                    row.getString("reason")))
-        .list();
+    String sql = "SELECT * FROM verdicts WHERE model_id = ? AND version = ? ORDER BY position";
+    return h.select(sql, model, version).mapTo(Verdict.class).list();
   }
 }

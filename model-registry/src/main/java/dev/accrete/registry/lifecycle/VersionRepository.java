@@ -2,20 +2,18 @@ package dev.accrete.registry.lifecycle;
 
 import static java.util.Objects.requireNonNull;
 
-import com.fasterxml.jackson.core.type.TypeReference;
+import dev.accrete.registry.audit.AuditAction;
 import dev.accrete.registry.audit.AuditLog;
 import dev.accrete.registry.error.NotFoundException;
 import dev.accrete.registry.jdbc.Columns;
 import dev.accrete.registry.jdbc.Database;
+import dev.accrete.registry.jdbc.ModelRows;
 import dev.accrete.registry.model.Author;
 import dev.accrete.registry.model.EvaluationCounts;
 import dev.accrete.registry.model.Page;
 import dev.accrete.registry.model.Rollout;
 import dev.accrete.registry.model.Verdict;
 import dev.accrete.registry.model.Version;
-import java.sql.ResultSet;
-import java.sql.SQLException;
-import java.time.Instant;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -40,7 +38,7 @@ public final class VersionRepository {
 
   private static final String SELECT =
       """
-      SELECT v.*, e.correct::double precision / e.images AS accuracy,
+      SELECT v.*, v.rollout_id AS rollout, e.correct::double precision / e.images AS accuracy,
         (SELECT coalesce(jsonb_agg(a.name ORDER BY a.name), '[]') FROM aliases a
          WHERE a.model_id = v.model_id AND a.version = v.number) AS aliases,
         coalesce((SELECT status FROM verdicts d WHERE d.model_id = v.model_id AND d.version = v.number
@@ -78,20 +76,9 @@ public final class VersionRepository {
   }
 
   public Page<Version> list(String model, long after, int limit) {
-    return database.call(
-        h -> {
-          ModelRepository.id(h, model);
-          return Page.of(
-              h.select(
-                      SELECT + "AND v.number > ? ORDER BY v.number LIMIT ?",
-                      model,
-                      after,
-                      limit + 1)
-                  .map((row, context) -> read(row))
-                  .list(),
-              limit,
-              Version::number);
-        });
+    database.modelId(model); // an unknown model is an error, not an empty page
+    String sql = SELECT + "AND v.number > ? ORDER BY v.number";
+    return database.page(Version.class, Version::number, limit, sql, model, after);
   }
 
   /**
@@ -101,7 +88,7 @@ public final class VersionRepository {
   public int register(UUID id, Learned learned) {
     return database.inTransaction(
         h -> {
-          RolloutRows.Held held = RolloutRows.hold(h, id);
+          RolloutRows.Held held = RolloutRows.hold(database, h, id);
           Rollout rollout = held.rollout();
           if (rollout.version() != null) {
             return rollout.version();
@@ -129,7 +116,7 @@ public final class VersionRepository {
   public int registerRetraction(UUID id, Contents contents) {
     return database.inTransaction(
         h -> {
-          RolloutRows.Held held = RolloutRows.hold(h, id);
+          RolloutRows.Held held = RolloutRows.hold(database, h, id);
           Rollout rollout = held.rollout();
           if (rollout.version() != null) {
             return rollout.version();
@@ -138,25 +125,17 @@ public final class VersionRepository {
           int number =
               insert(h, held, contents, Map.of("retracted", requireNonNull(rollout.retracts())));
           VerdictRepository.add(
-              h,
-              held.model(),
-              number,
-              new Verdict(
-                  Verdict.Status.CLEARED, List.of(), database.now(), Author.SYSTEM.actor(), null));
+              h, held.model(), number, Verdict.Status.CLEARED, List.of(), Author.SYSTEM);
           return number;
         });
   }
 
-  private int insert(
+  private static int insert(
       Handle h, RolloutRows.Held held, Contents contents, Map<String, Integer> change) {
     Rollout rollout = held.rollout();
-    int number =
-        h.select(
-                "UPDATE models SET last_version = last_version + 1 WHERE id = ? RETURNING last_version",
-                held.model().id())
-            .mapTo(int.class)
-            .one();
-    Instant now = database.now();
+    String next =
+        "UPDATE models SET last_version = last_version + 1 WHERE id = ? RETURNING last_version";
+    int number = h.select(next, held.model().id()).mapTo(int.class).one();
     h.execute(
         """
         INSERT INTO versions
@@ -171,11 +150,11 @@ public final class VersionRepository {
         contents.manifest(),
         Columns.json(contents.tasks()),
         Columns.json(contents.classes()),
-        now);
+        held.model().now());
     Map<String, Object> details = new HashMap<>(change);
     details.putAll(
         Map.of("version", number, "manifest", contents.manifest(), "rollout", rollout.id()));
-    AuditLog.append(h, held.model(), now, rollout.author(), "version.registered", details);
+    AuditLog.append(h, held.model(), rollout.author(), AuditAction.VERSION_REGISTERED, details);
     return number;
   }
 
@@ -186,114 +165,76 @@ public final class VersionRepository {
 
   /** The rollout that brought each of a model's tasks. */
   public Map<Integer, Rollout> origins(String model) {
-    return database.call(
-        h ->
-            h.select(
-                    RolloutRows.SELECT + "WHERE r.model_id = ? AND v.task IS NOT NULL",
-                    ModelRepository.id(h, model))
-                .map((row, context) -> RolloutRows.read(row))
-                .collect(
-                    Collectors.toMap(
-                        rollout -> requireNonNull(rollout.task()), rollout -> rollout)));
+    String sql = RolloutRows.SELECT + "WHERE r.model_id = ? AND v.task IS NOT NULL";
+    return database.list(Rollout.class, sql, database.modelId(model)).stream()
+        .collect(Collectors.toMap(rollout -> requireNonNull(rollout.task()), rollout -> rollout));
   }
 
   /** The digest of each of a model's adapters, by task. */
   public Map<Integer, String> adapters(String model) {
-    return database.call(
-        h ->
-            h.select(
-                    "SELECT number, adapter FROM tasks WHERE model_id = ? AND adapter IS NOT NULL",
-                    ModelRepository.id(h, model))
-                .map((row, context) -> Map.entry(row.getInt(1), row.getString(2)))
-                .collect(Collectors.toMap(Map.Entry::getKey, Map.Entry::getValue)));
+    record Task(int number, String adapter) {}
+    String sql = "SELECT number, adapter FROM tasks WHERE model_id = ? AND adapter IS NOT NULL";
+    return database.list(Task.class, sql, database.modelId(model)).stream()
+        .collect(Collectors.toMap(Task::number, Task::adapter));
   }
 
   /** The counts by task of each version that was evaluated. */
   public Map<Integer, List<EvaluationCounts.OfTask>> countsByTask(String model) {
-    return database.call(
-        h ->
-            h.select(
-                    "SELECT version, counts->'tasks' AS tasks FROM evaluations WHERE model_id = ?",
-                    ModelRepository.id(h, model))
-                .map(
-                    (row, context) ->
-                        Map.entry(
-                            row.getInt(1),
-                            Columns.parse(
-                                row,
-                                "tasks",
-                                new TypeReference<List<EvaluationCounts.OfTask>>() {})))
-                .collect(Collectors.toMap(Map.Entry::getKey, Map.Entry::getValue)));
+    record Row(int version, List<EvaluationCounts.OfTask> tasks) {}
+    String sql = "SELECT version, counts->'tasks' AS tasks FROM evaluations WHERE model_id = ?";
+    return database.list(Row.class, sql, database.modelId(model)).stream()
+        .collect(Collectors.toMap(Row::version, Row::tasks));
   }
 
   /** The evaluation images of those of the version's tasks that came with some. */
   public List<EvaluationImages> evaluationImages(String model, int version) {
-    return database.call(
-        h ->
-            h.select(
-                    """
-                    SELECT t.rollout_id, t.evaluation FROM versions v
-                    JOIN tasks t ON t.model_id = v.model_id AND v.tasks @> to_jsonb(t.number)
-                    WHERE v.model_id = ? AND v.number = ? AND t.evaluation IS NOT NULL
-                    ORDER BY t.number
-                    """,
-                    ModelRepository.id(h, model),
-                    version)
-                .map(
-                    (row, context) ->
-                        new EvaluationImages(row.getObject(1, UUID.class), row.getString(2)))
-                .list());
+    String sql =
+        """
+        SELECT t.rollout_id AS rollout, t.evaluation AS index FROM versions v
+        JOIN tasks t ON t.model_id = v.model_id AND v.tasks @> to_jsonb(t.number)
+        WHERE v.model_id = ? AND v.number = ? AND t.evaluation IS NOT NULL
+        ORDER BY t.number
+        """;
+    return database.list(EvaluationImages.class, sql, database.modelId(model), version);
   }
 
   /** Stores a version's counts. A repeat changes nothing. */
   public void recordEvaluation(String model, int version, EvaluationCounts counts) {
-    database.useTransaction(
-        h ->
-            h.execute(
-                "INSERT INTO evaluations (model_id, version, images, correct, counts)"
-                    + " VALUES (?, ?, ?, ?, ?::jsonb) ON CONFLICT DO NOTHING",
-                ModelRepository.id(h, model),
-                version,
-                counts.images(),
-                counts.correct(),
-                Columns.json(counts)));
+    String sql =
+        "INSERT INTO evaluations (model_id, version, images, correct, counts) VALUES (?, ?, ?, ?, ?::jsonb) ON CONFLICT DO NOTHING";
+    long id = database.modelId(model);
+    database.execute(sql, id, version, counts.images(), counts.correct(), Columns.json(counts));
   }
 
   public Optional<EvaluationCounts> evaluation(String model, int version) {
-    return database.call(h -> evaluation(h, ModelRepository.id(h, model), version));
+    return database.call(h -> evaluation(h, ModelRows.id(h, model), version));
   }
 
   static Optional<EvaluationCounts> evaluation(Handle h, long model, int version) {
-    return h.select(
-            "SELECT counts FROM evaluations WHERE model_id = ? AND version = ?", model, version)
-        .map(
-            (row, context) ->
-                Columns.parse(row, "counts", new TypeReference<EvaluationCounts>() {}))
+    String sql = "SELECT counts FROM evaluations WHERE model_id = ? AND version = ?";
+    return h.select(sql, model, version)
+        .map(Columns.<EvaluationCounts>fromJson(EvaluationCounts.class))
         .findOne();
   }
 
   static Version get(Handle h, String model, int number) {
     return h.select(SELECT + "AND v.number = ?", model, number)
-        .map((row, context) -> read(row))
+        .mapTo(Version.class)
         .findOne()
         .orElseThrow(() -> unknown(h, model, Integer.toString(number)));
   }
 
   private static Optional<Version> withAlias(Handle h, String model, String alias) {
-    return h.select(
-            SELECT
-                + "AND v.number = (SELECT version FROM aliases WHERE name = ?"
-                + " AND model_id = (SELECT id FROM models WHERE name = ?))",
-            model,
-            alias,
-            model)
-        .map((row, context) -> read(row))
-        .findOne();
+    String sql =
+        SELECT
+            + "AND v.number = (SELECT version FROM aliases WHERE name = ?"
+            + " AND model_id = (SELECT id FROM models WHERE name = ?))";
+    return h.select(sql, model, alias, model).mapTo(Version.class).findOne();
   }
 
   private static NotFoundException unknown(Handle h, String model, String reference) {
     // If the model itself is unknown, that is the cause to name.
-    ModelRepository.id(h, model);
+    ModelRows.id(h, model);
     String what =
         reference.equals(AliasRepository.LIVE)
             ? "live version"
@@ -301,23 +242,5 @@ public final class VersionRepository {
                 ? "version " + reference
                 : "version or alias '" + reference + "'";
     return new NotFoundException("Model '" + model + "' has no " + what);
-  }
-
-  private static Version read(ResultSet row) throws SQLException {
-    return new Version(
-        row.getInt("number"),
-        Columns.integerOrNull(row, "parent"),
-        Columns.parse(row, "aliases", Columns.STRINGS),
-        Columns.integerOrNull(row, "task"),
-        Columns.parse(row, "tasks", Columns.INTEGERS),
-        Columns.parse(row, "classes", Columns.STRINGS),
-        row.getString("manifest"),
-        row.getObject("accuracy", Double.class),
-        row.getObject("rollout_id", UUID.class),
-        Columns.instant(row, "created_at"),
-        Columns.constant(Verdict.Status.class, row.getString("status")),
-        Columns.integerOrNull(row, "retracted"),
-        row.getBoolean("pinned"),
-        row.getBoolean("removed"));
   }
 }

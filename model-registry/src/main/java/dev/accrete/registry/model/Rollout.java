@@ -4,6 +4,8 @@ import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
 import java.util.UUID;
+import org.jdbi.v3.core.mapper.Nested;
+import org.jdbi.v3.core.mapper.PropagateNull;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -20,10 +22,10 @@ public record Rollout(
     long position,
     String model,
     TaskRequest request,
-    Terms terms,
+    @Nested Terms terms,
     @Nullable Integer retracts,
     @Nullable UUID retriedAs,
-    Author author,
+    @Nested Author author,
     Instant submittedAt,
     State state,
     boolean done,
@@ -32,7 +34,7 @@ public record Rollout(
     @Nullable Integer version,
     @Nullable StepProgress progress,
     List<String> warnings,
-    @Nullable Failure error,
+    @Nested @Nullable Failure error,
     @Nullable Instant endedAt) {
 
   /** How long a rollout that {@link State#mayBeRetried} keeps its images. */
@@ -83,5 +85,5 @@ public record Rollout(
         && endedAt.plus(RETRY_WINDOW).isAfter(now);
   }
 
-  public record Failure(String message, boolean userMistake) {}
+  public record Failure(@PropagateNull String message, boolean userMistake) {}
 }

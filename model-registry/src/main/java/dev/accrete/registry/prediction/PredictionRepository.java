@@ -1,18 +1,16 @@
 package dev.accrete.registry.prediction;
 
-import com.fasterxml.jackson.core.type.TypeReference;
 import dev.accrete.registry.audit.PredictionSealer;
 import dev.accrete.registry.error.NotFoundException;
 import dev.accrete.registry.jdbc.Columns;
 import dev.accrete.registry.jdbc.Database;
-import dev.accrete.registry.lifecycle.ModelRepository;
-import java.sql.ResultSet;
-import java.sql.SQLException;
+import dev.accrete.registry.jdbc.ModelRows;
 import java.time.Instant;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.UUID;
+import org.jdbi.v3.core.mapper.Nested;
 import org.jdbi.v3.core.statement.PreparedBatch;
 import org.jspecify.annotations.Nullable;
 
@@ -46,10 +44,10 @@ public final class PredictionRepository {
       int version,
       Instant at,
       String caller,
-      Answer answer,
+      @Nested Answer answer,
       @Nullable String trueLabel) {}
 
-  /** The columns that {@link #read} needs, of {@code predictions p}. */
+  /** The columns that {@link Recorded} needs, of {@code predictions p}. */
   static final String COLUMNS =
       """
       p.*, (SELECT name FROM models WHERE id = p.model_id) AS model,
@@ -82,7 +80,7 @@ public final class PredictionRepository {
                   "INSERT INTO prediction_adapters (model_id, task, at, prediction_id)"
                       + " VALUES (?, ?, ?, ?)");
           for (Batch batch : batches) {
-            long id = models.computeIfAbsent(batch.model(), model -> ModelRepository.id(h, model));
+            long id = models.computeIfAbsent(batch.model(), model -> ModelRows.id(h, model));
             for (Answer answer : batch.answers()) {
               rows.add(
                   answer.id(),
@@ -106,27 +104,8 @@ public final class PredictionRepository {
   }
 
   public Recorded get(UUID id) {
-    return database.call(
-        h ->
-            h.select("SELECT " + COLUMNS + " FROM predictions p WHERE p.id = ?", id)
-                .map((row, context) -> read(row))
-                .findOne()
-                .orElseThrow(() -> new NotFoundException("There is no prediction " + id)));
-  }
-
-  static Recorded read(ResultSet row) throws SQLException {
-    return new Recorded(
-        row.getString("model"),
-        row.getInt("version"),
-        Columns.instant(row, "at"),
-        row.getString("caller"),
-        new Answer(
-            row.getObject("id", UUID.class),
-            row.getString("input"),
-            row.getBoolean("input_kept"),
-            Columns.parse(row, "scores", new TypeReference<List<Score>>() {}),
-            Columns.parse(row, "adapters", new TypeReference<List<Part>>() {}),
-            row.getString("precision")),
-        row.getString("true_label"));
+    return database
+        .find(Recorded.class, "SELECT " + COLUMNS + " FROM predictions p WHERE p.id = ?", id)
+        .orElseThrow(() -> new NotFoundException("There is no prediction " + id));
   }
 }

@@ -1,8 +1,7 @@
 package dev.accrete.registry.prediction;
 
-import dev.accrete.registry.jdbc.Columns;
 import dev.accrete.registry.jdbc.Database;
-import dev.accrete.registry.lifecycle.ModelRepository;
+import dev.accrete.registry.jdbc.ModelRows;
 import dev.accrete.registry.model.Page;
 import dev.accrete.registry.prediction.PredictionRepository.Recorded;
 import java.time.DateTimeException;
@@ -71,7 +70,7 @@ public final class PredictionSearch {
     return database.call(
         h -> {
           Map<String, @Nullable Object> values =
-              new HashMap<>(Map.of("model", ModelRepository.id(h, model), "limit", limit + 1));
+              new HashMap<>(Map.of("model", ModelRows.id(h, model), "limit", limit + 1));
           values.put("version", filter.version());
           values.put("label", filter.label());
           values.put("input", filter.input());
@@ -82,43 +81,26 @@ public final class PredictionSearch {
           values.put("at", after == null ? null : after.at());
           values.put("id", after == null ? null : after.id());
           values.values().removeIf(Objects::isNull);
-          return Page.of(
-              h.createQuery(sql(values.keySet(), newestFirst))
-                  .bindMap(values)
-                  .map((row, context) -> PredictionRepository.read(row))
-                  .list(),
-              limit,
-              found -> new Cursor(found.at(), found.answer().id()));
+          String sql = sql(values.keySet(), newestFirst);
+          List<Recorded> rows = h.createQuery(sql).bindMap(values).mapTo(Recorded.class).list();
+          return Page.of(rows, limit, found -> new Cursor(found.at(), found.answer().id()));
         });
   }
 
   /** The hours since a time in which the model answered, over at most its latest {@code most}. */
   public List<Hour> hours(String model, Instant since, int most) {
-    return database.call(
-        h ->
-            h.select(
-                    """
-            SELECT date_trunc('hour', at, 'UTC') AS start, sum(images),
-              percentile_disc(0.5) WITHIN GROUP (ORDER BY millis),
-              percentile_disc(0.95) WITHIN GROUP (ORDER BY millis)
-            FROM (
-                      SELECT at, millis, count(*) AS images FROM (
-                        SELECT at, millis FROM predictions WHERE model_id = ? AND at >= ?
-                        ORDER BY at DESC LIMIT ?) latest
-                      GROUP BY at, millis) requests
-            GROUP BY 1 ORDER BY 1
-            """,
-                    ModelRepository.id(h, model),
-                    since,
-                    most)
-                .map(
-                    (row, context) ->
-                        new Hour(
-                            Columns.instant(row, "start"),
-                            row.getLong(2),
-                            row.getDouble(3),
-                            row.getDouble(4)))
-                .list());
+    String sql =
+        """
+        SELECT date_trunc('hour', at, 'UTC') AS start, sum(images) AS predictions,
+          percentile_disc(0.5) WITHIN GROUP (ORDER BY millis) AS median,
+          percentile_disc(0.95) WITHIN GROUP (ORDER BY millis) AS percentile95
+        FROM (
+          SELECT at, millis, count(*) AS images FROM (
+            SELECT at, millis FROM predictions WHERE model_id = ? AND at >= ? ORDER BY at DESC LIMIT ?) latest
+          GROUP BY at, millis) requests
+        GROUP BY 1 ORDER BY 1
+        """;
+    return database.list(Hour.class, sql, database.modelId(model), since, most);
   }
 
   private static String sql(Set<String> given, boolean newestFirst) {

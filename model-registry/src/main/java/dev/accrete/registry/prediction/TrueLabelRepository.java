@@ -2,13 +2,13 @@ package dev.accrete.registry.prediction;
 
 import dev.accrete.registry.error.NotFoundException;
 import dev.accrete.registry.jdbc.Database;
-import dev.accrete.registry.lifecycle.ModelRepository;
 import dev.accrete.registry.model.Page;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
 import java.util.UUID;
+import org.jdbi.v3.core.mapper.Nested;
 
 /** The true labels that callers report. A later report of one prediction corrects the earlier. */
 public final class TrueLabelRepository {
@@ -26,60 +26,35 @@ public final class TrueLabelRepository {
 
   /** Gives whether the prediction was right. */
   public boolean report(UUID prediction, String label, String reporter) {
-    return database.inTransaction(
-        h ->
-            h.select(
-                    """
-            INSERT INTO true_labels (prediction_id, model_id, version, label, correct, at, reporter)
-            SELECT id, model_id, version, ?, label = ?, ?, ? FROM predictions WHERE id = ?
-            RETURNING correct
-            """,
-                    label,
-                    label,
-                    database.now(),
-                    reporter,
-                    prediction)
-                .mapTo(boolean.class)
-                .findOne()
-                .orElseThrow(() -> new NotFoundException("There is no prediction " + prediction)));
+    String sql =
+        """
+        INSERT INTO true_labels (prediction_id, model_id, version, label, correct, at, reporter)
+        SELECT id, model_id, version, ?, label = ?, ?, ? FROM predictions WHERE id = ?
+        RETURNING correct
+        """;
+    return database
+        .find(boolean.class, sql, label, label, database.now(), reporter, prediction)
+        .orElseThrow(() -> new NotFoundException("There is no prediction " + prediction));
   }
 
   /** By version, oldest first. */
   public Page<OfVersion> accuracy(String model, long after, int limit) {
+    record Row(int version, @Nested OfClass counts) {}
+    String sql =
+        """
+        SELECT version, label, count(*) AS reported, count(*) FILTER (WHERE correct) AS correct,
+          count(*) FILTER (WHERE correct) / count(*)::double precision AS accuracy
+        FROM (SELECT DISTINCT ON (prediction_id) version, label, correct FROM true_labels
+          WHERE model_id = ? AND version > ? ORDER BY prediction_id, position DESC) latest
+        GROUP BY version, label ORDER BY label
+        """;
     Map<Integer, List<OfClass>> byVersion = new TreeMap<>();
-    database
-        .call(
-            h ->
-                h.select(
-                        """
-                SELECT version, label, count(*), count(*) FILTER (WHERE correct) FROM (
-                  SELECT DISTINCT ON (prediction_id) version, label, correct FROM true_labels
-                  WHERE model_id = ? AND version > ? ORDER BY prediction_id, position DESC) latest
-                GROUP BY version, label ORDER BY label
-                """,
-                        ModelRepository.id(h, model),
-                        after)
-                    .map(
-                        (row, context) ->
-                            Map.entry(
-                                row.getInt(1),
-                                new OfClass(
-                                    row.getString(2),
-                                    row.getLong(3),
-                                    row.getLong(4),
-                                    row.getDouble(4) / row.getLong(3))))
-                    .list())
-        .forEach(
-            row ->
-                byVersion
-                    .computeIfAbsent(row.getKey(), version -> new ArrayList<>())
-                    .add(row.getValue()));
-    return Page.of(
-        byVersion.entrySet().stream()
-            .map(version -> total(version.getKey(), version.getValue()))
-            .toList(),
-        limit,
-        OfVersion::version);
+    for (Row row : database.list(Row.class, sql, database.modelId(model), after)) {
+      byVersion.computeIfAbsent(row.version(), version -> new ArrayList<>()).add(row.counts());
+    }
+    List<OfVersion> versions = new ArrayList<>();
+    byVersion.forEach((version, classes) -> versions.add(total(version, classes)));
+    return Page.of(versions, limit, OfVersion::version);
   }
 
   private static OfVersion total(int version, List<OfClass> classes) {

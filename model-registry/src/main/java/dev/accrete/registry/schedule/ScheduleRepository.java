@@ -1,16 +1,15 @@
 package dev.accrete.registry.schedule;
 
-import com.fasterxml.jackson.core.type.TypeReference;
+import dev.accrete.registry.audit.AuditAction;
 import dev.accrete.registry.audit.AuditLog;
 import dev.accrete.registry.error.NotFoundException;
 import dev.accrete.registry.jdbc.Columns;
 import dev.accrete.registry.jdbc.Database;
+import dev.accrete.registry.jdbc.LockedModel;
 import dev.accrete.registry.lifecycle.ModelRepository;
 import dev.accrete.registry.model.Author;
 import dev.accrete.registry.model.NamedConstant;
 import dev.accrete.registry.model.Page;
-import java.sql.ResultSet;
-import java.sql.SQLException;
 import java.time.Instant;
 import java.util.Map;
 import java.util.Optional;
@@ -62,47 +61,32 @@ public final class ScheduleRepository {
 
   /** Creates the model too, if need be. */
   public Schedule create(UUID id, String name, Definition definition, Author author) {
+    String sql =
+        "INSERT INTO schedules (id, model_id, definition, creator, created_at, state) VALUES (?, ?, ?::jsonb, ?, ?, 'active')";
     database.useTransaction(
         h -> {
-          Instant now = database.now();
-          ModelRepository.Locked model =
-              ModelRepository.createAndLock(h, name, author.actor(), now);
-          h.execute(
-              "INSERT INTO schedules (id, model_id, definition, creator, created_at, state) VALUES (?, ?, ?::jsonb, ?, ?, 'active')",
-              id,
-              model.id(),
-              Columns.json(definition),
-              author.actor(),
-              now);
-          AuditLog.append(
-              h,
-              model,
-              now,
-              author,
-              "schedule.created",
-              Map.of("schedule", id, "definition", definition));
+          LockedModel model = new ModelRepository(database).createAndLock(h, name, author.actor());
+          h.execute(sql, id, model.id(), Columns.json(definition), author.actor(), model.now());
+          Map<String, Object> details = Map.of("schedule", id, "definition", definition);
+          AuditLog.append(h, model, author, AuditAction.SCHEDULE_CREATED, details);
         });
     return get(id);
   }
 
   public Schedule change(UUID id, State state, Author author) {
+    String sql = "UPDATE schedules SET state = ? WHERE id = ? AND state NOT IN (?, 'deleted')";
+    AuditAction action =
+        switch (state) {
+          case ACTIVE -> AuditAction.SCHEDULE_RESUMED;
+          case PAUSED -> AuditAction.SCHEDULE_PAUSED;
+          case DELETED -> AuditAction.SCHEDULE_DELETED;
+        };
     Schedule before = get(id);
     return database.inTransaction(
         h -> {
-          ModelRepository.Locked model = ModelRepository.lock(h, before.model());
-          if (h.execute(
-                  "UPDATE schedules SET state = ? WHERE id = ? AND state NOT IN (?, 'deleted')",
-                  state.word(),
-                  id,
-                  state.word())
-              == 1) {
-            AuditLog.append(
-                h,
-                model,
-                database.now(),
-                author,
-                state == State.ACTIVE ? "schedule.resumed" : "schedule." + state.word(),
-                Map.of("schedule", id));
+          LockedModel model = database.lock(h, before.model());
+          if (h.execute(sql, state.word(), id, state.word()) == 1) {
+            AuditLog.append(h, model, author, action, Map.of("schedule", id));
           }
           return find(h, id).orElseThrow();
         });
@@ -121,46 +105,18 @@ public final class ScheduleRepository {
 
   /** Those of one model or of all, oldest first, without the deleted ones. */
   public Page<Schedule> list(@Nullable String model, long after, int limit) {
-    return database.call(
-        h ->
-            Page.of(
-                h.select(
-                        SELECT
-                            + "WHERE state <> 'deleted' AND position > ?"
-                            + (model == null ? "" : " AND m.id = " + ModelRepository.id(h, model))
-                            + " ORDER BY position LIMIT ?",
-                        after,
-                        limit + 1)
-                    .map((row, context) -> read(row))
-                    .list(),
-                limit,
-                Schedule::position));
+    String ofModel = model == null ? "" : " AND m.id = " + database.modelId(model);
+    String sql =
+        SELECT + "WHERE state <> 'deleted' AND position > ?" + ofModel + " ORDER BY position";
+    return database.page(Schedule.class, Schedule::position, limit, sql, after);
   }
 
   public void recordRun(UUID id, @Nullable String error) {
-    database.useTransaction(
-        h ->
-            h.execute(
-                "UPDATE schedules SET last_run_at = ?, last_error = ? WHERE id = ?",
-                database.now(),
-                error == null ? null : Columns.text(error),
-                id));
+    String sql = "UPDATE schedules SET last_run_at = ?, last_error = ? WHERE id = ?";
+    database.execute(sql, database.now(), error == null ? null : Columns.text(error), id);
   }
 
   private static Optional<Schedule> find(Handle h, UUID id) {
-    return h.select(SELECT + "WHERE s.id = ?", id).map((row, context) -> read(row)).findOne();
-  }
-
-  private static Schedule read(ResultSet row) throws SQLException {
-    return new Schedule(
-        row.getObject("id", UUID.class),
-        row.getLong("position"),
-        row.getString("model"),
-        Columns.parse(row, "definition", new TypeReference<Definition>() {}),
-        row.getString("creator"),
-        Columns.instant(row, "created_at"),
-        Columns.constant(State.class, row.getString("state")),
-        Columns.instantOrNull(row, "last_run_at"),
-        row.getString("last_error"));
+    return h.select(SELECT + "WHERE s.id = ?", id).mapTo(Schedule.class).findOne();
   }
 }

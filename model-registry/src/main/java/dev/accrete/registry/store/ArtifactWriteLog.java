@@ -2,10 +2,10 @@ package dev.accrete.registry.store;
 
 import com.google.common.util.concurrent.Uninterruptibles;
 import dev.accrete.registry.error.ConflictException;
-import dev.accrete.registry.jdbc.Columns;
 import dev.accrete.registry.jdbc.Database;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.HashSet;
 import java.util.Set;
 import java.util.function.Supplier;
 import org.jdbi.v3.core.Handle;
@@ -27,32 +27,22 @@ public final class ArtifactWriteLog {
    * Must come before the upload, and waits for any deletion. A kept input goes by its whole key.
    */
   public void announce(String digest) {
-    database.useTransaction(
-        h ->
-            h.execute(
-                "INSERT INTO artifact_writes (digest, at) VALUES (?, clock_timestamp()) ON CONFLICT (digest) DO UPDATE SET at = excluded.at",
-                digest));
+    database.execute(
+        "INSERT INTO artifact_writes (digest, at) VALUES (?, clock_timestamp()) ON CONFLICT (digest) DO UPDATE SET at = excluded.at",
+        digest);
   }
 
   /** What was last written before this time is in a version by now, or never will be. */
   public Instant horizon() {
-    return database.call(
-        h ->
-            h.select(
-                    "SELECT least(statement_timestamp(), min(started_at)) AS horizon FROM rollouts WHERE NOT done AND state = 'running'")
-                .map((row, context) -> Columns.instant(row, "horizon"))
-                .one());
+    String sql =
+        "SELECT least(statement_timestamp(), min(started_at)) FROM rollouts WHERE NOT done AND state = 'running'";
+    return database.find(Instant.class, sql).orElseThrow();
   }
 
   /** An object that is not among these may be another registry's, or a restored one's future. */
   public Set<String> before(Instant horizon) {
-    return database.call(
-        h ->
-            h.select(
-                    "SELECT digest FROM artifact_writes WHERE at < ? AND digest NOT LIKE '%/%'",
-                    horizon)
-                .mapTo(String.class)
-                .set());
+    String sql = "SELECT digest FROM artifact_writes WHERE at < ? AND digest NOT LIKE '%/%'";
+    return new HashSet<>(database.list(String.class, sql, horizon));
   }
 
   /** Runs work during which no object is deleted, such as a backup. One runs at a time. */

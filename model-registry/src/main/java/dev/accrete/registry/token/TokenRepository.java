@@ -8,14 +8,12 @@ import dev.accrete.registry.jdbc.Columns;
 import dev.accrete.registry.jdbc.Database;
 import dev.accrete.registry.model.Page;
 import java.security.SecureRandom;
-import java.sql.ResultSet;
-import java.sql.SQLException;
 import java.time.Instant;
 import java.util.HexFormat;
 import java.util.List;
-import java.util.Map;
 import java.util.Optional;
 import java.util.UUID;
+import org.jdbi.v3.core.mapper.Nested;
 import org.jspecify.annotations.Nullable;
 
 /** API tokens. Only a hash of each is stored; 256 random bits need no salt. */
@@ -54,69 +52,35 @@ public final class TokenRepository {
     RANDOM.nextBytes(bits);
     Issued issued =
         new Issued(UUID.randomUUID(), name, roles, PREFIX + HexFormat.of().formatHex(bits));
-    database.useTransaction(
-        h ->
-            h.execute(
-                "INSERT INTO tokens (id, name, hash, roles, created_by, created_at) VALUES (?, ?, ?, ?::jsonb, ?, ?)",
-                issued.id(),
-                name,
-                hash(issued.token()),
-                Columns.json(roles),
-                issuer,
-                database.now()));
+    String sql =
+        "INSERT INTO tokens (id, name, hash, roles, created_by, created_at) VALUES (?, ?, ?, ?::jsonb, ?, ?)";
+    database.execute(
+        sql, issued.id(), name, hash(issued.token()), Columns.json(roles), issuer, database.now());
     return issued;
   }
 
   /** The token with this secret, unless it was revoked. */
   public Optional<Token> valid(String secret) {
-    return database.call(
-        h ->
-            h.select("SELECT * FROM tokens WHERE hash = ? AND revoked_at IS NULL", hash(secret))
-                .map((row, context) -> read(row))
-                .findOne());
+    String sql = "SELECT * FROM tokens WHERE hash = ? AND revoked_at IS NULL";
+    return database.find(Token.class, sql, hash(secret));
   }
 
   public Token revoke(UUID id, String revoker) {
-    return database.inTransaction(
-        h ->
-            h.select(
-                    "UPDATE tokens SET revoked_by = coalesce(revoked_by, ?), revoked_at = coalesce(revoked_at, ?) WHERE id = ? RETURNING *",
-                    revoker,
-                    database.now(),
-                    id)
-                .map((row, context) -> read(row))
-                .findOne()
-                .orElseThrow(() -> new NotFoundException("There is no token " + id)));
+    String sql =
+        "UPDATE tokens SET revoked_by = coalesce(revoked_by, ?), revoked_at = coalesce(revoked_at, ?) WHERE id = ? RETURNING *";
+    return database
+        .find(Token.class, sql, revoker, database.now(), id)
+        .orElseThrow(() -> new NotFoundException("There is no token " + id));
   }
 
   /** Oldest first, with the revoked ones. */
   public Page<Token> list(long after, int limit) {
-    return database.call(
-        h ->
-            Page.of(
-                    h.select(
-                            "SELECT * FROM tokens WHERE position > ? ORDER BY position LIMIT ?",
-                            after,
-                            limit + 1)
-                        .map((row, context) -> Map.entry(row.getLong("position"), read(row)))
-                        .list(),
-                    limit,
-                    Map.Entry::getKey)
-                .map(Map.Entry::getValue));
+    record Row(long position, @Nested Token token) {}
+    String sql = "SELECT * FROM tokens WHERE position > ? ORDER BY position";
+    return database.page(Row.class, Row::position, limit, sql, after).map(Row::token);
   }
 
   private static String hash(String secret) {
     return Hashing.sha256().hashString(secret, UTF_8).toString();
-  }
-
-  private static Token read(ResultSet row) throws SQLException {
-    return new Token(
-        row.getObject("id", UUID.class),
-        row.getString("name"),
-        Columns.parse(row, "roles", Columns.STRINGS),
-        row.getString("created_by"),
-        Columns.instant(row, "created_at"),
-        row.getString("revoked_by"),
-        Columns.instantOrNull(row, "revoked_at"));
   }
 }

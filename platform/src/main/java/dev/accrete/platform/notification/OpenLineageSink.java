@@ -4,6 +4,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import dev.accrete.platform.config.Setting;
 import dev.accrete.platform.config.Settings;
 import dev.accrete.platform.intake.S3Prefix;
+import dev.accrete.registry.audit.AuditAction;
 import dev.accrete.registry.audit.AuditLog;
 import dev.accrete.registry.lifecycle.RolloutRepository;
 import dev.accrete.registry.model.Rollout;
@@ -20,29 +21,11 @@ import java.net.URI;
 import java.time.ZoneOffset;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Map;
 import java.util.UUID;
+import org.jspecify.annotations.Nullable;
 
 /** Reports each rollout as an OpenLineage run, from its images and its parent to its version. */
 final class OpenLineageSink implements EventSink {
-  private static final Map<String, EventType> TYPES =
-      Map.of(
-          "rollout.submitted",
-          EventType.START,
-          "rollout.waiting",
-          EventType.RUNNING,
-          "rollout.succeeded",
-          EventType.COMPLETE,
-          "rollout.failed",
-          EventType.FAIL,
-          "rollout.gated",
-          EventType.FAIL,
-          "rollout.superseded",
-          EventType.ABORT,
-          "rollout.rejected",
-          EventType.ABORT,
-          "rollout.cancelled",
-          EventType.ABORT);
 
   private final OpenLineage events = new OpenLineage(URI.create("urn:accrete"));
   private final OpenLineageClient client;
@@ -73,7 +56,7 @@ final class OpenLineageSink implements EventSink {
 
   @Override
   public void send(String model, AuditLog.Event event) throws IOException {
-    EventType type = TYPES.get(event.action());
+    EventType type = AuditAction.of(event.action()).map(OpenLineageSink::type).orElse(null);
     if (type == null) {
       return;
     }
@@ -116,6 +99,17 @@ final class OpenLineageSink implements EventSink {
     } catch (OpenLineageClientException e) {
       throw new IOException(e.getMessage(), e);
     }
+  }
+
+  private static @Nullable EventType type(AuditAction action) {
+    return switch (action) {
+      case ROLLOUT_SUBMITTED -> EventType.START;
+      case ROLLOUT_WAITING -> EventType.RUNNING;
+      case ROLLOUT_SUCCEEDED -> EventType.COMPLETE;
+      case ROLLOUT_FAILED, ROLLOUT_GATED -> EventType.FAIL;
+      case ROLLOUT_SUPERSEDED, ROLLOUT_REJECTED, ROLLOUT_CANCELLED -> EventType.ABORT;
+      default -> null;
+    };
   }
 
   private List<OpenLineage.InputDataset> inputs(Rollout rollout) {

@@ -7,6 +7,7 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.google.common.hash.Hashing;
 import dev.accrete.learner.BadInputException;
 import dev.accrete.platform.config.Setting;
+import dev.accrete.registry.audit.AuditAction;
 import dev.accrete.registry.audit.AuditLog;
 import java.io.IOException;
 import java.io.InputStream;
@@ -44,8 +45,9 @@ final class WebhookSink implements EventSink {
   @Override
   public void send(String model, AuditLog.Event event) throws IOException {
     String type = event.action();
-    if (!type.startsWith("alias.")
-        && !(type.startsWith("rollout.") && !type.equals("rollout.submitted"))) {
+    // By prefix, so that during an upgrade a later release's new actions are sent too.
+    boolean wanted = type.startsWith("alias.") || type.startsWith("rollout.");
+    if (!wanted || type.equals(AuditAction.ROLLOUT_SUBMITTED.word())) {
       return;
     }
     ObjectNode message =

@@ -1,0 +1,57 @@
+package dev.accrete.registry.audit;
+
+import java.util.Arrays;
+import java.util.Optional;
+
+/** Every kind of audit event. The words are stored and hashed, so they never change. */
+public enum AuditAction {
+  MODEL_CREATED("model.created"),
+  MODEL_IMPORTED("model.imported"),
+  MODEL_RESTORED("model.restored"),
+  POLICY_CHANGED("policy.changed"),
+  ROLLOUT_SUBMITTED("rollout.submitted"),
+  ROLLOUT_WAITING("rollout.waiting"),
+  ROLLOUT_SUCCEEDED("rollout.succeeded"),
+  ROLLOUT_FAILED("rollout.failed"),
+  ROLLOUT_SUPERSEDED("rollout.superseded"),
+  ROLLOUT_GATED("rollout.gated"),
+  ROLLOUT_REJECTED("rollout.rejected"),
+  ROLLOUT_CANCELLED("rollout.cancelled"),
+  IMAGES_SKIPPED("images.skipped"),
+  VERSION_REGISTERED("version.registered"),
+  VERSION_APPROVED("version.approved"),
+  VERSION_REJECTED("version.rejected"),
+  VERSION_CANCELLED("version.cancelled"),
+  VERSION_OVERRIDDEN("version.overridden"),
+  VERSION_PINNED("version.pinned"),
+  VERSION_UNPINNED("version.unpinned"),
+  ALIAS_PROMOTED("alias.promoted"),
+  ALIAS_ROLLED_BACK("alias.rolled_back"),
+  ALIAS_SET("alias.set"),
+  ALIAS_DELETED("alias.deleted"),
+  CANARY_STARTED("canary.started"),
+  CANARY_ENDED("canary.ended"),
+  SHADOW_STARTED("shadow.started"),
+  SHADOW_ENDED("shadow.ended"),
+  SCHEDULE_CREATED("schedule.created"),
+  SCHEDULE_PAUSED("schedule.paused"),
+  SCHEDULE_RESUMED("schedule.resumed"),
+  SCHEDULE_DELETED("schedule.deleted"),
+  PREDICTIONS_SEALED("predictions.sealed"),
+  ARTIFACTS_REMOVED("artifacts.removed");
+
+  private final String word;
+
+  AuditAction(String word) {
+    this.word = word;
+  }
+
+  public String word() {
+    return word;
+  }
+
+  /** Empty for a word that this release does not know, such as one that a later release wrote. */
+  public static Optional<AuditAction> of(String word) {
+    return Arrays.stream(values()).filter(action -> action.word.equals(word)).findFirst();
+  }
+}
