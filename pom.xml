@@ -35,7 +35,7 @@
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
     <!-- JVMs for the tests that mostly wait for servers. Each starts its own. -->
     <forks>3</forks>
-    <!-- Those tests end before the optimising compiler would pay off, and load many classes. -->
+    <!-- Tests end before the optimising compiler would pay off, and load many classes. -->
     <quick.start>-XX:TieredStopAtLevel=1 -XX:+UseSerialGC -Xmn32m -XX:+UnlockDiagnosticVMOptions -XX:-BytecodeVerificationRemote</quick.start>
     <flyway.version>11.20.0</flyway.version>
     <micronaut.version>4.10.8</micronaut.version>
@@ -116,8 +116,11 @@
         <artifactId>maven-surefire-plugin</artifactId>
         <version>3.5.3</version>
         <configuration>
-          <!-- DJL and Temporal's server call home without these. -->
+          <argLine>${quick.start}</argLine>
           <systemPropertyVariables>
+            <!-- For the JVMs that tests start. -->
+            <quick.start>${quick.start}</quick.start>
+            <!-- DJL and Temporal's server call home without these. -->
             <ai.djl.offline>true</ai.djl.offline>
             <OPT_OUT_TRACKING>true</OPT_OUT_TRACKING>
           </systemPropertyVariables>

@@ -56,7 +56,6 @@
         <artifactId>maven-surefire-plugin</artifactId>
         <configuration>
           <forkCount>${forks}</forkCount>
-          <argLine>${quick.start}</argLine>
         </configuration>
       </plugin>
     </plugins>

@@ -11,6 +11,11 @@
   <artifactId>bench</artifactId>
   <description>The Java side of the speed benchmark.</description>
 
+  <properties>
+    <!-- These tests compute, so they keep the optimising compiler. -->
+    <quick.start/>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>dev.accrete</groupId>

@@ -93,7 +93,6 @@
         <configuration>
           <!-- Each of these runs whole stacks, so two already fill two cores. -->
           <forkCount>2</forkCount>
-          <argLine>${quick.start}</argLine>
           <!-- As ./accrete does: the tests have files whose names are not ASCII. -->
           <environmentVariables>
             <LC_ALL>C.UTF-8</LC_ALL>

@@ -12,6 +12,8 @@
   <description>The method as a plain Java library.</description>
 
   <properties>
+    <!-- These tests compute, so they keep the optimising compiler. -->
+    <quick.start/>
     <djl.version>0.36.0</djl.version>
     <pytorch.version>2.7.1</pytorch.version>
     <nd4j.version>1.0.0-M2.1</nd4j.version>
@@ -158,6 +160,8 @@
             <configuration>
               <includes>
                 <include>dev/accrete/learner/testing/**</include>
+                <include>dev/accrete/learner/compatibility/Releases.class</include>
+                <include>dev/accrete/learner/compatibility/Surface.class</include>
               </includes>
             </configuration>
           </execution>

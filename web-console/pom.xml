@@ -148,7 +148,6 @@
         <artifactId>maven-surefire-plugin</artifactId>
         <configuration>
           <forkCount>${forks}</forkCount>
-          <argLine>${quick.start}</argLine>
           <!-- The browser uploads folders whose names are not ASCII. -->
           <environmentVariables>
             <LC_ALL>C.UTF-8</LC_ALL>

@@ -14,7 +14,7 @@ import java.util.concurrent.Future;
 import java.util.concurrent.FutureTask;
 
 /** A command in a process of its own. Its output is read from pipes, to their very end. */
-final class Run {
+public final class Run {
   private static final int PATIENCE_MINUTES = 6;
 
   private final Process process;
@@ -44,7 +44,7 @@ final class Run {
     return err.get(PATIENCE_MINUTES, MINUTES);
   }
 
-  Run succeeded() throws Exception {
+  public Run succeeded() throws Exception {
     assertThat(status()).as(err()).isZero();
     return this;
   }
@@ -56,7 +56,7 @@ final class Run {
     return lines.get(0);
   }
 
-  List<JsonNode> jsonLines() throws Exception {
+  public List<JsonNode> jsonLines() throws Exception {
     List<JsonNode> lines = new ArrayList<>();
     for (String line : out().lines().toList()) {
       lines.add(new ObjectMapper().readTree(line));

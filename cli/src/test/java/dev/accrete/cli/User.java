@@ -1,5 +1,6 @@
 package dev.accrete.cli;
 
+import static java.util.Objects.requireNonNull;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
@@ -16,37 +17,30 @@ import java.util.stream.Stream;
 import org.junit.jupiter.api.condition.OS;
 
 /** Someone at a shell, with a home of their own. Every command is a new process. */
-record User(Path home, Map<String, String> variables) implements AutoCloseable {
+public record User(Path home, Map<String, String> variables) implements AutoCloseable {
   static final List<String> PARTS =
       List.of("supervisor", "postgres", "temporal", "server", "worker");
 
-  // These tests start hundreds of JVMs. PackageIT's have the options that users get.
-  private static final List<String> QUICK_START =
-      List.of(
-          "-XX:TieredStopAtLevel=1",
-          "-XX:+UseSerialGC",
-          "-Xmn32m",
-          "-XX:+UnlockDiagnosticVMOptions",
-          "-XX:-BytecodeVerificationRemote");
-
-  User(Path home) {
+  public User(Path home) {
     this(home, Map.of());
   }
 
-  User with(String name, Object value) {
+  public User with(String name, Object value) {
     Map<String, String> more = new HashMap<>(variables);
     more.put(name, value.toString());
     return new User(home, more);
   }
 
   /** Starts a command. A list among the words stands for its items. */
-  Run run(Object... words) throws IOException {
+  public Run run(Object... words) throws IOException {
+    // These tests start hundreds of JVMs. PackageIT's have the options that users get.
+    String options = requireNonNull(System.getProperty("quick.start"), "pom.xml sets quick.start");
     List<String> command = new ArrayList<>();
     if (OS.LINUX.isCurrentOs()) {
       command.addAll(List.of("env", "--default-signal=INT")); // a background job ignores Ctrl-C
     }
     command.add(Path.of(System.getProperty("java.home"), "bin", "java").toString());
-    command.addAll(QUICK_START);
+    command.addAll(List.of(options.split(" ")));
     command.add("--enable-native-access=ALL-UNNAMED");
     command.addAll(List.of("-cp", System.getProperty("java.class.path"), Main.class.getName()));
     Stream.of(words)
@@ -59,12 +53,12 @@ record User(Path home, Map<String, String> variables) implements AutoCloseable {
     List<String> harmless = List.of("ACCRETE_CACHE", "ACCRETE_TEMPORAL_BINARY");
     environment.keySet().removeIf(name -> name.startsWith("ACCRETE_") && !harmless.contains(name));
     environment.put("ACCRETE_HOME", home.toString());
-    environment.put("ACCRETE_JAVA_OPTS", String.join(" ", QUICK_START));
+    environment.put("ACCRETE_JAVA_OPTS", options);
     environment.putAll(variables);
     return new Run(program);
   }
 
-  JsonNode json(Object... words) throws Exception {
+  public JsonNode json(Object... words) throws Exception {
     return run(Stream.concat(Stream.of(words), Stream.of("--json")).toArray()).json();
   }
 
@@ -93,7 +87,7 @@ record User(Path home, Map<String, String> variables) implements AutoCloseable {
   }
 
   /** The flags of a model that learns in a moment. */
-  static List<Object> tinyRecipe(Path backbone) {
+  public static List<Object> tinyRecipe(Path backbone) {
     return List.of(
         "--backbone", backbone,
         "--image-size", TinyBackbone.IMAGE_SIZE,
@@ -102,7 +96,7 @@ record User(Path home, Map<String, String> variables) implements AutoCloseable {
         "--projection-width", 128);
   }
 
-  static List<Path> filesIn(Path folder) throws IOException {
+  public static List<Path> filesIn(Path folder) throws IOException {
     try (Stream<Path> tree = Files.walk(folder)) {
       return tree.filter(Files::isRegularFile).sorted().toList();
     }

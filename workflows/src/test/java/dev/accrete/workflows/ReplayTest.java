@@ -19,13 +19,24 @@ class ReplayTest {
         "histories/succeeded.json",
         "histories/failed.json",
         "histories/timed-and-approved.json",
-        "histories/retracted.json"
+        "histories/retracted.json",
+        "histories/timed-and-running.json",
+        "histories/waiting-for-approval.json"
       })
   void aRecordedRolloutReplays(String history) {
     assertThatCode(
             () ->
                 WorkflowReplayer.replayWorkflowExecutionFromResource(
                     history, RolloutWorkflowImpl.class))
+        .doesNotThrowAnyException();
+  }
+
+  @Test
+  void aRecordedRunOfAScheduleReplays() {
+    assertThatCode(
+            () ->
+                WorkflowReplayer.replayWorkflowExecutionFromResource(
+                    "histories/schedule-run.json", WatchWorkflowImpl.class))
         .doesNotThrowAnyException();
   }
 
