@@ -85,12 +85,6 @@
       <scope>test</scope>
     </dependency>
     <dependency>
-      <groupId>com.tngtech.archunit</groupId>
-      <artifactId>archunit</artifactId>
-      <version>1.5.0</version>
-      <scope>test</scope>
-    </dependency>
-    <dependency>
       <groupId>dev.accrete</groupId>
       <artifactId>local-stack</artifactId>
       <version>${project.version}</version>

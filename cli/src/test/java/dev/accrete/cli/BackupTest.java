@@ -4,7 +4,6 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
-import dev.accrete.cli.terminal.NameLists;
 import dev.accrete.learner.testing.Swatches;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -63,7 +62,7 @@ class BackupTest {
                           .map(file -> "../" + file.getParent().getFileName() + ";" + file))
                   .toList());
       JsonNode learned = first.json("learn", "pets", list, "--skip-unreadable");
-      assertThat(NameLists.of(learned.get("classes"))).contains("../e", "../f");
+      assertThat(User.texts(learned.get("classes"))).contains("../e", "../f");
       assertThat(learned.get("warnings").toString()).contains("cut.png");
       assertThat(first.run("audit", "pets", "--json").succeeded().out())
           .contains("images.skipped", "model.restored");

@@ -7,7 +7,6 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.accrete.cli.command.demo.DemoImages;
-import dev.accrete.cli.terminal.NameLists;
 import dev.accrete.learner.testing.Swatches;
 import dev.accrete.learner.testing.TinyBackbone;
 import dev.accrete.local.process.PrivateFiles;
@@ -60,7 +59,7 @@ class CommandsTest {
         user.json("learn", "land", train, "--classes", "river,湖 & sea", "--eval", test);
     assertThat(second.get("version").asInt()).isEqualTo(2);
     assertThat(second.get("task").asInt()).isEqualTo(2);
-    assertThat(NameLists.of(second.get("classes"))).containsExactlyInAnyOrderElementsOf(CLASSES);
+    assertThat(User.texts(second.get("classes"))).containsExactlyInAnyOrderElementsOf(CLASSES);
     assertThat(second.get("accuracy").asDouble()).isGreaterThan(0.7);
 
     assertThat(user.run("predict", "land", rivers, "--json").succeeded().jsonLines())

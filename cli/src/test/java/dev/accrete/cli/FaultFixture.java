@@ -3,17 +3,18 @@ package dev.accrete.cli;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import com.fasterxml.jackson.databind.node.JsonNodeFactory;
-import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.accrete.cli.client.ApiClient;
 import dev.accrete.cli.client.ModelVersion;
 import dev.accrete.cli.client.NewTask;
 import dev.accrete.cli.client.Upload;
-import dev.accrete.cli.terminal.NameLists;
+import dev.accrete.console.api.dto.ModelRequest;
+import dev.accrete.console.api.dto.PolicyRequest;
+import dev.accrete.console.api.dto.VerifyRequest;
 import dev.accrete.learner.image.LabelledFile;
 import dev.accrete.learner.source.Source;
 import dev.accrete.learner.testing.Swatches;
 import dev.accrete.learner.testing.TinyBackbone;
+import dev.accrete.registry.model.Policy;
 import java.io.IOException;
 import java.io.StringReader;
 import java.nio.file.Files;
@@ -56,7 +57,11 @@ final class FaultFixture implements AutoCloseable {
     try {
       sql("accrete", StepBreakpoint.SET_UP);
       String steady = learned(List.of(1));
-      api.transport().put(route("models", steady, "policy"), object().put("keepInputs", true));
+      api.transport()
+          .put(
+              route("models", steady, "policy"),
+              new PolicyRequest(null, null, null, null, true, null),
+              Policy.class);
       traffic = new BackgroundTraffic(this, steady);
     } catch (Exception e) {
       user.close();
@@ -75,7 +80,7 @@ final class FaultFixture implements AutoCloseable {
   /** A new model that has learned these tasks. */
   String learned(List<Integer> tasks) throws Exception {
     String model = "m" + ++models;
-    api.transport().post(route("models"), object().put("name", model));
+    post(new ModelRequest(model, null), "models");
     for (int task : tasks) {
       assertThat(ended(submit(model, task)).get("state").asText()).isEqualTo("succeeded");
     }
@@ -94,7 +99,7 @@ final class FaultFixture implements AutoCloseable {
               .backbone(Optional.of(folder.resolve("tiny").toString()))
               .recipe(
                   Map.of("image-size", "16", "epochs", "3", "rank", "4", "projection-width", "64"));
-      String id = api.submit(model, request).get("id").asText();
+      String id = api.submit(model, request).value().id().toString();
       taskOfRollout.put(id, task);
       return id;
     }
@@ -156,16 +161,13 @@ final class FaultFixture implements AutoCloseable {
   List<JsonNode> scores(String model, int version) throws IOException {
     Upload probes = new Upload();
     User.filesIn(images(0)).forEach(file -> probes.image("probe", file));
-    return api.predict(new ModelVersion(model, "" + version), probes)
-        .get("predictions")
-        .valueStream()
-        .flatMap(answer -> answer.get("scores").valueStream())
+    return api.predict(new ModelVersion(model, "" + version), probes).results().stream()
+        .flatMap(answer -> answer.json().get("scores").valueStream())
         .toList();
   }
 
   List<String> problems(String model) throws IOException {
-    return NameLists.of(
-        api.transport().post(route("models", model, "verify"), object()).get("problems"));
+    return User.texts(post(new VerifyRequest(null), "models", model, "verify").get("problems"));
   }
 
   /** Sends a signal, such as KILL or STOP, to parts of the stack and to PostgreSQL's children. */
@@ -182,15 +184,15 @@ final class FaultFixture implements AutoCloseable {
   }
 
   JsonNode get(String... segments) throws IOException {
-    return api.transport().get(route(segments));
+    return api.transport().get(route(segments), JsonNode.class).value();
+  }
+
+  JsonNode post(Record body, String... segments) throws IOException {
+    return api.transport().post(route(segments), body, JsonNode.class).value();
   }
 
   HttpUrl.Builder route(String... segments) {
     return api.transport().route(segments);
-  }
-
-  static ObjectNode object() {
-    return JsonNodeFactory.instance.objectNode();
   }
 
   Connection connect(String database) throws SQLException {

@@ -5,13 +5,14 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
+import dev.accrete.console.api.dto.ReasonRequest;
+import dev.accrete.console.api.dto.RollbackRequest;
 import dev.accrete.learner.BadInputException;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Optional;
 import java.util.Random;
 import java.util.concurrent.Callable;
 import java.util.concurrent.ExecutorService;
@@ -50,12 +51,7 @@ final class FaultScenarios {
       assertThat(stage.ended(failed).at("/error/message").asText()).contains(digest);
       flip(objects.resolve(digest), at);
       stage.check(
-          stage
-              .api
-              .transport()
-              .post(stage.route("rollouts", failed, "retry"), FaultFixture.object())
-              .get("id")
-              .asText(),
+          stage.post(new ReasonRequest(null), "rollouts", failed, "retry").get("id").asText(),
           List.of(task, 2),
           0);
     }
@@ -72,7 +68,7 @@ final class FaultScenarios {
       stage.ended(rollout);
     }
 
-    List<JsonNode> versions = stage.api.versions(model).valueStream().toList();
+    List<JsonNode> versions = stage.api.versions(model).json().valueStream().toList();
     assertThat(versions)
         .extracting(version -> version.get("parent").asInt())
         .containsExactly(0, 1, 2, 3, 4, 5, 6, 7);
@@ -87,7 +83,7 @@ final class FaultScenarios {
 
   static void rollbackAgainstPromotion(FaultFixture stage) throws Exception {
     String model = stage.learned(List.of(1, 2, 3));
-    stage.api.rollback(model, Optional.empty(), Optional.empty());
+    stage.api.rollback(model, null, null);
 
     List<String> outcomes =
         together(
@@ -107,7 +103,7 @@ final class FaultScenarios {
     try (StepBreakpoint trap = new StepBreakpoint(stage, "effected gate")) {
       rollout = stage.submit(model, 3);
       trap.awaitCatch();
-      stage.api.rollback(model, Optional.empty(), Optional.empty());
+      stage.api.rollback(model, null, null);
     }
 
     assertThat(stage.ended(rollout).get("state").asText()).isEqualTo("superseded");
@@ -142,7 +138,8 @@ final class FaultScenarios {
         stage
             .api
             .transport()
-            .get(stage.route("rollouts").addQueryParameter("model", model))
+            .get(stage.route("rollouts").addQueryParameter("model", model), JsonNode.class)
+            .value()
             .at("/items/1/id")
             .asText();
     assertThat(said)
@@ -154,13 +151,7 @@ final class FaultScenarios {
       throws IOException {
     try {
       return "won with "
-          + stage
-              .api
-              .transport()
-              .post(
-                  stage.route("models", model, how),
-                  FaultFixture.object().put("version", version).put("expected", 2))
-              .get("version");
+          + stage.post(new RollbackRequest(version, 2, null), "models", model, how).get("version");
     } catch (BadInputException told) {
       return told.getMessage();
     }

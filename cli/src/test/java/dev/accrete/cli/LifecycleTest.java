@@ -102,7 +102,9 @@ class LifecycleTest {
           () ->
               api.transport()
                       .all(
-                          api.transport().route("rollouts").addQueryParameter("unfinished", "true"))
+                          api.transport().route("rollouts").addQueryParameter("unfinished", "true"),
+                          JsonNode.class)
+                      .json()
                       .at("/0/losses")
                       .size()
                   > 0);

@@ -2,6 +2,7 @@ package dev.accrete.cli;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.accrete.console.api.dto.RetractRequest;
 import dev.accrete.local.process.ProcessId;
 import java.util.ArrayList;
 import java.util.List;
@@ -84,11 +85,7 @@ final class OutageScenarios {
       rollout =
           retracts
               ? stage
-                  .api
-                  .transport()
-                  .post(
-                      stage.route("models", model, "retractions"),
-                      FaultFixture.object().put("task", 2))
+                  .post(new RetractRequest(2, null, null), "models", model, "retractions")
                   .get("id")
                   .asText()
               : stage.submit(model, before.size() + 1);
@@ -100,7 +97,7 @@ final class OutageScenarios {
     double seconds = (System.nanoTime() - over) / 1e9;
     stage.check(
         rollout, retracts || before.isEmpty() ? List.of(1) : List.of(1, 2), retracts ? 1e-4 : 0);
-    assertThat(stage.api.versions(model)).hasSize(before.size() + 1);
+    assertThat(stage.api.versions(model).value()).hasSize(before.size() + 1);
     return seconds;
   }
 

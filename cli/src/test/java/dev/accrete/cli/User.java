@@ -101,4 +101,8 @@ public record User(Path home, Map<String, String> variables) implements AutoClos
       return tree.filter(Files::isRegularFile).sorted().toList();
     }
   }
+
+  static List<String> texts(JsonNode array) {
+    return array.valueStream().map(JsonNode::asText).toList();
+  }
 }

@@ -4,12 +4,16 @@ import com.google.common.base.Throwables;
 import dev.accrete.console.access.OidcIssuer;
 import dev.accrete.console.access.Sessions;
 import dev.accrete.console.access.TokenAuthenticator;
+import dev.accrete.console.health.Metrics;
+import dev.accrete.console.health.Readiness;
+import dev.accrete.console.http.AdmissionControl;
 import dev.accrete.console.http.Limits;
 import dev.accrete.learner.BadInputException;
 import dev.accrete.learner.image.Pictures;
 import dev.accrete.platform.Platform;
 import dev.accrete.platform.config.Setting;
 import dev.accrete.platform.config.Settings;
+import dev.accrete.platform.serving.PredictionService;
 import io.micronaut.context.ApplicationContext;
 import io.micronaut.http.server.exceptions.ServerStartupException;
 import io.micronaut.runtime.server.EmbeddedServer;
@@ -34,12 +38,12 @@ import java.util.Map;
 @SecurityScheme(name = "token", type = SecuritySchemeType.HTTP, scheme = "bearer")
 public final class Server implements AutoCloseable {
   private final ApplicationContext context;
-  private final Backend backend;
+  private final PredictionService serving;
   private final URI url;
 
-  private Server(ApplicationContext context, Backend backend, URI url) {
+  private Server(ApplicationContext context, PredictionService serving, URI url) {
     this.context = context;
-    this.backend = backend;
+    this.serving = serving;
     this.url = url;
   }
 
@@ -55,7 +59,16 @@ public final class Server implements AutoCloseable {
     int port = settings.get(Setting.PORT);
     TokenAuthenticator callers =
         new TokenAuthenticator(token, platform.registry().tokens(), OidcIssuer.from(settings));
-    Backend backend = Backend.on(platform);
+    AdmissionControl admission =
+        new AdmissionControl(Math.max(1, settings.get(Setting.MAX_WAITING)));
+    Metrics metrics = new Metrics(platform.registry());
+    PredictionService serving =
+        new PredictionService(
+            platform.registry(),
+            platform.storage(),
+            platform.backbones(),
+            metrics.meters(),
+            platform.clock());
     ApplicationContext context =
         ApplicationContext.builder()
             // Deduction probes cloud metadata addresses.
@@ -64,15 +77,29 @@ public final class Server implements AutoCloseable {
             .enableDefaultPropertySources(false)
             .banner(false)
             .properties(properties(host, port))
-            .singletons(backend, callers, new Sessions(token, platform.clock()))
+            .singletons(
+                callers,
+                admission,
+                metrics,
+                serving,
+                new Sessions(token, platform.clock()),
+                new Readiness(platform.healthChecks()),
+                platform.registry(),
+                platform.storage(),
+                platform.clock(),
+                platform.intake(),
+                platform.rollouts(),
+                platform.schedules(),
+                platform.batchScanner(),
+                platform.verifier())
             .start();
     try {
       int bound = context.getBean(EmbeddedServer.class).start().getPort();
       String name = host.contains(":") ? "[" + host + "]" : host;
-      return new Server(context, backend, URI.create("http://" + name + ":" + bound));
+      return new Server(context, serving, URI.create("http://" + name + ":" + bound));
     } catch (ServerStartupException e) {
       context.close();
-      backend.stop();
+      serving.stop();
       throw new BadInputException(
           "Cannot listen on %s:%d: %s"
               .formatted(host, port, Throwables.getRootCause(e).getMessage()),
@@ -114,6 +141,6 @@ public final class Server implements AutoCloseable {
   @Override
   public void close() {
     context.close();
-    backend.stop();
+    serving.stop();
   }
 }

@@ -1,25 +1,32 @@
 package dev.accrete.cli.client;
 
-import com.fasterxml.jackson.databind.JsonNode;
-import com.fasterxml.jackson.databind.node.ArrayNode;
-import com.fasterxml.jackson.databind.node.JsonNodeFactory;
-import com.fasterxml.jackson.databind.node.ObjectNode;
+import static java.util.Objects.requireNonNullElse;
+
 import dev.accrete.cli.terminal.InterruptNotice;
 import dev.accrete.cli.terminal.Output;
 import dev.accrete.cli.terminal.ProgressBar;
+import dev.accrete.console.api.dto.EvaluationView;
+import dev.accrete.console.api.dto.RollbackRequest;
+import dev.accrete.console.api.dto.RolloutView;
+import dev.accrete.console.api.dto.ScheduleView;
+import dev.accrete.console.api.dto.VersionView;
 import dev.accrete.learner.BadInputException;
+import dev.accrete.platform.serving.PredictionRequest;
+import dev.accrete.platform.serving.PredictionResult;
+import dev.accrete.registry.lifecycle.AliasRepository;
+import dev.accrete.registry.lifecycle.ModelRepository;
+import dev.accrete.registry.schedule.ScheduleRepository;
 import java.io.IOException;
 import java.util.List;
-import java.util.Optional;
+import java.util.UUID;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.BooleanSupplier;
 import java.util.stream.Stream;
 import okhttp3.HttpUrl;
+import okhttp3.Request;
+import org.jspecify.annotations.Nullable;
 
-/**
- * The REST routes of {@code docs/api.md}. Answers stay JSON trees, so that {@code --json} also
- * shows the fields of a server that is newer than this client.
- */
+/** The routes of {@code docs/api.md} that several commands use. */
 public final class ApiClient {
   private final HttpTransport transport;
   private final boolean local;
@@ -62,36 +69,58 @@ public final class ApiClient {
     return transport;
   }
 
-  public ArrayNode models() throws IOException {
-    return transport.all(transport.route("models"));
+  public Reply<List<ModelRepository.Model>> models() throws IOException {
+    return transport.all(transport.route("models"), ModelRepository.Model.class);
   }
 
-  public ArrayNode versions(String model) throws IOException {
-    return transport.all(transport.route("models", model, "versions"));
+  public Reply<List<VersionView>> versions(String model) throws IOException {
+    return transport.all(transport.route("models", model, "versions"), VersionView.class);
   }
 
-  public JsonNode version(ModelVersion which) throws IOException {
-    return transport.get(route(which));
+  public Reply<VersionView> version(ModelVersion which) throws IOException {
+    return transport.get(route(which), VersionView.class);
   }
 
   /** The counts that a version's rollout stored. */
-  public JsonNode evaluation(ModelVersion which) throws IOException {
-    return transport.get(route(which).addPathSegment("evaluation"));
+  public Reply<EvaluationView> evaluation(ModelVersion which) throws IOException {
+    return transport.get(route(which).addPathSegment("evaluation"), EvaluationView.class);
   }
 
-  public JsonNode evaluate(ModelVersion which, Upload images) throws IOException {
-    HttpUrl.Builder url = route(which).addPathSegment("evaluation");
+  public Reply<EvaluationView> evaluate(ModelVersion which, Upload images) throws IOException {
     try (ProgressBar bar = new ProgressBar()) {
-      return transport.post(url, images.body(Upload.Sent.shownOn(bar, "evaluate")));
+      return transport.send(
+          post(
+              route(which).addPathSegment("evaluation"),
+              images,
+              Upload.Sent.shownOn(bar, "evaluate")),
+          EvaluationView.class);
     }
   }
 
-  public JsonNode predict(ModelVersion which, Upload images) throws IOException {
-    return transport.post(
-        route(which).addPathSegment("predictions"), images.body(Upload.Sent.IGNORED));
+  /** A result for each image, in order, and the version that later images should be sent to. */
+  public record Predicted(List<Reply<PredictionResult>> results, ModelVersion next) {}
+
+  public Predicted predict(ModelVersion which, Upload images) throws IOException {
+    Reply<PredictionRequest.Answers> reply =
+        transport.send(
+            post(route(which).addPathSegment("predictions"), images, Upload.Sent.IGNORED),
+            PredictionRequest.Answers.class);
+    PredictionRequest.Answers answers = reply.value();
+    if (answers.predictions().size() != images.size()) {
+      throw new IOException(
+          "the server gave "
+              + answers.predictions().size()
+              + " answers for "
+              + images.size()
+              + " images");
+    }
+    // An alias may move between requests. But only "live" reaches a canary or a shadow.
+    return new Predicted(
+        Reply.each(answers.predictions(), reply.json().path("predictions")),
+        answers.trial() ? which : which.at(answers.version()));
   }
 
-  public JsonNode submit(String model, NewTask task) throws IOException {
+  public Reply<RolloutView> submit(String model, NewTask task) throws IOException {
     HttpUrl.Builder url = transport.route("models", model, "rollouts");
     task.parameters.forEach(url::addQueryParameter);
     task.classes.forEach(label -> url.addQueryParameter("class", label));
@@ -109,35 +138,45 @@ public final class ApiClient {
             sent.set(done == total);
             shown.bytes(done, total);
           };
-      return transport.post(url, task.upload.body(listener), task.idempotencyKey);
+      Request.Builder request = post(url, task.upload, listener);
+      task.idempotencyKey.ifPresent(key -> request.header("Idempotency-Key", key));
+      return transport.send(request, RolloutView.class);
     }
   }
 
   /** The live version, or 0. A move sends it back, so that one of two at once is refused. */
   public int live(String model) throws IOException {
-    return transport.get(transport.route("models", model)).path("live").asInt();
+    return requireNonNullElse(
+        transport.get(transport.route("models", model), ModelRepository.Model.class).value().live(),
+        0);
   }
 
   /** Goes back to the given version, or one step. */
-  public JsonNode rollback(String model, Optional<Integer> version, Optional<String> reason)
-      throws IOException {
-    ObjectNode body = JsonNodeFactory.instance.objectNode();
-    version.ifPresent(number -> body.put("version", number));
-    body.put("expected", live(model));
-    reason.ifPresent(text -> body.put("reason", text));
-    return transport.post(transport.route("models", model, "rollback"), body);
+  public Reply<AliasRepository.Moved> rollback(
+      String model, @Nullable Integer version, @Nullable String reason) throws IOException {
+    return transport.post(
+        transport.route("models", model, "rollback"),
+        new RollbackRequest(version, live(model), reason),
+        AliasRepository.Moved.class);
   }
 
   /** What a local stack must stay up for, such as "2 unfinished rollouts". */
   public List<String> workLeft() throws IOException {
     int rollouts =
-        transport.all(transport.route("rollouts").addQueryParameter("unfinished", "true")).size();
-    long schedules =
         transport
-            .all(transport.route("schedules"))
-            .valueStream()
-            .filter(schedule -> schedule.path("state").asText().equals("active"))
-            .count();
+            .all(
+                transport.route("rollouts").addQueryParameter("unfinished", "true"),
+                RolloutView.class)
+            .value()
+            .size();
+    int schedules =
+        transport
+            .all(
+                transport.route("schedules"),
+                ScheduleView.class,
+                schedule -> schedule.state() == ScheduleRepository.State.ACTIVE)
+            .value()
+            .size();
     return Stream.of(
             Output.count(rollouts, "unfinished rollout"),
             Output.count(schedules, "active schedule"))
@@ -145,8 +184,8 @@ public final class ApiClient {
         .toList();
   }
 
-  JsonNode rollout(String id) throws IOException {
-    return transport.get(transport.route("rollouts", id));
+  Reply<RolloutView> rollout(UUID id) throws IOException {
+    return transport.get(transport.route("rollouts", id.toString()), RolloutView.class);
   }
 
   boolean isLocal() {
@@ -159,5 +198,9 @@ public final class ApiClient {
 
   private HttpUrl.Builder route(ModelVersion which) {
     return transport.route("models", which.model(), "versions", which.version());
+  }
+
+  private static Request.Builder post(HttpUrl.Builder url, Upload files, Upload.Sent listener) {
+    return new Request.Builder().url(url.build()).post(files.body(listener));
   }
 }

@@ -1,21 +1,26 @@
 package dev.accrete.cli.client;
 
 import com.fasterxml.jackson.core.JsonProcessingException;
+import com.fasterxml.jackson.databind.DeserializationFeature;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
+import com.fasterxml.jackson.databind.json.JsonMapper;
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.MissingNode;
+import com.fasterxml.jackson.datatype.jsr310.JavaTimeModule;
 import dev.accrete.learner.BadInputException;
 import dev.accrete.local.process.Polling;
+import dev.accrete.registry.model.Page;
 import java.io.IOException;
 import java.io.Writer;
 import java.net.ConnectException;
 import java.net.Proxy;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
-import java.util.Optional;
 import java.util.Set;
 import java.util.function.BooleanSupplier;
+import java.util.function.Predicate;
 import okhttp3.ConnectionSpec;
 import okhttp3.HttpUrl;
 import okhttp3.MediaType;
@@ -27,7 +32,11 @@ import okio.BufferedSink;
 
 /** Sends requests with the token, and turns each failure into one line of the right kind. */
 public final class HttpTransport {
-  private static final ObjectMapper JSON = new ObjectMapper();
+  static final ObjectMapper JSON =
+      JsonMapper.builder()
+          .addModule(new JavaTimeModule())
+          .disable(DeserializationFeature.FAIL_ON_UNKNOWN_PROPERTIES)
+          .build();
   private static final Set<Integer> TRY_LATER = Set.of(408, 429, 502, 503, 504);
   private static final Duration READ_LIMIT = Duration.ofMinutes(1);
   private static final Duration RESTART_LIMIT = Duration.ofMinutes(1);
@@ -71,29 +80,28 @@ public final class HttpTransport {
     return url;
   }
 
-  public JsonNode get(HttpUrl.Builder url) throws IOException {
-    return send(prompt, new Request.Builder().url(url.build()));
+  public <T> Reply<T> get(HttpUrl.Builder url, Class<T> type) throws IOException {
+    return reply(get(url), type);
   }
 
-  public JsonNode post(HttpUrl.Builder url, RequestBody body) throws IOException {
-    return post(url, body, Optional.empty());
+  /** {@code body} is a request's record, or the bytes of one file. */
+  public <T> Reply<T> post(HttpUrl.Builder url, Object body, Class<T> type) throws IOException {
+    return send(new Request.Builder().url(url.build()).post(encode(body)), type);
   }
 
-  public JsonNode post(HttpUrl.Builder url, JsonNode body) throws IOException {
-    return post(url, once(body));
+  public <T> Reply<T> put(HttpUrl.Builder url, Record body, Class<T> type) throws IOException {
+    return send(new Request.Builder().url(url.build()).put(encode(body)), type);
   }
 
-  public JsonNode put(HttpUrl.Builder url, JsonNode body) throws IOException {
-    return send(patient, new Request.Builder().url(url.build()).put(once(body)));
+  public <T> Reply<T> delete(HttpUrl.Builder url, Class<T> type) throws IOException {
+    return send(new Request.Builder().url(url.build()).delete(), type);
   }
 
-  public JsonNode delete(HttpUrl.Builder url) throws IOException {
-    return send(patient, new Request.Builder().url(url.build()).delete());
-  }
-
-  /** Sends one file's bytes as they are. */
-  public JsonNode post(HttpUrl.Builder url, byte[] file) throws IOException {
-    return post(url, RequestBody.create(file, MediaType.get("application/octet-stream")));
+  public <T> Reply<Page<T>> page(HttpUrl.Builder url, Class<T> item) throws IOException {
+    JsonNode json = get(url);
+    return new Reply<>(
+        JSON.treeToValue(json, JSON.getTypeFactory().constructParametricType(Page.class, item)),
+        json);
   }
 
   /** Copies an answer that is not JSON, and may be large. */
@@ -109,27 +117,47 @@ public final class HttpTransport {
     }
   }
 
-  JsonNode post(HttpUrl.Builder url, RequestBody body, Optional<String> idempotencyKey)
-      throws IOException {
-    Request.Builder request = new Request.Builder().url(url.build()).post(body);
-    idempotencyKey.ifPresent(key -> request.header("Idempotency-Key", key));
-    return send(patient, request);
+  <T> Reply<T> send(Request.Builder request, Class<T> type) throws IOException {
+    return reply(send(patient, request), type);
   }
 
   /** The items of every page of a list. */
-  public ArrayNode all(HttpUrl.Builder url) throws IOException {
-    ArrayNode items = JSON.createArrayNode();
+  public <T> Reply<List<T>> all(HttpUrl.Builder url, Class<T> item) throws IOException {
+    return all(url, item, any -> true);
+  }
+
+  /** Those items of every page of a list that pass a test. */
+  public <T> Reply<List<T>> all(HttpUrl.Builder url, Class<T> item, Predicate<T> wanted)
+      throws IOException {
+    List<T> items = new ArrayList<>();
+    ArrayNode json = JSON.createArrayNode();
     while (true) {
-      JsonNode page = get(url);
-      page.path("items").forEach(items::add);
-      if (!page.hasNonNull("next")) {
-        return items;
+      Reply<Page<T>> page = page(url, item);
+      for (Reply<T> each : Reply.each(page.value().items(), page.json().path("items"))) {
+        if (wanted.test(each.value())) {
+          items.add(each.value());
+          json.add(each.json());
+        }
       }
-      url.setQueryParameter("after", page.get("next").asText());
+      if (page.value().next() == null) {
+        return new Reply<>(items, json);
+      }
+      url.setQueryParameter("after", page.value().next());
     }
   }
 
-  private static RequestBody once(JsonNode body) {
+  private JsonNode get(HttpUrl.Builder url) throws IOException {
+    return send(prompt, new Request.Builder().url(url.build()));
+  }
+
+  private static <T> Reply<T> reply(JsonNode json, Class<T> type) throws IOException {
+    return new Reply<>(JSON.treeToValue(json, type), json);
+  }
+
+  private static RequestBody encode(Object body) {
+    if (body instanceof byte[] file) {
+      return RequestBody.create(file, MediaType.get("application/octet-stream"));
+    }
     return new RequestBody() {
       @Override
       public MediaType contentType() {
@@ -143,7 +171,7 @@ public final class HttpTransport {
 
       @Override
       public void writeTo(BufferedSink sink) throws IOException {
-        sink.writeUtf8(body.toString());
+        sink.write(JSON.writeValueAsBytes(body));
       }
     };
   }

@@ -12,6 +12,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import org.jspecify.annotations.Nullable;
 
 /** A request to learn, checked as far as it can be without a server. */
 public final class NewTask {
@@ -61,8 +62,10 @@ public final class NewTask {
     return this;
   }
 
-  public NewTask reason(Optional<String> reason) {
-    reason.ifPresent(text -> parameters.put("reason", text));
+  public NewTask reason(@Nullable String reason) {
+    if (reason != null) {
+      parameters.put("reason", reason);
+    }
     return this;
   }
 

@@ -1,18 +1,24 @@
 package dev.accrete.cli.client;
 
-import com.fasterxml.jackson.databind.JsonNode;
+import static java.util.Objects.requireNonNullElse;
+
 import dev.accrete.cli.terminal.InterruptNotice;
 import dev.accrete.cli.terminal.Output;
 import dev.accrete.cli.terminal.ProgressBar;
 import dev.accrete.cli.terminal.Terminal;
 import dev.accrete.cli.terminal.Times;
+import dev.accrete.console.api.dto.RolloutView;
 import dev.accrete.learner.BadInputException;
 import dev.accrete.local.process.Polling;
+import dev.accrete.registry.model.Rollout;
+import dev.accrete.registry.model.Rollout.State;
+import dev.accrete.registry.model.StepProgress;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
+import java.util.UUID;
 
 /** Follows a rollout to its end, with its progress, warnings and retries on standard error. */
 public final class RolloutWatcher {
@@ -21,18 +27,17 @@ public final class RolloutWatcher {
   private static final Duration OUTAGE_LIMIT = Duration.ofMinutes(10);
 
   private final ApiClient api;
-  private final String id;
+  private final UUID id;
   private final Set<String> said = new HashSet<>();
   private int idlePolls;
 
-  private RolloutWatcher(ApiClient api, String id) {
+  private RolloutWatcher(ApiClient api, UUID id) {
     this.api = api;
     this.id = id;
   }
 
   /** The rollout once it has succeeded, is gated, or waits for approval. Other ends are thrown. */
-  public static JsonNode follow(ApiClient api, JsonNode submitted) throws IOException {
-    String id = submitted.path("id").asText();
+  public static RolloutView follow(ApiClient api, UUID id) throws IOException {
     String parting =
         "Stopped watching. Rollout %s keeps running%s. To watch it again: accrete rollouts follow %1$s"
             .formatted(id, api.isLocal() ? ", and so does the local stack" : "");
@@ -41,33 +46,33 @@ public final class RolloutWatcher {
     }
   }
 
-  private JsonNode toEnd() throws IOException {
+  private RolloutView toEnd() throws IOException {
     try (ProgressBar bar = new ProgressBar()) {
       while (true) {
-        JsonNode rollout = poll();
-        rollout.path("warnings").forEach(warning -> sayOnce("Warning: " + warning.asText()));
+        RolloutView rollout = poll();
+        rollout.warnings().forEach(warning -> sayOnce("Warning: " + warning));
         // A retraction is live before it is evaluated, and the accelerator may be busy for hours.
         boolean onlyEvaluationLeft =
-            rollout.hasNonNull("endedAt")
-                && rollout.hasNonNull("retracts")
+            rollout.endedAt() != null
+                && rollout.retracts() != null
                 && idlePolls > POLLS_BETWEEN_STEPS;
-        if (rollout.path("done").asBoolean()
-            || rollout.path("state").asText().matches("waiting|cancelled|rejected")
+        if (rollout.done()
+            || List.of(State.WAITING, State.CANCELLED, State.REJECTED).contains(rollout.state())
             || onlyEvaluationLeft) {
           return outcome(rollout);
         }
-        reportRetries(rollout.path("steps"));
+        reportRetries(rollout.steps());
         show(rollout, bar);
         Polling.pause(POLL);
       }
     }
   }
 
-  private JsonNode poll() throws IOException {
+  private RolloutView poll() throws IOException {
     long start = System.nanoTime();
     while (true) {
       try {
-        return api.rollout(id);
+        return api.rollout(id).value();
       } catch (UnreachableException e) {
         if (!api.mayAnswerLater()) {
           throw new IOException(
@@ -83,47 +88,47 @@ public final class RolloutWatcher {
   }
 
   // The error of a step that is about to fail its rollout is told once, as the rollout's own.
-  private void reportRetries(JsonNode steps) {
+  private void reportRetries(List<RolloutView.Step> steps) {
     for (int i = 0; i + 1 < steps.size(); i++) {
-      JsonNode step = steps.get(i);
-      if (step.hasNonNull("error") && step.path("step").equals(steps.get(i + 1).path("step"))) {
-        sayOnce("Retrying " + step.path("step").asText() + ": " + step.get("error").asText());
+      RolloutView.Step step = steps.get(i);
+      if (step.error() != null && step.step().equals(steps.get(i + 1).step())) {
+        sayOnce("Retrying " + step.step() + ": " + step.error());
       }
     }
   }
 
-  private void show(JsonNode rollout, ProgressBar bar) {
-    JsonNode progress = rollout.path("progress");
-    if (rollout.path("state").asText().equals("scheduled")) {
+  private void show(RolloutView rollout, ProgressBar bar) {
+    StepProgress progress = rollout.progress();
+    if (rollout.state() == State.SCHEDULED) {
       sayOnce(
           "Rollout "
               + id
               + " is scheduled for "
-              + Times.show(rollout.path("at"))
+              + Times.show(rollout.at())
               + ". Ctrl-C stops watching, but does not cancel it.");
       return;
     }
-    if (!progress.isObject()) {
+    if (progress == null) {
       if (++idlePolls > POLLS_BETWEEN_STEPS) {
-        boolean queued = rollout.path("state").asText().equals("queued");
+        boolean queued = rollout.state() == State.QUEUED;
         bar.update(queued ? "waiting for earlier rollouts" : "waiting for a worker", 0, 0, "");
       }
       return;
     }
     idlePolls = 0;
-    String step = progress.path("step").asText();
+    String step = progress.step();
+    long done = requireNonNullElse(progress.done(), 0L);
+    long total = requireNonNullElse(progress.total(), 0L);
     String detail = "";
-    if (progress.hasNonNull("file")) {
-      step = "download " + progress.get("file").asText();
-      detail = progress.path("done").asLong() / 1_000_000 + " MB";
-    } else if (progress.hasNonNull("epoch")) {
-      detail = "epoch " + progress.get("epoch") + "/" + progress.path("epochs");
-      if (progress.hasNonNull("loss")) {
-        detail += "  loss " + Output.decimal(progress.get("loss").asDouble());
+    if (progress.file() != null) {
+      step = "download " + progress.file();
+      detail = done / 1_000_000 + " MB";
+    } else if (progress.epoch() != null) {
+      detail = "epoch " + progress.epoch() + "/" + progress.epochs();
+      if (progress.loss() != null) {
+        detail += "  loss " + Output.decimal(progress.loss());
       }
     }
-    long done = progress.path("done").asLong();
-    long total = progress.path("total").asLong();
     // A mistake that ingest finds is then the only line in a log.
     if (step.equals("ingest") || step.equals("fetch") || total <= 0) {
       bar.update(step, done, total, detail);
@@ -132,16 +137,17 @@ public final class RolloutWatcher {
     }
   }
 
-  private JsonNode outcome(JsonNode rollout) throws IOException {
-    String state = rollout.path("state").asText();
-    if (List.of("succeeded", "gated", "waiting").contains(state)) {
+  private RolloutView outcome(RolloutView rollout) throws IOException {
+    if (List.of(State.SUCCEEDED, State.GATED, State.WAITING).contains(rollout.state())) {
       return rollout;
     }
-    String cause = rollout.path("error").path("message").asText("no cause was recorded");
-    if (rollout.path("error").path("userMistake").asBoolean()) {
-      throw new BadInputException("the rollout failed: " + cause);
+    Rollout.Failure error =
+        requireNonNullElse(rollout.error(), new Rollout.Failure("no cause was recorded", false));
+    if (error.userMistake()) {
+      throw new BadInputException("the rollout failed: " + error.message());
     }
-    throw new IOException("rollout " + id + " ended as " + state + ": " + cause);
+    throw new IOException(
+        "rollout " + id + " ended as " + rollout.state().word() + ": " + error.message());
   }
 
   private void sayOnce(String line) {

@@ -1,9 +1,8 @@
 package dev.accrete.cli.command;
 
-import com.fasterxml.jackson.databind.node.JsonNodeFactory;
-import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.accrete.cli.client.ApiClient;
 import dev.accrete.cli.client.HttpTransport;
+import dev.accrete.cli.client.Reply;
 import dev.accrete.cli.stack.ServerConnection;
 import dev.accrete.cli.terminal.Output;
 import java.io.IOException;
@@ -27,7 +26,9 @@ public abstract class ApiCommand implements Callable<Integer> {
     }
   }
 
-  protected static ObjectNode body() {
-    return JsonNodeFactory.instance.objectNode();
+  /** Prints the answer if {@code --json} was given, and gives its value. */
+  protected final <T> T shown(Reply<T> reply) {
+    output.json(reply);
+    return reply.value();
   }
 }

@@ -13,7 +13,7 @@ public abstract class IdCommand extends ApiCommand {
       index = "0",
       paramLabel = "ID",
       description = "The id that an earlier command printed.")
-  String given;
+  protected String given;
 
   private final String kind;
 

@@ -1,7 +1,7 @@
 package dev.accrete.cli.command;
 
-import dev.accrete.cli.client.ModelVersion;
 import dev.accrete.cli.stack.ServerConnection;
+import dev.accrete.console.api.dto.ModelName;
 import java.io.IOException;
 import picocli.CommandLine.Parameters;
 
@@ -11,7 +11,7 @@ public abstract class ModelCommand extends ApiCommand {
   String given;
 
   protected final String model() {
-    return ModelVersion.modelName(given);
+    return ModelName.parse(given);
   }
 
   @Override

@@ -1,9 +1,8 @@
 package dev.accrete.cli.option;
 
-import com.fasterxml.jackson.databind.node.JsonNodeFactory;
-import com.fasterxml.jackson.databind.node.ObjectNode;
-import java.util.Optional;
+import dev.accrete.console.api.dto.ReasonRequest;
 import okhttp3.HttpUrl;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
 /** {@code --reason}, for the commands that write to the audit log. */
@@ -12,18 +11,15 @@ public final class ReasonOption {
       names = "--reason",
       paramLabel = "TEXT",
       description = "The reason to record in the audit log.")
-  public Optional<String> text = Optional.empty();
+  public @Nullable String text;
 
-  /** A request's body, with the reason if there is one. */
-  public ObjectNode body() {
-    ObjectNode body = JsonNodeFactory.instance.objectNode();
-    text.ifPresent(reason -> body.put("reason", reason));
-    return body;
+  /** The body of a request that needs nothing else. */
+  public ReasonRequest body() {
+    return new ReasonRequest(text);
   }
 
   /** For a request that has no body. */
   public HttpUrl.Builder addTo(HttpUrl.Builder url) {
-    text.ifPresent(reason -> url.addQueryParameter("reason", reason));
-    return url;
+    return text == null ? url : url.addQueryParameter("reason", text);
   }
 }

@@ -1,7 +1,7 @@
 package dev.accrete.cli.stack;
 
 import dev.accrete.cli.client.ApiClient;
-import dev.accrete.cli.client.ModelVersion;
+import dev.accrete.console.api.dto.ModelName;
 import dev.accrete.learner.BadInputException;
 import dev.accrete.platform.config.Setting;
 import dev.accrete.platform.config.Settings;
@@ -36,7 +36,7 @@ public record ServerConnection(ApiClient api, Closeable hold) implements Closeab
 
   /** For a command that may be about one model, or about all. */
   public static ServerConnection toExisting(Optional<String> model) throws IOException {
-    return model.isPresent() ? toExisting(ModelVersion.modelName(model.get())) : open();
+    return model.isPresent() ? toExisting(ModelName.parse(model.get())) : open();
   }
 
   public static ServerConnection toUsed(String sought) throws IOException {

@@ -1,8 +1,7 @@
 package dev.accrete.cli.terminal;
 
-import com.fasterxml.jackson.databind.JsonNode;
-import java.util.ArrayList;
-import java.util.List;
+import java.util.Collection;
+import java.util.stream.Collectors;
 
 /** Lists of names, kept short enough for one line. */
 public final class NameLists {
@@ -10,15 +9,13 @@ public final class NameLists {
 
   private NameLists() {}
 
-  public static List<String> of(JsonNode array) {
-    List<String> names = new ArrayList<>();
-    array.forEach(name -> names.add(name.asText()));
-    return names;
+  public static String brief(Collection<?> names) {
+    return names.size() <= SHOWN + 1
+        ? all(names)
+        : all(names.stream().limit(SHOWN).toList()) + " and " + (names.size() - SHOWN) + " more";
   }
 
-  public static String brief(List<String> names) {
-    return names.size() <= SHOWN + 1
-        ? String.join(", ", names)
-        : String.join(", ", names.subList(0, SHOWN)) + " and " + (names.size() - SHOWN) + " more";
+  public static String all(Collection<?> names) {
+    return names.stream().map(Object::toString).collect(Collectors.joining(", "));
   }
 }

@@ -1,12 +1,13 @@
 package dev.accrete.cli.terminal;
 
 import com.fasterxml.jackson.core.JsonProcessingException;
-import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import java.io.UncheckedIOException;
+import java.util.List;
 import java.util.Locale;
 import java.util.Objects;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Spec;
@@ -26,16 +27,13 @@ public final class Output {
             .anyMatch(level -> Boolean.TRUE.equals(level.findOption("--json").getValue()));
   }
 
-  /** Under {@code --json}, prints a tree, map or record on one line. */
+  /** Under {@code --json}, prints a reply, map or record on one line. */
   public void json(Object value) {
     if (!isJson()) {
       return;
     }
     try {
-      Terminal.result(
-          value instanceof JsonNode
-              ? value.toString()
-              : new ObjectMapper().writeValueAsString(value));
+      Terminal.result(new ObjectMapper().writeValueAsString(value));
     } catch (JsonProcessingException e) {
       throw new UncheckedIOException(e);
     }
@@ -64,14 +62,17 @@ public final class Output {
   }
 
   /** Enough of a digest to tell it from the others. */
-  public static String digest(JsonNode digest) {
-    return digest.isTextual()
-        ? digest.asText().substring(0, Math.min(12, digest.asText().length()))
-        : "-";
+  public static String digest(@Nullable String digest) {
+    return digest == null ? "-" : digest.substring(0, Math.min(12, digest.length()));
   }
 
   /** "1 image", "2 classes". */
   public static String count(long number, String noun) {
     return number + " " + noun + (number == 1 ? "" : noun.endsWith("s") ? "es" : "s");
+  }
+
+  /** Tells of each warning on standard error. */
+  public static void warn(List<String> warnings) {
+    warnings.forEach(warning -> Terminal.note("Warning: " + warning));
   }
 }

@@ -1,11 +1,11 @@
 package dev.accrete.cli.terminal;
 
-import com.fasterxml.jackson.databind.JsonNode;
 import dev.accrete.learner.BadInputException;
 import java.math.BigDecimal;
 import java.text.Normalizer;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
 
 /** Shares as people type and read them. */
 public final class Percentages {
@@ -30,7 +30,11 @@ public final class Percentages {
   }
 
   /** As a percentage, or a dash for none. */
-  public static String show(JsonNode share) {
-    return share.isNumber() ? Output.percent(share.asDouble()) : "-";
+  public static String show(@Nullable Double share) {
+    return share == null ? "-" : Output.percent(share);
+  }
+
+  public static String of(long part, long whole) {
+    return show(whole == 0 ? null : (double) part / whole);
   }
 }

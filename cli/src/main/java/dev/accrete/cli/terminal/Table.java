@@ -3,7 +3,9 @@ package dev.accrete.cli.terminal;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Objects;
 import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
 
 /** Columns for people, with numbers set to the right. */
 public final class Table {
@@ -15,9 +17,10 @@ public final class Table {
     rows.add(List.of(headings));
   }
 
-  /** Adds a row with a cell for each heading. */
-  public Table row(Object... cells) {
-    rows.add(Arrays.stream(cells).map(cell -> Terminal.inert(cell.toString())).toList());
+  /** Adds a row with a cell for each heading. A null cell is a dash. */
+  public Table row(@Nullable Object... cells) {
+    rows.add(
+        Arrays.stream(cells).map(cell -> Terminal.inert(Objects.toString(cell, "-"))).toList());
     return this;
   }
 

@@ -2,7 +2,6 @@ package dev.accrete.cli.terminal;
 
 import static java.util.Objects.requireNonNull;
 
-import com.fasterxml.jackson.databind.JsonNode;
 import dev.accrete.learner.BadInputException;
 import java.text.Normalizer;
 import java.time.Clock;
@@ -16,6 +15,7 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
 
 /** Times as people type and read them. */
 public final class Times {
@@ -69,9 +69,7 @@ public final class Times {
   }
 
   /** To the second, or a dash for none. */
-  public static String show(JsonNode time) {
-    return time.isTextual()
-        ? Instant.parse(time.asText()).truncatedTo(ChronoUnit.SECONDS).toString()
-        : "-";
+  public static String show(@Nullable Instant time) {
+    return time == null ? "-" : time.truncatedTo(ChronoUnit.SECONDS).toString();
   }
 }

@@ -3,6 +3,7 @@ package dev.accrete.registry.jdbc;
 import java.lang.reflect.Constructor;
 import java.lang.reflect.Type;
 import java.sql.ResultSet;
+import java.sql.SQLException;
 import java.time.Instant;
 import java.time.OffsetDateTime;
 import java.util.List;
@@ -12,7 +13,9 @@ import java.util.concurrent.ConcurrentHashMap;
 import org.jdbi.v3.core.Jdbi;
 import org.jdbi.v3.core.generic.GenericTypes;
 import org.jdbi.v3.core.mapper.ColumnMapper;
+import org.jdbi.v3.core.mapper.ColumnMapperFactory;
 import org.jdbi.v3.core.mapper.RowMapper;
+import org.jdbi.v3.core.mapper.RowMapperFactory;
 import org.jdbi.v3.core.mapper.reflect.ConstructorMapper;
 import org.jdbi.v3.core.mapper.reflect.JdbiConstructors;
 import org.jspecify.annotations.Nullable;
@@ -27,8 +30,9 @@ public final class Mappers {
   private Mappers() {}
 
   public static Jdbi register(Jdbi jdbi) {
-    return jdbi.registerRowMapper((type, config) -> row(type))
-        .registerColumnMapper((type, config) -> column(type));
+    RowMapperFactory rows = (type, config) -> row(type);
+    ColumnMapperFactory columns = (type, config) -> column(type);
+    return jdbi.registerRowMapper(rows).registerColumnMapper(columns);
   }
 
   private static Optional<RowMapper<?>> row(Type type) {

@@ -191,7 +191,7 @@ public final class RolloutTransitions {
     end(h, held, State.SUCCEEDED, author.because(null), null);
   }
 
-  private static Held waiting(Handle h, UUID id, Author approver) {
+  private Held waiting(Handle h, UUID id, Author approver) {
     Held held = RolloutRows.hold(database, h, id);
     RolloutRows.require(held.rollout(), State.WAITING);
     // Whoever brought the images stays a submitter through any retries.

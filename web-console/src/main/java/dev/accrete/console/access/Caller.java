@@ -2,7 +2,6 @@ package dev.accrete.console.access;
 
 import dev.accrete.console.http.HttpProblemException;
 import dev.accrete.console.http.InputValidation;
-import dev.accrete.console.http.Query;
 import dev.accrete.learner.BadInputException;
 import dev.accrete.registry.model.Author;
 import io.micronaut.http.HttpRequest;
@@ -50,10 +49,5 @@ public record Caller(String name, List<String> roles) {
 
   public Author author(@Nullable String reason) {
     return new Author(name, InputValidation.reason(reason));
-  }
-
-  /** For a request whose only parameter is its reason. */
-  public static Author authorIn(HttpRequest<?> request) {
-    return of(request).author(new Query(request, "reason").text("reason"));
   }
 }

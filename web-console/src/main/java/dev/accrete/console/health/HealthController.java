@@ -1,6 +1,5 @@
 package dev.accrete.console.health;
 
-import dev.accrete.console.Backend;
 import dev.accrete.console.access.Permission;
 import dev.accrete.console.access.RequiresPermission;
 import io.micronaut.http.HttpResponse;
@@ -25,9 +24,9 @@ final class HealthController {
   private final Readiness readiness;
   private final Metrics metrics;
 
-  HealthController(Readiness readiness, Backend backend) {
+  HealthController(Readiness readiness, Metrics metrics) {
     this.readiness = readiness;
-    this.metrics = backend.metrics();
+    this.metrics = metrics;
   }
 
   /** Says that the server listens. */

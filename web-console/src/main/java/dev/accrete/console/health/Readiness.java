@@ -1,8 +1,6 @@
 package dev.accrete.console.health;
 
 import com.google.common.base.Suppliers;
-import dev.accrete.console.Backend;
-import jakarta.inject.Singleton;
 import java.time.Duration;
 import java.util.HashMap;
 import java.util.Map;
@@ -17,7 +15,6 @@ import org.slf4j.LoggerFactory;
 import reactor.core.scheduler.Schedulers;
 
 /** Whether the servers behind this one answer. Anyone may ask, so an answer lasts a second. */
-@Singleton
 public final class Readiness {
   private static final Logger LOG = LoggerFactory.getLogger(Readiness.class);
   private static final long PATIENCE_SECONDS = 3;
@@ -27,8 +24,8 @@ public final class Readiness {
   private final Supplier<Map<String, Boolean>> latest =
       Suppliers.memoizeWithExpiration(this::check, Duration.ofSeconds(1));
 
-  Readiness(Backend backend) {
-    this.checks = backend.platform().healthChecks();
+  public Readiness(Map<String, Runnable> checks) {
+    this.checks = checks;
   }
 
   /** By the name of each server. */

@@ -1,6 +1,5 @@
 package dev.accrete.console.health;
 
-import dev.accrete.console.Backend;
 import io.micronaut.core.annotation.Order;
 import io.micronaut.core.order.Ordered;
 import io.micronaut.http.BasicHttpAttributes;
@@ -18,8 +17,8 @@ final class RequestTimer {
 
   private final Metrics metrics;
 
-  RequestTimer(Backend backend) {
-    this.metrics = backend.metrics();
+  RequestTimer(Metrics metrics) {
+    this.metrics = metrics;
   }
 
   @RequestFilter

@@ -1,5 +1,7 @@
 package dev.accrete.console.http;
 
+import static java.util.Objects.requireNonNullElse;
+
 import com.google.common.base.Ascii;
 import dev.accrete.console.api.dto.ModelName;
 import dev.accrete.learner.BadInputException;
@@ -13,7 +15,10 @@ import java.time.DateTimeException;
 import java.time.Instant;
 import java.time.OffsetDateTime;
 import java.time.temporal.ChronoUnit;
+import java.util.List;
 import java.util.Locale;
+import java.util.Set;
+import java.util.TreeSet;
 import java.util.UUID;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
@@ -110,6 +115,23 @@ public final class InputValidation {
       throw new BadInputException(what + " must be a share from 0 to 1, not " + value);
     }
     return value;
+  }
+
+  static long whole(String name, String text, long least, long most) {
+    if (!text.matches("[0-9]{1,18}")
+        || Long.parseLong(text) < least
+        || Long.parseLong(text) > most) {
+      throw new BadInputException(
+          "%s must be a whole number from %d to %d, not %s"
+              .formatted(name, least, most, quote(text)));
+    }
+    return Long.parseLong(text);
+  }
+
+  public static Set<String> labels(@Nullable List<String> names) {
+    return requireNonNullElse(names, List.<String>of()).stream()
+        .map(InputValidation::label)
+        .collect(Collectors.toCollection(TreeSet::new));
   }
 
   public static String label(String name) {

@@ -37,18 +37,8 @@ public final class JsonBodies {
 
   private JsonBodies() {}
 
-  /** A field that is left out is null. An empty body leaves them all out. */
-  public static <T extends Record> T read(HttpRequest<?> request, Class<T> type) {
-    return read(request, type, true);
-  }
-
-  /** For a body that replaces something, which an empty file must not wipe. */
-  public static <T extends Record> T readPresent(HttpRequest<?> request, Class<T> type) {
-    return read(request, type, false);
-  }
-
-  private static <T extends Record> T read(
-      HttpRequest<?> request, Class<T> type, boolean mayBeEmpty) {
+  /** A field that is left out is null. An empty body, where it is allowed, leaves them all out. */
+  static <T> T read(HttpRequest<?> request, Class<T> type, boolean mayBeEmpty) {
     if (!request.getParameters().isEmpty()) {
       throw new BadInputException("This route takes a JSON body, and no parameters");
     }

@@ -1,10 +1,12 @@
 package dev.accrete.console.http;
 
-import static java.util.Objects.requireNonNullElse;
-
 import dev.accrete.learner.BadInputException;
+import io.micronaut.core.annotation.AnnotationMetadata;
+import io.micronaut.core.type.Argument;
 import io.micronaut.http.HttpParameters;
 import io.micronaut.http.HttpRequest;
+import io.micronaut.http.annotation.QueryValue;
+import io.swagger.v3.oas.annotations.media.Schema;
 import java.time.Instant;
 import java.util.List;
 import java.util.Map;
@@ -12,114 +14,97 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.TreeSet;
-import java.util.stream.Collectors;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** A request's parameters. An unknown one is refused, since a misspelt one would change results. */
-public final class Query {
+/** Reads a request's parameters as the types that its route declares. */
+final class Query {
   private final HttpParameters parameters;
+  private final Set<String> unread;
 
-  /** A known name that ends in a dot stands for every name that starts with it. */
-  public Query(HttpRequest<?> request, String... known) {
+  Query(HttpRequest<?> request) {
     parameters = request.getParameters();
-    for (String name : parameters.names()) {
-      if (Stream.of(known).noneMatch(k -> k.endsWith(".") ? name.startsWith(k) : name.equals(k))) {
-        throw new BadInputException("This route has no parameter " + InputValidation.quote(name));
-      }
+    unread = new TreeSet<>(parameters.names());
+  }
+
+  /** A list is a repeated parameter, and a map is those named {@code NAME.KEY}. */
+  @Nullable Object value(Argument<?> argument) {
+    AnnotationMetadata declared = argument.getAnnotationMetadata();
+    String name = declared.stringValue(QueryValue.class).orElse(argument.getName());
+    Class<?> type = argument.getWrapperType();
+    if (type == List.class) {
+      return all(name);
+    }
+    if (type == Map.class) {
+      return under(name + ".");
+    }
+    String text =
+        text(name).or(() -> declared.stringValue(QueryValue.class, "defaultValue")).orElse(null);
+    if (text == null || name.equals("reason")) {
+      return text; // a reason may be empty, or have several lines
+    }
+    if (type == Integer.class) {
+      return (int)
+          InputValidation.whole(
+              name, text, 1, declared.intValue(Schema.class, "maximum").orElse(Integer.MAX_VALUE));
+    }
+    if (type == Boolean.class) {
+      return oneOf(name, text, "true", "false").equals("true");
+    }
+    InputValidation.line("The parameter '" + name + "'", text, Limits.FILE_NAME);
+    String[] allowed = declared.stringValues(Schema.class, "allowableValues");
+    return type == Instant.class
+        ? InputValidation.time(name, text)
+        : allowed.length > 0 ? oneOf(name, text, allowed) : text;
+  }
+
+  Paging paging() {
+    return new Paging(
+        text("after").orElse(null),
+        text("limit")
+            .map(text -> (int) InputValidation.whole("limit", text, 1, Limits.PAGE))
+            .orElse(null));
+  }
+
+  void refuseOthers() {
+    if (!unread.isEmpty()) {
+      throw new BadInputException(
+          "This route has no parameter " + InputValidation.quote(unread.iterator().next()));
     }
   }
 
-  public @Nullable String text(String name) {
-    List<String> values = parameters.getAll(name);
+  private List<String> all(String name) {
+    unread.remove(name);
+    return parameters.getAll(name);
+  }
+
+  private Optional<String> text(String name) {
+    List<String> values = all(name);
     if (values.size() > 1) {
       throw new BadInputException(
           "The parameter " + InputValidation.quote(name) + " is given twice");
     }
-    return values.isEmpty() ? null : values.get(0);
+    return values.stream().findFirst();
   }
 
-  /** One plain line, if it is given. */
-  public Optional<String> line(String name) {
-    return Optional.ofNullable(text(name))
-        .map(
-            value -> InputValidation.line("The parameter '" + name + "'", value, Limits.FILE_NAME));
-  }
-
-  public String required(String name) {
-    return line(name)
-        .orElseThrow(() -> new BadInputException("The parameter '" + name + "' is missing"));
-  }
-
-  public @Nullable Instant time(String name) {
-    return line(name).map(value -> InputValidation.time(name, value)).orElse(null);
-  }
-
-  /** A version's or a task's number. */
-  public @Nullable Integer number(String name) {
-    return text(name) == null ? null : (int) whole(name, 0, 1, Integer.MAX_VALUE);
-  }
-
-  public boolean newestFirst() {
-    String order = line("order").orElse("oldest");
-    if (!order.equals("oldest") && !order.equals("newest")) {
-      throw new BadInputException(
-          "order must be oldest or newest, not " + InputValidation.quote(order));
-    }
-    return order.equals("newest");
-  }
-
-  public boolean flag(String name, boolean otherwise) {
-    String value = requireNonNullElse(text(name), Boolean.toString(otherwise));
-    if (!value.equals("true") && !value.equals("false")) {
-      throw new BadInputException(
-          name + " must be true or false, not " + InputValidation.quote(value));
-    }
-    return value.equals("true");
-  }
-
-  public long whole(String name, long otherwise, long least, long most) {
-    String value = text(name);
-    if (value == null) {
-      return otherwise;
-    }
-    if (!value.matches("[0-9]{1,18}")
-        || Long.parseLong(value) < least
-        || Long.parseLong(value) > most) {
-      throw new BadInputException(
-          "%s must be a whole number from %d to %d, not %s"
-              .formatted(name, least, most, InputValidation.quote(value)));
-    }
-    return Long.parseLong(value);
-  }
-
-  public int limit() {
-    return (int) whole("limit", 100, 1, Limits.PAGE);
-  }
-
-  public long after() {
-    return whole("after", 0, 0, Long.MAX_VALUE);
-  }
-
-  /** The classes to keep; empty for all. */
-  public Set<String> classes() {
-    return parameters.getAll("class").stream()
-        .map(InputValidation::label)
-        .collect(Collectors.toCollection(TreeSet::new));
-  }
-
-  /** The parameters that start with a prefix, without it. */
-  public Map<String, String> under(String prefix) {
+  private Map<String, String> under(String prefix) {
     Map<String, String> values = new TreeMap<>();
     for (String name : parameters.names()) {
       if (name.startsWith(prefix)) {
-        String value = requireNonNullElse(text(name), "");
         values.put(
             name.substring(prefix.length()),
             InputValidation.line(
-                "The value of " + InputValidation.quote(name), value, Limits.NAME));
+                "The value of " + InputValidation.quote(name), text(name).orElse(""), Limits.NAME));
       }
     }
     return values;
+  }
+
+  private static String oneOf(String name, String text, String... allowed) {
+    if (!List.of(allowed).contains(text)) {
+      throw new BadInputException(
+          "%s must be %s, not %s"
+              .formatted(name, String.join(" or ", allowed), InputValidation.quote(text)));
+    }
+    return text;
   }
 }

@@ -1,6 +1,5 @@
 package dev.accrete.console.inference;
 
-import dev.accrete.console.Backend;
 import dev.accrete.console.access.Caller;
 import dev.accrete.console.access.Permission;
 import dev.accrete.console.access.RequiresPermission;
@@ -10,8 +9,11 @@ import dev.accrete.console.http.AdmissionControl;
 import dev.accrete.console.http.InputValidation;
 import dev.accrete.console.http.Limits;
 import dev.accrete.console.http.RequestBodies;
+import dev.accrete.console.http.VersionResolver;
 import dev.accrete.platform.serving.PredictionRequest;
 import dev.accrete.platform.serving.PredictionResult;
+import dev.accrete.platform.serving.PredictionService;
+import dev.accrete.registry.Registry;
 import dev.accrete.registry.lifecycle.AliasRepository;
 import dev.accrete.registry.model.Version;
 import io.micronaut.http.HttpRequest;
@@ -52,11 +54,22 @@ final class InferenceController {
 
   record ModelReady(String name, boolean ready) {}
 
-  private final Backend backend;
+  private final Registry registry;
+  private final VersionResolver versions;
+  private final PredictionService serving;
+  private final AdmissionControl admission;
   private final Readiness readiness;
 
-  InferenceController(Backend backend, Readiness readiness) {
-    this.backend = backend;
+  InferenceController(
+      Registry registry,
+      VersionResolver versions,
+      PredictionService serving,
+      AdmissionControl admission,
+      Readiness readiness) {
+    this.registry = registry;
+    this.versions = versions;
+    this.serving = serving;
+    this.admission = admission;
     this.readiness = readiness;
   }
 
@@ -85,13 +98,13 @@ final class InferenceController {
   /** Describes a model's tensors, and lists the versions that can answer. */
   @Get("/models/{model}")
   ModelMetadata metadata(String model) {
-    return describe(model, backend.registry().versions().all(ModelName.parse(model)));
+    return describe(model, registry.versions().all(ModelName.parse(model)));
   }
 
   /** Describes one version's tensors. */
   @Get("/models/{model}/versions/{version}")
   ModelMetadata versionMetadata(String model, String version) {
-    return describe(model, List.of(backend.version(model, version)));
+    return describe(model, List.of(versions.resolve(model, version)));
   }
 
   /** Says whether a model has a live version. */
@@ -103,10 +116,9 @@ final class InferenceController {
   /** Says whether a version can answer. */
   @Get("/models/{model}/versions/{version}/ready")
   ModelReady versionReady(String model, String version) {
-    backend
-        .registry()
+    registry
         .removals()
-        .requireKept(ModelName.parse(model), backend.version(model, version).number());
+        .requireKept(ModelName.parse(model), versions.resolve(model, version).number());
     return new ModelReady(ModelName.parse(model), true);
   }
 
@@ -128,7 +140,7 @@ final class InferenceController {
   @RequestBody(
       content = @Content(mediaType = MediaType.APPLICATION_JSON, schema = @Schema(type = "object")))
   HttpResponse<byte[]> inferWith(HttpRequest<?> request, String model, String version) {
-    try (AdmissionControl.Ticket ticket = backend.admission().toPredict()) {
+    try (AdmissionControl.Ticket ticket = admission.toPredict()) {
       // Parsing holds the bytes again as characters, as a string and decoded.
       byte[] body = RequestBodies.bytes(request, Limits.INFER_BYTES, size -> ticket.hold(3 * size));
       return answer(
@@ -149,15 +161,13 @@ final class InferenceController {
             1,
             true);
     PredictionRequest.Answers answers =
-        backend
-            .serving()
-            .answer(
-                terms,
-                inquiry -> {
-                  for (int i = 0; i < asked.images().size(); i++) {
-                    inquiry.add("image[" + i + "]", asked.images().get(i));
-                  }
-                });
+        serving.answer(
+            terms,
+            batch -> {
+              for (int i = 0; i < asked.images().size(); i++) {
+                batch.add("image[" + i + "]", asked.images().get(i));
+              }
+            });
     return InferResponse.of(
         terms.model(),
         asked,

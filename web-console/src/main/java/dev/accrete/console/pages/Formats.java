@@ -1,6 +1,7 @@
 package dev.accrete.console.pages;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import dev.accrete.registry.audit.AuditAction;
 import dev.accrete.registry.audit.AuditLog;
 import dev.accrete.registry.model.Rollout;
 import dev.accrete.registry.model.TaskRequest;
@@ -121,7 +122,7 @@ public final class Formats {
   /** An audit event's details in words, without the rollout that its line links to. */
   public static String details(AuditLog.Event event) {
     JsonNode details = event.parsedDetails();
-    if (event.action().equals("policy.changed")) {
+    if (event.action().equals(AuditAction.POLICY_CHANGED.word())) {
       JsonNode before = details.path("from");
       return details
           .path("to")

@@ -1,13 +1,12 @@
 package dev.accrete.cli.command.audit;
 
-import com.fasterxml.jackson.databind.JsonNode;
 import dev.accrete.cli.client.ApiClient;
 import dev.accrete.cli.client.HttpTransport;
 import dev.accrete.cli.command.ModelCommand;
-import dev.accrete.cli.terminal.Percentages;
+import dev.accrete.cli.terminal.Output;
 import dev.accrete.cli.terminal.Table;
+import dev.accrete.registry.prediction.TrueLabelRepository;
 import java.io.IOException;
-import java.util.stream.Stream;
 import picocli.CommandLine.Command;
 
 @Command(
@@ -16,19 +15,23 @@ import picocli.CommandLine.Command;
 public final class AccuracyCommand extends ModelCommand {
   @Override
   protected int run(ApiClient api, HttpTransport server) throws IOException {
-    JsonNode versions = server.all(server.route("models", model(), "accuracy"));
-    output.json(versions);
     Table table = new Table("VERSION", "CLASS", "REPORTED", "CORRECT", "ACCURACY");
-    for (JsonNode version : versions) {
-      Stream.concat(version.path("classes").valueStream(), Stream.of(version))
+    for (TrueLabelRepository.OfVersion v :
+        shown(
+            server.all(
+                server.route("models", model(), "accuracy"),
+                TrueLabelRepository.OfVersion.class))) {
+      v.classes()
           .forEach(
-              counts ->
+              c ->
                   table.row(
-                      version.path("version"),
-                      counts.path("label").asText("(all classes)"),
-                      counts.path("reported"),
-                      counts.path("correct"),
-                      Percentages.show(counts.path("accuracy"))));
+                      v.version(),
+                      c.label(),
+                      c.reported(),
+                      c.correct(),
+                      Output.percent(c.accuracy())));
+      table.row(
+          v.version(), "(all classes)", v.reported(), v.correct(), Output.percent(v.accuracy()));
     }
     output.table(table);
     return 0;

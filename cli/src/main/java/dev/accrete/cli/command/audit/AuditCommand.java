@@ -1,30 +1,32 @@
 package dev.accrete.cli.command.audit;
 
-import com.fasterxml.jackson.databind.JsonNode;
+import static java.util.Objects.requireNonNullElse;
+
 import dev.accrete.cli.client.ApiClient;
 import dev.accrete.cli.client.HttpTransport;
 import dev.accrete.cli.command.ModelCommand;
 import dev.accrete.cli.terminal.Table;
 import dev.accrete.cli.terminal.Times;
+import dev.accrete.registry.audit.AuditLog;
 import java.io.IOException;
+import okhttp3.HttpUrl;
 import picocli.CommandLine.Command;
 
 @Command(name = "audit", description = "Show a model's audit log: who did what, when and why.")
 public final class AuditCommand extends ModelCommand {
   @Override
   protected int run(ApiClient api, HttpTransport server) throws IOException {
-    JsonNode events =
-        server.all(server.route("models", model(), "audit").addQueryParameter("limit", "1000"));
-    output.json(events);
+    HttpUrl.Builder url =
+        server.route("models", model(), "audit").addQueryParameter("limit", "1000");
     Table table = new Table("EVENT", "AT", "BY", "ACTION", "REASON");
-    events.forEach(
-        event ->
-            table.row(
-                event.path("number"),
-                Times.show(event.path("at")),
-                event.path("actor").asText(),
-                event.path("action").asText(),
-                event.path("reason").asText("")));
+    for (AuditLog.Event e : shown(server.all(url, AuditLog.Event.class))) {
+      table.row(
+          e.number(),
+          Times.show(e.at()),
+          e.actor(),
+          e.action(),
+          requireNonNullElse(e.reason(), ""));
+    }
     output.table(table);
     return 0;
   }

@@ -1,10 +1,12 @@
 package dev.accrete.cli.command.audit;
 
-import com.fasterxml.jackson.databind.JsonNode;
 import dev.accrete.cli.client.ApiClient;
 import dev.accrete.cli.client.HttpTransport;
 import dev.accrete.cli.command.IdCommand;
+import dev.accrete.console.api.dto.TrueLabelRequest;
+import dev.accrete.console.api.dto.TrueLabelView;
 import java.io.IOException;
+import okhttp3.HttpUrl;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Parameters;
 
@@ -19,12 +21,10 @@ public final class LabelCommand extends IdCommand {
 
   @Override
   protected int run(ApiClient api, HttpTransport server) throws IOException {
-    JsonNode reported =
-        server.put(route(server).addPathSegment("label"), body().put("label", label));
-    output.json(reported);
-    output.line(
-        "Recorded: the prediction was "
-            + (reported.path("correct").asBoolean() ? "correct." : "wrong."));
+    HttpUrl.Builder url = route(server).addPathSegment("label");
+    boolean correct =
+        shown(server.put(url, new TrueLabelRequest(label), TrueLabelView.class)).correct();
+    output.line("Recorded: the prediction was " + (correct ? "correct." : "wrong."));
     return 0;
   }
 }

@@ -1,6 +1,5 @@
 package dev.accrete.cli.command.audit;
 
-import com.fasterxml.jackson.databind.JsonNode;
 import dev.accrete.cli.client.ApiClient;
 import dev.accrete.cli.client.HttpTransport;
 import dev.accrete.cli.client.Upload;
@@ -10,8 +9,11 @@ import dev.accrete.cli.terminal.NameLists;
 import dev.accrete.cli.terminal.Table;
 import dev.accrete.cli.terminal.Terminal;
 import dev.accrete.cli.terminal.Times;
+import dev.accrete.console.api.dto.PredictionView;
 import dev.accrete.learner.BadInputException;
 import dev.accrete.learner.artifact.Digests;
+import dev.accrete.platform.serving.PredictionResult;
+import dev.accrete.registry.model.Page;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.LinkedHashMap;
@@ -123,24 +125,18 @@ public final class PredictionsCommand extends ModelCommand {
       server.download(url.addQueryParameter("format", "csv"), Terminal.OUT);
       return 0;
     }
-    JsonNode page = server.get(url);
-    output.json(page);
+    Page<PredictionView> page = shown(server.page(url, PredictionView.class));
     Table table =
         new Table("PREDICTION", "AT", "VERSION", "CALLER", "LABEL", "TRUE LABEL", "ADAPTERS");
-    page.path("items")
-        .forEach(
-            p ->
-                table.row(
-                    p.path("id").asText(),
-                    Times.show(p.path("at")),
-                    p.path("version"),
-                    p.path("caller").asText(),
-                    p.path("label").asText(),
-                    p.path("trueLabel").asText("-"),
-                    NameLists.brief(p.path("adapters").findValuesAsText("task"))));
+    for (PredictionView p : page.items()) {
+      String tasks =
+          NameLists.brief(p.adapters().stream().map(PredictionResult.Adapter::task).toList());
+      table.row(
+          p.id(), Times.show(p.at()), p.version(), p.caller(), p.label(), p.trueLabel(), tasks);
+    }
     output.table(table);
-    if (page.hasNonNull("next")) {
-      output.line("There are more: add --after " + page.get("next").asText());
+    if (page.next() != null) {
+      output.line("There are more: add --after " + page.next());
     }
     return 0;
   }

@@ -1,12 +1,12 @@
 package dev.accrete.cli.command.audit;
 
-import com.fasterxml.jackson.databind.JsonNode;
 import dev.accrete.cli.client.ApiClient;
 import dev.accrete.cli.client.HttpTransport;
 import dev.accrete.cli.client.Upload;
 import dev.accrete.cli.command.IdCommand;
 import dev.accrete.cli.stack.ServerConnection;
 import dev.accrete.cli.terminal.Table;
+import dev.accrete.console.api.dto.ReplayView;
 import dev.accrete.learner.BadInputException;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -45,34 +45,30 @@ public final class ReplayCommand extends IdCommand {
 
   @Override
   protected int run(ApiClient api, HttpTransport server) throws IOException {
-    JsonNode replay = server.post(route(server).addPathSegment("replay"), bytes);
-    output.json(replay);
+    ReplayView replay =
+        shown(server.post(route(server).addPathSegment("replay"), bytes, ReplayView.class));
     Table table = new Table("LABEL", "RECORDED", "REPLAYED");
     replay
-        .path("scores")
+        .scores()
         .forEach(
-            score ->
-                table.row(
-                    score.path("label").asText(),
-                    exact(score.path("recorded")),
-                    exact(score.path("replayed"))));
+            score -> table.row(score.label(), exact(score.recorded()), exact(score.replayed())));
     output.table(table);
     String how =
         String.format(
             Locale.ROOT,
             "version %s (%s) predicts '%s', and the scores differ by at most %.1e",
-            replay.path("version"),
-            replay.path("precision").asText(),
-            replay.path("label").asText(),
-            replay.path("difference").asDouble());
-    if (!replay.path("matches").asBoolean()) {
+            replay.version(),
+            replay.precision(),
+            replay.label(),
+            replay.difference());
+    if (!replay.matches()) {
       throw new IOException("the replay does not match the record: " + how);
     }
     output.line("The replay matches: " + how + ".");
     return 0;
   }
 
-  private static String exact(JsonNode score) {
-    return String.format(Locale.ROOT, "%.6f", score.asDouble());
+  private static String exact(double score) {
+    return String.format(Locale.ROOT, "%.6f", score);
   }
 }

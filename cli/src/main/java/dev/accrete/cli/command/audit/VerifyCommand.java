@@ -1,11 +1,12 @@
 package dev.accrete.cli.command.audit;
 
-import com.fasterxml.jackson.databind.JsonNode;
 import dev.accrete.cli.client.ApiClient;
 import dev.accrete.cli.client.HttpTransport;
 import dev.accrete.cli.command.ModelCommand;
 import dev.accrete.cli.terminal.NameLists;
 import dev.accrete.cli.terminal.Output;
+import dev.accrete.console.api.dto.VerifyRequest;
+import dev.accrete.platform.maintenance.ModelVerifier;
 import java.io.IOException;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -25,24 +26,27 @@ public final class VerifyCommand extends ModelCommand {
 
   @Override
   protected int run(ApiClient api, HttpTransport server) throws IOException {
-    JsonNode report =
-        server.post(server.route("models", model(), "verify"), body().put("head", head));
-    output.json(report);
+    ModelVerifier.Report report =
+        shown(
+            server.post(
+                server.route("models", model(), "verify"),
+                new VerifyRequest(head),
+                ModelVerifier.Report.class));
     output.line(
         "Checked %s, %s and %s."
             .formatted(
-                Output.count(report.path("artifacts").asLong(), "object"),
-                Output.count(report.path("events").asLong(), "audit event"),
-                Output.count(report.path("predictions").asLong(), "prediction")));
-    if (!report.path("removed").isEmpty()) {
+                Output.count(report.artifacts(), "object"),
+                Output.count(report.events(), "audit event"),
+                Output.count(report.predictions(), "prediction")));
+    if (!report.removed().isEmpty()) {
       output.line(
           "As the audit log records, gc removed the artifacts of versions "
-              + NameLists.brief(NameLists.of(report.path("removed")))
+              + NameLists.brief(report.removed())
               + ".");
     }
-    List<String> problems = NameLists.of(report.path("problems"));
+    List<String> problems = report.problems();
     problems.forEach(output::line);
-    output.line("The audit chain's head is " + report.path("head").asText());
+    output.line("The audit chain's head is " + report.head());
     if (!problems.isEmpty()) {
       throw new IOException(
           "found " + Output.count(problems.size(), "problem") + ". " + problems.get(0));

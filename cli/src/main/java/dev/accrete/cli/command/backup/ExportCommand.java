@@ -1,7 +1,7 @@
 package dev.accrete.cli.command.backup;
 
-import dev.accrete.cli.client.ModelVersion;
 import dev.accrete.cli.terminal.Output;
+import dev.accrete.console.api.dto.ModelName;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.concurrent.Callable;
@@ -21,6 +21,6 @@ public final class ExportCommand implements Callable<Integer> {
 
   @Override
   public Integer call() throws IOException {
-    return BackupCommand.write(ModelVersion.modelName(model), file, output);
+    return BackupCommand.write(ModelName.parse(model), file, output);
   }
 }

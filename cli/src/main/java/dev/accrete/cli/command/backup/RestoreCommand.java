@@ -39,8 +39,7 @@ public final class RestoreCommand implements Callable<Integer> {
     try (PlatformConnection servers = PlatformConnection.open()) {
       Platform platform = servers.platform();
       new BackupReader(platform.registry(), platform.storage())
-          .load(
-              file, header, new Author(System.getProperty("user.name"), reason.text.orElse(null)));
+          .load(file, header, new Author(System.getProperty("user.name"), reason.text));
       List<String> problems =
           header.models().stream()
               .flatMap(model -> platform.verifier().verify(model, null).problems().stream())

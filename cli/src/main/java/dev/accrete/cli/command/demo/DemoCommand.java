@@ -1,36 +1,40 @@
 package dev.accrete.cli.command.demo;
 
-import com.fasterxml.jackson.databind.JsonNode;
-import com.fasterxml.jackson.databind.node.ArrayNode;
-import com.fasterxml.jackson.databind.node.JsonNodeFactory;
-import com.fasterxml.jackson.databind.node.ObjectNode;
+import com.google.common.collect.Streams;
 import dev.accrete.cli.client.ApiClient;
 import dev.accrete.cli.client.ModelVersion;
 import dev.accrete.cli.client.NewTask;
+import dev.accrete.cli.client.Reply;
 import dev.accrete.cli.client.RolloutWatcher;
 import dev.accrete.cli.client.Upload;
 import dev.accrete.cli.command.models.PromoteCommand;
 import dev.accrete.cli.command.models.VersionsCommand;
-import dev.accrete.cli.command.predict.EvaluateCommand;
 import dev.accrete.cli.option.RecipeOptions;
 import dev.accrete.cli.stack.Home;
 import dev.accrete.cli.stack.ServerConnection;
 import dev.accrete.cli.terminal.NameLists;
 import dev.accrete.cli.terminal.Output;
+import dev.accrete.cli.terminal.Percentages;
 import dev.accrete.cli.terminal.Table;
 import dev.accrete.cli.terminal.Terminal;
+import dev.accrete.console.api.dto.EvaluationView;
+import dev.accrete.learner.BadInputException;
+import dev.accrete.learner.Prediction;
 import dev.accrete.learner.image.LabelledFile;
 import dev.accrete.local.process.PrivateFiles;
+import dev.accrete.platform.serving.PredictionResult;
+import dev.accrete.registry.lifecycle.AliasRepository;
+import dev.accrete.registry.lifecycle.ModelRepository;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.Callable;
-import java.util.stream.IntStream;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Parameters;
@@ -62,18 +66,17 @@ public final class DemoCommand implements Callable<Integer> {
     List<DemoTask> lessons = dataset.isPresent() ? DemoTask.from(dataset.get()) : draw();
     List<NewTask> tasks =
         lessons.stream()
-            .map(
-                lesson -> new NewTask(lesson.training(), lesson.test()).reason(Optional.of("demo")))
+            .map(lesson -> new NewTask(lesson.training(), lesson.test()).reason("demo"))
             .toList();
     tasks.get(0).backbone(backbone).recipe(settings); // the later ones inherit both
 
     try (ServerConnection connection = ServerConnection.open()) {
       ApiClient api = connection.api();
       String model = unusedName(api);
-      ObjectNode report = JsonNodeFactory.instance.objectNode().put("model", model);
+
       output.line("The model '" + model + "' learns three tasks. No task sees another's images.");
 
-      ArrayNode evaluations = report.putArray("evaluations");
+      List<Reply<EvaluationView>> evaluations = new ArrayList<>();
       for (int i = 0; i < lessons.size(); i++) {
         evaluations.add(learn(api, model, i + 1, lessons.get(i), tasks.get(i)));
       }
@@ -83,25 +86,32 @@ public final class DemoCommand implements Callable<Integer> {
       Answer answer =
           closeCall(
               api, model, lessons.stream().flatMap(lesson -> lesson.test().stream()).toList());
-      report.set("prediction", answer.prediction());
+
       explain(answer.image(), answer.prediction());
 
       LabelledFile image = lessons.get(lessons.size() - 1).test().get(0);
-      JsonNode move = api.rollback(model, Optional.empty(), Optional.of("demo"));
-      report.set("rollback", move);
+      Reply<AliasRepository.Moved> move = api.rollback(model, null, "demo");
       output.line("");
-      output.line("Rolling back. " + PromoteCommand.describe(model, move));
+      output.line("Rolling back. " + PromoteCommand.describe(model, move.value()));
       output.line(
           "That version never learned '%s', so it classifies one as '%s'."
               .formatted(
-                  image.label(),
-                  predict(api, model, List.of(image)).path(0).path("label").asText()));
+                  image.label(), predict(api, model, List.of(image)).get(0).prediction().label()));
       output.line("");
-      output.table(VersionsCommand.table(api.versions(model)));
+      output.table(VersionsCommand.table(api.versions(model).value()));
       output.line("");
-      output.line("To undo the rollback: accrete promote " + model + " " + move.path("previous"));
+      output.line("To undo the rollback: accrete promote " + model + " " + move.value().previous());
       output.line("To learn your own images: accrete learn NAME FOLDER_OF_CLASS_FOLDERS");
-      output.json(report);
+      output.json(
+          Map.of(
+              "model",
+              model,
+              "evaluations",
+              evaluations,
+              "prediction",
+              answer.reply(),
+              "rollback",
+              move));
     }
     return 0;
   }
@@ -117,7 +127,7 @@ public final class DemoCommand implements Callable<Integer> {
 
   // A model's history is never rewritten, so every run has a model of its own.
   private static String unusedName(ApiClient api) throws IOException {
-    List<String> taken = api.models().findValuesAsText("name");
+    List<String> taken = api.models().value().stream().map(ModelRepository.Model::name).toList();
     String name = "demo";
     for (int run = 2; taken.contains(name); run++) {
       name = "demo-" + run;
@@ -125,8 +135,8 @@ public final class DemoCommand implements Callable<Integer> {
     return name;
   }
 
-  private JsonNode learn(ApiClient api, String model, int number, DemoTask lesson, NewTask task)
-      throws IOException {
+  private Reply<EvaluationView> learn(
+      ApiClient api, String model, int number, DemoTask lesson, NewTask task) throws IOException {
     output.line("");
     output.line(
         "Task %s: %s (%s)"
@@ -134,52 +144,58 @@ public final class DemoCommand implements Callable<Integer> {
                 number,
                 NameLists.brief(lesson.classes()),
                 Output.count(lesson.training().size(), "image")));
-    JsonNode version = RolloutWatcher.follow(api, api.submit(model, task)).path("version");
-    JsonNode evaluation = api.evaluation(new ModelVersion(model, version.asText()));
+    Integer version = RolloutWatcher.follow(api, api.submit(model, task).value().id()).version();
+    Reply<EvaluationView> reply = api.evaluation(new ModelVersion(model, String.valueOf(version)));
+    EvaluationView evaluation = reply.value();
     output.line(
         "Version %s is live. Accuracy: %s, on %s of %s"
             .formatted(
                 version,
-                EvaluateCommand.accuracy(evaluation),
-                Output.count(evaluation.path("images").asInt(), "test image"),
-                Output.count(evaluation.path("classes").size(), "class")));
-    return evaluation;
+                Output.percent(evaluation.accuracy()),
+                Output.count(evaluation.images(), "test image"),
+                Output.count(evaluation.classes().size(), "class")));
+    return reply;
   }
 
-  private static Table accuracies(JsonNode evaluations) {
+  private static Table accuracies(List<Reply<EvaluationView>> evaluations) {
     Table table = new Table("VERSION", "TASK 1", "TASK 2", "TASK 3", "ALL");
-    for (JsonNode evaluation : evaluations) {
-      List<Object> row = new ArrayList<>(List.of(evaluation.path("version")));
-      for (int task = 0; task < evaluations.size(); task++) {
-        row.add(EvaluateCommand.accuracy(evaluation.path("tasks").path(task)));
-      }
-      row.add(EvaluateCommand.accuracy(evaluation));
+    for (Reply<EvaluationView> reply : evaluations) {
+      EvaluationView evaluation = reply.value();
+      List<Object> row = new ArrayList<>(List.of(evaluation.version()));
+      evaluation.tasks().forEach(task -> row.add(Percentages.of(task.correct(), task.images())));
+      row.addAll(Collections.nCopies(evaluations.size() - evaluation.tasks().size(), "-"));
+      row.add(Output.percent(evaluation.accuracy()));
       table.row(row.toArray());
     }
     return table;
   }
 
-  private record Answer(LabelledFile image, JsonNode prediction) {
+  private record Answer(LabelledFile image, Reply<PredictionResult> reply) {
+    PredictionResult.Answered prediction() {
+      if (reply.value() instanceof PredictionResult.Failed failed) {
+        throw new BadInputException(image.file() + ": " + failed.error());
+      }
+      return (PredictionResult.Answered) reply.value();
+    }
+
     boolean isUnmixed() {
-      return !prediction.path("adapters").findValuesAsText("part").contains("mixed");
+      return prediction().adapters().stream().noneMatch(adapter -> adapter.part().equals("mixed"));
     }
 
     boolean isWrong() {
-      return !image.label().equals(prediction.path("label").asText());
+      return !image.label().equals(prediction().label());
     }
 
     double lead() {
-      JsonNode scores = prediction.path("scores");
-      return scores.path(0).path("score").asDouble() - scores.path(1).path("score").asDouble();
+      List<Prediction.Score> scores = prediction().scores();
+      return scores.get(0).score() - scores.get(1).score();
     }
   }
 
   // An easy image is answered without most adapters, and would show little.
   private static Answer closeCall(ApiClient api, String model, List<LabelledFile> images)
       throws IOException {
-    JsonNode predictions = predict(api, model, images);
-    return IntStream.range(0, images.size())
-        .mapToObj(i -> new Answer(images.get(i), predictions.path(i)))
+    return predict(api, model, images).stream()
         .min(
             Comparator.comparing(Answer::isUnmixed)
                 .thenComparing(Answer::isWrong)
@@ -187,40 +203,40 @@ public final class DemoCommand implements Callable<Integer> {
         .orElseThrow();
   }
 
-  private static JsonNode predict(ApiClient api, String model, List<LabelledFile> images)
+  private static List<Answer> predict(ApiClient api, String model, List<LabelledFile> images)
       throws IOException {
-    return api.predict(new ModelVersion(model, "live"), new Upload().images("", images))
-        .path("predictions");
+    List<Reply<PredictionResult>> results =
+        api.predict(new ModelVersion(model, "live"), new Upload().images("", images)).results();
+    return Streams.zip(images.stream(), results.stream(), Answer::new).toList();
   }
 
-  private void explain(LabelledFile image, JsonNode prediction) {
+  private void explain(LabelledFile image, PredictionResult.Answered prediction) {
     output.line("");
     output.line("A close call: " + image.file());
     output.line(
         "Version %s predicts %s, ahead of %s."
-            .formatted(prediction.path("version"), score(prediction, 0), score(prediction, 1)));
-    output.line("Prediction " + prediction.path("id").asText() + " records what each adapter did:");
+            .formatted(prediction.version(), score(prediction, 0), score(prediction, 1)));
+    output.line("Prediction " + prediction.id() + " records what each adapter did:");
     output.line("");
     Table table = new Table("TASK", "ADAPTER", "WEIGHT", "PART");
-    for (JsonNode adapter : prediction.path("adapters")) {
+    for (PredictionResult.Adapter adapter : prediction.adapters()) {
       table.row(
-          adapter.path("task"),
-          Output.digest(adapter.path("digest")),
-          Output.decimal(adapter.path("weight").asDouble()),
+          adapter.task(),
+          Output.digest(adapter.digest()),
+          Output.decimal(adapter.weight()),
           part(adapter));
     }
     output.table(table);
   }
 
-  private static String score(JsonNode prediction, int rank) {
-    JsonNode score = prediction.path("scores").path(rank);
-    return "'%s' (%s)"
-        .formatted(score.path("label").asText(), Output.decimal(score.path("score").asDouble()));
+  private static String score(PredictionResult.Answered prediction, int rank) {
+    Prediction.Score score = prediction.scores().get(rank);
+    return "'%s' (%s)".formatted(score.label(), Output.decimal(score.score()));
   }
 
-  private static String part(JsonNode adapter) {
-    String part = adapter.path("part").asText();
-    String fed = adapter.path("fedAllocator").asBoolean() ? "fed the allocator, then " : "";
+  private static String part(PredictionResult.Adapter adapter) {
+    String part = adapter.part();
+    String fed = adapter.fedAllocator() ? "fed the allocator, then " : "";
     return switch (part) {
       case "mixed" -> fed + "was mixed in";
       case "fell" -> fed + "was eliminated";

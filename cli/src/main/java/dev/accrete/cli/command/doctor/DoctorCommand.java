@@ -84,8 +84,8 @@ public final class DoctorCommand implements Callable<Integer> {
   private static CheckResult server(ApiClient api, String remedy) {
     HttpTransport server = api.transport();
     try {
-      server.get(server.route("health", "ready"));
-      server.get(server.route("models"));
+      server.get(server.route("health", "ready"), Object.class);
+      server.get(server.route("models"), Object.class);
       return CheckResult.ok("server", "it is ready, and accepts the token");
     } catch (IOException | BadInputException e) {
       return CheckResult.ok("server", String.valueOf(e.getMessage())).failIf(true, remedy);

@@ -6,6 +6,8 @@ import dev.accrete.cli.command.ModelCommand;
 import dev.accrete.cli.option.OverrideOption;
 import dev.accrete.cli.option.ReasonOption;
 import dev.accrete.cli.stack.ServerConnection;
+import dev.accrete.console.api.dto.AliasRequest;
+import dev.accrete.console.api.dto.AliasView;
 import dev.accrete.learner.BadInputException;
 import java.io.IOException;
 import java.util.Optional;
@@ -48,9 +50,11 @@ public final class AliasCommand extends ModelCommand {
     HttpUrl.Builder url = server.route("models", model(), "aliases", alias);
     output.json(
         version.isEmpty()
-            ? server.delete(reason.addTo(url))
+            ? server.delete(reason.addTo(url), AliasView.class)
             : server.put(
-                url, reason.body().put("version", version.get()).put("override", override.given)));
+                url,
+                new AliasRequest(version.get(), override.given, reason.text),
+                AliasView.class));
     output.line(
         model()
             + "@"

@@ -2,10 +2,12 @@ package dev.accrete.cli.command.models;
 
 import dev.accrete.cli.client.ApiClient;
 import dev.accrete.cli.client.HttpTransport;
-import dev.accrete.cli.client.ModelVersion;
 import dev.accrete.cli.command.ModelCommand;
 import dev.accrete.cli.option.ReasonOption;
 import dev.accrete.cli.stack.ServerConnection;
+import dev.accrete.console.api.dto.ModelName;
+import dev.accrete.console.api.dto.ModelRequest;
+import dev.accrete.registry.lifecycle.ModelRepository;
 import java.io.IOException;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -18,13 +20,17 @@ public final class CreateCommand extends ModelCommand {
 
   @Override
   protected ServerConnection connect() throws IOException {
-    ModelVersion.modelName(model());
+    ModelName.parse(model());
     return ServerConnection.open();
   }
 
   @Override
   protected int run(ApiClient api, HttpTransport server) throws IOException {
-    output.json(server.post(server.route("models"), reason.body().put("name", model())));
+    output.json(
+        server.post(
+            server.route("models"),
+            new ModelRequest(model(), reason.text),
+            ModelRepository.Model.class));
     output.line("Created " + model() + ".");
     return 0;
   }

@@ -1,12 +1,12 @@
 package dev.accrete.cli.command.models;
 
-import com.fasterxml.jackson.databind.JsonNode;
 import dev.accrete.cli.client.ApiClient;
 import dev.accrete.cli.client.HttpTransport;
 import dev.accrete.cli.command.ModelCommand;
 import dev.accrete.cli.terminal.Output;
 import dev.accrete.cli.terminal.Percentages;
 import dev.accrete.cli.terminal.Table;
+import dev.accrete.console.api.dto.VersionDiff;
 import java.io.IOException;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Parameters;
@@ -23,50 +23,39 @@ public final class DiffCommand extends ModelCommand {
 
   @Override
   protected int run(ApiClient api, HttpTransport server) throws IOException {
-    JsonNode diff = server.get(server.route("models", model(), "versions", from, "diff", to));
-    output.json(diff);
-    Table table =
-        new Table("WHAT", "", "VERSION " + diff.path("from"), "VERSION " + diff.path("to"));
-    diff.path("adaptersRemoved")
+    VersionDiff diff =
+        shown(
+            server.get(
+                server.route("models", model(), "versions", from, "diff", to), VersionDiff.class));
+    Table table = new Table("WHAT", "", "VERSION " + diff.from(), "VERSION " + diff.to());
+    diff.adaptersRemoved()
         .forEach(
             adapter ->
                 table.row(
-                    "adapter",
-                    "task " + adapter.path("task"),
-                    Output.digest(adapter.path("digest")),
-                    "-"));
-    diff.path("adaptersAdded")
+                    "adapter", "task " + adapter.task(), Output.digest(adapter.digest()), "-"));
+    diff.adaptersAdded()
         .forEach(
             adapter ->
                 table.row(
-                    "adapter",
-                    "task " + adapter.path("task"),
-                    "-",
-                    Output.digest(adapter.path("digest"))));
-    diff.path("classesRemoved").forEach(label -> table.row("class", label.asText(), "known", "-"));
-    diff.path("classesAdded").forEach(label -> table.row("class", label.asText(), "-", "known"));
-    diff.path("settings")
-        .forEach(
-            setting ->
-                table.row(
-                    "setting",
-                    setting.path("name").asText(),
-                    setting.path("from").asText("-"),
-                    setting.path("to").asText("-")));
-    diff.path("classAccuracies")
+                    "adapter", "task " + adapter.task(), "-", Output.digest(adapter.digest())));
+    diff.classesRemoved().forEach(label -> table.row("class", label, "known", "-"));
+    diff.classesAdded().forEach(label -> table.row("class", label, "-", "known"));
+    diff.settings()
+        .forEach(setting -> table.row("setting", setting.name(), setting.from(), setting.to()));
+    diff.classAccuracies()
         .forEach(
             change ->
                 table.row(
                     "accuracy",
-                    change.path("label").asText(),
-                    Percentages.show(change.path("from")),
-                    Percentages.show(change.path("to"))));
+                    change.label(),
+                    Percentages.show(change.from()),
+                    Percentages.show(change.to())));
     output.table(
         table.row(
             "accuracy",
             "(all classes)",
-            Percentages.show(diff.at("/accuracy/from")),
-            Percentages.show(diff.at("/accuracy/to"))));
+            Percentages.show(diff.accuracy().from()),
+            Percentages.show(diff.accuracy().to())));
     return 0;
   }
 }

@@ -1,9 +1,8 @@
 package dev.accrete.cli.command.models;
 
-import com.fasterxml.jackson.databind.JsonNode;
-import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.accrete.cli.client.ApiClient;
 import dev.accrete.cli.client.HttpTransport;
+import dev.accrete.cli.client.Reply;
 import dev.accrete.cli.command.ApiCommand;
 import dev.accrete.cli.option.ReasonOption;
 import dev.accrete.cli.stack.ServerConnection;
@@ -11,6 +10,8 @@ import dev.accrete.cli.terminal.NameLists;
 import dev.accrete.cli.terminal.Output;
 import dev.accrete.cli.terminal.Table;
 import dev.accrete.cli.terminal.Terminal;
+import dev.accrete.console.api.dto.GcRequest;
+import dev.accrete.console.api.dto.GcView;
 import java.io.IOException;
 import java.util.Locale;
 import java.util.Optional;
@@ -59,50 +60,50 @@ public final class GcCommand extends ApiCommand {
 
   @Override
   protected int run(ApiClient api, HttpTransport server) throws IOException {
-    ObjectNode request =
-        reason
-            .body()
-            .put("model", model.orElse(null))
-            .put("keepLast", keepLast)
-            .put("keepDays", keepDays);
-    JsonNode plan = server.post(server.route("gc"), request);
-    plan.path("warnings").forEach(warning -> Terminal.note("Warning: " + warning.asText()));
-    boolean empty = plan.path("models").isEmpty() && plan.path("artifacts").isEmpty();
-    if (!plan.path("models").isEmpty()) {
+    Reply<GcView> planned = send(server, null);
+    GcView plan = planned.value();
+    Output.warn(plan.warnings());
+    boolean empty = plan.models().isEmpty() && plan.artifacts().isEmpty();
+    if (!plan.models().isEmpty()) {
       Table table =
           new Table(
               "MODEL", "VERSIONS TO REMOVE", "KEPT FOR REPLAY ONLY", "STORED INPUTS TO REMOVE");
-      plan.path("models")
+      plan.models()
           .forEach(
               loss ->
                   table.row(
-                      loss.path("model").asText(),
-                      String.join(", ", NameLists.of(loss.path("removed"))),
-                      String.join(", ", NameLists.of(loss.path("replayable"))),
-                      loss.path("inputs")));
+                      loss.model(),
+                      NameLists.all(loss.removed()),
+                      NameLists.all(loss.replayable()),
+                      loss.inputs()));
       output.table(table);
     }
     output.line(empty ? "There is nothing to remove." : "The plan removes " + amount(plan) + ".");
     if (dryRun || empty || !agreed(plan)) {
-      output.json(plan);
+      output.json(planned);
       return 0;
     }
-    JsonNode done =
-        server.post(server.route("gc"), request.put("plan", plan.path("plan").asText()));
-    output.json(done);
+    GcView done = shown(send(server, plan.plan()));
     output.line("Removed " + amount(done) + ".");
     return 0;
   }
 
-  private boolean agreed(JsonNode plan) throws IOException {
+  private Reply<GcView> send(HttpTransport server, @Nullable String plan) throws IOException {
+    return server.post(
+        server.route("gc"),
+        new GcRequest(model.orElse(null), keepLast, keepDays, plan, reason.text),
+        GcView.class);
+  }
+
+  private boolean agreed(GcView plan) throws IOException {
     return yes || Terminal.agreesTo("Remove " + amount(plan) + " permanently?");
   }
 
-  private static String amount(JsonNode plan) {
+  private static String amount(GcView plan) {
     return String.format(
         Locale.ROOT,
         "%s, %.1f MB",
-        Output.count(plan.path("artifacts").size(), "artifact"),
-        plan.path("bytes").asDouble() / 1e6);
+        Output.count(plan.artifacts().size(), "artifact"),
+        plan.bytes() / 1e6);
   }
 }

@@ -1,11 +1,13 @@
 package dev.accrete.cli.command.models;
 
-import com.fasterxml.jackson.databind.JsonNode;
+import static java.util.Objects.requireNonNullElse;
+
 import dev.accrete.cli.client.ApiClient;
 import dev.accrete.cli.client.HttpTransport;
 import dev.accrete.cli.command.ModelCommand;
 import dev.accrete.cli.terminal.Table;
 import dev.accrete.cli.terminal.Times;
+import dev.accrete.registry.lifecycle.AliasHistory;
 import java.io.IOException;
 import java.util.List;
 import java.util.Optional;
@@ -25,22 +27,25 @@ public final class HistoryCommand extends ModelCommand {
   @Override
   protected int run(ApiClient api, HttpTransport server) throws IOException {
     HttpUrl.Builder url = server.route("models", model(), "history");
-    JsonNode answer =
+    List<AliasHistory.Spell> spells =
         at.isPresent()
-            ? server.get(url.addPathSegment(Times.parse(at.get()).toString()))
-            : server.all(url);
-    output.json(answer);
+            ? List.of(
+                shown(
+                    server.get(
+                        url.addPathSegment(Times.parse(at.get()).toString()),
+                        AliasHistory.Spell.class)))
+            : shown(server.all(url, AliasHistory.Spell.class));
     Table table = new Table("VERSION", "FROM", "UNTIL", "HOW", "BY", "REASON");
-    Iterable<JsonNode> spells = at.isPresent() ? List.of(answer) : answer;
+
     spells.forEach(
         spell ->
             table.row(
-                spell.path("version"),
-                Times.show(spell.path("since")),
-                Times.show(spell.path("until")),
-                spell.path("action").asText().replace("alias.", "").replace('_', ' '),
-                spell.path("actor").asText(),
-                spell.path("reason").asText("")));
+                spell.version(),
+                Times.show(spell.since()),
+                Times.show(spell.until()),
+                spell.action().replace("alias.", "").replace('_', ' '),
+                spell.actor(),
+                requireNonNullElse(spell.reason(), "")));
     output.table(table);
     return 0;
   }

@@ -1,6 +1,5 @@
 package dev.accrete.cli.command.models;
 
-import com.fasterxml.jackson.databind.JsonNode;
 import dev.accrete.cli.client.ApiClient;
 import dev.accrete.cli.client.HttpTransport;
 import dev.accrete.cli.command.ApiCommand;
@@ -19,15 +18,11 @@ public final class ModelsCommand extends ApiCommand {
 
   @Override
   protected int run(ApiClient api, HttpTransport server) throws IOException {
-    JsonNode models = api.models();
+
     Table table = new Table("MODEL", "LIVE", "CREATED");
-    models.forEach(
-        model ->
-            table.row(
-                model.path("name").asText(),
-                model.path("live").asText("-"),
-                Times.show(model.path("createdAt"))));
-    output.json(models);
+    shown(api.models())
+        .forEach(model -> table.row(model.name(), model.live(), Times.show(model.createdAt())));
+
     output.table(table);
     return 0;
   }

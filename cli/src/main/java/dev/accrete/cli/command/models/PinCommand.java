@@ -4,6 +4,7 @@ import dev.accrete.cli.client.ApiClient;
 import dev.accrete.cli.client.HttpTransport;
 import dev.accrete.cli.command.ModelCommand;
 import dev.accrete.cli.option.ReasonOption;
+import dev.accrete.console.api.dto.VersionView;
 import java.io.IOException;
 import okhttp3.HttpUrl;
 import picocli.CommandLine.Command;
@@ -25,7 +26,10 @@ public final class PinCommand extends ModelCommand {
   protected int run(ApiClient api, HttpTransport server) throws IOException {
     HttpUrl.Builder url =
         server.route("models", model(), "versions", Integer.toString(version), "pin");
-    output.json(delete ? server.delete(reason.addTo(url)) : server.put(url, reason.body()));
+    output.json(
+        delete
+            ? server.delete(reason.addTo(url), VersionView.class)
+            : server.put(url, reason.body(), VersionView.class));
     output.line(
         "Version %d of %s is %s.".formatted(version, model(), delete ? "not pinned" : "pinned"));
     return 0;

@@ -1,16 +1,20 @@
 package dev.accrete.cli.command.models;
 
-import com.fasterxml.jackson.databind.JsonNode;
-import com.fasterxml.jackson.databind.node.ObjectNode;
+import static java.util.Objects.requireNonNullElse;
+
 import dev.accrete.cli.client.ApiClient;
 import dev.accrete.cli.client.HttpTransport;
+import dev.accrete.cli.client.Reply;
 import dev.accrete.cli.command.ModelCommand;
 import dev.accrete.cli.option.ReasonOption;
 import dev.accrete.cli.stack.ServerConnection;
 import dev.accrete.cli.terminal.Percentages;
 import dev.accrete.cli.terminal.Table;
+import dev.accrete.console.api.dto.PolicyRequest;
+import dev.accrete.registry.model.Policy;
 import java.io.IOException;
 import java.util.Optional;
+import java.util.stream.Stream;
 import okhttp3.HttpUrl;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -58,43 +62,49 @@ public final class PolicyCommand extends ModelCommand {
 
   @Mixin ReasonOption reason;
 
-  private final ObjectNode changes = body();
-
   @Override
   protected ServerConnection connect() throws IOException {
-    minAccuracy.ifPresent(text -> changes.put("minAccuracy", share("--min-accuracy", text)));
-    maxOldDrop.ifPresent(text -> changes.put("maxOldDrop", share("--max-old-drop", text)));
-    minNewClassAccuracy.ifPresent(
-        text -> changes.put("minNewClassAccuracy", share("--min-new-class-accuracy", text)));
-    Optional.ofNullable(approval).ifPresent(on -> changes.put("approval", on));
-    Optional.ofNullable(keepInputs).ifPresent(on -> changes.put("keepInputs", on));
+    changed(new Policy(null, null, null, false, false)); // refuses a bad share
     return super.connect();
   }
 
   @Override
   protected int run(ApiClient api, HttpTransport server) throws IOException {
     HttpUrl.Builder url = server.route("models", model(), "policy");
-    JsonNode policy = server.get(url);
-    if (!changes.isEmpty()) {
-      policy =
-          server.put(
-              url,
-              reason.body().<ObjectNode>setAll((ObjectNode) policy).<ObjectNode>setAll(changes));
+    Reply<Policy> reply = server.get(url, Policy.class);
+    if (approval != null
+        || keepInputs != null
+        || Stream.of(minAccuracy, maxOldDrop, minNewClassAccuracy).anyMatch(Optional::isPresent)) {
+      reply = server.put(url, changed(reply.value()), Policy.class);
     }
-    output.json(policy);
+    Policy policy = shown(reply);
     output.table(
         new Table(
                 "MIN ACCURACY", "MAX OLD DROP", "MIN NEW CLASS ACCURACY", "APPROVAL", "KEEP INPUTS")
             .row(
-                Percentages.show(policy.path("minAccuracy")),
-                Percentages.show(policy.path("maxOldDrop")),
-                Percentages.show(policy.path("minNewClassAccuracy")),
-                policy.path("approval").asBoolean() ? "yes" : "no",
-                policy.path("keepInputs").asBoolean() ? "yes" : "no"));
+                Percentages.show(policy.minAccuracy()),
+                Percentages.show(policy.maxOldDrop()),
+                Percentages.show(policy.minNewClassAccuracy()),
+                policy.approval() ? "yes" : "no",
+                policy.keepInputs() ? "yes" : "no"));
     return 0;
   }
 
-  private static @Nullable Double share(String flag, String text) {
-    return text.strip().equalsIgnoreCase("off") ? null : Percentages.parse(flag, text);
+  private PolicyRequest changed(Policy policy) {
+    return new PolicyRequest(
+        share("--min-accuracy", minAccuracy, policy.minAccuracy()),
+        share("--max-old-drop", maxOldDrop, policy.maxOldDrop()),
+        share("--min-new-class-accuracy", minNewClassAccuracy, policy.minNewClassAccuracy()),
+        requireNonNullElse(approval, policy.approval()),
+        requireNonNullElse(keepInputs, policy.keepInputs()),
+        reason.text);
+  }
+
+  private static @Nullable Double share(
+      String flag, Optional<String> text, @Nullable Double otherwise) {
+    if (text.isEmpty()) {
+      return otherwise;
+    }
+    return text.get().strip().equalsIgnoreCase("off") ? null : Percentages.parse(flag, text.get());
   }
 }

@@ -1,12 +1,14 @@
 package dev.accrete.cli.command.models;
 
-import com.fasterxml.jackson.databind.JsonNode;
 import dev.accrete.cli.client.ApiClient;
 import dev.accrete.cli.client.HttpTransport;
 import dev.accrete.cli.command.ModelCommand;
 import dev.accrete.cli.option.OverrideOption;
 import dev.accrete.cli.option.ReasonOption;
+import dev.accrete.console.api.dto.PromoteRequest;
+import dev.accrete.registry.lifecycle.AliasRepository;
 import java.io.IOException;
+import java.util.Objects;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Parameters;
@@ -21,27 +23,27 @@ public final class PromoteCommand extends ModelCommand {
 
   @Override
   protected int run(ApiClient api, HttpTransport server) throws IOException {
-    JsonNode move =
-        server.post(
-            server.route("models", model(), "promote"),
-            reason
-                .body()
-                .put("version", version)
-                .put("override", override.given)
-                .put("expected", api.live(model())));
-    output.json(move);
-    output.line(describe(model(), move));
+    PromoteRequest request =
+        new PromoteRequest(version, api.live(model()), override.given, reason.text);
+    output.line(
+        describe(
+            model(),
+            shown(
+                server.post(
+                    server.route("models", model(), "promote"),
+                    request,
+                    AliasRepository.Moved.class))));
     return 0;
   }
 
-  public static String describe(String model, JsonNode move) {
-    String version = "Version " + move.path("version") + " of " + model;
-    if (move.path("version").equals(move.path("previous"))) {
+  public static String describe(String model, AliasRepository.Moved move) {
+    String version = "Version " + move.version() + " of " + model;
+    if (Objects.equals(move.version(), move.previous())) {
       return version + " was already live.";
     }
     return version
         + " is live"
-        + (move.hasNonNull("previous") ? ", in place of version " + move.get("previous") : "")
+        + (move.previous() != null ? ", in place of version " + move.previous() : "")
         + ".";
   }
 }

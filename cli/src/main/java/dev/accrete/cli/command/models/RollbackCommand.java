@@ -1,6 +1,5 @@
 package dev.accrete.cli.command.models;
 
-import com.fasterxml.jackson.databind.JsonNode;
 import dev.accrete.cli.client.ApiClient;
 import dev.accrete.cli.client.HttpTransport;
 import dev.accrete.cli.command.ModelCommand;
@@ -25,9 +24,9 @@ public final class RollbackCommand extends ModelCommand {
 
   @Override
   protected int run(ApiClient api, HttpTransport server) throws IOException {
-    JsonNode move = api.rollback(model(), version, reason.text);
-    output.json(move);
-    output.line(PromoteCommand.describe(model(), move));
+    output.line(
+        PromoteCommand.describe(
+            model(), shown(api.rollback(model(), version.orElse(null), reason.text))));
     return 0;
   }
 }

@@ -1,6 +1,5 @@
 package dev.accrete.cli.command.models;
 
-import com.fasterxml.jackson.databind.JsonNode;
 import dev.accrete.cli.client.ApiClient;
 import dev.accrete.cli.client.HttpTransport;
 import dev.accrete.cli.command.ModelCommand;
@@ -10,7 +9,9 @@ import dev.accrete.cli.stack.ServerConnection;
 import dev.accrete.cli.terminal.Percentages;
 import dev.accrete.cli.terminal.Table;
 import dev.accrete.cli.terminal.Times;
+import dev.accrete.console.api.dto.TrialRequest;
 import dev.accrete.learner.BadInputException;
+import dev.accrete.registry.lifecycle.TrialRepository.Trial;
 import java.io.IOException;
 import java.util.List;
 import java.util.Optional;
@@ -78,44 +79,29 @@ public abstract class TrialCommand extends ModelCommand {
   @Override
   protected int run(ApiClient api, HttpTransport server) throws IOException {
     HttpUrl.Builder url = server.route("models", model(), "trials");
-    List<JsonNode> trials;
-    if (version.isPresent() || end) {
-      url.addPathSegment(kind);
-      trials =
-          List.of(
-              end
-                  ? server.delete(reason.addTo(url))
-                  : server.put(
-                      url,
-                      reason
-                          .body()
-                          .put("version", version.get())
-                          .put(
-                              "share",
-                              share.map(text -> Percentages.parse("--share", text)).orElse(null))
-                          .put("override", override.given)));
-      output.json(trials.get(0));
+    List<Trial> trials;
+    if (end) {
+      trials = List.of(shown(server.delete(reason.addTo(url.addPathSegment(kind)), Trial.class)));
+    } else if (version.isPresent()) {
+      Double part = share.map(text -> Percentages.parse("--share", text)).orElse(null);
+      TrialRequest request =
+          new TrialRequest(version.get(), part, null, override.given, reason.text);
+      trials = List.of(shown(server.put(url.addPathSegment(kind), request, Trial.class)));
     } else {
-      trials =
-          server
-              .all(url)
-              .valueStream()
-              .filter(trial -> trial.path("kind").asText().equals(kind))
-              .toList();
-      output.json(trials);
+      trials = shown(server.all(url, Trial.class, trial -> trial.kind().word().equals(kind)));
     }
     Table table =
         new Table("VERSION", "SHARE", "STARTED", "ENDED", "COMPARED", "DISAGREED", "SKIPPED");
     trials.forEach(
         t ->
             table.row(
-                t.path("version"),
-                Percentages.show(t.path("share")),
-                Times.show(t.path("startedAt")),
-                Times.show(t.path("endedAt")),
-                t.path("compared"),
-                Percentages.show(t.path("disagreement")),
-                t.path("skipped")));
+                t.version(),
+                Percentages.show(t.share()),
+                Times.show(t.startedAt()),
+                Times.show(t.endedAt()),
+                t.compared(),
+                Percentages.show(t.disagreement()),
+                t.skipped()));
     output.table(table);
     return 0;
   }

@@ -1,17 +1,19 @@
 package dev.accrete.cli.command.predict;
 
-import com.fasterxml.jackson.databind.JsonNode;
 import dev.accrete.cli.client.ApiClient;
 import dev.accrete.cli.client.ModelVersion;
+import dev.accrete.cli.client.Reply;
 import dev.accrete.cli.client.Upload;
 import dev.accrete.cli.option.ClassesOption;
 import dev.accrete.cli.option.OpenSources;
 import dev.accrete.cli.stack.ServerConnection;
-import dev.accrete.cli.terminal.NameLists;
 import dev.accrete.cli.terminal.Output;
+import dev.accrete.cli.terminal.Percentages;
 import dev.accrete.cli.terminal.Table;
-import dev.accrete.cli.terminal.Terminal;
+import dev.accrete.console.api.dto.EvaluationView;
+import dev.accrete.console.api.dto.VersionView;
 import dev.accrete.learner.BadInputException;
+import dev.accrete.registry.model.EvaluationCounts;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
@@ -50,45 +52,40 @@ public final class EvaluateCommand implements Callable<Integer> {
     try (ServerConnection connection = ServerConnection.toExisting(which.model())) {
       ApiClient api = connection.api();
       // Checked here, before the upload: a thousand names would not fit in a request's address.
-      JsonNode version = api.version(which);
-      int number = version.path("version").asInt();
-      List<String> known = NameLists.of(version.path("classes"));
+      VersionView version = api.version(which).value();
+      int number = version.version();
+      List<String> known = version.classes();
       for (String label : classes.labels()) {
         if (!known.contains(label)) {
           throw new BadInputException(
               "version " + number + " of '" + which.model() + "' has no class '" + label + "'");
         }
       }
-      JsonNode result = api.evaluate(which.at(number), images);
-      result.path("warnings").forEach(warning -> Terminal.note("Warning: " + warning.asText()));
+      Reply<EvaluationView> result = api.evaluate(which.at(number), images);
+      Output.warn(result.value().warnings());
       output.json(result);
-      describe(result);
+      describe(result.value());
     }
     return 0;
   }
 
-  private void describe(JsonNode result) {
+  private void describe(EvaluationView result) {
     Table table = new Table("CLASS", "IMAGES", "CORRECT", "ACCURACY");
-    for (JsonNode counts : result.path("classes")) {
+    for (EvaluationCounts.OfClass counts : result.classes()) {
       table.row(
-          counts.path("label").asText(),
-          counts.path("images"),
-          counts.path("correct"),
-          accuracy(counts));
+          counts.label(),
+          counts.images(),
+          counts.correct(),
+          Percentages.of(counts.correct(), counts.images()));
     }
     output.table(table);
     output.line("");
     output.line(
         "Version %s is correct on %s of %s: %s"
             .formatted(
-                result.path("version"),
-                result.path("correct"),
-                Output.count(result.path("images").asInt(), "image"),
-                accuracy(result)));
-  }
-
-  public static String accuracy(JsonNode counts) {
-    int images = counts.path("images").asInt();
-    return images == 0 ? "-" : Output.percent(counts.path("correct").asDouble() / images);
+                result.version(),
+                result.correct(),
+                Output.count(result.images(), "image"),
+                Output.percent(result.accuracy())));
   }
 }

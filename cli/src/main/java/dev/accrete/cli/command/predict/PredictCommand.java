@@ -1,22 +1,23 @@
 package dev.accrete.cli.command.predict;
 
-import com.fasterxml.jackson.databind.JsonNode;
-import com.fasterxml.jackson.databind.node.JsonNodeFactory;
-import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.accrete.cli.client.ApiClient;
 import dev.accrete.cli.client.ModelVersion;
+import dev.accrete.cli.client.Reply;
 import dev.accrete.cli.client.Upload;
 import dev.accrete.cli.stack.ServerConnection;
 import dev.accrete.cli.terminal.Output;
 import dev.accrete.cli.terminal.ProgressBar;
 import dev.accrete.cli.terminal.Table;
 import dev.accrete.learner.BadInputException;
+import dev.accrete.platform.serving.PredictionResult;
 import java.io.IOException;
 import java.nio.file.InvalidPathException;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.Iterator;
 import java.util.List;
+import java.util.Map;
 import java.util.concurrent.Callable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -40,8 +41,8 @@ public final class PredictCommand implements Callable<Integer> {
 
   @Mixin Output output;
 
-  /** Lines in the order of the arguments. Those that have no error yet wait for the server. */
-  private record Batch(Upload upload, List<ObjectNode> lines) {}
+  /** Files in the order of the arguments, and the errors, by place, of those that are not sent. */
+  private record Batch(Upload upload, List<String> files, Map<Integer, String> errors) {}
 
   private final Table table = new Table("FILE", "VERSION", "LABEL", "SCORE", "PREDICTION");
   private final List<String> failures = new ArrayList<>();
@@ -51,7 +52,7 @@ public final class PredictCommand implements Callable<Integer> {
     ModelVersion which = ModelVersion.parse(model);
     List<Batch> batches = batches();
     if (batches.stream().allMatch(batch -> batch.upload().size() == 0)) {
-      batches.forEach(this::report);
+      batches.forEach(batch -> report(batch, List.of()));
     } else {
       try (ServerConnection connection = ServerConnection.toExisting(which.model())) {
         predict(connection.api(), which, batches);
@@ -70,17 +71,14 @@ public final class PredictCommand implements Callable<Integer> {
     int done = 0;
     try (ProgressBar bar = new ProgressBar()) {
       for (Batch batch : batches) {
+        List<Reply<PredictionResult>> results = List.of();
         if (batch.upload().size() > 0) {
-          JsonNode answer = api.predict(which, batch.upload());
-          // An alias may move between batches. But only "live" reaches a canary or a shadow.
-          if (!answer.path("trial").asBoolean()) {
-            which = which.at(answer.path("version").asInt());
-          }
-          fill(batch, answer.path("predictions"));
+          ApiClient.Predicted predicted = api.predict(which, batch.upload());
+          which = predicted.next();
+          results = predicted.results();
         }
-        report(batch);
-        done += batch.lines().size();
-        batch.lines().clear();
+        report(batch, results);
+        done += batch.files().size();
         if (done < files.size()) {
           bar.update("predict", done, files.size(), "");
         }
@@ -99,56 +97,48 @@ public final class PredictCommand implements Callable<Integer> {
       if (batch == null
           || batch.upload().size() == BATCH_IMAGES
           || batch.upload().bytes() >= BATCH_BYTES) {
-        batch = new Batch(new Upload(), new ArrayList<>());
+        batch = new Batch(new Upload(), new ArrayList<>(), new HashMap<>());
         batches.add(batch);
       }
-      ObjectNode line = JsonNodeFactory.instance.objectNode().put("file", file);
+
       try {
         Path path = Path.of(file);
         batch.upload().image(String.valueOf(path.getFileName()), path);
       } catch (BadInputException | InvalidPathException e) {
-        line.put("error", e.getMessage());
+        batch.errors().put(batch.files().size(), String.valueOf(e.getMessage()));
       }
-      batch.lines().add(line);
+      batch.files().add(file);
     }
     return batches;
   }
 
-  private static void fill(Batch batch, JsonNode predictions) throws IOException {
-    if (predictions.size() != batch.upload().size()) {
-      throw new IOException(
-          "the server gave "
-              + predictions.size()
-              + " answers for "
-              + batch.upload().size()
-              + " images");
-    }
-    Iterator<JsonNode> answers = predictions.iterator();
-    for (ObjectNode line : batch.lines()) {
-      if (!line.has("error")) {
-        JsonNode file = line.get("file");
-        line.removeAll().setAll((ObjectNode) answers.next());
-        line.set("file", file);
+  private void report(Batch batch, List<Reply<PredictionResult>> results) {
+    Iterator<Reply<PredictionResult>> sent = results.iterator();
+    for (int i = 0; i < batch.files().size(); i++) {
+      String file = batch.files().get(i);
+      String error = batch.errors().get(i);
+      if (error != null) {
+        fail(file, error);
+        continue;
+      }
+      Reply<PredictionResult> result = sent.next();
+      if (result.value() instanceof PredictionResult.Answered answer) {
+        output.json(result.with(Map.of("file", file)));
+        table.row(
+            file,
+            answer.version(),
+            answer.label(),
+            Output.decimal(answer.scores().get(0).score()),
+            answer.id());
+      } else {
+        fail(file, ((PredictionResult.Failed) result.value()).error());
       }
     }
   }
 
-  private void report(Batch batch) {
-    for (JsonNode line : batch.lines()) {
-      String file = line.path("file").asText();
-      output.json(line);
-      if (line.hasNonNull("error")) {
-        String error = line.get("error").asText();
-        failures.add(error.startsWith(file + " ") ? error : file + ": " + error);
-        table.row(file, "-", "-", "-", "error: " + error);
-      } else {
-        table.row(
-            file,
-            line.path("version"),
-            line.path("label").asText(),
-            Output.decimal(line.path("scores").path(0).path("score").asDouble()),
-            line.path("id").asText());
-      }
-    }
+  private void fail(String file, String error) {
+    output.json(new PredictionResult.Failed(file, error));
+    failures.add(error.startsWith(file + " ") ? error : file + ": " + error);
+    table.row(file, "-", "-", "-", "error: " + error);
   }
 }

@@ -1,10 +1,13 @@
 package dev.accrete.cli.command.rollouts;
 
-import com.fasterxml.jackson.databind.JsonNode;
+import static java.util.Objects.requireNonNull;
+
 import dev.accrete.cli.client.ApiClient;
 import dev.accrete.cli.client.HttpTransport;
 import dev.accrete.cli.command.IdCommand;
 import dev.accrete.cli.option.ReasonOption;
+import dev.accrete.console.api.dto.RolloutView;
+import dev.accrete.registry.model.Rollout;
 import java.io.IOException;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -40,22 +43,19 @@ public abstract class DecisionCommand extends IdCommand {
 
   @Override
   protected int run(ApiClient api, HttpTransport server) throws IOException {
-    JsonNode rollout = server.post(route(server).addPathSegment(verb), reason.body());
-    String state = rollout.path("state").asText();
-    output.json(rollout);
-    if (state.equals("superseded")) {
+    RolloutView rollout =
+        shown(server.post(route(server).addPathSegment(verb), reason.body(), RolloutView.class));
+    if (rollout.state() == Rollout.State.SUPERSEDED) {
       throw new IOException(
           "the approval was recorded, but the rollout is superseded, and can be retried: "
-              + rollout.at("/error/message").asText());
+              + requireNonNull(rollout.error()).message());
     }
     output.line(
-        state.equals("succeeded")
+        rollout.state() == Rollout.State.SUCCEEDED
             ? "Version %s of %s is approved%s."
                 .formatted(
-                    rollout.path("version"),
-                    rollout.path("model").asText(),
-                    rollout.path("promotes").asBoolean() ? ", and live" : "")
-            : "Rollout %s is %s.".formatted(rollout.path("id").asText(), state));
+                    rollout.version(), rollout.model(), rollout.promotes() ? ", and live" : "")
+            : "Rollout %s is %s.".formatted(rollout.id(), rollout.state().word()));
     return 0;
   }
 }

@@ -1,6 +1,5 @@
 package dev.accrete.cli.command.rollouts;
 
-import dev.accrete.cli.client.ModelVersion;
 import dev.accrete.cli.client.NewTask;
 import dev.accrete.cli.option.ClassesOption;
 import dev.accrete.cli.option.OpenSources;
@@ -11,6 +10,7 @@ import dev.accrete.cli.terminal.NameLists;
 import dev.accrete.cli.terminal.Output;
 import dev.accrete.cli.terminal.Terminal;
 import dev.accrete.cli.terminal.Times;
+import dev.accrete.console.api.dto.ModelName;
 import dev.accrete.learner.BadInputException;
 import dev.accrete.learner.image.LabelledFile;
 import dev.accrete.learner.source.Part;
@@ -86,7 +86,7 @@ public final class LearnCommand implements Callable<Integer> {
 
   @Override
   public Integer call() throws IOException {
-    String name = ModelVersion.modelName(model);
+    String name = ModelName.parse(model);
     Map<String, String> settings = recipe.given();
     Optional<Instant> time = at.map(Times::parse);
     try (OpenSources sources = new OpenSources()) {

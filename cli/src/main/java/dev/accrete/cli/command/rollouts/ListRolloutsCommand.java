@@ -1,14 +1,20 @@
 package dev.accrete.cli.command.rollouts;
 
-import com.fasterxml.jackson.databind.JsonNode;
+import static java.util.Objects.requireNonNullElse;
+
 import dev.accrete.cli.client.ApiClient;
 import dev.accrete.cli.client.HttpTransport;
+import dev.accrete.cli.client.Reply;
 import dev.accrete.cli.command.ApiCommand;
 import dev.accrete.cli.stack.ServerConnection;
+import dev.accrete.cli.terminal.NameLists;
 import dev.accrete.cli.terminal.Table;
 import dev.accrete.cli.terminal.Terminal;
 import dev.accrete.cli.terminal.Times;
+import dev.accrete.console.api.dto.RolloutView;
+import dev.accrete.registry.model.Page;
 import java.io.IOException;
+import java.util.List;
 import java.util.Optional;
 import okhttp3.HttpUrl;
 import picocli.CommandLine.Option;
@@ -45,29 +51,29 @@ abstract class ListRolloutsCommand extends ApiCommand {
             .addQueryParameter("limit", Integer.toString(limit));
     model.ifPresent(name -> url.addQueryParameter("model", name));
     state.ifPresent(word -> url.addQueryParameter("state", word));
-    JsonNode page = server.get(url);
-    output.json(page.path("items"));
-    output.table(table(page.path("items")));
-    if (page.hasNonNull("next")) {
+    Reply<Page<RolloutView>> page = server.page(url, RolloutView.class);
+    output.json(page.json().path("items"));
+    output.table(table(page.value().items()));
+    if (page.value().next() != null) {
       Terminal.note("There are older rollouts; raise --limit to see them.");
     }
     return 0;
   }
 
-  static Table table(Iterable<JsonNode> rollouts) {
+  static Table table(List<RolloutView> rollouts) {
     Table table = new Table("ROLLOUT", "MODEL", "STATE", "VERSION", "SUBMITTED", "BY", "TASK");
-    for (JsonNode rollout : rollouts) {
+    for (RolloutView rollout : rollouts) {
       String task =
-          rollout.hasNonNull("retracts")
-              ? "retracts " + rollout.get("retracts")
-              : rollout.path("source").asText(RolloutReport.learned(rollout));
+          rollout.retracts() != null
+              ? "retracts " + rollout.retracts()
+              : requireNonNullElse(rollout.source(), NameLists.brief(rollout.classes().keySet()));
       table.row(
-          rollout.path("id").asText(),
-          rollout.path("model").asText(),
-          rollout.path("state").asText(),
-          rollout.path("version").asText("-"),
-          Times.show(rollout.path("submittedAt")),
-          rollout.path("submitter").asText(),
+          rollout.id(),
+          rollout.model(),
+          rollout.state().word(),
+          rollout.version(),
+          Times.show(rollout.submittedAt()),
+          rollout.submitter(),
           task);
     }
     return table;

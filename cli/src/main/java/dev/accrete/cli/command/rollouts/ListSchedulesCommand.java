@@ -1,13 +1,16 @@
 package dev.accrete.cli.command.rollouts;
 
-import com.fasterxml.jackson.databind.JsonNode;
+import static java.util.Objects.requireNonNullElse;
+
 import dev.accrete.cli.client.ApiClient;
 import dev.accrete.cli.client.HttpTransport;
 import dev.accrete.cli.command.ApiCommand;
 import dev.accrete.cli.stack.ServerConnection;
 import dev.accrete.cli.terminal.Table;
 import dev.accrete.cli.terminal.Times;
+import dev.accrete.console.api.dto.ScheduleView;
 import java.io.IOException;
+import java.util.List;
 import java.util.Optional;
 import okhttp3.HttpUrl;
 import picocli.CommandLine.Parameters;
@@ -26,26 +29,25 @@ abstract class ListSchedulesCommand extends ApiCommand {
   protected int run(ApiClient api, HttpTransport server) throws IOException {
     HttpUrl.Builder url = server.route("schedules");
     model.ifPresent(name -> url.addQueryParameter("model", name));
-    JsonNode schedules = server.all(url);
-    output.json(schedules);
-    output.table(table(schedules));
+    output.table(table(shown(server.all(url, ScheduleView.class))));
     return 0;
   }
 
-  static Table table(Iterable<JsonNode> schedules) {
+  static Table table(List<ScheduleView> schedules) {
     Table table =
         new Table("SCHEDULE", "MODEL", "STATE", "SOURCE", "WHEN", "NEXT", "LAST", "ERROR");
     schedules.forEach(
         s ->
             table.row(
-                s.path("id").asText(),
-                s.path("model").asText(),
-                s.path("state").asText(),
-                s.path("source").asText(),
-                s.path("cron").asText() + " " + s.path("timeZone").asText(),
-                Times.show(s.at("/nextRuns/0")),
-                Times.show(s.path("lastRunAt")),
-                s.path("lastError").asText("")));
+                s.id(),
+                s.model(),
+                s.state().word(),
+                s.source(),
+                s.cron() + " " + s.timeZone(),
+                Times.show(
+                    s.nextRuns() == null || s.nextRuns().isEmpty() ? null : s.nextRuns().get(0)),
+                Times.show(s.lastRunAt()),
+                requireNonNullElse(s.lastError(), "")));
     return table;
   }
 }

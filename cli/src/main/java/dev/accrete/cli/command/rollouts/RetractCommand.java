@@ -4,6 +4,8 @@ import dev.accrete.cli.client.ApiClient;
 import dev.accrete.cli.client.HttpTransport;
 import dev.accrete.cli.command.ModelCommand;
 import dev.accrete.cli.option.ReasonOption;
+import dev.accrete.console.api.dto.RetractRequest;
+import dev.accrete.console.api.dto.RolloutView;
 import java.io.IOException;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -27,7 +29,9 @@ public final class RetractCommand extends ModelCommand {
     return report.on(
         api,
         server.post(
-            server.route("models", model(), "retractions"), reason.body().put("task", task)),
+            server.route("models", model(), "retractions"),
+            new RetractRequest(task, null, reason.text),
+            RolloutView.class),
         output);
   }
 }

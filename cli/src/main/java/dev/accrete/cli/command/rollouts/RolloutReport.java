@@ -1,17 +1,24 @@
 package dev.accrete.cli.command.rollouts;
 
-import com.fasterxml.jackson.databind.JsonNode;
-import com.fasterxml.jackson.databind.node.ObjectNode;
+import static java.util.Objects.requireNonNull;
+
 import dev.accrete.cli.client.ApiClient;
 import dev.accrete.cli.client.ModelVersion;
+import dev.accrete.cli.client.Reply;
 import dev.accrete.cli.client.RolloutWatcher;
 import dev.accrete.cli.terminal.NameLists;
 import dev.accrete.cli.terminal.Output;
 import dev.accrete.cli.terminal.Percentages;
 import dev.accrete.cli.terminal.Table;
 import dev.accrete.cli.terminal.Terminal;
+import dev.accrete.console.api.dto.RolloutView;
+import dev.accrete.console.api.dto.VersionView;
+import dev.accrete.registry.model.Rollout;
+import dev.accrete.registry.model.Verdict;
 import java.io.IOException;
+import java.util.List;
 import java.util.Map;
+import java.util.UUID;
 import picocli.CommandLine.Option;
 
 /** {@code --detach}, and what a command says of the rollout that it has started. */
@@ -24,73 +31,69 @@ public final class RolloutReport {
   boolean detach;
 
   /** Gives the exit code. */
-  public int on(ApiClient api, JsonNode submitted, Output output) throws IOException {
+  public int on(ApiClient api, Reply<RolloutView> submitted, Output output) throws IOException {
+    RolloutView rollout = submitted.value();
     if (!detach) {
-      return follow(api, submitted, output);
+      return follow(api, rollout.id(), output);
     }
-    String id = submitted.path("id").asText();
-    submitted.path("warnings").forEach(warning -> Terminal.note("Warning: " + warning.asText()));
-    output.json(submitted.<ObjectNode>deepCopy().put("rollout", id));
+    Output.warn(rollout.warnings());
+    output.json(submitted.with(Map.of("rollout", rollout.id())));
     output.line(
         "Rollout %s is %s. To watch it: accrete rollouts follow %1$s"
-            .formatted(id, submitted.path("state").asText()));
+            .formatted(rollout.id(), rollout.state().word()));
     return 0;
   }
 
-  static int follow(ApiClient api, JsonNode submitted, Output output) throws IOException {
-    JsonNode rollout = RolloutWatcher.follow(api, submitted);
-    String model = rollout.path("model").asText();
-    String state = rollout.path("state").asText();
-    ObjectNode version =
-        api.version(new ModelVersion(model, rollout.path("version").asText())).deepCopy();
-    version.put("state", state).set("warnings", rollout.path("warnings"));
+  static int follow(ApiClient api, UUID id, Output output) throws IOException {
+    RolloutView rollout = RolloutWatcher.follow(api, id);
+    String model = rollout.model();
+    String state = rollout.state().word();
+    Reply<VersionView> reply =
+        api.version(new ModelVersion(model, String.valueOf(rollout.version())));
+    VersionView version = reply.value();
     output.json(
-        version.set(
-            "checks",
-            rollout.at("/verdicts/0/checks").isArray()
-                ? rollout.at("/verdicts/0/checks")
-                : version.arrayNode()));
-    if (rollout.hasNonNull("retracts")) {
+        reply.with(
+            Map.of("state", state, "warnings", rollout.warnings(), "checks", checks(rollout))));
+    if (rollout.retracts() != null) {
       output.line(
           "Version %s of %s is live, without task %s. It has %s."
               .formatted(
-                  version.path("version"),
+                  version.version(),
                   model,
-                  rollout.get("retracts"),
-                  Output.count(version.path("classes").size(), "class")));
+                  rollout.retracts(),
+                  Output.count(version.classes().size(), "class")));
     } else {
       output.table(
           new Table("MODEL", "VERSION", "TASK", "IMAGES", "CLASSES", "ACCURACY", "STATE", "LEARNED")
               .row(
                   model,
-                  version.path("version"),
-                  version.path("task"),
-                  rollout.path("classes").valueStream().mapToInt(JsonNode::asInt).sum(),
-                  version.path("classes").size(),
-                  Percentages.show(version.path("accuracy")),
+                  version.version(),
+                  version.task(),
+                  rollout.classes().values().stream().mapToInt(Integer::intValue).sum(),
+                  version.classes().size(),
+                  Percentages.show(version.accuracy()),
                   state,
-                  learned(rollout)));
+                  NameLists.brief(rollout.classes().keySet())));
     }
-    if (version.path("status").asText().equals("gated")) {
+    if (version.status() == Verdict.Status.GATED) {
       Terminal.note(
           "accrete: version %s is gated, so it is not live: %s"
-              .formatted(version.path("version"), rollout.at("/error/message").asText()));
+              .formatted(version.version(), requireNonNull(rollout.error()).message()));
       return GATED;
     }
-    if (state.equals("waiting")) {
+    if (rollout.state() == Rollout.State.WAITING) {
       output.line(
           "It needs approval. Someone other than %s must run: accrete approve %s"
-              .formatted(rollout.path("submitter").asText(), rollout.path("id").asText()));
-    } else if (!rollout.path("promotes").asBoolean()) {
+              .formatted(rollout.submitter(), rollout.id()));
+    } else if (!rollout.promotes()) {
       output.line(
           "It is a candidate. To make it live: accrete promote %s %s"
-              .formatted(model, version.path("version")));
+              .formatted(model, version.version()));
     }
     return 0;
   }
 
-  static String learned(JsonNode rollout) {
-    return NameLists.brief(
-        rollout.path("classes").propertyStream().map(Map.Entry::getKey).toList());
+  static List<Verdict.Check> checks(RolloutView rollout) {
+    return rollout.verdicts().isEmpty() ? List.of() : rollout.verdicts().get(0).checks();
   }
 }

@@ -1,14 +1,18 @@
 package dev.accrete.cli.command.rollouts;
 
-import com.fasterxml.jackson.databind.JsonNode;
+import static java.util.Objects.requireNonNullElse;
+
 import dev.accrete.cli.client.ApiClient;
 import dev.accrete.cli.client.HttpTransport;
 import dev.accrete.cli.command.IdCommand;
 import dev.accrete.cli.option.ReasonOption;
 import dev.accrete.cli.terminal.Table;
 import dev.accrete.cli.terminal.Times;
+import dev.accrete.console.api.dto.RolloutView;
+import dev.accrete.registry.model.Rollout;
 import java.io.IOException;
 import java.util.List;
+import java.util.UUID;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 
@@ -34,31 +38,26 @@ public final class RolloutsCommand extends ListRolloutsCommand {
 
     @Override
     protected int run(ApiClient api, HttpTransport server) throws IOException {
-      JsonNode rollout = server.get(route(server));
-      output.json(rollout);
+      RolloutView rollout = shown(server.get(route(server), RolloutView.class));
       output.table(table(List.of(rollout)));
       Table steps = new Table("STEP", "ATTEMPT", "STARTED", "ENDED", "ERROR");
       rollout
-          .path("steps")
+          .steps()
           .forEach(
               step ->
                   steps.row(
-                      step.path("step").asText(),
-                      step.path("attempt"),
-                      Times.show(step.path("startedAt")),
-                      Times.show(step.path("endedAt")),
-                      step.path("error").asText("")));
+                      step.step(),
+                      step.attempt(),
+                      Times.show(step.startedAt()),
+                      Times.show(step.endedAt()),
+                      requireNonNullElse(step.error(), "")));
       output.line("");
       output.table(steps);
-      rollout
-          .at("/verdicts/0/checks")
+      RolloutReport.checks(rollout)
           .forEach(
-              check ->
-                  output.line(
-                      (check.path("passed").asBoolean() ? "Passed: " : "Failed: ")
-                          + check.path("message").asText()));
-      if (rollout.hasNonNull("error") && !rollout.path("state").asText().equals("gated")) {
-        output.line(rollout.at("/error/message").asText());
+              check -> output.line((check.passed() ? "Passed: " : "Failed: ") + check.message()));
+      if (rollout.error() != null && rollout.state() != Rollout.State.GATED) {
+        output.line(rollout.error().message());
       }
       return 0;
     }
@@ -74,7 +73,7 @@ public final class RolloutsCommand extends ListRolloutsCommand {
 
     @Override
     protected int run(ApiClient api, HttpTransport server) throws IOException {
-      return RolloutReport.follow(api, server.get(route(server)), output);
+      return RolloutReport.follow(api, UUID.fromString(given.strip()), output);
     }
   }
 
@@ -99,7 +98,9 @@ public final class RolloutsCommand extends ListRolloutsCommand {
     @Override
     protected int run(ApiClient api, HttpTransport server) throws IOException {
       return report.on(
-          api, server.post(route(server).addPathSegment("retry"), reason.body()), output);
+          api,
+          server.post(route(server).addPathSegment("retry"), reason.body(), RolloutView.class),
+          output);
     }
   }
 }

@@ -1,13 +1,13 @@
 package dev.accrete.cli.command.rollouts;
 
-import com.fasterxml.jackson.databind.JsonNode;
-import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.accrete.cli.client.ApiClient;
 import dev.accrete.cli.client.HttpTransport;
 import dev.accrete.cli.command.ModelCommand;
 import dev.accrete.cli.option.ReasonOption;
 import dev.accrete.cli.option.RecipeOptions;
 import dev.accrete.cli.stack.ServerConnection;
+import dev.accrete.console.api.dto.ScheduleRequest;
+import dev.accrete.console.api.dto.ScheduleView;
 import java.io.IOException;
 import java.util.List;
 import picocli.CommandLine.Command;
@@ -55,18 +55,18 @@ public final class ScheduleCommand extends ModelCommand {
 
   @Override
   protected int run(ApiClient api, HttpTransport server) throws IOException {
-    ObjectNode body =
-        reason
-            .body()
-            .put("source", source)
-            .put("cron", cron)
-            .put("timeZone", zone)
-            .put("promote", !candidate)
-            .put("backbone", recipe.backbone().orElse(null));
-    ObjectNode settings = body.putObject("recipe");
-    recipe.given().forEach(settings::put);
-    JsonNode schedule = server.post(server.route("models", model(), "schedules"), body);
-    output.json(schedule);
+    ScheduleRequest request =
+        new ScheduleRequest(
+            source,
+            cron,
+            zone,
+            recipe.given(),
+            recipe.backbone().orElse(null),
+            !candidate,
+            reason.text);
+    ScheduleView schedule =
+        shown(
+            server.post(server.route("models", model(), "schedules"), request, ScheduleView.class));
     output.table(ListSchedulesCommand.table(List.of(schedule)));
     return 0;
   }

@@ -1,10 +1,12 @@
 package dev.accrete.cli.command.rollouts;
 
-import com.fasterxml.jackson.databind.JsonNode;
 import dev.accrete.cli.client.ApiClient;
 import dev.accrete.cli.client.HttpTransport;
+import dev.accrete.cli.client.Reply;
 import dev.accrete.cli.command.IdCommand;
 import dev.accrete.cli.option.ReasonOption;
+import dev.accrete.console.api.dto.ScheduleRunView;
+import dev.accrete.console.api.dto.ScheduleView;
 import dev.accrete.learner.BadInputException;
 import java.io.IOException;
 import picocli.CommandLine.Command;
@@ -31,15 +33,12 @@ public final class SchedulesCommand extends ListSchedulesCommand {
       super("schedule");
     }
 
-    abstract JsonNode send(HttpTransport server) throws IOException;
+    abstract Reply<ScheduleView> send(HttpTransport server) throws IOException;
 
     @Override
     protected int run(ApiClient api, HttpTransport server) throws IOException {
-      JsonNode schedule = send(server);
-      output.json(schedule);
-      output.line(
-          "Schedule %s is %s."
-              .formatted(schedule.path("id").asText(), schedule.path("state").asText()));
+      ScheduleView schedule = shown(send(server));
+      output.line("Schedule %s is %s.".formatted(schedule.id(), schedule.state().word()));
       return 0;
     }
   }
@@ -47,16 +46,16 @@ public final class SchedulesCommand extends ListSchedulesCommand {
   @Command(name = "pause", description = "Pause a schedule.")
   static final class Pause extends Change {
     @Override
-    JsonNode send(HttpTransport server) throws IOException {
-      return server.post(route(server).addPathSegment("pause"), reason.body());
+    Reply<ScheduleView> send(HttpTransport server) throws IOException {
+      return server.post(route(server).addPathSegment("pause"), reason.body(), ScheduleView.class);
     }
   }
 
   @Command(name = "resume", description = "Resume a paused schedule.")
   static final class Resume extends Change {
     @Override
-    JsonNode send(HttpTransport server) throws IOException {
-      return server.post(route(server).addPathSegment("resume"), reason.body());
+    Reply<ScheduleView> send(HttpTransport server) throws IOException {
+      return server.post(route(server).addPathSegment("resume"), reason.body(), ScheduleView.class);
     }
   }
 
@@ -65,8 +64,8 @@ public final class SchedulesCommand extends ListSchedulesCommand {
       description = "Delete a schedule. Rollouts that it has submitted keep running.")
   static final class Remove extends Change {
     @Override
-    JsonNode send(HttpTransport server) throws IOException {
-      return server.delete(reason.addTo(route(server)));
+    Reply<ScheduleView> send(HttpTransport server) throws IOException {
+      return server.delete(reason.addTo(route(server)), ScheduleView.class);
     }
   }
 
@@ -80,11 +79,13 @@ public final class SchedulesCommand extends ListSchedulesCommand {
 
     @Override
     protected int run(ApiClient api, HttpTransport server) throws IOException {
-      JsonNode run = server.post(route(server).addPathSegment("run"), reason.body());
-      output.json(run);
-      output.table(ListRolloutsCommand.table(run.path("rollouts")));
-      if (run.hasNonNull("error")) {
-        throw new BadInputException(run.get("error").asText());
+      ScheduleRunView run =
+          shown(
+              server.post(
+                  route(server).addPathSegment("run"), reason.body(), ScheduleRunView.class));
+      output.table(ListRolloutsCommand.table(run.rollouts()));
+      if (run.error() != null) {
+        throw new BadInputException(run.error());
       }
       return 0;
     }

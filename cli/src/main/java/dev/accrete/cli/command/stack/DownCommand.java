@@ -1,10 +1,10 @@
 package dev.accrete.cli.command.stack;
 
-import com.fasterxml.jackson.databind.node.JsonNodeFactory;
 import dev.accrete.cli.stack.Home;
 import dev.accrete.cli.stack.LocalStack;
 import dev.accrete.cli.terminal.Output;
 import java.io.IOException;
+import java.util.Map;
 import java.util.concurrent.Callable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -19,7 +19,7 @@ public final class DownCommand implements Callable<Integer> {
   public Integer call() throws IOException {
     Home home = Home.fromEnvironment();
     boolean stopped = LocalStack.stop(home);
-    output.json(JsonNodeFactory.instance.objectNode().put("stopped", stopped));
+    output.json(Map.of("stopped", stopped));
     output.line(
         (stopped ? "Stopped the stack of " : "No stack was running in ") + home.folder() + ".");
     return 0;

@@ -1,6 +1,5 @@
 package dev.accrete.cli.command.stack;
 
-import com.fasterxml.jackson.databind.node.JsonNodeFactory;
 import dev.accrete.cli.terminal.Output;
 import dev.accrete.console.Server;
 import dev.accrete.platform.config.Setting;
@@ -28,7 +27,7 @@ public final class ServerCommand implements Callable<Integer> {
     Map<String, String> overrides =
         port.map(number -> Map.of(Setting.PORT.name(), number.toString())).orElse(Map.of());
     String url = foreground.closedAtExit(Server.start(foreground.open(overrides))).url().toString();
-    output.json(JsonNodeFactory.instance.objectNode().put("url", url));
+    output.json(Map.of("url", url));
     output.line("The server is ready at " + url);
     return foreground.run(url);
   }

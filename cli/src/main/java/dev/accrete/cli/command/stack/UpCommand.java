@@ -1,15 +1,16 @@
 package dev.accrete.cli.command.stack;
 
-import com.fasterxml.jackson.databind.node.JsonNodeFactory;
-import com.fasterxml.jackson.databind.node.ObjectNode;
+import com.google.common.collect.Maps;
 import dev.accrete.cli.client.HttpTransport;
 import dev.accrete.cli.stack.Home;
 import dev.accrete.cli.stack.LocalStack;
 import dev.accrete.cli.terminal.Output;
+import dev.accrete.console.api.dto.SignInLink;
 import dev.accrete.learner.BadInputException;
 import dev.accrete.platform.config.Setting;
 import java.io.IOException;
 import java.util.Map;
+import java.util.TreeMap;
 import java.util.concurrent.Callable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -38,24 +39,28 @@ public final class UpCommand implements Callable<Integer> {
                 .formatted(stack.url(), port));
       }
       stack.keep();
-      ObjectNode facts =
-          JsonNodeFactory.instance
-              .objectNode()
-              .put("url", stack.url())
-              .put("token", stack.token())
-              .put("home", home.folder().toString());
+      Map<String, Object> facts =
+          new TreeMap<>(
+              Map.of("url", stack.url(), "token", stack.token(), "home", home.folder().toString()));
       Map<String, String> servers = stack.settings();
       if (!servers.isEmpty()) {
-        facts
-            .putObject("s3")
-            .put("endpoint", servers.get(Setting.S3_ENDPOINT.name()))
-            .put("accessKey", servers.get(Setting.S3_ACCESS_KEY.name()))
-            .put("secretKey", servers.get(Setting.S3_SECRET_KEY.name()));
+        Map<String, String> s3 =
+            Maps.transformValues(
+                Map.of(
+                    "endpoint",
+                    Setting.S3_ENDPOINT,
+                    "accessKey",
+                    Setting.S3_ACCESS_KEY,
+                    "secretKey",
+                    Setting.S3_SECRET_KEY),
+                setting -> servers.get(setting.name()));
+        facts.put("s3", s3);
       }
       HttpTransport server = stack.api().transport();
       String console =
-          stack.url() + server.get(server.route("me", "sign-in")).path("path").asText();
-      output.json(facts.put("console", console));
+          stack.url() + server.get(server.route("me", "sign-in"), SignInLink.class).value().path();
+      facts.put("console", console);
+      output.json(facts);
       output.line("Accrete is up at " + stack.url() + ", with its state in " + home.folder() + ".");
       output.line("For half an hour, this link signs you in to the console:");
       output.line("  " + console);

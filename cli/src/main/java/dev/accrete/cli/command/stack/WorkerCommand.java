@@ -1,6 +1,5 @@
 package dev.accrete.cli.command.stack;
 
-import com.fasterxml.jackson.databind.node.JsonNodeFactory;
 import dev.accrete.activities.Workers;
 import dev.accrete.cli.terminal.Output;
 import dev.accrete.platform.config.Setting;
@@ -32,7 +31,7 @@ public final class WorkerCommand implements Callable<Integer> {
         Workers.start(
             foreground.open(
                 queues.map(names -> Map.of(Setting.QUEUES.name(), names)).orElse(Map.of()))));
-    output.json(JsonNodeFactory.instance.objectNode().put("ready", true));
+    output.json(Map.of("ready", true));
     output.line("The worker is ready");
     return foreground.run("");
   }

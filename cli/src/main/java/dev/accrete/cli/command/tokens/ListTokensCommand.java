@@ -1,14 +1,14 @@
 package dev.accrete.cli.command.tokens;
 
-import com.fasterxml.jackson.databind.JsonNode;
 import dev.accrete.cli.client.ApiClient;
 import dev.accrete.cli.client.HttpTransport;
 import dev.accrete.cli.command.ApiCommand;
 import dev.accrete.cli.stack.ServerConnection;
-import dev.accrete.cli.terminal.NameLists;
 import dev.accrete.cli.terminal.Table;
 import dev.accrete.cli.terminal.Times;
+import dev.accrete.registry.token.TokenRepository;
 import java.io.IOException;
+import java.util.List;
 
 /** What {@code tokens} and {@code tokens list} do. */
 abstract class ListTokensCommand extends ApiCommand {
@@ -19,18 +19,18 @@ abstract class ListTokensCommand extends ApiCommand {
 
   @Override
   protected int run(ApiClient api, HttpTransport server) throws IOException {
-    JsonNode tokens = server.all(server.route("tokens"));
-    output.json(tokens);
+    List<TokenRepository.Token> tokens =
+        shown(server.all(server.route("tokens"), TokenRepository.Token.class));
     Table table = new Table("ID", "NAME", "ROLES", "CREATED", "BY", "REVOKED");
     tokens.forEach(
         t ->
             table.row(
-                t.path("id").asText(),
-                t.path("name").asText(),
-                String.join(", ", NameLists.of(t.path("roles"))),
-                Times.show(t.path("createdAt")),
-                t.path("createdBy").asText(),
-                Times.show(t.path("revokedAt"))));
+                t.id(),
+                t.name(),
+                String.join(", ", t.roles()),
+                Times.show(t.createdAt()),
+                t.createdBy(),
+                Times.show(t.revokedAt())));
     output.table(table);
     return 0;
   }

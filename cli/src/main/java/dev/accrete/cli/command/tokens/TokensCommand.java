@@ -1,12 +1,12 @@
 package dev.accrete.cli.command.tokens;
 
-import com.fasterxml.jackson.databind.JsonNode;
-import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.accrete.cli.client.ApiClient;
 import dev.accrete.cli.client.HttpTransport;
 import dev.accrete.cli.command.ApiCommand;
 import dev.accrete.cli.command.IdCommand;
 import dev.accrete.cli.stack.ServerConnection;
+import dev.accrete.console.api.dto.TokenRequest;
+import dev.accrete.registry.token.TokenRepository;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
@@ -48,11 +48,13 @@ public final class TokensCommand extends ListTokensCommand {
 
     @Override
     protected int run(ApiClient api, HttpTransport server) throws IOException {
-      ObjectNode request = body().put("name", name);
-      roles.forEach(request.putArray("roles")::add);
-      JsonNode issued = server.post(server.route("tokens"), request);
-      output.json(issued);
-      output.line(issued.path("token").asText());
+      output.line(
+          shown(
+                  server.post(
+                      server.route("tokens"),
+                      new TokenRequest(name, roles),
+                      TokenRepository.Issued.class))
+              .token());
       return 0;
     }
   }
@@ -65,9 +67,9 @@ public final class TokensCommand extends ListTokensCommand {
 
     @Override
     protected int run(ApiClient api, HttpTransport server) throws IOException {
-      JsonNode token = server.delete(route(server));
-      output.json(token);
-      output.line("The token of " + token.path("name").asText() + " is revoked.");
+      TokenRepository.Token token =
+          shown(server.delete(route(server), TokenRepository.Token.class));
+      output.line("The token of " + token.name() + " is revoked.");
       return 0;
     }
   }

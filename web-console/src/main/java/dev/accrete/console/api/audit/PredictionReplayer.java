@@ -1,15 +1,18 @@
 package dev.accrete.console.api.audit;
 
-import dev.accrete.console.Backend;
 import dev.accrete.console.api.dto.ReplayView;
 import dev.accrete.console.api.dto.ReplayView.ReplayedScore;
 import dev.accrete.learner.BadInputException;
 import dev.accrete.learner.Prediction;
 import dev.accrete.learner.artifact.Digests;
 import dev.accrete.learner.backbone.Precision;
+import dev.accrete.platform.serving.PredictionService;
+import dev.accrete.platform.storage.ObjectStorage;
+import dev.accrete.registry.Registry;
 import dev.accrete.registry.error.ConflictException;
 import dev.accrete.registry.error.DamagedArtifactException;
 import dev.accrete.registry.prediction.PredictionRepository;
+import jakarta.inject.Singleton;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
@@ -17,18 +20,30 @@ import java.util.UUID;
 import java.util.stream.Collectors;
 
 /** Makes a recorded prediction again, and compares the two. */
+@Singleton
 public final class PredictionReplayer {
+
   // Sums are rounded in another order in a batch of another size, or on another CPU.
   private static final double FP32_TOLERANCE = 1e-4;
   private static final double BF16_TOLERANCE = 2e-2;
 
+  private final Registry registry;
+  private final ObjectStorage storage;
+  private final PredictionService serving;
+
+  PredictionReplayer(Registry registry, ObjectStorage storage, PredictionService serving) {
+    this.registry = registry;
+    this.storage = storage;
+    this.serving = serving;
+  }
+
   /** An empty {@code image} stands for the one that the model kept. */
-  public static ReplayView of(Backend backend, UUID id, byte[] image) {
-    PredictionRepository.Recorded recorded = backend.registry().predictions().get(id);
+  public ReplayView replay(UUID id, byte[] image) {
+    PredictionRepository.Recorded recorded = registry.predictions().get(id);
     PredictionRepository.Answer answer = recorded.answer();
-    backend.registry().removals().requireReplayable(recorded.model(), recorded.version());
+    registry.removals().requireReplayable(recorded.model(), recorded.version());
     Precision precision = Precision.valueOf(answer.precision().toUpperCase(Locale.ROOT));
-    byte[] input = image.length == 0 ? keptInput(backend, recorded) : image;
+    byte[] input = image.length == 0 ? keptInput(recorded) : image;
     if (!Digests.of(input).equals(answer.input())) {
       throw new BadInputException(
           "This is not the prediction's image: its digest is "
@@ -37,12 +52,8 @@ public final class PredictionReplayer {
               + answer.input());
     }
     Prediction again =
-        backend
-            .serving()
-            .recompute(
-                backend.registry().versions().get(recorded.model(), recorded.version()),
-                precision,
-                input);
+        serving.recompute(
+            registry.versions().get(recorded.model(), recorded.version()), precision, input);
     Map<String, Double> now =
         again.scores().stream()
             .collect(Collectors.toMap(Prediction.Score::label, Prediction.Score::score));
@@ -72,20 +83,16 @@ public final class PredictionReplayer {
         scores);
   }
 
-  public static byte[] keptInput(Backend backend, PredictionRepository.Recorded recorded) {
+  public byte[] keptInput(PredictionRepository.Recorded recorded) {
     if (!recorded.answer().inputKept()) {
       throw new ConflictException(
           "The model did not keep this prediction's image; give the image to replay it");
     }
     try {
-      return backend.platform().storage().inputs(recorded.model()).get(recorded.answer().input());
+      return storage.inputs(recorded.model()).get(recorded.answer().input());
     } catch (DamagedArtifactException e) {
       String removal =
-          backend
-              .registry()
-              .removals()
-              .ofInputsFrom(recorded.model(), recorded.at())
-              .orElseThrow(() -> e);
+          registry.removals().ofInputsFrom(recorded.model(), recorded.at()).orElseThrow(() -> e);
       throw new ConflictException(
           "The prediction's image was " + removal + "; give the image to replay it");
     }

@@ -2,29 +2,39 @@ package dev.accrete.console.api.audit;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.accrete.console.Backend;
 import dev.accrete.console.api.dto.TraceView;
 import dev.accrete.console.api.dto.TraceView.Origin;
 import dev.accrete.learner.model.Manifest;
+import dev.accrete.platform.storage.ObjectStorage;
 import dev.accrete.registry.Registry;
 import dev.accrete.registry.model.Rollout;
 import dev.accrete.registry.model.TaskRequest;
 import dev.accrete.registry.model.Verdict;
 import dev.accrete.registry.model.Version;
 import dev.accrete.registry.prediction.PredictionRepository;
+import jakarta.inject.Singleton;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
 import java.util.UUID;
 
 /** Follows a prediction back to the artifacts, tasks and people behind it. */
+@Singleton
 public final class PredictionTracer {
-  public static TraceView of(Backend backend, UUID id) {
-    Registry registry = backend.registry();
+
+  private final Registry registry;
+  private final ObjectStorage storage;
+
+  PredictionTracer(Registry registry, ObjectStorage storage) {
+    this.registry = registry;
+    this.storage = storage;
+  }
+
+  public TraceView trace(UUID id) {
     PredictionRepository.Recorded recorded = registry.predictions().get(id);
     PredictionRepository.Answer answer = recorded.answer();
     Version version = registry.versions().get(recorded.model(), recorded.version());
-    Manifest manifest = backend.manifest(version);
+    Manifest manifest = storage.manifest(version.manifest());
     Map<Integer, Rollout> origins = registry.versions().origins(recorded.model());
     return new TraceView(
         id,
@@ -46,12 +56,11 @@ public final class PredictionTracer {
         requireNonNull(manifest.prototypes()),
         version.removed(),
         manifest.tasks().stream()
-            .map(task -> origin(registry, task, answer, requireNonNull(origins.get(task.number()))))
+            .map(task -> origin(task, answer, requireNonNull(origins.get(task.number()))))
             .toList());
   }
 
-  private static Origin origin(
-      Registry registry, Manifest.Task task, PredictionRepository.Answer answer, Rollout rollout) {
+  private Origin origin(Manifest.Task task, PredictionRepository.Answer answer, Rollout rollout) {
     PredictionRepository.Part part =
         answer.adapters().stream()
             .filter(own -> own.task() == task.number())

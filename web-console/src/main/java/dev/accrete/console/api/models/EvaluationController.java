@@ -1,6 +1,5 @@
 package dev.accrete.console.api.models;
 
-import dev.accrete.console.Backend;
 import dev.accrete.console.access.Permission;
 import dev.accrete.console.access.RequiresPermission;
 import dev.accrete.console.api.dto.EvaluationView;
@@ -9,11 +8,14 @@ import dev.accrete.console.http.AdmissionControl;
 import dev.accrete.console.http.ClassFilter;
 import dev.accrete.console.http.InputValidation;
 import dev.accrete.console.http.Limits;
-import dev.accrete.console.http.Query;
 import dev.accrete.console.http.RequestBodies;
 import dev.accrete.console.http.TarUpload;
+import dev.accrete.console.http.VersionResolver;
 import dev.accrete.learner.BadInputException;
+import dev.accrete.platform.serving.PredictionService;
 import dev.accrete.platform.storage.ImageSpool;
+import dev.accrete.platform.storage.ObjectStorage;
+import dev.accrete.registry.Registry;
 import dev.accrete.registry.error.NotFoundException;
 import dev.accrete.registry.model.EvaluationCounts;
 import dev.accrete.registry.model.Version;
@@ -23,17 +25,16 @@ import io.micronaut.http.MediaType;
 import io.micronaut.http.annotation.Controller;
 import io.micronaut.http.annotation.Get;
 import io.micronaut.http.annotation.Post;
+import io.micronaut.http.annotation.QueryValue;
 import io.micronaut.scheduling.TaskExecutors;
 import io.micronaut.scheduling.annotation.ExecuteOn;
-import io.swagger.v3.oas.annotations.Operation;
-import io.swagger.v3.oas.annotations.Parameter;
-import io.swagger.v3.oas.annotations.enums.ParameterIn;
 import io.swagger.v3.oas.annotations.media.Content;
 import io.swagger.v3.oas.annotations.media.Schema;
 import io.swagger.v3.oas.annotations.parameters.RequestBody;
 import io.swagger.v3.oas.annotations.tags.Tag;
 import java.util.List;
 import java.util.Set;
+import org.jspecify.annotations.Nullable;
 
 /** A version's counts: those that its rollout stored, or new ones on uploaded images. */
 @Controller("/api/v1/models/{model}/versions/{version}/evaluation")
@@ -42,18 +43,30 @@ import java.util.Set;
 @ExecuteOn(TaskExecutors.IO)
 final class EvaluationController {
 
-  private final Backend backend;
+  private final Registry registry;
+  private final ObjectStorage storage;
+  private final VersionResolver versions;
+  private final PredictionService serving;
+  private final AdmissionControl admission;
 
-  EvaluationController(Backend backend) {
-    this.backend = backend;
+  EvaluationController(
+      Registry registry,
+      ObjectStorage storage,
+      VersionResolver versions,
+      PredictionService serving,
+      AdmissionControl admission) {
+    this.registry = registry;
+    this.storage = storage;
+    this.versions = versions;
+    this.serving = serving;
+    this.admission = admission;
   }
 
   /** Gives the counts that the version's rollout stored. */
   @Get
   EvaluationView stored(String model, String version) {
-    int number = backend.version(model, version).number();
-    return backend
-        .registry()
+    int number = versions.resolve(model, version).number();
+    return registry
         .versions()
         .evaluation(ModelName.parse(model), number)
         .map(counts -> EvaluationView.of(number, counts, List.of()))
@@ -63,33 +76,32 @@ final class EvaluationController {
                     "Version %d of '%s' has no stored evaluation".formatted(number, model)));
   }
 
-  /** Evaluates a version on a tar stream of `CLASS/FILE`, and stores nothing. */
+  /**
+   * Evaluates a version on a tar stream of `CLASS/FILE`, and stores nothing.
+   *
+   * @param classes A class to keep. It may be repeated.
+   */
   @RequestBody(
       content =
           @Content(
               mediaType = RequestBodies.TAR,
               schema = @Schema(type = "string", format = "binary")))
-  @Operation(
-      parameters = {
-        @Parameter(
-            name = "class",
-            in = ParameterIn.QUERY,
-            description = "A class to keep. It may be repeated.",
-            schema = @Schema(type = "string"))
-      })
   @RequiresPermission(Permission.OPERATE)
   @Post(consumes = MediaType.ALL)
-  EvaluationView evaluate(HttpRequest<?> request, String model, String version) {
-    Set<String> wanted = new Query(request, "class").classes();
-    Version judged =
-        backend.serving().servable(ModelName.parse(model), InputValidation.reference(version));
+  EvaluationView evaluate(
+      HttpRequest<?> request,
+      String model,
+      String version,
+      @QueryValue("class") @Nullable List<String> classes) {
+    Set<String> wanted = InputValidation.labels(classes);
+    Version judged = serving.servable(ModelName.parse(model), InputValidation.reference(version));
     for (String label : wanted) {
       if (!judged.classes().contains(label)) {
         throw unknownClass(model, judged, label);
       }
     }
-    try (AdmissionControl.Ticket ticket = backend.admission().toUpload();
-        ScratchSpace.Folder folder = backend.platform().storage().newFolder()) {
+    try (AdmissionControl.Ticket ticket = admission.toUpload();
+        ScratchSpace.Folder folder = storage.newFolder()) {
       ImageSpool images = read(request, wanted, folder, ticket);
       String first = images.counts().firstKey();
       List<String> warnings = images.keepKnown(judged.classes());
@@ -97,7 +109,7 @@ final class EvaluationController {
         throw unknownClass(model, judged, first);
       }
       images.checkReadable();
-      EvaluationCounts counts = backend.serving().evaluate(judged, images.imageSet());
+      EvaluationCounts counts = serving.evaluate(judged, images.imageSet());
       return EvaluationView.of(judged.number(), counts, warnings);
     }
   }

@@ -1,6 +1,5 @@
 package dev.accrete.console.api.models;
 
-import dev.accrete.console.Backend;
 import dev.accrete.console.access.Caller;
 import dev.accrete.console.access.Permission;
 import dev.accrete.console.access.RequiresPermission;
@@ -11,8 +10,8 @@ import dev.accrete.console.api.dto.VersionDiff;
 import dev.accrete.console.api.dto.VersionView;
 import dev.accrete.console.http.InputValidation;
 import dev.accrete.console.http.JsonBodies;
-import dev.accrete.console.http.Paged;
-import dev.accrete.console.http.Query;
+import dev.accrete.console.http.Paging;
+import dev.accrete.console.http.VersionResolver;
 import dev.accrete.registry.Registry;
 import dev.accrete.registry.error.NotFoundException;
 import dev.accrete.registry.lifecycle.AliasHistory;
@@ -22,14 +21,14 @@ import dev.accrete.registry.model.Policy;
 import io.micronaut.http.HttpRequest;
 import io.micronaut.http.HttpResponse;
 import io.micronaut.http.MediaType;
+import io.micronaut.http.annotation.Body;
 import io.micronaut.http.annotation.Controller;
 import io.micronaut.http.annotation.Get;
 import io.micronaut.http.annotation.Post;
 import io.micronaut.http.annotation.Put;
+import io.micronaut.http.annotation.RequestBean;
 import io.micronaut.scheduling.TaskExecutors;
 import io.micronaut.scheduling.annotation.ExecuteOn;
-import io.swagger.v3.oas.annotations.media.Content;
-import io.swagger.v3.oas.annotations.media.Schema;
 import io.swagger.v3.oas.annotations.parameters.RequestBody;
 import io.swagger.v3.oas.annotations.tags.Tag;
 import java.time.Instant;
@@ -40,34 +39,28 @@ import java.time.Instant;
 @ExecuteOn(TaskExecutors.IO)
 final class ModelController {
 
-  private final Backend backend;
   private final Registry registry;
+  private final VersionResolver versions;
+  private final VersionDiffer differ;
 
-  ModelController(Backend backend) {
-    this.backend = backend;
-    this.registry = backend.registry();
+  ModelController(Registry registry, VersionResolver versions, VersionDiffer differ) {
+    this.registry = registry;
+    this.versions = versions;
+    this.differ = differ;
   }
 
   /** Lists models by name. */
-  @Paged
   @Get
-  Page<ModelRepository.Model> models(HttpRequest<?> request) {
-    Query query = new Query(request, "after", "limit");
+  Page<ModelRepository.Model> models(@RequestBean Paging paging) {
     return registry
         .models()
-        .list(query.line("after").map(ModelName::parse).orElse(""), query.limit());
+        .list(paging.after() == null ? "" : ModelName.parse(paging.after()), paging.size());
   }
 
   /** Makes a model with no task, so that a policy can bind its first. */
   @RequiresPermission(Permission.OPERATE)
   @Post(consumes = MediaType.ALL)
-  @RequestBody(
-      content =
-          @Content(
-              mediaType = MediaType.APPLICATION_JSON,
-              schema = @Schema(implementation = ModelRequest.class)))
-  HttpResponse<ModelRepository.Model> create(HttpRequest<?> request) {
-    ModelRequest asked = JsonBodies.read(request, ModelRequest.class);
+  HttpResponse<ModelRepository.Model> create(HttpRequest<?> request, @Body ModelRequest asked) {
     return HttpResponse.created(
         registry
             .models()
@@ -91,13 +84,10 @@ final class ModelController {
   /** Replaces the policy. What is left out is switched off. */
   @RequiresPermission(Permission.ADMINISTER)
   @Put(uri = "/{model}/policy", consumes = MediaType.ALL)
-  @RequestBody(
-      content =
-          @Content(
-              mediaType = MediaType.APPLICATION_JSON,
-              schema = @Schema(implementation = PolicyRequest.class)))
-  Policy setPolicy(HttpRequest<?> request, String model) {
-    PolicyRequest asked = JsonBodies.readPresent(request, PolicyRequest.class);
+  Policy setPolicy(
+      HttpRequest<?> request,
+      String model,
+      @Body @RequestBody(required = true) PolicyRequest asked) {
     Policy policy =
         new Policy(
             InputValidation.share("minAccuracy", asked.minAccuracy()),
@@ -111,38 +101,31 @@ final class ModelController {
   }
 
   /** Lists versions, oldest first. */
-  @Paged
   @Get("/{model}/versions")
-  Page<VersionView> versions(HttpRequest<?> request, String model) {
-    Query query = new Query(request, "after", "limit");
+  Page<VersionView> versions(String model, @RequestBean Paging paging) {
     return registry
         .versions()
-        .list(ModelName.parse(model), query.after(), query.limit())
+        .list(ModelName.parse(model), paging.position(), paging.size())
         .map(VersionView::of);
   }
 
   /** Gives a version by its number or an alias. */
   @Get("/{model}/versions/{version}")
   VersionView version(String model, String version) {
-    return VersionView.of(backend.version(model, version));
+    return VersionView.of(versions.resolve(model, version));
   }
 
   /** Gives the classes, adapters, settings and accuracies in which another version differs. */
   @Get("/{model}/versions/{version}/diff/{other}")
   VersionDiff diff(String model, String version, String other) {
-    return VersionDiffer.of(
-        backend,
-        ModelName.parse(model),
-        backend.version(model, version),
-        backend.version(model, other));
+    return differ.diff(
+        ModelName.parse(model), versions.resolve(model, version), versions.resolve(model, other));
   }
 
   /** Lists what was live, from when to when, and who put it there. */
-  @Paged
   @Get("/{model}/history")
-  Page<AliasHistory.Spell> history(HttpRequest<?> request, String model) {
-    Query query = new Query(request, "after", "limit");
-    return registry.history().list(ModelName.parse(model), query.after(), query.limit());
+  Page<AliasHistory.Spell> history(String model, @RequestBean Paging paging) {
+    return registry.history().list(ModelName.parse(model), paging.position(), paging.size());
   }
 
   /** Says what was live at a time, given as in RFC 3339. */

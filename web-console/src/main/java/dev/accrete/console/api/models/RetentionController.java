@@ -2,7 +2,6 @@ package dev.accrete.console.api.models;
 
 import static java.util.Objects.requireNonNullElse;
 
-import dev.accrete.console.Backend;
 import dev.accrete.console.access.Caller;
 import dev.accrete.console.access.Permission;
 import dev.accrete.console.access.RequiresPermission;
@@ -11,25 +10,26 @@ import dev.accrete.console.api.dto.GcView;
 import dev.accrete.console.api.dto.ModelName;
 import dev.accrete.console.api.dto.ReasonRequest;
 import dev.accrete.console.api.dto.VersionView;
-import dev.accrete.console.http.JsonBodies;
-import dev.accrete.console.http.Reasoned;
+import dev.accrete.console.http.VersionResolver;
 import dev.accrete.learner.BadInputException;
 import dev.accrete.platform.maintenance.GarbageCollector;
+import dev.accrete.platform.storage.ObjectStorage;
+import dev.accrete.registry.Registry;
 import dev.accrete.registry.error.ConflictException;
 import dev.accrete.registry.lifecycle.RetentionRepository;
 import dev.accrete.registry.model.Author;
 import io.micronaut.http.HttpRequest;
 import io.micronaut.http.MediaType;
+import io.micronaut.http.annotation.Body;
 import io.micronaut.http.annotation.Controller;
 import io.micronaut.http.annotation.Delete;
 import io.micronaut.http.annotation.Post;
 import io.micronaut.http.annotation.Put;
+import io.micronaut.http.annotation.QueryValue;
 import io.micronaut.scheduling.TaskExecutors;
 import io.micronaut.scheduling.annotation.ExecuteOn;
-import io.swagger.v3.oas.annotations.media.Content;
-import io.swagger.v3.oas.annotations.media.Schema;
-import io.swagger.v3.oas.annotations.parameters.RequestBody;
 import io.swagger.v3.oas.annotations.tags.Tag;
+import java.time.Clock;
 import java.time.Duration;
 import java.time.Instant;
 import java.time.temporal.ChronoUnit;
@@ -50,48 +50,38 @@ final class RetentionController {
   private static final int KEEP_DAYS = 90;
   private static final Pattern PLAN = Pattern.compile("(-?[0-9]{1,15}):([0-9a-f]{64})");
 
-  private final Backend backend;
+  private final Registry registry;
+  private final ObjectStorage storage;
+  private final VersionResolver versions;
+  private final Clock clock;
 
-  RetentionController(Backend backend) {
-    this.backend = backend;
+  RetentionController(
+      Registry registry, ObjectStorage storage, VersionResolver versions, Clock clock) {
+    this.registry = registry;
+    this.storage = storage;
+    this.versions = versions;
+    this.clock = clock;
   }
 
   /** Keeps a version's artifacts whatever gc is told. */
   @Put(uri = "/models/{model}/versions/{version}/pin", consumes = MediaType.ALL)
-  @RequestBody(
-      content =
-          @Content(
-              mediaType = MediaType.APPLICATION_JSON,
-              schema = @Schema(implementation = ReasonRequest.class)))
-  VersionView pin(HttpRequest<?> request, String model, String version) {
-    return setPin(
-        model,
-        version,
-        true,
-        Caller.of(request).author(JsonBodies.read(request, ReasonRequest.class).reason()));
+  VersionView pin(HttpRequest<?> request, String model, String version, @Body ReasonRequest asked) {
+    return setPin(model, version, true, Caller.of(request).author(asked.reason()));
   }
 
   /** Takes a version's pin away. */
   @Delete(uri = "/models/{model}/versions/{version}/pin", consumes = MediaType.ALL)
-  @Reasoned
-  VersionView unpin(HttpRequest<?> request, String model, String version) {
-    return setPin(model, version, false, Caller.authorIn(request));
+  VersionView unpin(
+      HttpRequest<?> request, String model, String version, @QueryValue @Nullable String reason) {
+    return setPin(model, version, false, Caller.of(request).author(reason));
   }
 
   /** Plans a removal of artifacts. Sent again with its `plan`, it removes exactly those. */
   @RequiresPermission(Permission.ADMINISTER)
   @Post(uri = "/gc", consumes = MediaType.ALL)
-  @RequestBody(
-      content =
-          @Content(
-              mediaType = MediaType.APPLICATION_JSON,
-              schema = @Schema(implementation = GcRequest.class)))
-  GcView collect(HttpRequest<?> request) {
-    GcRequest asked = JsonBodies.read(request, GcRequest.class);
+  GcView collect(HttpRequest<?> request, @Body GcRequest asked) {
     Instant since =
-        backend
-            .platform()
-            .clock()
+        clock
             .instant()
             .minus(Duration.ofDays(bounded("keepDays", asked.keepDays(), KEEP_DAYS)))
             .truncatedTo(ChronoUnit.MILLIS);
@@ -103,8 +93,8 @@ final class RetentionController {
     }
     GarbageCollector collector =
         new GarbageCollector(
-            backend.platform().registry(),
-            backend.platform().storage(),
+            registry,
+            storage,
             asked.model() == null ? null : ModelName.parse(asked.model()),
             new RetentionRepository.Rule(bounded("keepLast", asked.keepLast(), KEEP_LAST), since));
     GarbageCollector.Plan plan = collector.plan();
@@ -121,9 +111,9 @@ final class RetentionController {
   }
 
   private VersionView setPin(String model, String version, boolean pinned, Author author) {
-    int number = backend.version(model, version).number();
-    backend.registry().removals().pin(ModelName.parse(model), number, pinned, author);
-    return VersionView.of(backend.registry().versions().get(ModelName.parse(model), number));
+    int number = versions.resolve(model, version).number();
+    registry.removals().pin(ModelName.parse(model), number, pinned, author);
+    return VersionView.of(registry.versions().get(ModelName.parse(model), number));
   }
 
   private static int bounded(String field, @Nullable Integer value, int otherwise) {

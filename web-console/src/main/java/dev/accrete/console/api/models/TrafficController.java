@@ -2,7 +2,6 @@ package dev.accrete.console.api.models;
 
 import static java.util.Objects.requireNonNullElse;
 
-import dev.accrete.console.Backend;
 import dev.accrete.console.access.Caller;
 import dev.accrete.console.access.Permission;
 import dev.accrete.console.access.RequiresPermission;
@@ -14,9 +13,7 @@ import dev.accrete.console.api.dto.RollbackRequest;
 import dev.accrete.console.api.dto.TrialRequest;
 import dev.accrete.console.http.InputValidation;
 import dev.accrete.console.http.JsonBodies;
-import dev.accrete.console.http.Paged;
-import dev.accrete.console.http.Query;
-import dev.accrete.console.http.Reasoned;
+import dev.accrete.console.http.Paging;
 import dev.accrete.learner.BadInputException;
 import dev.accrete.registry.Registry;
 import dev.accrete.registry.lifecycle.AliasRepository;
@@ -24,17 +21,18 @@ import dev.accrete.registry.lifecycle.TrialRepository;
 import dev.accrete.registry.model.Page;
 import io.micronaut.http.HttpRequest;
 import io.micronaut.http.MediaType;
+import io.micronaut.http.annotation.Body;
 import io.micronaut.http.annotation.Controller;
 import io.micronaut.http.annotation.Delete;
 import io.micronaut.http.annotation.Get;
 import io.micronaut.http.annotation.Post;
 import io.micronaut.http.annotation.Put;
+import io.micronaut.http.annotation.QueryValue;
+import io.micronaut.http.annotation.RequestBean;
 import io.micronaut.scheduling.TaskExecutors;
 import io.micronaut.scheduling.annotation.ExecuteOn;
-import io.swagger.v3.oas.annotations.media.Content;
-import io.swagger.v3.oas.annotations.media.Schema;
-import io.swagger.v3.oas.annotations.parameters.RequestBody;
 import io.swagger.v3.oas.annotations.tags.Tag;
+import org.jspecify.annotations.Nullable;
 
 /** The changes to which version answers. */
 @Controller("/api/v1/models/{model}")
@@ -45,19 +43,13 @@ final class TrafficController {
 
   private final Registry registry;
 
-  TrafficController(Backend backend) {
-    this.registry = backend.registry();
+  TrafficController(Registry registry) {
+    this.registry = registry;
   }
 
   /** Makes a version live. */
   @Post(uri = "/promote", consumes = MediaType.ALL)
-  @RequestBody(
-      content =
-          @Content(
-              mediaType = MediaType.APPLICATION_JSON,
-              schema = @Schema(implementation = PromoteRequest.class)))
-  AliasRepository.Moved promote(HttpRequest<?> request, String model) {
-    PromoteRequest asked = JsonBodies.read(request, PromoteRequest.class);
+  AliasRepository.Moved promote(HttpRequest<?> request, String model, @Body PromoteRequest asked) {
     Caller caller = Caller.of(request);
     return registry
         .aliases()
@@ -71,13 +63,8 @@ final class TrafficController {
 
   /** Goes back to a version that was once live; by default, one step. */
   @Post(uri = "/rollback", consumes = MediaType.ALL)
-  @RequestBody(
-      content =
-          @Content(
-              mediaType = MediaType.APPLICATION_JSON,
-              schema = @Schema(implementation = RollbackRequest.class)))
-  AliasRepository.Moved rollBack(HttpRequest<?> request, String model) {
-    RollbackRequest asked = JsonBodies.read(request, RollbackRequest.class);
+  AliasRepository.Moved rollBack(
+      HttpRequest<?> request, String model, @Body RollbackRequest asked) {
     return registry
         .aliases()
         .rollBack(
@@ -89,13 +76,7 @@ final class TrafficController {
 
   /** Points an alias other than live at a version. */
   @Put(uri = "/aliases/{alias}", consumes = MediaType.ALL)
-  @RequestBody(
-      content =
-          @Content(
-              mediaType = MediaType.APPLICATION_JSON,
-              schema = @Schema(implementation = AliasRequest.class)))
-  AliasView setAlias(HttpRequest<?> request, String model, String alias) {
-    AliasRequest asked = JsonBodies.read(request, AliasRequest.class);
+  AliasView setAlias(HttpRequest<?> request, String model, String alias, @Body AliasRequest asked) {
     Caller caller = Caller.of(request);
     AliasRepository.Moved moved =
         registry
@@ -111,26 +92,23 @@ final class TrafficController {
 
   /** Deletes an alias other than live. */
   @Delete(uri = "/aliases/{alias}", consumes = MediaType.ALL)
-  @Reasoned
-  AliasView deleteAlias(HttpRequest<?> request, String model, String alias) {
+  AliasView deleteAlias(
+      HttpRequest<?> request, String model, String alias, @QueryValue @Nullable String reason) {
     return new AliasView(
         InputValidation.alias(alias),
         null,
         registry
             .aliases()
             .delete(
-                ModelName.parse(model), InputValidation.alias(alias), Caller.authorIn(request)));
+                ModelName.parse(model),
+                InputValidation.alias(alias),
+                Caller.of(request).author(reason)));
   }
 
   /** Starts a canary or a shadow. By default a canary gets a tenth of the images, a shadow all. */
   @Put(uri = "/trials/{kind}", consumes = MediaType.ALL)
-  @RequestBody(
-      content =
-          @Content(
-              mediaType = MediaType.APPLICATION_JSON,
-              schema = @Schema(implementation = TrialRequest.class)))
-  TrialRepository.Trial startTrial(HttpRequest<?> request, String model, String kind) {
-    TrialRequest asked = JsonBodies.read(request, TrialRequest.class);
+  TrialRepository.Trial startTrial(
+      HttpRequest<?> request, String model, String kind, @Body TrialRequest asked) {
     Caller caller = Caller.of(request);
     TrialRepository.Kind which =
         InputValidation.constant("A trial's kind", TrialRepository.Kind.values(), kind);
@@ -155,22 +133,20 @@ final class TrafficController {
 
   /** Ends the canary or the shadow. */
   @Delete(uri = "/trials/{kind}", consumes = MediaType.ALL)
-  @Reasoned
-  TrialRepository.Trial endTrial(HttpRequest<?> request, String model, String kind) {
+  TrialRepository.Trial endTrial(
+      HttpRequest<?> request, String model, String kind, @QueryValue @Nullable String reason) {
     return registry
         .trials()
         .end(
             ModelName.parse(model),
             InputValidation.constant("A trial's kind", TrialRepository.Kind.values(), kind),
-            Caller.authorIn(request));
+            Caller.of(request).author(reason));
   }
 
   /** Lists canaries and shadows, with how often each disagreed with the live version. */
   @RequiresPermission(Permission.READ)
-  @Paged
   @Get("/trials")
-  Page<TrialRepository.Trial> trials(HttpRequest<?> request, String model) {
-    Query query = new Query(request, "after", "limit");
-    return registry.trials().list(ModelName.parse(model), query.after(), query.limit());
+  Page<TrialRepository.Trial> trials(String model, @RequestBean Paging paging) {
+    return registry.trials().list(ModelName.parse(model), paging.position(), paging.size());
   }
 }

@@ -1,15 +1,17 @@
 package dev.accrete.console.api.models;
 
 import com.google.common.collect.Sets;
-import dev.accrete.console.Backend;
 import dev.accrete.console.api.dto.VersionDiff;
 import dev.accrete.console.api.dto.VersionDiff.Change;
 import dev.accrete.console.api.dto.VersionDiff.ClassChange;
 import dev.accrete.console.api.dto.VersionDiff.Setting;
 import dev.accrete.console.api.dto.VersionDiff.TaskAdapter;
 import dev.accrete.learner.model.Manifest;
+import dev.accrete.platform.storage.ObjectStorage;
+import dev.accrete.registry.Registry;
 import dev.accrete.registry.model.EvaluationCounts;
 import dev.accrete.registry.model.Version;
+import jakarta.inject.Singleton;
 import java.util.HashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -20,10 +22,20 @@ import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /** Finds what differs between two versions of a model. */
+@Singleton
 public final class VersionDiffer {
-  public static VersionDiff of(Backend backend, String model, Version from, Version to) {
-    Manifest before = backend.manifest(from);
-    Manifest after = backend.manifest(to);
+
+  private final Registry registry;
+  private final ObjectStorage storage;
+
+  VersionDiffer(Registry registry, ObjectStorage storage) {
+    this.registry = registry;
+    this.storage = storage;
+  }
+
+  public VersionDiff diff(String model, Version from, Version to) {
+    Manifest before = storage.manifest(from.manifest());
+    Manifest after = storage.manifest(to.manifest());
     return new VersionDiff(
         from.number(),
         to.number(),
@@ -33,8 +45,7 @@ public final class VersionDiffer {
         only(adapters(before), adapters(after)),
         changes(settings(before), settings(after), Setting::new),
         new Change(from.accuracy(), to.accuracy()),
-        changes(
-            accuracies(backend, model, from), accuracies(backend, model, to), ClassChange::new));
+        changes(accuracies(model, from), accuracies(model, to), ClassChange::new));
   }
 
   private interface Row<V, R> {
@@ -68,8 +79,8 @@ public final class VersionDiffer {
     return settings;
   }
 
-  private static Map<String, Double> accuracies(Backend backend, String model, Version version) {
-    return backend.registry().versions().evaluation(model, version.number()).stream()
+  private Map<String, Double> accuracies(String model, Version version) {
+    return registry.versions().evaluation(model, version.number()).stream()
         .flatMap(counts -> counts.classes().stream())
         .collect(
             Collectors.toMap(

@@ -1,7 +1,6 @@
 package dev.accrete.console.api.predictions;
 
 import com.google.common.collect.EvictingQueue;
-import dev.accrete.console.Backend;
 import dev.accrete.console.access.Caller;
 import dev.accrete.console.access.Permission;
 import dev.accrete.console.access.RequiresPermission;
@@ -10,7 +9,6 @@ import dev.accrete.console.http.AdmissionControl;
 import dev.accrete.console.http.HttpProblemException;
 import dev.accrete.console.http.InputValidation;
 import dev.accrete.console.http.Limits;
-import dev.accrete.console.http.Query;
 import dev.accrete.console.http.RequestBodies;
 import dev.accrete.console.http.TarUpload;
 import dev.accrete.learner.image.Pictures;
@@ -20,11 +18,9 @@ import io.micronaut.http.HttpRequest;
 import io.micronaut.http.MediaType;
 import io.micronaut.http.annotation.Controller;
 import io.micronaut.http.annotation.Post;
+import io.micronaut.http.annotation.QueryValue;
 import io.micronaut.scheduling.TaskExecutors;
 import io.micronaut.scheduling.annotation.ExecuteOn;
-import io.swagger.v3.oas.annotations.Operation;
-import io.swagger.v3.oas.annotations.Parameter;
-import io.swagger.v3.oas.annotations.enums.ParameterIn;
 import io.swagger.v3.oas.annotations.media.Content;
 import io.swagger.v3.oas.annotations.media.Schema;
 import io.swagger.v3.oas.annotations.parameters.RequestBody;
@@ -38,13 +34,19 @@ import java.util.function.LongConsumer;
 @ExecuteOn(TaskExecutors.IO)
 final class PredictionController {
 
-  private final Backend backend;
+  private final PredictionService serving;
+  private final AdmissionControl admission;
 
-  PredictionController(Backend backend) {
-    this.backend = backend;
+  PredictionController(PredictionService serving, AdmissionControl admission) {
+    this.serving = serving;
+    this.admission = admission;
   }
 
-  /** Answers one image, or a tar stream of up to 1,000. Each answer is stored first. */
+  /**
+   * Answers one image, or a tar stream of up to 1,000. Each answer is stored first.
+   *
+   * @param top How many scores to give.
+   */
   @Post(consumes = MediaType.ALL)
   @RequestBody(
       content = {
@@ -55,16 +57,11 @@ final class PredictionController {
             mediaType = RequestBodies.TAR,
             schema = @Schema(type = "string", format = "binary"))
       })
-  @Operation(
-      parameters = {
-        @Parameter(
-            name = "top",
-            in = ParameterIn.QUERY,
-            description = "How many scores; 5 by default.",
-            schema = @Schema(type = "integer"))
-      })
-  PredictionRequest.Answers predict(HttpRequest<?> request, String model, String version) {
-    int top = (int) new Query(request, "top").whole("top", 5, 1, Limits.SCORES);
+  PredictionRequest.Answers predict(
+      HttpRequest<?> request,
+      String model,
+      String version,
+      @QueryValue(defaultValue = "5") @Schema(maximum = "" + Limits.SCORES) int top) {
     PredictionRequest.Terms terms =
         new PredictionRequest.Terms(
             ModelName.parse(model),
@@ -72,8 +69,8 @@ final class PredictionController {
             Caller.of(request).name(),
             top,
             false);
-    try (AdmissionControl.Ticket ticket = backend.admission().toPredict()) {
-      return backend.serving().answer(terms, inquiry -> read(request, inquiry, ticket));
+    try (AdmissionControl.Ticket ticket = admission.toPredict()) {
+      return serving.answer(terms, images -> read(request, images, ticket));
     }
   }
 

@@ -1,6 +1,5 @@
 package dev.accrete.console.api.rollouts;
 
-import dev.accrete.console.Backend;
 import dev.accrete.console.access.Caller;
 import dev.accrete.console.access.Permission;
 import dev.accrete.console.access.RequiresPermission;
@@ -10,29 +9,27 @@ import dev.accrete.console.api.dto.RetractRequest;
 import dev.accrete.console.api.dto.RolloutView;
 import dev.accrete.console.http.InputValidation;
 import dev.accrete.console.http.JsonBodies;
-import dev.accrete.console.http.Query;
+import dev.accrete.console.http.Paging;
 import dev.accrete.platform.rollout.RolloutService;
 import dev.accrete.registry.Registry;
 import dev.accrete.registry.lifecycle.RolloutRepository;
-import dev.accrete.registry.model.Author;
 import dev.accrete.registry.model.Page;
 import dev.accrete.registry.model.Rollout;
 import io.micronaut.http.HttpRequest;
 import io.micronaut.http.HttpResponse;
 import io.micronaut.http.MediaType;
+import io.micronaut.http.annotation.Body;
 import io.micronaut.http.annotation.Controller;
 import io.micronaut.http.annotation.Get;
 import io.micronaut.http.annotation.Post;
+import io.micronaut.http.annotation.QueryValue;
+import io.micronaut.http.annotation.RequestBean;
 import io.micronaut.scheduling.TaskExecutors;
 import io.micronaut.scheduling.annotation.ExecuteOn;
-import io.swagger.v3.oas.annotations.Operation;
-import io.swagger.v3.oas.annotations.Parameter;
-import io.swagger.v3.oas.annotations.enums.ParameterIn;
-import io.swagger.v3.oas.annotations.media.Content;
 import io.swagger.v3.oas.annotations.media.Schema;
-import io.swagger.v3.oas.annotations.parameters.RequestBody;
 import io.swagger.v3.oas.annotations.tags.Tag;
 import java.net.URI;
+import org.jspecify.annotations.Nullable;
 
 @Controller("/api/v1")
 @Tag(name = "Rollouts")
@@ -41,11 +38,11 @@ import java.net.URI;
 final class RolloutController {
 
   private final Registry registry;
-  private final RolloutService decisions;
+  private final RolloutService rollouts;
 
-  RolloutController(Backend backend) {
-    this.registry = backend.registry();
-    this.decisions = backend.platform().rollouts();
+  RolloutController(Registry registry, RolloutService rollouts) {
+    this.registry = registry;
+    this.rollouts = rollouts;
   }
 
   /** Gives a rollout, with its steps, losses and verdicts. */
@@ -58,60 +55,33 @@ final class RolloutController {
   /** Lists rollouts in order of submission. */
   @RequiresPermission(Permission.READ)
   @Get("/rollouts")
-  @Operation(
-      parameters = {
-        @Parameter(name = "model", in = ParameterIn.QUERY, schema = @Schema(type = "string")),
-        @Parameter(name = "state", in = ParameterIn.QUERY, schema = @Schema(type = "string")),
-        @Parameter(
-            name = "schedule",
-            in = ParameterIn.QUERY,
-            schema = @Schema(type = "string", format = "uuid")),
-        @Parameter(name = "unfinished", in = ParameterIn.QUERY, schema = @Schema(type = "boolean")),
-        @Parameter(
-            name = "order",
-            in = ParameterIn.QUERY,
-            schema =
-                @Schema(
-                    type = "string",
-                    allowableValues = {"oldest", "newest"})),
-        @Parameter(
-            name = "after",
-            in = ParameterIn.QUERY,
-            description = "The `next` of the page before.",
-            schema = @Schema(type = "string")),
-        @Parameter(name = "limit", in = ParameterIn.QUERY, schema = @Schema(type = "integer"))
-      })
-  Page<RolloutView> rollouts(HttpRequest<?> request) {
-    Query query =
-        new Query(request, "model", "state", "schedule", "unfinished", "order", "after", "limit");
+  Page<RolloutView> rollouts(
+      @QueryValue @Nullable String model,
+      @QueryValue @Nullable String state,
+      @QueryValue @Schema(format = "uuid") @Nullable String schedule,
+      @QueryValue(defaultValue = "false") boolean unfinished,
+      @QueryValue @Schema(allowableValues = {"oldest", "newest"}) @Nullable String order,
+      @RequestBean Paging paging) {
     RolloutRepository.Filter filter =
         new RolloutRepository.Filter(
-            query.line("model").map(ModelName::parse).orElse(null),
-            query
-                .line("state")
-                .map(
-                    word ->
-                        InputValidation.constant("A rollout's state", Rollout.State.values(), word))
-                .orElse(null),
-            query.line("schedule").map(id -> InputValidation.id("schedule", id)).orElse(null),
-            query.flag("unfinished", false));
+            model == null ? null : ModelName.parse(model),
+            state == null
+                ? null
+                : InputValidation.constant("A rollout's state", Rollout.State.values(), state),
+            schedule == null ? null : InputValidation.id("schedule", schedule),
+            unfinished);
     return registry
         .rollouts()
-        .list(filter, query.newestFirst(), query.after(), query.limit())
+        .list(filter, "newest".equals(order), paging.position(), paging.size())
         .map(this::view);
   }
 
   /** Starts a rollout that takes a task out of the live version. */
   @Post(uri = "/models/{model}/retractions", consumes = MediaType.ALL)
-  @RequestBody(
-      content =
-          @Content(
-              mediaType = MediaType.APPLICATION_JSON,
-              schema = @Schema(implementation = RetractRequest.class)))
-  HttpResponse<RolloutView> retract(HttpRequest<?> request, String model) {
-    RetractRequest asked = JsonBodies.read(request, RetractRequest.class);
+  HttpResponse<RolloutView> retract(
+      HttpRequest<?> request, String model, @Body RetractRequest asked) {
     Rollout retraction =
-        decisions.retract(
+        rollouts.retract(
             ModelName.parse(model),
             JsonBodies.required("task", asked.task()),
             asked.expected(),
@@ -122,52 +92,36 @@ final class RolloutController {
 
   /** Ends a rollout at any stage, and deletes its images. */
   @Post(uri = "/rollouts/{id}/cancel", consumes = MediaType.ALL)
-  @RequestBody(
-      content =
-          @Content(
-              mediaType = MediaType.APPLICATION_JSON,
-              schema = @Schema(implementation = ReasonRequest.class)))
-  RolloutView cancel(HttpRequest<?> request, String id) {
-    return view(decisions.cancel(InputValidation.id("rollout", id), author(request)));
+  RolloutView cancel(HttpRequest<?> request, String id, @Body ReasonRequest asked) {
+    return view(
+        rollouts.cancel(
+            InputValidation.id("rollout", id), Caller.of(request).author(asked.reason())));
   }
 
   /** Submits a failed, gated or superseded rollout's task again, and gives the new rollout. */
   @Post(uri = "/rollouts/{id}/retry", consumes = MediaType.ALL)
-  @RequestBody(
-      content =
-          @Content(
-              mediaType = MediaType.APPLICATION_JSON,
-              schema = @Schema(implementation = ReasonRequest.class)))
-  RolloutView retry(HttpRequest<?> request, String id) {
-    return view(decisions.retry(InputValidation.id("rollout", id), author(request)));
+  RolloutView retry(HttpRequest<?> request, String id, @Body ReasonRequest asked) {
+    return view(
+        rollouts.retry(
+            InputValidation.id("rollout", id), Caller.of(request).author(asked.reason())));
   }
 
   /** Lets the version of someone else's waiting rollout go live. */
   @RequiresPermission(Permission.APPROVE)
   @Post(uri = "/rollouts/{id}/approve", consumes = MediaType.ALL)
-  @RequestBody(
-      content =
-          @Content(
-              mediaType = MediaType.APPLICATION_JSON,
-              schema = @Schema(implementation = ReasonRequest.class)))
-  RolloutView approve(HttpRequest<?> request, String id) {
-    return view(decisions.approve(InputValidation.id("rollout", id), author(request)));
+  RolloutView approve(HttpRequest<?> request, String id, @Body ReasonRequest asked) {
+    return view(
+        rollouts.approve(
+            InputValidation.id("rollout", id), Caller.of(request).author(asked.reason())));
   }
 
   /** Ends someone else's waiting rollout. Its version is kept, and never goes live. */
   @RequiresPermission(Permission.APPROVE)
   @Post(uri = "/rollouts/{id}/reject", consumes = MediaType.ALL)
-  @RequestBody(
-      content =
-          @Content(
-              mediaType = MediaType.APPLICATION_JSON,
-              schema = @Schema(implementation = ReasonRequest.class)))
-  RolloutView reject(HttpRequest<?> request, String id) {
-    return view(decisions.reject(InputValidation.id("rollout", id), author(request)));
-  }
-
-  private static Author author(HttpRequest<?> request) {
-    return Caller.of(request).author(JsonBodies.read(request, ReasonRequest.class).reason());
+  RolloutView reject(HttpRequest<?> request, String id, @Body ReasonRequest asked) {
+    return view(
+        rollouts.reject(
+            InputValidation.id("rollout", id), Caller.of(request).author(asked.reason())));
   }
 
   private RolloutView view(Rollout rollout) {

@@ -2,7 +2,6 @@ package dev.accrete.console.api.rollouts;
 
 import static java.util.Objects.requireNonNullElse;
 
-import dev.accrete.console.Backend;
 import dev.accrete.console.access.Caller;
 import dev.accrete.console.access.Permission;
 import dev.accrete.console.access.RequiresPermission;
@@ -15,8 +14,7 @@ import dev.accrete.console.api.dto.ScheduleView;
 import dev.accrete.console.http.InputValidation;
 import dev.accrete.console.http.JsonBodies;
 import dev.accrete.console.http.Limits;
-import dev.accrete.console.http.Query;
-import dev.accrete.console.http.Reasoned;
+import dev.accrete.console.http.Paging;
 import dev.accrete.platform.schedule.BatchScanner;
 import dev.accrete.platform.schedule.ScheduleService;
 import dev.accrete.registry.Registry;
@@ -27,23 +25,21 @@ import dev.accrete.registry.schedule.ScheduleRepository.Schedule;
 import io.micronaut.http.HttpRequest;
 import io.micronaut.http.HttpResponse;
 import io.micronaut.http.MediaType;
+import io.micronaut.http.annotation.Body;
 import io.micronaut.http.annotation.Controller;
 import io.micronaut.http.annotation.Delete;
 import io.micronaut.http.annotation.Get;
 import io.micronaut.http.annotation.Post;
+import io.micronaut.http.annotation.QueryValue;
+import io.micronaut.http.annotation.RequestBean;
 import io.micronaut.scheduling.TaskExecutors;
 import io.micronaut.scheduling.annotation.ExecuteOn;
-import io.swagger.v3.oas.annotations.Operation;
-import io.swagger.v3.oas.annotations.Parameter;
-import io.swagger.v3.oas.annotations.enums.ParameterIn;
-import io.swagger.v3.oas.annotations.media.Content;
-import io.swagger.v3.oas.annotations.media.Schema;
-import io.swagger.v3.oas.annotations.parameters.RequestBody;
 import io.swagger.v3.oas.annotations.tags.Tag;
 import java.util.List;
 import java.util.Map;
 import java.util.SortedMap;
 import java.util.TreeMap;
+import org.jspecify.annotations.Nullable;
 
 @Controller("/api/v1")
 @Tag(name = "Schedules")
@@ -52,24 +48,19 @@ import java.util.TreeMap;
 final class ScheduleController {
 
   private final Registry registry;
-  private final ScheduleService timetable;
-  private final BatchScanner watcher;
+  private final ScheduleService schedules;
+  private final BatchScanner scanner;
 
-  ScheduleController(Backend backend) {
-    this.registry = backend.registry();
-    this.timetable = backend.platform().schedules();
-    this.watcher = backend.platform().batchScanner();
+  ScheduleController(Registry registry, ScheduleService schedules, BatchScanner scanner) {
+    this.registry = registry;
+    this.schedules = schedules;
+    this.scanner = scanner;
   }
 
   /** Watches an s3:// prefix, and learns each folder under it once it holds a file `_SUCCESS`. */
   @Post(uri = "/models/{model}/schedules", consumes = MediaType.ALL)
-  @RequestBody(
-      content =
-          @Content(
-              mediaType = MediaType.APPLICATION_JSON,
-              schema = @Schema(implementation = ScheduleRequest.class)))
-  HttpResponse<ScheduleView> schedule(HttpRequest<?> request, String model) {
-    ScheduleRequest asked = JsonBodies.read(request, ScheduleRequest.class);
+  HttpResponse<ScheduleView> schedule(
+      HttpRequest<?> request, String model, @Body ScheduleRequest asked) {
     SortedMap<String, String> recipe = new TreeMap<>();
     requireNonNullElse(asked.recipe(), Map.<String, String>of())
         .forEach((name, value) -> recipe.put(name, JsonBodies.required("recipe." + name, value)));
@@ -87,28 +78,17 @@ final class ScheduleController {
             !Boolean.FALSE.equals(asked.promote()));
     return HttpResponse.created(
         view(
-            timetable.create(
+            schedules.create(
                 ModelName.parse(model), definition, Caller.of(request).author(asked.reason()))));
   }
 
   /** Lists schedules, oldest first. */
   @RequiresPermission(Permission.READ)
   @Get("/schedules")
-  @Operation(
-      parameters = {
-        @Parameter(name = "model", in = ParameterIn.QUERY, schema = @Schema(type = "string")),
-        @Parameter(
-            name = "after",
-            in = ParameterIn.QUERY,
-            description = "The `next` of the page before.",
-            schema = @Schema(type = "string")),
-        @Parameter(name = "limit", in = ParameterIn.QUERY, schema = @Schema(type = "integer"))
-      })
-  Page<ScheduleView> schedules(HttpRequest<?> request) {
-    Query query = new Query(request, "model", "after", "limit");
+  Page<ScheduleView> schedules(@QueryValue @Nullable String model, @RequestBean Paging paging) {
     return registry
         .schedules()
-        .list(query.line("model").map(ModelName::parse).orElse(null), query.after(), query.limit())
+        .list(model == null ? null : ModelName.parse(model), paging.position(), paging.size())
         .map(this::view);
   }
 
@@ -121,59 +101,36 @@ final class ScheduleController {
 
   /** Stops a schedule until it is resumed. */
   @Post(uri = "/schedules/{id}/pause", consumes = MediaType.ALL)
-  @RequestBody(
-      content =
-          @Content(
-              mediaType = MediaType.APPLICATION_JSON,
-              schema = @Schema(implementation = ReasonRequest.class)))
-  ScheduleView pause(HttpRequest<?> request, String id) {
-    return change(
-        id,
-        ScheduleRepository.State.PAUSED,
-        Caller.of(request).author(JsonBodies.read(request, ReasonRequest.class).reason()));
+  ScheduleView pause(HttpRequest<?> request, String id, @Body ReasonRequest asked) {
+    return change(id, ScheduleRepository.State.PAUSED, Caller.of(request).author(asked.reason()));
   }
 
   /** Lets a paused schedule run again. */
   @Post(uri = "/schedules/{id}/resume", consumes = MediaType.ALL)
-  @RequestBody(
-      content =
-          @Content(
-              mediaType = MediaType.APPLICATION_JSON,
-              schema = @Schema(implementation = ReasonRequest.class)))
-  ScheduleView resume(HttpRequest<?> request, String id) {
-    return change(
-        id,
-        ScheduleRepository.State.ACTIVE,
-        Caller.of(request).author(JsonBodies.read(request, ReasonRequest.class).reason()));
+  ScheduleView resume(HttpRequest<?> request, String id, @Body ReasonRequest asked) {
+    return change(id, ScheduleRepository.State.ACTIVE, Caller.of(request).author(asked.reason()));
   }
 
   /** Looks for new batches now, and submits them in the caller's name. */
-  @RequestBody(
-      content =
-          @Content(
-              mediaType = MediaType.APPLICATION_JSON,
-              schema = @Schema(implementation = ReasonRequest.class)))
   @Post(uri = "/schedules/{id}/run", consumes = MediaType.ALL)
-  ScheduleRunView run(HttpRequest<?> request, String id) {
-    Author author =
-        Caller.of(request).author(JsonBodies.read(request, ReasonRequest.class).reason());
+  ScheduleRunView run(HttpRequest<?> request, String id, @Body ReasonRequest asked) {
+    Author author = Caller.of(request).author(asked.reason());
     Schedule schedule = registry.schedules().get(InputValidation.id("schedule", id));
-    List<RolloutView> rollouts =
-        watcher.submitNewBatches(schedule, author).stream()
+    List<RolloutView> submitted =
+        scanner.submitNewBatches(schedule, author).stream()
             .map(rollout -> RolloutViews.of(registry, rollout))
             .toList();
-    return new ScheduleRunView(rollouts, registry.schedules().get(schedule.id()).lastError());
+    return new ScheduleRunView(submitted, registry.schedules().get(schedule.id()).lastError());
   }
 
   /** Deletes a schedule. The rollouts that it has submitted go on. */
   @Delete(uri = "/schedules/{id}", consumes = MediaType.ALL)
-  @Reasoned
-  ScheduleView delete(HttpRequest<?> request, String id) {
-    return change(id, ScheduleRepository.State.DELETED, Caller.authorIn(request));
+  ScheduleView delete(HttpRequest<?> request, String id, @QueryValue @Nullable String reason) {
+    return change(id, ScheduleRepository.State.DELETED, Caller.of(request).author(reason));
   }
 
   private ScheduleView change(String id, ScheduleRepository.State state, Author author) {
-    return view(timetable.change(InputValidation.id("schedule", id), state, author));
+    return view(schedules.change(InputValidation.id("schedule", id), state, author));
   }
 
   private ScheduleView view(Schedule s) {
@@ -190,7 +147,7 @@ final class ScheduleController {
         d.promotes(),
         s.creator(),
         s.createdAt(),
-        timetable.nextRuns(s),
+        schedules.nextRuns(s),
         s.lastRunAt(),
         s.lastError());
   }

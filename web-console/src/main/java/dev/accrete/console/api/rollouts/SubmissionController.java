@@ -1,6 +1,5 @@
 package dev.accrete.console.api.rollouts;
 
-import dev.accrete.console.Backend;
 import dev.accrete.console.access.Caller;
 import dev.accrete.console.access.Permission;
 import dev.accrete.console.access.RequiresPermission;
@@ -10,14 +9,14 @@ import dev.accrete.console.http.AdmissionControl;
 import dev.accrete.console.http.ClassFilter;
 import dev.accrete.console.http.InputValidation;
 import dev.accrete.console.http.Limits;
-import dev.accrete.console.http.Query;
 import dev.accrete.console.http.RequestBodies;
 import dev.accrete.console.http.TarUpload;
 import dev.accrete.learner.BadInputException;
 import dev.accrete.learner.backbone.BackboneFiles;
-import dev.accrete.platform.Platform;
 import dev.accrete.platform.intake.S3Prefix;
+import dev.accrete.platform.intake.TaskIntake;
 import dev.accrete.platform.intake.TaskUpload;
+import dev.accrete.registry.Registry;
 import dev.accrete.registry.model.Rollout;
 import dev.accrete.registry.model.TaskRequest;
 import io.micronaut.http.HttpRequest;
@@ -25,18 +24,20 @@ import io.micronaut.http.HttpResponse;
 import io.micronaut.http.HttpStatus;
 import io.micronaut.http.MediaType;
 import io.micronaut.http.annotation.Controller;
+import io.micronaut.http.annotation.Header;
 import io.micronaut.http.annotation.Post;
+import io.micronaut.http.annotation.QueryValue;
 import io.micronaut.scheduling.TaskExecutors;
 import io.micronaut.scheduling.annotation.ExecuteOn;
-import io.swagger.v3.oas.annotations.Operation;
 import io.swagger.v3.oas.annotations.Parameter;
-import io.swagger.v3.oas.annotations.enums.ParameterIn;
 import io.swagger.v3.oas.annotations.media.Content;
 import io.swagger.v3.oas.annotations.media.Schema;
 import io.swagger.v3.oas.annotations.parameters.RequestBody;
 import io.swagger.v3.oas.annotations.tags.Tag;
+import java.time.Instant;
 import java.util.List;
-import java.util.Optional;
+import java.util.Map;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /** Takes new tasks. */
@@ -45,15 +46,29 @@ import org.jspecify.annotations.Nullable;
 @RequiresPermission(Permission.OPERATE)
 @ExecuteOn(TaskExecutors.IO)
 final class SubmissionController {
-  private final Platform platform;
-  private final AdmissionControl admission;
 
-  SubmissionController(Backend backend) {
-    this.platform = backend.platform();
-    this.admission = backend.admission();
+  private final Registry registry;
+  private final AdmissionControl admission;
+  private final TaskIntake intake;
+
+  SubmissionController(Registry registry, AdmissionControl admission, TaskIntake intake) {
+    this.registry = registry;
+    this.admission = admission;
+    this.intake = intake;
   }
 
-  /** Submits a task. Each recipe flag is a parameter too, as in `recipe.epochs=5`. */
+  /**
+   * Submits a task. Each recipe flag is a parameter too, as in `recipe.epochs=5`.
+   *
+   * @param source An s3:// prefix, in place of uploaded images.
+   * @param eval An s3:// prefix of evaluation images.
+   * @param classes A class to keep. It may be repeated.
+   * @param backbone A Hugging Face id, or a name for the uploaded one.
+   * @param at The rollout does not start before this time.
+   * @param promote False leaves the version as a candidate.
+   * @param skipUnreadable True goes on without the images that cannot be read.
+   * @param key A repeat with the same key gives the same rollout.
+   */
   @Post(uri = "/models/{model}/rollouts", consumes = MediaType.ALL)
   @RequestBody(
       required = false,
@@ -62,83 +77,35 @@ final class SubmissionController {
           @Content(
               mediaType = RequestBodies.TAR,
               schema = @Schema(type = "string", format = "binary")))
-  @Operation(
-      parameters = {
-        @Parameter(
-            name = "source",
-            in = ParameterIn.QUERY,
-            description = "An s3:// prefix, in place of uploaded images.",
-            schema = @Schema(type = "string")),
-        @Parameter(
-            name = "eval",
-            in = ParameterIn.QUERY,
-            description = "An s3:// prefix of evaluation images.",
-            schema = @Schema(type = "string")),
-        @Parameter(
-            name = "class",
-            in = ParameterIn.QUERY,
-            description = "A class to keep. It may be repeated.",
-            schema = @Schema(type = "string")),
-        @Parameter(
-            name = "backbone",
-            in = ParameterIn.QUERY,
-            description = "A Hugging Face id, or a name for the uploaded one.",
-            schema = @Schema(type = "string")),
-        @Parameter(
-            name = "at",
-            in = ParameterIn.QUERY,
-            description = "It does not start before this time.",
-            schema = @Schema(type = "string", format = "date-time")),
-        @Parameter(
-            name = "promote",
-            in = ParameterIn.QUERY,
-            description = "False leaves the version as a candidate.",
-            schema = @Schema(type = "boolean")),
-        @Parameter(
-            name = "skipUnreadable",
-            in = ParameterIn.QUERY,
-            description = "True goes on without images that cannot be read.",
-            schema = @Schema(type = "boolean")),
-        @Parameter(
-            name = "reason",
-            in = ParameterIn.QUERY,
-            description = "For the audit log.",
-            schema = @Schema(type = "string")),
-        @Parameter(
-            name = "Idempotency-Key",
-            in = ParameterIn.HEADER,
-            description = "A repeat gives the same rollout.",
-            schema = @Schema(type = "string"))
-      })
-  HttpResponse<RolloutView> submit(HttpRequest<?> request, String model) {
-    Query query =
-        new Query(
-            request,
-            "recipe.",
-            "backbone",
-            "class",
-            "reason",
-            "source",
-            "eval",
-            "at",
-            "promote",
-            "skipUnreadable");
-    String key = request.getHeaders().get("Idempotency-Key");
+  HttpResponse<RolloutView> submit(
+      HttpRequest<?> request,
+      String model,
+      @QueryValue @Nullable String source,
+      @QueryValue @Nullable String eval,
+      @QueryValue("class") @Nullable List<String> classes,
+      @QueryValue @Nullable String backbone,
+      @QueryValue(defaultValue = "") @Parameter(hidden = true) Map<String, String> recipe,
+      @QueryValue @Nullable Instant at,
+      @QueryValue(defaultValue = "true") boolean promote,
+      @QueryValue(defaultValue = "false") boolean skipUnreadable,
+      @QueryValue @Nullable String reason,
+      @Header("Idempotency-Key") @Nullable String key) {
+    Set<String> wanted = InputValidation.labels(classes);
     TaskUpload.Options options =
         new TaskUpload.Options(
             ModelName.parse(model),
-            query.under("recipe."),
-            query.line("backbone").orElse(null),
-            source(query),
-            new Rollout.Terms(query.time("at"), query.flag("promote", true), null, null),
+            recipe,
+            backbone,
+            source(source, eval, wanted),
+            new Rollout.Terms(at, promote, null, null),
             key == null ? null : InputValidation.line("The idempotency key", key, Limits.NAME),
-            Caller.of(request).author(query.text("reason")));
+            Caller.of(request).author(reason));
     try (AdmissionControl.Ticket ticket = admission.toUpload();
-        TaskUpload task = platform.intake().begin(options)) {
-      if (query.flag("skipUnreadable", false)) {
+        TaskUpload task = intake.begin(options)) {
+      if (skipUnreadable) {
         task.skipUnreadable();
       }
-      ClassFilter filter = new ClassFilter(query.classes());
+      ClassFilter filter = new ClassFilter(wanted);
       if (options.source() == null || RequestBodies.type(request).equals(RequestBodies.TAR)) {
         read(request, filter, task, ticket);
       }
@@ -148,22 +115,21 @@ final class SubmissionController {
       TaskUpload.Accepted accepted = task.submit();
       return HttpResponse.status(accepted.created() ? HttpStatus.ACCEPTED : HttpStatus.OK)
           .header("Location", "/api/v1/rollouts/" + accepted.rollout().id())
-          .body(RolloutViews.of(platform.registry(), accepted.rollout()));
+          .body(RolloutViews.of(registry, accepted.rollout()));
     }
   }
 
-  private static TaskRequest.@Nullable Source source(Query query) {
-    Optional<String> training = query.line("source").map(text -> S3Prefix.parse(text).toString());
-    Optional<String> evaluation = query.line("eval").map(text -> S3Prefix.parse(text).toString());
-    if (training.isEmpty() && evaluation.isPresent()) {
+  private static TaskRequest.@Nullable Source source(
+      @Nullable String training, @Nullable String evaluation, Set<String> classes) {
+    if (training == null && evaluation != null) {
       throw new BadInputException("A task's images are all uploaded, or all in an s3:// source");
     }
-    return training
-        .map(
-            place ->
-                new TaskRequest.Source(
-                    place, evaluation.orElse(null), List.copyOf(query.classes())))
-        .orElse(null);
+    return training == null
+        ? null
+        : new TaskRequest.Source(
+            S3Prefix.parse(training).toString(),
+            evaluation == null ? null : S3Prefix.parse(evaluation).toString(),
+            List.copyOf(classes));
   }
 
   private static void read(

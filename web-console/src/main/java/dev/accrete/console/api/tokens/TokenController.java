@@ -1,6 +1,5 @@
 package dev.accrete.console.api.tokens;
 
-import dev.accrete.console.Backend;
 import dev.accrete.console.access.Caller;
 import dev.accrete.console.access.Permission;
 import dev.accrete.console.access.RequiresPermission;
@@ -12,9 +11,9 @@ import dev.accrete.console.api.dto.SignInLink;
 import dev.accrete.console.api.dto.TokenRequest;
 import dev.accrete.console.http.InputValidation;
 import dev.accrete.console.http.JsonBodies;
-import dev.accrete.console.http.Paged;
-import dev.accrete.console.http.Query;
+import dev.accrete.console.http.Paging;
 import dev.accrete.learner.BadInputException;
+import dev.accrete.registry.Registry;
 import dev.accrete.registry.model.Author;
 import dev.accrete.registry.model.Page;
 import dev.accrete.registry.token.TokenRepository;
@@ -22,15 +21,14 @@ import io.micronaut.http.HttpHeaders;
 import io.micronaut.http.HttpRequest;
 import io.micronaut.http.HttpResponse;
 import io.micronaut.http.MediaType;
+import io.micronaut.http.annotation.Body;
 import io.micronaut.http.annotation.Controller;
 import io.micronaut.http.annotation.Delete;
 import io.micronaut.http.annotation.Get;
 import io.micronaut.http.annotation.Post;
+import io.micronaut.http.annotation.RequestBean;
 import io.micronaut.scheduling.TaskExecutors;
 import io.micronaut.scheduling.annotation.ExecuteOn;
-import io.swagger.v3.oas.annotations.media.Content;
-import io.swagger.v3.oas.annotations.media.Schema;
-import io.swagger.v3.oas.annotations.parameters.RequestBody;
 import io.swagger.v3.oas.annotations.tags.Tag;
 import java.text.Normalizer;
 import java.util.List;
@@ -49,13 +47,12 @@ final class TokenController {
   private static final Pattern NAME =
       Pattern.compile("[\\p{L}\\p{N}][\\p{L}\\p{M}\\p{N} .@_'+-]{0,127}");
 
-  private final TokenRepository tokens;
-
+  private final Registry registry;
   private final Sessions sessions;
 
-  TokenController(Backend backend, Sessions sessions) {
+  TokenController(Registry registry, Sessions sessions) {
+    this.registry = registry;
     this.sessions = sessions;
-    this.tokens = backend.registry().tokens();
   }
 
   /** Says whose token this is. */
@@ -80,13 +77,7 @@ final class TokenController {
 
   /** Issues a token. Its secret is in this answer only. */
   @Post(uri = "/tokens", consumes = MediaType.ALL)
-  @RequestBody(
-      content =
-          @Content(
-              mediaType = MediaType.APPLICATION_JSON,
-              schema = @Schema(implementation = TokenRequest.class)))
-  HttpResponse<TokenRepository.Issued> issue(HttpRequest<?> request) {
-    TokenRequest asked = JsonBodies.read(request, TokenRequest.class);
+  HttpResponse<TokenRepository.Issued> issue(HttpRequest<?> request, @Body TokenRequest asked) {
     String name =
         Normalizer.normalize(
             JsonBodies.required("name", asked.name()).strip(), Normalizer.Form.NFC);
@@ -107,22 +98,20 @@ final class TokenController {
     if (roles.isEmpty()) {
       throw new BadInputException("A token needs at least one role");
     }
-    return HttpResponse.created(tokens.issue(name, roles, Caller.of(request).name()))
+    return HttpResponse.created(registry.tokens().issue(name, roles, Caller.of(request).name()))
         .header(HttpHeaders.CACHE_CONTROL, "no-store");
   }
 
   /** Lists tokens, with the revoked ones and without their secrets. */
-  @Paged
   @Get("/tokens")
-  Page<TokenRepository.Token> tokens(HttpRequest<?> request) {
-    Query query = new Query(request, "after", "limit");
-    return tokens.list(query.after(), query.limit());
+  Page<TokenRepository.Token> tokens(@RequestBean Paging paging) {
+    return registry.tokens().list(paging.position(), paging.size());
   }
 
   /** Revokes a token, on every server at once. */
   @Delete(uri = "/tokens/{id}", consumes = MediaType.ALL)
   TokenRepository.Token revoke(HttpRequest<?> request, String id) {
-    return tokens.revoke(InputValidation.id("token", id), Caller.of(request).name());
+    return registry.tokens().revoke(InputValidation.id("token", id), Caller.of(request).name());
   }
 
   private static String role(@Nullable String word) {

@@ -1,6 +1,5 @@
 package dev.accrete.console.pages.audit;
 
-import dev.accrete.console.Backend;
 import dev.accrete.console.access.Permission;
 import dev.accrete.console.access.RequiresPermission;
 import dev.accrete.console.api.dto.ModelName;
@@ -10,8 +9,8 @@ import dev.accrete.console.http.Limits;
 import dev.accrete.console.pages.Form;
 import dev.accrete.console.pages.PageRenderer;
 import dev.accrete.platform.maintenance.ModelVerifier;
+import dev.accrete.registry.Registry;
 import dev.accrete.registry.audit.AuditChainVerifier;
-import dev.accrete.registry.audit.AuditLog;
 import io.micronaut.http.HttpRequest;
 import io.micronaut.http.HttpResponse;
 import io.micronaut.http.MediaType;
@@ -28,14 +27,15 @@ import io.swagger.v3.oas.annotations.Hidden;
 @RequiresPermission(Permission.AUDIT)
 @ExecuteOn(TaskExecutors.IO)
 final class AuditPages {
-  private final PageRenderer pages;
-  private final Backend backend;
-  private final AuditLog log;
 
-  AuditPages(PageRenderer pages, Backend backend) {
+  private final PageRenderer pages;
+  private final Registry registry;
+  private final ModelVerifier verifier;
+
+  AuditPages(PageRenderer pages, Registry registry, ModelVerifier verifier) {
     this.pages = pages;
-    this.backend = backend;
-    this.log = backend.registry().audit();
+    this.registry = registry;
+    this.verifier = verifier;
   }
 
   @Get
@@ -47,8 +47,7 @@ final class AuditPages {
   HttpResponse<String> verify(HttpRequest<?> request, String model) {
     AuditChainVerifier.Head earlier =
         pages.form(request).line("head").map(InputValidation::head).orElse(null);
-    ModelVerifier.Report report =
-        backend.platform().verifier().verify(ModelName.parse(model), earlier);
+    ModelVerifier.Report report = verifier.verify(ModelName.parse(model), earlier);
     return view(request, report.model()).with("report", report).ok();
   }
 
@@ -58,8 +57,8 @@ final class AuditPages {
     return Csv.download(
         "audit",
         Csv.row("number", "at", "actor", "action", "reason", "details", "previous", "hash"),
-        log.list(name, 0, Limits.PAGE),
-        next -> log.list(name, Long.parseLong(next), Limits.PAGE),
+        registry.audit().list(name, 0, Limits.PAGE),
+        next -> registry.audit().list(name, Long.parseLong(next), Limits.PAGE),
         e ->
             Csv.row(
                 e.number(),
@@ -80,13 +79,17 @@ final class AuditPages {
         .with("query", query)
         .with(
             "head",
-            log.latest(model, Long.MAX_VALUE, true, 1).items().stream().findFirst().orElse(null))
+            registry.audit().latest(model, Long.MAX_VALUE, true, 1).items().stream()
+                .findFirst()
+                .orElse(null))
         .with(
             "page",
-            log.latest(
-                model,
-                query.number("after").orElse(Integer.MAX_VALUE),
-                query.checked("seals"),
-                100));
+            registry
+                .audit()
+                .latest(
+                    model,
+                    query.number("after").orElse(Integer.MAX_VALUE),
+                    query.checked("seals"),
+                    100));
   }
 }

@@ -1,12 +1,12 @@
 package dev.accrete.console.pages.changes;
 
-import dev.accrete.console.Backend;
 import dev.accrete.console.access.Caller;
 import dev.accrete.console.access.Permission;
 import dev.accrete.console.access.RequiresPermission;
 import dev.accrete.console.api.dto.ModelName;
 import dev.accrete.console.api.models.VersionDiffer;
 import dev.accrete.console.http.InputValidation;
+import dev.accrete.console.http.VersionResolver;
 import dev.accrete.console.pages.Form;
 import dev.accrete.console.pages.Formats;
 import dev.accrete.console.pages.Links;
@@ -42,14 +42,18 @@ import org.jspecify.annotations.Nullable;
 @RequiresPermission(Permission.OPERATE)
 @ExecuteOn(TaskExecutors.IO)
 public final class PolicyPages {
-  private final PageRenderer pages;
-  private final Backend backend;
-  private final Registry registry;
 
-  PolicyPages(PageRenderer pages, Backend backend) {
+  private final PageRenderer pages;
+  private final Registry registry;
+  private final VersionResolver versions;
+  private final VersionDiffer differ;
+
+  PolicyPages(
+      PageRenderer pages, Registry registry, VersionResolver versions, VersionDiffer differ) {
     this.pages = pages;
-    this.backend = backend;
-    this.registry = backend.registry();
+    this.registry = registry;
+    this.versions = versions;
+    this.differ = differ;
   }
 
   /** Each of a policy's rules, in words. */
@@ -107,9 +111,9 @@ public final class PolicyPages {
     String name = ModelName.parse(model);
     Form form = Form.inQuery(request);
     TrialRepository.Kind kind = kind(form);
-    Version live = backend.version(name, AliasRepository.LIVE);
+    Version live = versions.resolve(name, AliasRepository.LIVE);
     Optional<Version> candidate =
-        form.line("version").map(version -> backend.version(name, version));
+        form.line("version").map(version -> versions.resolve(name, version));
     List<String> effects = new ArrayList<>();
     registry.trials().running(name).stream()
         .filter(trial -> trial.kind() == kind)
@@ -149,9 +153,7 @@ public final class PolicyPages {
                 title,
                 title,
                 effects,
-                candidate
-                    .map(version -> VersionDiffer.of(backend, name, live, version))
-                    .orElse(null),
+                candidate.map(version -> differ.diff(name, live, version)).orElse(null),
                 fields,
                 obstacle))
         .ok();

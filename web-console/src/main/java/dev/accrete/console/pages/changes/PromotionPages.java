@@ -1,17 +1,19 @@
 package dev.accrete.console.pages.changes;
 
-import dev.accrete.console.Backend;
 import dev.accrete.console.access.Caller;
 import dev.accrete.console.access.Permission;
 import dev.accrete.console.access.RequiresPermission;
 import dev.accrete.console.api.dto.ModelName;
 import dev.accrete.console.api.models.VersionDiffer;
+import dev.accrete.console.http.VersionResolver;
 import dev.accrete.console.pages.Form;
 import dev.accrete.console.pages.Formats;
 import dev.accrete.console.pages.Links;
 import dev.accrete.console.pages.PageRenderer;
 import dev.accrete.console.pages.models.ModelOverview;
 import dev.accrete.console.pages.models.VersionGraph;
+import dev.accrete.platform.rollout.RolloutService;
+import dev.accrete.platform.storage.ObjectStorage;
 import dev.accrete.registry.Registry;
 import dev.accrete.registry.error.ConflictException;
 import dev.accrete.registry.lifecycle.AliasRepository;
@@ -41,20 +43,33 @@ import org.jspecify.annotations.Nullable;
 @RequiresPermission(Permission.OPERATE)
 @ExecuteOn(TaskExecutors.IO)
 final class PromotionPages {
-  private final PageRenderer pages;
-  private final Backend backend;
-  private final Registry registry;
 
-  PromotionPages(PageRenderer pages, Backend backend) {
+  private final PageRenderer pages;
+  private final Registry registry;
+  private final ObjectStorage storage;
+  private final VersionResolver versions;
+  private final RolloutService rollouts;
+  private final VersionDiffer differ;
+
+  PromotionPages(
+      PageRenderer pages,
+      Registry registry,
+      ObjectStorage storage,
+      VersionResolver versions,
+      RolloutService rollouts,
+      VersionDiffer differ) {
     this.pages = pages;
-    this.backend = backend;
-    this.registry = backend.registry();
+    this.registry = registry;
+    this.storage = storage;
+    this.versions = versions;
+    this.rollouts = rollouts;
+    this.differ = differ;
   }
 
   @Get("/promote")
   HttpResponse<String> showPromotion(HttpRequest<?> request, String model) {
     String name = ModelName.parse(model);
-    Version target = backend.version(name, Form.inQuery(request).required("version"));
+    Version target = versions.resolve(name, Form.inQuery(request).required("version"));
     return showMove(
         request,
         name,
@@ -112,7 +127,7 @@ final class PromotionPages {
   HttpResponse<String> showRetraction(HttpRequest<?> request, String model) {
     String name = ModelName.parse(model);
     int task = Form.inQuery(request).requiredNumber("task");
-    Version live = backend.version(name, AliasRepository.LIVE);
+    Version live = versions.resolve(name, AliasRepository.LIVE);
     if (live.tasks().indexOf(task) < 1) {
       throw new ConflictException(
           "Task "
@@ -120,7 +135,7 @@ final class PromotionPages {
               + " is not one of the live version's later tasks, so it cannot be retracted");
     }
     Set<String> lost = new TreeSet<>(live.classes());
-    backend.manifest(live).tasks().stream()
+    storage.manifest(live.manifest()).tasks().stream()
         .filter(other -> other.number() != task)
         .forEach(other -> lost.removeAll(other.classes().keySet()));
     List<String> effects =
@@ -135,7 +150,7 @@ final class PromotionPages {
                         + ": "
                         + String.join(", ", lost)
                         + "."));
-    if (backend.manifest(live).tasks().stream()
+    if (storage.manifest(live.manifest()).tasks().stream()
         .anyMatch(other -> other.number() != task && other.adapter() == null)) {
       effects.add("One thing differs: a task that came past the cap on adapters gets none now.");
     }
@@ -157,9 +172,7 @@ final class PromotionPages {
     Form form = pages.form(request);
     return PageRenderer.goTo(
         Links.rollout(
-            backend
-                .platform()
-                .rollouts()
+            rollouts
                 .retract(
                     ModelName.parse(model),
                     form.requiredNumber("task"),
@@ -196,7 +209,7 @@ final class PromotionPages {
             title,
             title,
             effects,
-            live.map(version -> VersionDiffer.of(backend, model, version, target)).orElse(null),
+            live.map(version -> differ.diff(model, version, target)).orElse(null),
             Map.of(
                 "version",
                 "" + target.number(),

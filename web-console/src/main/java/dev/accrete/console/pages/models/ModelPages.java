@@ -1,6 +1,5 @@
 package dev.accrete.console.pages.models;
 
-import dev.accrete.console.Backend;
 import dev.accrete.console.access.Caller;
 import dev.accrete.console.access.Permission;
 import dev.accrete.console.access.RequiresPermission;
@@ -22,6 +21,7 @@ import io.micronaut.http.annotation.Post;
 import io.micronaut.scheduling.TaskExecutors;
 import io.micronaut.scheduling.annotation.ExecuteOn;
 import io.swagger.v3.oas.annotations.Hidden;
+import java.time.Clock;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -36,13 +36,13 @@ public final class ModelPages {
       String name, @Nullable Version live, Chart trend, List<Rollout> unfinished) {}
 
   private final PageRenderer pages;
-  private final Backend backend;
   private final Registry registry;
+  private final Clock clock;
 
-  ModelPages(PageRenderer pages, Backend backend) {
+  ModelPages(PageRenderer pages, Registry registry, Clock clock) {
     this.pages = pages;
-    this.backend = backend;
-    this.registry = backend.registry();
+    this.registry = registry;
+    this.clock = clock;
   }
 
   @Get(uris = {"/", "/models"})
@@ -70,10 +70,7 @@ public final class ModelPages {
   HttpResponse<String> model(HttpRequest<?> request, String model) {
     return pages
         .view(request, "model")
-        .with(
-            "model",
-            ModelOverview.of(
-                registry, ModelName.parse(model), backend.platform().clock().instant()))
+        .with("model", ModelOverview.of(registry, ModelName.parse(model), clock.instant()))
         .ok();
   }
 

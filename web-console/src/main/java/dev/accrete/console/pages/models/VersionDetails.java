@@ -2,8 +2,8 @@ package dev.accrete.console.pages.models;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.accrete.console.Backend;
 import dev.accrete.learner.model.Manifest;
+import dev.accrete.platform.storage.ObjectStorage;
 import dev.accrete.registry.Registry;
 import dev.accrete.registry.model.EvaluationCounts;
 import dev.accrete.registry.model.Verdict;
@@ -35,14 +35,13 @@ public record VersionDetails(
 
   private static final int CONFUSIONS = 10;
 
-  static VersionDetails of(Backend backend, String model, String reference) {
-    Registry registry = backend.registry();
-    Version version = backend.version(model, reference);
+  static VersionDetails of(
+      Registry registry, ObjectStorage storage, String model, Version version) {
     int number = version.number();
     return new VersionDetails(
         model,
         version,
-        backend.manifest(version),
+        storage.manifest(version.manifest()),
         TaskOrigin.byTask(registry, model),
         registry.verdicts().of(model, number),
         registry.versions().evaluation(model, number).orElse(null),

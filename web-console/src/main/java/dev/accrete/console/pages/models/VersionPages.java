@@ -1,16 +1,18 @@
 package dev.accrete.console.pages.models;
 
 import com.google.common.collect.Lists;
-import dev.accrete.console.Backend;
 import dev.accrete.console.access.Permission;
 import dev.accrete.console.access.RequiresPermission;
 import dev.accrete.console.api.dto.ModelName;
 import dev.accrete.console.api.dto.VersionDiff;
 import dev.accrete.console.api.models.VersionDiffer;
+import dev.accrete.console.http.VersionResolver;
 import dev.accrete.console.pages.Form;
 import dev.accrete.console.pages.Formats;
 import dev.accrete.console.pages.Links;
 import dev.accrete.console.pages.PageRenderer;
+import dev.accrete.platform.storage.ObjectStorage;
+import dev.accrete.registry.Registry;
 import io.micronaut.http.HttpHeaders;
 import io.micronaut.http.HttpRequest;
 import io.micronaut.http.HttpResponse;
@@ -29,17 +31,29 @@ import java.util.Map;
 @RequiresPermission(Permission.READ)
 @ExecuteOn(TaskExecutors.IO)
 final class VersionPages {
-  private final PageRenderer pages;
-  private final Backend backend;
 
-  VersionPages(PageRenderer pages, Backend backend) {
+  private final PageRenderer pages;
+  private final Registry registry;
+  private final ObjectStorage storage;
+  private final VersionResolver versions;
+  private final VersionDiffer differ;
+
+  VersionPages(
+      PageRenderer pages,
+      Registry registry,
+      ObjectStorage storage,
+      VersionResolver versions,
+      VersionDiffer differ) {
     this.pages = pages;
-    this.backend = backend;
+    this.registry = registry;
+    this.storage = storage;
+    this.versions = versions;
+    this.differ = differ;
   }
 
   @Get
   HttpResponse<String> version(HttpRequest<?> request, String model, String version) {
-    VersionDetails sheet = VersionDetails.of(backend, ModelName.parse(model), version);
+    VersionDetails sheet = details(model, version);
     Map<String, String> sizes = new HashMap<>();
     sheet
         .artifacts()
@@ -48,9 +62,7 @@ final class VersionPages {
                 sizes.computeIfAbsent(
                     artifact.digest(),
                     digest ->
-                        backend
-                            .platform()
-                            .storage()
+                        storage
                             .keptSize(digest)
                             .map(Formats::bytes)
                             .orElse(sheet.version().removed() ? "removed" : "missing")));
@@ -58,13 +70,13 @@ final class VersionPages {
         .view(request, "version")
         .with("sheet", sheet)
         .with("sizes", sizes)
-        .with("versions", Lists.reverse(backend.registry().versions().all(sheet.model())))
+        .with("versions", Lists.reverse(registry.versions().all(sheet.model())))
         .ok();
   }
 
   @Get("/card")
   HttpResponse<String> card(String model, String version) {
-    VersionDetails sheet = VersionDetails.of(backend, ModelName.parse(model), version);
+    VersionDetails sheet = details(model, version);
     return HttpResponse.ok(ModelCard.of(sheet))
         .contentType("text/markdown; charset=utf-8")
         .header(
@@ -77,11 +89,15 @@ final class VersionPages {
   HttpResponse<String> compare(HttpRequest<?> request, String model, String version) {
     String name = ModelName.parse(model);
     VersionDiff difference =
-        VersionDiffer.of(
-            backend,
+        differ.diff(
             name,
-            backend.version(name, Form.inQuery(request).required("with")),
-            backend.version(name, version));
+            versions.resolve(name, Form.inQuery(request).required("with")),
+            versions.resolve(name, version));
     return pages.view(request, "compare").with("model", name).with("difference", difference).ok();
+  }
+
+  private VersionDetails details(String model, String version) {
+    return VersionDetails.of(
+        registry, storage, ModelName.parse(model), versions.resolve(model, version));
   }
 }

@@ -1,7 +1,6 @@
 package dev.accrete.console.pages.predictions;
 
 import com.google.common.collect.Lists;
-import dev.accrete.console.Backend;
 import dev.accrete.console.access.Permission;
 import dev.accrete.console.access.RequiresPermission;
 import dev.accrete.console.api.audit.PredictionList;
@@ -17,6 +16,7 @@ import dev.accrete.console.pages.Thumbnails;
 import dev.accrete.learner.BadInputException;
 import dev.accrete.learner.artifact.Digests;
 import dev.accrete.learner.image.Pictures;
+import dev.accrete.registry.Registry;
 import dev.accrete.registry.error.ConflictException;
 import dev.accrete.registry.error.DamagedArtifactException;
 import dev.accrete.registry.error.UnavailableException;
@@ -42,12 +42,18 @@ import org.jspecify.annotations.Nullable;
 @RequiresPermission(Permission.AUDIT)
 @ExecuteOn(TaskExecutors.IO)
 final class PredictionPages {
-  private final PageRenderer pages;
-  private final Backend backend;
 
-  PredictionPages(PageRenderer pages, Backend backend) {
+  private final PageRenderer pages;
+  private final Registry registry;
+  private final PredictionTracer tracer;
+  private final PredictionReplayer replayer;
+
+  PredictionPages(
+      PageRenderer pages, Registry registry, PredictionTracer tracer, PredictionReplayer replayer) {
     this.pages = pages;
-    this.backend = backend;
+    this.registry = registry;
+    this.tracer = tracer;
+    this.replayer = replayer;
   }
 
   @Get("/models/{model}/predictions")
@@ -59,8 +65,8 @@ final class PredictionPages {
         .with("model", name)
         .with("query", query)
         .with("page", list(name, query).page(query.text("after").orElse(null), 50))
-        .with("versions", Lists.reverse(backend.registry().versions().all(name)))
-        .with("origins", new TreeMap<>(backend.registry().versions().origins(name)))
+        .with("versions", Lists.reverse(registry.versions().all(name)))
+        .with("origins", new TreeMap<>(registry.versions().origins(name)))
         .ok();
   }
 
@@ -100,14 +106,14 @@ final class PredictionPages {
     UUID prediction = InputValidation.id("prediction", id);
     PageRenderer.View view = traceView(request, prediction);
     try {
-      return view.with("replay", PredictionReplayer.of(backend, prediction, bytes)).ok();
+      return view.with("replay", replayer.replay(prediction, bytes)).ok();
     } catch (BadInputException | ConflictException e) {
       return view.with("refusal", e.getMessage()).ok();
     }
   }
 
   private PageRenderer.View traceView(HttpRequest<?> request, UUID id) {
-    TraceView trace = PredictionTracer.of(backend, id);
+    TraceView trace = tracer.trace(id);
     PageRenderer.View view = pages.view(request, "trace").with("trace", trace);
     if (!trace.inputKept()) {
       return view.with("noImage", "The model did not keep this image.");
@@ -115,10 +121,7 @@ final class PredictionPages {
     try {
       return view.with(
           "thumbnail",
-          Thumbnails.of(
-              Pictures.decode(
-                  PredictionReplayer.keptInput(backend, backend.registry().predictions().get(id))),
-              224));
+          Thumbnails.of(Pictures.decode(replayer.keptInput(registry.predictions().get(id))), 224));
     } catch (ConflictException | DamagedArtifactException | UnavailableException e) {
       return view.with("noImage", e.getMessage());
     }
@@ -140,6 +143,6 @@ final class PredictionPages {
                 .orElse(null),
             query.time("from").orElse(null),
             query.time("to").orElse(null));
-    return new PredictionList(backend.registry(), model, filter, true);
+    return new PredictionList(registry, model, filter, true);
   }
 }

@@ -3,7 +3,6 @@ package dev.accrete.console.pages.predictions;
 import static java.util.Objects.requireNonNullElse;
 
 import com.google.common.collect.Lists;
-import dev.accrete.console.Backend;
 import dev.accrete.console.access.Caller;
 import dev.accrete.console.access.Permission;
 import dev.accrete.console.access.RequiresPermission;
@@ -15,6 +14,8 @@ import dev.accrete.console.pages.Thumbnails;
 import dev.accrete.learner.image.Pictures;
 import dev.accrete.platform.serving.PredictionRequest;
 import dev.accrete.platform.serving.PredictionResult;
+import dev.accrete.platform.serving.PredictionService;
+import dev.accrete.registry.Registry;
 import dev.accrete.registry.lifecycle.AliasRepository;
 import io.micronaut.http.HttpRequest;
 import io.micronaut.http.HttpResponse;
@@ -35,12 +36,15 @@ import org.jspecify.annotations.Nullable;
 @RequiresPermission(Permission.PREDICT)
 @ExecuteOn(TaskExecutors.IO)
 final class TryPages {
-  private final PageRenderer pages;
-  private final Backend backend;
 
-  TryPages(PageRenderer pages, Backend backend) {
+  private final PageRenderer pages;
+  private final Registry registry;
+  private final PredictionService serving;
+
+  TryPages(PageRenderer pages, Registry registry, PredictionService serving) {
     this.pages = pages;
-    this.backend = backend;
+    this.registry = registry;
+    this.serving = serving;
   }
 
   @Get
@@ -68,12 +72,11 @@ final class TryPages {
             5,
             false);
     PredictionResult outcome =
-        backend
-            .serving()
+        serving
             .answer(
                 terms,
-                inquiry ->
-                    inquiry.add(
+                images ->
+                    images.add(
                         image == null
                             ? "The image"
                             : InputValidation.printable(image.getFilename()),
@@ -86,7 +89,7 @@ final class TryPages {
     }
     return view.with("answer", outcome)
         .with("thumbnail", Thumbnails.of(Pictures.decode(bytes), 224))
-        .with("origins", backend.registry().versions().origins(terms.model()))
+        .with("origins", registry.versions().origins(terms.model()))
         .ok();
   }
 
@@ -98,7 +101,7 @@ final class TryPages {
         .with(
             "versions",
             Lists.reverse(
-                backend.registry().versions().all(model).stream()
+                registry.versions().all(model).stream()
                     .filter(version -> !version.removed())
                     .toList()));
   }

@@ -1,6 +1,5 @@
 package dev.accrete.console.pages.rollouts;
 
-import dev.accrete.console.Backend;
 import dev.accrete.console.access.Caller;
 import dev.accrete.console.access.Permission;
 import dev.accrete.console.access.RequiresPermission;
@@ -10,9 +9,12 @@ import dev.accrete.console.pages.Form;
 import dev.accrete.console.pages.Links;
 import dev.accrete.console.pages.PageRenderer;
 import dev.accrete.learner.BadInputException;
-import dev.accrete.platform.Platform;
 import dev.accrete.platform.intake.S3Prefix;
+import dev.accrete.platform.intake.TaskIntake;
 import dev.accrete.platform.intake.TaskUpload;
+import dev.accrete.platform.schedule.ScheduleService;
+import dev.accrete.platform.storage.ObjectStorage;
+import dev.accrete.registry.Registry;
 import dev.accrete.registry.lifecycle.ModelRepository;
 import dev.accrete.registry.model.Rollout;
 import dev.accrete.registry.model.TaskRequest;
@@ -42,19 +44,32 @@ import org.jspecify.annotations.Nullable;
 @RequiresPermission(Permission.OPERATE)
 @ExecuteOn(TaskExecutors.IO)
 final class NewRolloutPages {
-  private final PageRenderer pages;
-  private final Platform platform;
-  private final AdmissionControl admission;
 
-  NewRolloutPages(PageRenderer pages, Backend backend) {
+  private final PageRenderer pages;
+  private final Registry registry;
+  private final ObjectStorage storage;
+  private final AdmissionControl admission;
+  private final TaskIntake intake;
+  private final ScheduleService schedules;
+
+  NewRolloutPages(
+      PageRenderer pages,
+      Registry registry,
+      ObjectStorage storage,
+      AdmissionControl admission,
+      TaskIntake intake,
+      ScheduleService schedules) {
     this.pages = pages;
-    this.platform = backend.platform();
-    this.admission = backend.admission();
+    this.registry = registry;
+    this.storage = storage;
+    this.admission = admission;
+    this.intake = intake;
+    this.schedules = schedules;
   }
 
   @Get
   HttpResponse<String> show(HttpRequest<?> request, String model) {
-    ModelRepository.Model known = platform.registry().models().get(ModelName.parse(model));
+    ModelRepository.Model known = registry.models().get(ModelName.parse(model));
     return pages
         .view(request, "newRollout")
         .with("model", known.name())
@@ -67,14 +82,13 @@ final class NewRolloutPages {
     pages.requireCsrfHeader(request);
     Set<String> known =
         Set.copyOf(
-            platform
-                .registry()
+            registry
                 .versions()
                 .live(ModelName.parse(model))
                 .map(Version::classes)
                 .orElse(List.of()));
     try (AdmissionControl.Ticket ticket = admission.toUpload();
-        ScratchSpace.Folder folder = platform.storage().newFolder()) {
+        ScratchSpace.Folder folder = storage.newFolder()) {
       return pages
           .view(request, "survey")
           .with("task", new UploadPreview(request, folder, ticket).survey())
@@ -89,8 +103,8 @@ final class NewRolloutPages {
     pages.requireCsrfHeader(request);
     Form form = Form.inQuery(request);
     try (AdmissionControl.Ticket ticket = admission.toUpload();
-        TaskUpload task = platform.intake().begin(options(request, model, form, null));
-        ScratchSpace.Folder folder = platform.storage().newFolder()) {
+        TaskUpload task = intake.begin(options(request, model, form, null));
+        ScratchSpace.Folder folder = storage.newFolder()) {
       new UploadPreview(request, folder, ticket).addTo(task, Set.copyOf(form.all("leaveOut")));
       if (task.training().isEmpty()) {
         throw new BadInputException("No readable training image is left");
@@ -107,21 +121,19 @@ final class NewRolloutPages {
     TaskUpload.Options options =
         options(request, model, form, new TaskRequest.Source(source, null, List.of()));
     if (form.value("when").equals("schedule")) {
-      platform
-          .schedules()
-          .create(
-              options.model(),
-              new ScheduleRepository.Definition(
-                  source,
-                  form.required("cron"),
-                  form.line("zone").orElse("UTC"),
-                  new TreeMap<>(options.recipe()),
-                  options.backbone(),
-                  options.terms().promotes()),
-              options.author());
+      schedules.create(
+          options.model(),
+          new ScheduleRepository.Definition(
+              source,
+              form.required("cron"),
+              form.line("zone").orElse("UTC"),
+              new TreeMap<>(options.recipe()),
+              options.backbone(),
+              options.terms().promotes()),
+          options.author());
       return PageRenderer.goTo("/schedules");
     }
-    try (TaskUpload task = platform.intake().begin(options)) {
+    try (TaskUpload task = intake.begin(options)) {
       return PageRenderer.goTo(Links.rollout(task.submit().rollout().id()));
     }
   }

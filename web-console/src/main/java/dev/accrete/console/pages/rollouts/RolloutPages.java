@@ -1,6 +1,5 @@
 package dev.accrete.console.pages.rollouts;
 
-import dev.accrete.console.Backend;
 import dev.accrete.console.access.Permission;
 import dev.accrete.console.access.RequiresPermission;
 import dev.accrete.console.api.dto.ModelName;
@@ -40,12 +39,12 @@ final class RolloutPages {
 
   private final PageRenderer pages;
   private final Registry registry;
-  private final RolloutService decisions;
+  private final RolloutService rollouts;
 
-  RolloutPages(PageRenderer pages, Backend backend) {
+  RolloutPages(PageRenderer pages, Registry registry, RolloutService rollouts) {
     this.pages = pages;
-    this.registry = backend.registry();
-    this.decisions = backend.platform().rollouts();
+    this.registry = registry;
+    this.rollouts = rollouts;
   }
 
   @Get("/rollouts")
@@ -88,25 +87,25 @@ final class RolloutPages {
   @RequiresPermission(Permission.OPERATE)
   @Post("/rollouts/{id}/cancel")
   HttpResponse<String> cancel(HttpRequest<?> request, String id) {
-    return decide(request, id, decisions::cancel);
+    return decide(request, id, rollouts::cancel);
   }
 
   @RequiresPermission(Permission.OPERATE)
   @Post("/rollouts/{id}/retry")
   HttpResponse<String> retry(HttpRequest<?> request, String id) {
-    return decide(request, id, decisions::retry);
+    return decide(request, id, rollouts::retry);
   }
 
   @RequiresPermission(Permission.APPROVE)
   @Post("/rollouts/{id}/approve")
   HttpResponse<String> approve(HttpRequest<?> request, String id) {
-    return decide(request, id, decisions::approve);
+    return decide(request, id, rollouts::approve);
   }
 
   @RequiresPermission(Permission.APPROVE)
   @Post("/rollouts/{id}/reject")
   HttpResponse<String> reject(HttpRequest<?> request, String id) {
-    return decide(request, id, decisions::reject);
+    return decide(request, id, rollouts::reject);
   }
 
   private HttpResponse<String> decide(

@@ -1,6 +1,5 @@
 package dev.accrete.console.pages.rollouts;
 
-import dev.accrete.console.Backend;
 import dev.accrete.console.access.Permission;
 import dev.accrete.console.access.RequiresPermission;
 import dev.accrete.console.http.InputValidation;
@@ -39,12 +38,12 @@ public final class SchedulePages {
 
   private final PageRenderer pages;
   private final Registry registry;
-  private final ScheduleService timetable;
+  private final ScheduleService schedules;
 
-  SchedulePages(PageRenderer pages, Backend backend) {
+  SchedulePages(PageRenderer pages, Registry registry, ScheduleService schedules) {
     this.pages = pages;
-    this.registry = backend.registry();
-    this.timetable = backend.platform().schedules();
+    this.registry = registry;
+    this.schedules = schedules;
   }
 
   @RequiresPermission(Permission.READ)
@@ -58,7 +57,7 @@ public final class SchedulePages {
                 schedule ->
                     new Entry(
                         schedule,
-                        timetable.nextRuns(schedule),
+                        schedules.nextRuns(schedule),
                         registry
                             .rollouts()
                             .list(
@@ -73,7 +72,7 @@ public final class SchedulePages {
   @Post("/{id}")
   HttpResponse<String> change(HttpRequest<?> request, String id) {
     Form form = pages.form(request);
-    timetable.change(
+    schedules.change(
         InputValidation.id("schedule", id),
         InputValidation.constant(
             "A schedule's state", ScheduleRepository.State.values(), form.required("state")),

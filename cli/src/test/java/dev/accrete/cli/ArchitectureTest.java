@@ -1,28 +1,34 @@
-package dev.accrete.console;
+package dev.accrete.cli;
 
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.classes;
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
 import static com.tngtech.archunit.library.dependencies.SlicesRuleDefinition.slices;
+import static org.assertj.core.api.Assertions.assertThat;
 
+import com.tngtech.archunit.base.DescribedPredicate;
+import com.tngtech.archunit.core.domain.JavaClass;
 import com.tngtech.archunit.core.domain.JavaClasses;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
 import com.tngtech.archunit.core.importer.ImportOption;
+import dev.accrete.activities.Workers;
+import dev.accrete.console.Server;
+import dev.accrete.learner.Learner;
+import dev.accrete.platform.Platform;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.time.Clock;
 import java.time.Instant;
+import java.util.List;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 
-class ModuleRulesTest {
+class ArchitectureTest {
   private static final JavaClasses PRODUCT =
       new ClassFileImporter()
           .withImportOption(new ImportOption.DoNotIncludeTests())
           .withImportOption(location -> !location.contains("-tests.jar"))
-          .importPackages(
-              "dev.accrete.learner",
-              "dev.accrete.db",
-              "dev.accrete.registry",
-              "dev.accrete.workflows",
-              "dev.accrete.activities",
-              "dev.accrete.console");
+          .importPackages("dev.accrete");
 
   @Test
   void theLearnerKnowsNothingOfTemporalSqlS3OrServing() {
@@ -42,6 +48,7 @@ class ModuleRulesTest {
             "dev.accrete.db..",
             "dev.accrete.registry..",
             "dev.accrete.workflows..",
+            "dev.accrete.platform..",
             "dev.accrete.activities..",
             "dev.accrete.console..")
         .check(PRODUCT);
@@ -101,7 +108,8 @@ class ModuleRulesTest {
   void onlyTheRegistrySpeaksSqlAndS3() {
     noClasses()
         .that()
-        .resideInAnyPackage("dev.accrete.activities..", "dev.accrete.console..")
+        .resideInAnyPackage(
+            "dev.accrete.platform..", "dev.accrete.activities..", "dev.accrete.console..")
         .should()
         .dependOnClassesThat()
         .resideInAnyPackage("java.sql..", "org.jdbi..", "io.minio..")
@@ -111,5 +119,66 @@ class ModuleRulesTest {
   @Test
   void modulesFormNoCycle() {
     slices().matching("dev.accrete.(*)..").should().beFreeOfCycles().check(PRODUCT);
+  }
+
+  @Test
+  void theServerDoesNotSeeTheWorkersAndThePlatformSeesNeither() {
+    noClasses()
+        .that()
+        .resideInAnyPackage("dev.accrete.console..", "dev.accrete.platform..")
+        .should()
+        .dependOnClassesThat()
+        .resideInAPackage("dev.accrete.activities..")
+        .check(PRODUCT);
+    noClasses()
+        .that()
+        .resideInAPackage("dev.accrete.platform..")
+        .should()
+        .dependOnClassesThat()
+        .resideInAnyPackage("io.micronaut..", "io.temporal.activity..")
+        .check(PRODUCT);
+  }
+
+  @Test
+  void packagesFormNoCycle() {
+    // The library's facade shares its released package with the values that all of the learner
+    // uses.
+    slices()
+        .matching("dev.(**)")
+        .should()
+        .beFreeOfCycles()
+        .ignoreDependency(
+            JavaClass.Predicates.belongToAnyOf(Learner.class), DescribedPredicate.alwaysTrue())
+        .check(PRODUCT);
+  }
+
+  @Test
+  void onlyTheCodeThatStartsAProcessSeesThePlatform() {
+    noClasses()
+        .that()
+        .resideOutsideOfPackages("dev.accrete.cli..", "dev.accrete.platform")
+        .and()
+        .doNotBelongToAnyOf(Server.class, Workers.class)
+        .should()
+        .dependOnClassesThat()
+        .belongToAnyOf(Platform.class)
+        .check(PRODUCT);
+  }
+
+  @Test
+  void everyPackageSaysWhatItIsFor() throws IOException {
+    try (Stream<Path> files = Files.walk(Path.of(".."))) {
+      List<Path> packages =
+          files
+              .filter(file -> file.toString().matches("\\.\\./[^/]+/src/main/java/.*\\.java"))
+              .map(Path::getParent)
+              .distinct()
+              .toList();
+      assertThat(packages)
+          .hasSizeGreaterThan(50)
+          .allSatisfy(
+              folder ->
+                  assertThat(folder.resolve("package-info.java")).content().startsWith("/**"));
+    }
   }
 }

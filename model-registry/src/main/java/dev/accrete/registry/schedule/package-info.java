@@ -1,0 +1,2 @@
+/** Stored schedules. Running them is the job of {@code platform.schedule}. */
+package dev.accrete.registry.schedule;

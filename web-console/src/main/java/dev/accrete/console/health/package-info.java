@@ -1,0 +1,2 @@
+/** Liveness, readiness and Prometheus metrics. */
+package dev.accrete.console.health;

@@ -1,0 +1,22 @@
+package dev.accrete.console.http;
+
+import dev.accrete.console.api.dto.ModelName;
+import dev.accrete.registry.Registry;
+import dev.accrete.registry.lifecycle.VersionRepository;
+import dev.accrete.registry.model.Version;
+import jakarta.inject.Singleton;
+
+/** Finds the version that a route names. */
+@Singleton
+public final class VersionResolver {
+  private final VersionRepository versions;
+
+  VersionResolver(Registry registry) {
+    this.versions = registry.versions();
+  }
+
+  /** Takes the model's name, and the version's number or alias, as the caller typed them. */
+  public Version resolve(String model, String reference) {
+    return versions.resolve(ModelName.parse(model), InputValidation.reference(reference));
+  }
+}

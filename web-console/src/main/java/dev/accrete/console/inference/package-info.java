@@ -1,0 +1,2 @@
+/** The Open Inference Protocol under {@code /v2}, for KServe and Triton clients. */
+package dev.accrete.console.inference;

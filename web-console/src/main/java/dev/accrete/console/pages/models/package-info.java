@@ -1,0 +1,2 @@
+/** The pages of models and versions. */
+package dev.accrete.console.pages.models;

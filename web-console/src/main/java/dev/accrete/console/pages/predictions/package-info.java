@@ -1,0 +1,2 @@
+/** Pages that make, find and trace predictions. */
+package dev.accrete.console.pages.predictions;

@@ -1,0 +1,2 @@
+/** The pages of rollouts and schedules. */
+package dev.accrete.console.pages.rollouts;
