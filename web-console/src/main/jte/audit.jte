@@ -25,7 +25,7 @@
     @if(report == null)
       <p>Each event holds the hash of the one before. Verify checks every link, every sealed prediction and every artifact.</p>
     @elseif(report.ok())
-      <p class="notice good" role="status"><b>All is well.</b> ${Formats.count(report.events(), "event")}, ${Formats.count(report.predictions(), "prediction")} and ${Formats.count(report.artifacts(), "object")} are as they were recorded.</p>
+      <p class="notice good" role="status"><b>No problems found.</b> ${Formats.count(report.events(), "event")}, ${Formats.count(report.predictions(), "prediction")} and ${Formats.count(report.artifacts(), "object")} are as they were recorded.</p>
     @else
       <div class="notice bad" role="alert">
         <b>${Formats.count(report.problems().size(), "problem")}</b>
@@ -33,7 +33,7 @@
       </div>
     @endif
     @if(head != null)
-      <dl class="facts"><dt>Head</dt><dd><code class="digest">${head.number()}:${head.hash()}</code> <span class="muted">Keep it elsewhere.</span></dd></dl>
+      <dl class="facts"><dt>Head</dt><dd><code class="digest">${head.number()}:${head.hash()}</code> <span class="muted">Save it somewhere else, to check against later.</span></dd></dl>
     @endif
     <form class="fields" method="post" action="${here}">
       @template.part.csrf(visit)

@@ -18,7 +18,7 @@
     @endif
   </section>
   @if(proposal.obstacle() != null)
-    <p class="notice bad" role="alert">This version ${proposal.obstacle()}. Only an admin's override can put it in service.</p>
+    <p class="notice bad" role="alert">This version ${proposal.obstacle()}. Only an admin's override can let it serve.</p>
   @endif
   @if(proposal.obstacle() == null || visit.may(Permission.ADMINISTER))
     <form class="card fields" method="post" action="${visit.path()}">
@@ -27,11 +27,11 @@
         <input type="hidden" name="${field.getKey()}" value="${field.getValue()}">
       @endfor
       @if(proposal.obstacle() != null)
-        <label class="check"><input type="checkbox" name="override" required> Override it, on the record</label>
+        <label class="check"><input type="checkbox" name="override" required> Override it (this is audited)</label>
       @endif
       @template.part.reason()
       <button class="primary">${proposal.button()}</button>
-      <a class="button" href="${Links.model(proposal.model())}">Leave it</a>
+      <a class="button" href="${Links.model(proposal.model())}">Cancel</a>
     </form>
   @endif
 `)

@@ -23,7 +23,7 @@
   @else
     <form class="drop" method="post" enctype="multipart/form-data" data-image-drop>
       @template.part.csrf(visit)
-      <p><b>Drop an image here.</b> The answer goes on record, as any other does.</p>
+      <p><b>Drop an image here.</b> The prediction is recorded, like any other.</p>
       <select name="version" aria-label="Version">
         @if(versions.stream().anyMatch(version -> version.aliases().contains("live")))
           <option>live</option>
@@ -44,7 +44,7 @@
       <img src="${thumbnail}" alt="The square that the model saw" width="224" height="224">
       <div>
         <div class="heading">
-          <h2 class="answer"><bdi>${answer.label()}</bdi> <small>says version ${answer.version()} of <bdi>${answer.file()}</bdi></small></h2>
+          <h2 class="answer"><bdi>${answer.label()}</bdi> <small><bdi>${answer.file()}</bdi>, predicted by version ${answer.version()}</small></h2>
           @if(visit.may(Permission.AUDIT))
             <a class="button" href="${Links.prediction(answer.id())}">Open the trace</a>
           @else
@@ -57,7 +57,7 @@
     <section class="card">
       <h2>Each adapter's part</h2>
       @if(answer.adapters().stream().noneMatch(adapter -> adapter.part().equals("mixed")))
-        <p class="muted">The allocator was sure, so it answered alone, from the first adapter's features.</p>
+        <p class="muted">One class led clearly after the first adapter, so no other adapter ran.</p>
       @endif
       <div class="scroll tall" tabindex="0">
         <table class="bars">

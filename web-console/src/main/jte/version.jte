@@ -40,10 +40,10 @@
     <div><dt>Classes</dt><dd>${Formats.decimal(version.classes().size(), 0)}</dd></div>
     <div><dt>Tasks</dt><dd>${version.tasks().size()}</dd></div>
     <div><dt>Accuracy@if(sheet.counts() != null), ${Formats.count(sheet.counts().images(), "image")}@endif</dt><dd>${Formats.percent(version.accuracy())}</dd></div>
-    <div><dt>In service, ${Formats.count(sheet.reported() == null ? 0 : sheet.reported().reported(), "true label")}</dt><dd>${Formats.percent(sheet.reported() == null ? null : sheet.reported().accuracy())}</dd></div>
+    <div><dt>Live accuracy: ${sheet.reported() == null ? "no labels reported yet" : Formats.count(sheet.reported().reported(), "reported label")}</dt><dd>${Formats.percent(sheet.reported() == null ? null : sheet.reported().accuracy())}</dd></div>
   </dl>
   <section class="card">
-    <h2>How it came to be</h2>
+    <h2>Origin</h2>
     <p>
       <a href="${Links.rollout(version.rollout())}">Rollout ${Formats.start(version.rollout())}</a>
       ${version.retracted() != null ? "took task " + version.retracted() + " out of" : "added task " + version.task() + " to"}
@@ -62,7 +62,7 @@
         <h2>Accuracy by class <small>weakest first</small></h2>
         <div class="scroll" tabindex="0">
           <table class="bars">
-            <thead><tr><th>Class</th><td></td><th class="number">Right</th><th class="number">Accuracy</th></tr></thead>
+            <thead><tr><th>Class</th><td></td><th class="number">Correct</th><th class="number">Accuracy</th></tr></thead>
             <tbody>
             @for(var count : sheet.weakestFirst())
               !{double accuracy = (double) count.correct() / count.images();}
@@ -79,7 +79,7 @@
         @else
           <div class="scroll" tabindex="0">
             <table>
-              <thead><tr><th>True class</th><th>Taken for</th><th class="number">Images</th></tr></thead>
+              <thead><tr><th>True class</th><th>Predicted as</th><th class="number">Images</th></tr></thead>
               <tbody>
               @for(var cell : sheet.mostConfused())
                 <tr><td><bdi>${cell.label()}</bdi></td><td><bdi>${cell.predicted()}</bdi></td><td class="number">${cell.count()}</td></tr>

@@ -16,8 +16,8 @@
   <details>
     <summary>Change the policy</summary>
     <form class="fields" action="${Links.model(model.name())}/policy">
-      <label>Least accuracy, % <input type="number" name="minAccuracy" min="0" max="100" step="any" value="${Formats.field(model.policy().minAccuracy())}"></label>
-      <label>Largest drop, points <input type="number" name="maxOldDrop" min="0" max="100" step="any" value="${Formats.field(model.policy().maxOldDrop())}"></label>
+      <label>Minimum accuracy, % <input type="number" name="minAccuracy" min="0" max="100" step="any" value="${Formats.field(model.policy().minAccuracy())}"></label>
+      <label>Maximum drop, points <input type="number" name="maxOldDrop" min="0" max="100" step="any" value="${Formats.field(model.policy().maxOldDrop())}"></label>
       <label>Each new class, % <input type="number" name="minNewClassAccuracy" min="0" max="100" step="any" value="${Formats.field(model.policy().minNewClassAccuracy())}"></label>
       <label class="check"><input type="checkbox" name="approval" checked="${model.policy().approval()}"> Someone else must approve each version</label>
       <label class="check"><input type="checkbox" name="keepInputs" checked="${model.policy().keepInputs()}"> Keep the images of predictions</label>

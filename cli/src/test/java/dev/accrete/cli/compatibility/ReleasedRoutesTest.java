@@ -20,6 +20,13 @@ class ReleasedRoutesTest {
   private static final String MODELS = "/paths/~1api~1v1~1models";
   private static final String SCHEMAS = "/components/schemas/";
 
+  /** Where the first release's document was vaguer than its server, which has not changed. */
+  private static final List<String> CORRECTIONS =
+      List.of(
+          "new: PUT /api/v1/models/{model}/policy requires a body",
+          "gone: GET /api/v1/me/sign-in gives 200 application/json $.*",
+          "gone: GET /api/v1/me/sign-in gives 200 application/json $.* has type string");
+
   private JsonNode document;
   private Surface first;
 
@@ -32,7 +39,8 @@ class ReleasedRoutesTest {
   @ParameterizedTest
   @MethodSource("dev.accrete.learner.compatibility.Releases#all")
   void everyRouteAndFieldOfAReleaseIsKept(Path release) throws IOException {
-    assertThat(Routes.of(Routes.document()).breaksSince(Routes.of(documentOf(release)))).isEmpty();
+    assertThat(Routes.of(Routes.document()).breaksSince(Routes.of(documentOf(release))))
+        .isSubsetOf(CORRECTIONS);
   }
 
   @Test

@@ -93,7 +93,7 @@ public final class VerdictRepository {
     Optional<String> obstacle = obstacle(h, model.name(), version);
     if (obstacle.isPresent()) {
       throw new ConflictException(
-          "Version %d of '%s' %s. Only an admin's override can put it in service"
+          "Version %d of '%s' %s. Only an admin's override can let it serve"
               .formatted(version, model.name(), obstacle.get()));
     }
   }

@@ -37,8 +37,7 @@ final class Query {
     if (type == Map.class) {
       return under(name + ".");
     }
-    String text =
-        text(name).or(() -> declared.stringValue(QueryValue.class, "defaultValue")).orElse(null);
+    String text = text(name).orElse(null);
     if (text == null || name.equals("reason")) {
       return text; // a reason may be empty, or have several lines
     }

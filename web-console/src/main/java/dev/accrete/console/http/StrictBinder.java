@@ -18,7 +18,6 @@ import io.micronaut.scheduling.TaskExecutors;
 import io.micronaut.scheduling.annotation.ExecuteOn;
 import io.micronaut.web.router.MethodBasedRouteMatch;
 import io.micronaut.web.router.RouteAttributes;
-import io.swagger.v3.oas.annotations.parameters.RequestBody;
 import java.lang.annotation.Annotation;
 import java.util.HashMap;
 import java.util.Map;
@@ -70,9 +69,7 @@ final class StrictBinder implements Ordered {
         values.put(
             argument.getName(),
             JsonBodies.read(
-                request,
-                argument.getType(),
-                !argument.getAnnotationMetadata().isTrue(RequestBody.class, "required")));
+                request, argument.getType(), argument.isAnnotationPresent(MayBeEmpty.class)));
       } else if (argument.isAnnotationPresent(QueryValue.class)) {
         values.put(argument.getName(), query.value(argument));
       } else if (argument.getType() == Paging.class) {

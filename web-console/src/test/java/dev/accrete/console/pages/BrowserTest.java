@@ -154,10 +154,10 @@ class BrowserTest {
     api.learnFirst("rules", Tar.judged("a", "b"));
     Page owner = open(Api.TOKEN, "/models/rules");
     owner.getByText("Change the policy").click();
-    owner.getByLabel("Least accuracy, %").fill("57");
+    owner.getByLabel("Minimum accuracy, %").fill("57");
     owner.getByLabel("Someone else must approve").check();
     press(owner, "Review the policy…");
-    assertThat(content(owner)).containsText("Least accuracy goes from none to 57%.");
+    assertThat(content(owner)).containsText("Minimum accuracy goes from none to 57%.");
     decide(owner, "Change the policy", "stricter");
 
     follow(owner, "New rollout");

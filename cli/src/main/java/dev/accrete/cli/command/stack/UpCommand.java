@@ -1,6 +1,7 @@
 package dev.accrete.cli.command.stack;
 
-import com.google.common.collect.Maps;
+import static java.util.Objects.requireNonNull;
+
 import dev.accrete.cli.client.HttpTransport;
 import dev.accrete.cli.stack.Home;
 import dev.accrete.cli.stack.LocalStack;
@@ -12,6 +13,7 @@ import java.io.IOException;
 import java.util.Map;
 import java.util.TreeMap;
 import java.util.concurrent.Callable;
+import java.util.function.Function;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
@@ -44,17 +46,16 @@ public final class UpCommand implements Callable<Integer> {
               Map.of("url", stack.url(), "token", stack.token(), "home", home.folder().toString()));
       Map<String, String> servers = stack.settings();
       if (!servers.isEmpty()) {
-        Map<String, String> s3 =
-            Maps.transformValues(
-                Map.of(
-                    "endpoint",
-                    Setting.S3_ENDPOINT,
-                    "accessKey",
-                    Setting.S3_ACCESS_KEY,
-                    "secretKey",
-                    Setting.S3_SECRET_KEY),
-                setting -> servers.get(setting.name()));
-        facts.put("s3", s3);
+        Function<Setting<?>, String> value = setting -> requireNonNull(servers.get(setting.name()));
+        facts.put(
+            "s3",
+            Map.of(
+                "endpoint",
+                value.apply(Setting.S3_ENDPOINT),
+                "accessKey",
+                value.apply(Setting.S3_ACCESS_KEY),
+                "secretKey",
+                value.apply(Setting.S3_SECRET_KEY)));
       }
       HttpTransport server = stack.api().transport();
       String console =

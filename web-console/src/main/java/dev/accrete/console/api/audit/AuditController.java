@@ -9,6 +9,7 @@ import dev.accrete.console.api.dto.TraceView;
 import dev.accrete.console.api.dto.VerifyRequest;
 import dev.accrete.console.http.Csv;
 import dev.accrete.console.http.InputValidation;
+import dev.accrete.console.http.MayBeEmpty;
 import dev.accrete.console.http.Paging;
 import dev.accrete.console.http.RequestBodies;
 import dev.accrete.console.http.VersionResolver;
@@ -24,6 +25,7 @@ import io.micronaut.http.HttpResponse;
 import io.micronaut.http.MediaType;
 import io.micronaut.http.MutableHttpResponse;
 import io.micronaut.http.annotation.Body;
+import io.micronaut.http.annotation.Consumes;
 import io.micronaut.http.annotation.Controller;
 import io.micronaut.http.annotation.Get;
 import io.micronaut.http.annotation.Post;
@@ -41,6 +43,7 @@ import java.time.Instant;
 import org.jspecify.annotations.Nullable;
 
 @Controller("/api/v1")
+@Consumes({MediaType.APPLICATION_JSON, MediaType.ALL})
 @Tag(name = "Audit")
 @RequiresPermission(Permission.AUDIT)
 @ExecuteOn(TaskExecutors.IO)
@@ -72,8 +75,9 @@ final class AuditController {
   }
 
   /** Checks the audit chain and every artifact. The answer's `ok` says whether all is well. */
-  @Post(uri = "/models/{model}/verify", consumes = MediaType.ALL)
-  ModelVerifier.Report verify(HttpRequest<?> request, String model, @Body VerifyRequest asked) {
+  @Post("/models/{model}/verify")
+  ModelVerifier.Report verify(
+      HttpRequest<?> request, String model, @Body @MayBeEmpty VerifyRequest asked) {
     String head = asked.head();
     return verifier.verify(
         ModelName.parse(model), head == null ? null : InputValidation.head(head));
@@ -105,8 +109,16 @@ final class AuditController {
       @QueryValue @Nullable String input,
       @QueryValue @Nullable Instant from,
       @QueryValue @Nullable Instant to,
-      @QueryValue @Schema(allowableValues = {"oldest", "newest"}) @Nullable String order,
-      @QueryValue @Schema(allowableValues = {"json", "csv"}) @Nullable String format,
+      @QueryValue
+          @Schema(
+              type = "string",
+              allowableValues = {"oldest", "newest"})
+          @Nullable String order,
+      @QueryValue
+          @Schema(
+              type = "string",
+              allowableValues = {"json", "csv"})
+          @Nullable String format,
       @RequestBean Paging paging) {
     PredictionSearch.Filter filter =
         new PredictionSearch.Filter(
@@ -149,7 +161,7 @@ final class AuditController {
   }
 
   /** Makes a prediction again and compares. Without a body, it uses the kept image. */
-  @Post(uri = "/predictions/{id}/replay", consumes = MediaType.ALL)
+  @Post("/predictions/{id}/replay")
   @RequestBody(
       required = false,
       content =

@@ -8,6 +8,7 @@ import dev.accrete.console.api.dto.TrueLabelRequest;
 import dev.accrete.console.api.dto.TrueLabelView;
 import dev.accrete.console.http.InputValidation;
 import dev.accrete.console.http.JsonBodies;
+import dev.accrete.console.http.MayBeEmpty;
 import dev.accrete.console.http.Paging;
 import dev.accrete.registry.Registry;
 import dev.accrete.registry.model.Page;
@@ -15,6 +16,7 @@ import dev.accrete.registry.prediction.TrueLabelRepository;
 import io.micronaut.http.HttpRequest;
 import io.micronaut.http.MediaType;
 import io.micronaut.http.annotation.Body;
+import io.micronaut.http.annotation.Consumes;
 import io.micronaut.http.annotation.Controller;
 import io.micronaut.http.annotation.Get;
 import io.micronaut.http.annotation.Put;
@@ -25,6 +27,7 @@ import io.swagger.v3.oas.annotations.tags.Tag;
 import java.util.UUID;
 
 @Controller("/api/v1")
+@Consumes({MediaType.APPLICATION_JSON, MediaType.ALL})
 @Tag(name = "Predictions")
 @ExecuteOn(TaskExecutors.IO)
 final class TrueLabelController {
@@ -37,8 +40,9 @@ final class TrueLabelController {
 
   /** Reports a prediction's true label. A later report corrects an earlier one. */
   @RequiresPermission(Permission.PREDICT)
-  @Put(uri = "/predictions/{id}/label", consumes = MediaType.ALL)
-  TrueLabelView report(HttpRequest<?> request, String id, @Body TrueLabelRequest asked) {
+  @Put("/predictions/{id}/label")
+  TrueLabelView report(
+      HttpRequest<?> request, String id, @Body @MayBeEmpty TrueLabelRequest asked) {
     String label = InputValidation.label(JsonBodies.required("label", asked.label()));
     UUID prediction = InputValidation.id("prediction", id);
     return new TrueLabelView(

@@ -28,6 +28,8 @@ import io.micronaut.http.annotation.Post;
 import io.micronaut.http.annotation.QueryValue;
 import io.micronaut.scheduling.TaskExecutors;
 import io.micronaut.scheduling.annotation.ExecuteOn;
+import io.swagger.v3.oas.annotations.Parameter;
+import io.swagger.v3.oas.annotations.enums.Explode;
 import io.swagger.v3.oas.annotations.media.Content;
 import io.swagger.v3.oas.annotations.media.Schema;
 import io.swagger.v3.oas.annotations.parameters.RequestBody;
@@ -92,7 +94,7 @@ final class EvaluationController {
       HttpRequest<?> request,
       String model,
       String version,
-      @QueryValue("class") @Nullable List<String> classes) {
+      @QueryValue("class") @Parameter(explode = Explode.TRUE) @Nullable List<String> classes) {
     Set<String> wanted = InputValidation.labels(classes);
     Version judged = serving.servable(ModelName.parse(model), InputValidation.reference(version));
     for (String label : wanted) {

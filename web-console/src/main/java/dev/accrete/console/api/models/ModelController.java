@@ -10,6 +10,7 @@ import dev.accrete.console.api.dto.VersionDiff;
 import dev.accrete.console.api.dto.VersionView;
 import dev.accrete.console.http.InputValidation;
 import dev.accrete.console.http.JsonBodies;
+import dev.accrete.console.http.MayBeEmpty;
 import dev.accrete.console.http.Paging;
 import dev.accrete.console.http.VersionResolver;
 import dev.accrete.registry.Registry;
@@ -22,6 +23,7 @@ import io.micronaut.http.HttpRequest;
 import io.micronaut.http.HttpResponse;
 import io.micronaut.http.MediaType;
 import io.micronaut.http.annotation.Body;
+import io.micronaut.http.annotation.Consumes;
 import io.micronaut.http.annotation.Controller;
 import io.micronaut.http.annotation.Get;
 import io.micronaut.http.annotation.Post;
@@ -29,11 +31,11 @@ import io.micronaut.http.annotation.Put;
 import io.micronaut.http.annotation.RequestBean;
 import io.micronaut.scheduling.TaskExecutors;
 import io.micronaut.scheduling.annotation.ExecuteOn;
-import io.swagger.v3.oas.annotations.parameters.RequestBody;
 import io.swagger.v3.oas.annotations.tags.Tag;
 import java.time.Instant;
 
 @Controller("/api/v1/models")
+@Consumes({MediaType.APPLICATION_JSON, MediaType.ALL})
 @Tag(name = "Models")
 @RequiresPermission(Permission.READ)
 @ExecuteOn(TaskExecutors.IO)
@@ -59,8 +61,9 @@ final class ModelController {
 
   /** Makes a model with no task, so that a policy can bind its first. */
   @RequiresPermission(Permission.OPERATE)
-  @Post(consumes = MediaType.ALL)
-  HttpResponse<ModelRepository.Model> create(HttpRequest<?> request, @Body ModelRequest asked) {
+  @Post
+  HttpResponse<ModelRepository.Model> create(
+      HttpRequest<?> request, @Body @MayBeEmpty ModelRequest asked) {
     return HttpResponse.created(
         registry
             .models()
@@ -83,11 +86,8 @@ final class ModelController {
 
   /** Replaces the policy. What is left out is switched off. */
   @RequiresPermission(Permission.ADMINISTER)
-  @Put(uri = "/{model}/policy", consumes = MediaType.ALL)
-  Policy setPolicy(
-      HttpRequest<?> request,
-      String model,
-      @Body @RequestBody(required = true) PolicyRequest asked) {
+  @Put("/{model}/policy")
+  Policy setPolicy(HttpRequest<?> request, String model, @Body PolicyRequest asked) {
     Policy policy =
         new Policy(
             InputValidation.share("minAccuracy", asked.minAccuracy()),

@@ -10,6 +10,7 @@ import dev.accrete.console.api.dto.GcView;
 import dev.accrete.console.api.dto.ModelName;
 import dev.accrete.console.api.dto.ReasonRequest;
 import dev.accrete.console.api.dto.VersionView;
+import dev.accrete.console.http.MayBeEmpty;
 import dev.accrete.console.http.VersionResolver;
 import dev.accrete.learner.BadInputException;
 import dev.accrete.platform.maintenance.GarbageCollector;
@@ -21,6 +22,7 @@ import dev.accrete.registry.model.Author;
 import io.micronaut.http.HttpRequest;
 import io.micronaut.http.MediaType;
 import io.micronaut.http.annotation.Body;
+import io.micronaut.http.annotation.Consumes;
 import io.micronaut.http.annotation.Controller;
 import io.micronaut.http.annotation.Delete;
 import io.micronaut.http.annotation.Post;
@@ -41,6 +43,7 @@ import org.jspecify.annotations.Nullable;
 
 /** What keeps its artifacts, and the removal of the rest. */
 @Controller("/api/v1")
+@Consumes({MediaType.APPLICATION_JSON, MediaType.ALL})
 @Tag(name = "Retention")
 @RequiresPermission(Permission.OPERATE)
 @ExecuteOn(TaskExecutors.IO)
@@ -64,13 +67,14 @@ final class RetentionController {
   }
 
   /** Keeps a version's artifacts whatever gc is told. */
-  @Put(uri = "/models/{model}/versions/{version}/pin", consumes = MediaType.ALL)
-  VersionView pin(HttpRequest<?> request, String model, String version, @Body ReasonRequest asked) {
+  @Put("/models/{model}/versions/{version}/pin")
+  VersionView pin(
+      HttpRequest<?> request, String model, String version, @Body @MayBeEmpty ReasonRequest asked) {
     return setPin(model, version, true, Caller.of(request).author(asked.reason()));
   }
 
   /** Takes a version's pin away. */
-  @Delete(uri = "/models/{model}/versions/{version}/pin", consumes = MediaType.ALL)
+  @Delete("/models/{model}/versions/{version}/pin")
   VersionView unpin(
       HttpRequest<?> request, String model, String version, @QueryValue @Nullable String reason) {
     return setPin(model, version, false, Caller.of(request).author(reason));
@@ -78,8 +82,8 @@ final class RetentionController {
 
   /** Plans a removal of artifacts. Sent again with its `plan`, it removes exactly those. */
   @RequiresPermission(Permission.ADMINISTER)
-  @Post(uri = "/gc", consumes = MediaType.ALL)
-  GcView collect(HttpRequest<?> request, @Body GcRequest asked) {
+  @Post("/gc")
+  GcView collect(HttpRequest<?> request, @Body @MayBeEmpty GcRequest asked) {
     Instant since =
         clock
             .instant()

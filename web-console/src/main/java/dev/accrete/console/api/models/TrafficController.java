@@ -13,6 +13,7 @@ import dev.accrete.console.api.dto.RollbackRequest;
 import dev.accrete.console.api.dto.TrialRequest;
 import dev.accrete.console.http.InputValidation;
 import dev.accrete.console.http.JsonBodies;
+import dev.accrete.console.http.MayBeEmpty;
 import dev.accrete.console.http.Paging;
 import dev.accrete.learner.BadInputException;
 import dev.accrete.registry.Registry;
@@ -22,6 +23,7 @@ import dev.accrete.registry.model.Page;
 import io.micronaut.http.HttpRequest;
 import io.micronaut.http.MediaType;
 import io.micronaut.http.annotation.Body;
+import io.micronaut.http.annotation.Consumes;
 import io.micronaut.http.annotation.Controller;
 import io.micronaut.http.annotation.Delete;
 import io.micronaut.http.annotation.Get;
@@ -36,6 +38,7 @@ import org.jspecify.annotations.Nullable;
 
 /** The changes to which version answers. */
 @Controller("/api/v1/models/{model}")
+@Consumes({MediaType.APPLICATION_JSON, MediaType.ALL})
 @Tag(name = "Traffic")
 @RequiresPermission(Permission.OPERATE)
 @ExecuteOn(TaskExecutors.IO)
@@ -48,8 +51,9 @@ final class TrafficController {
   }
 
   /** Makes a version live. */
-  @Post(uri = "/promote", consumes = MediaType.ALL)
-  AliasRepository.Moved promote(HttpRequest<?> request, String model, @Body PromoteRequest asked) {
+  @Post("/promote")
+  AliasRepository.Moved promote(
+      HttpRequest<?> request, String model, @Body @MayBeEmpty PromoteRequest asked) {
     Caller caller = Caller.of(request);
     return registry
         .aliases()
@@ -62,9 +66,9 @@ final class TrafficController {
   }
 
   /** Goes back to a version that was once live; by default, one step. */
-  @Post(uri = "/rollback", consumes = MediaType.ALL)
+  @Post("/rollback")
   AliasRepository.Moved rollBack(
-      HttpRequest<?> request, String model, @Body RollbackRequest asked) {
+      HttpRequest<?> request, String model, @Body @MayBeEmpty RollbackRequest asked) {
     return registry
         .aliases()
         .rollBack(
@@ -75,8 +79,9 @@ final class TrafficController {
   }
 
   /** Points an alias other than live at a version. */
-  @Put(uri = "/aliases/{alias}", consumes = MediaType.ALL)
-  AliasView setAlias(HttpRequest<?> request, String model, String alias, @Body AliasRequest asked) {
+  @Put("/aliases/{alias}")
+  AliasView setAlias(
+      HttpRequest<?> request, String model, String alias, @Body @MayBeEmpty AliasRequest asked) {
     Caller caller = Caller.of(request);
     AliasRepository.Moved moved =
         registry
@@ -91,7 +96,7 @@ final class TrafficController {
   }
 
   /** Deletes an alias other than live. */
-  @Delete(uri = "/aliases/{alias}", consumes = MediaType.ALL)
+  @Delete("/aliases/{alias}")
   AliasView deleteAlias(
       HttpRequest<?> request, String model, String alias, @QueryValue @Nullable String reason) {
     return new AliasView(
@@ -106,9 +111,9 @@ final class TrafficController {
   }
 
   /** Starts a canary or a shadow. By default a canary gets a tenth of the images, a shadow all. */
-  @Put(uri = "/trials/{kind}", consumes = MediaType.ALL)
+  @Put("/trials/{kind}")
   TrialRepository.Trial startTrial(
-      HttpRequest<?> request, String model, String kind, @Body TrialRequest asked) {
+      HttpRequest<?> request, String model, String kind, @Body @MayBeEmpty TrialRequest asked) {
     Caller caller = Caller.of(request);
     TrialRepository.Kind which =
         InputValidation.constant("A trial's kind", TrialRepository.Kind.values(), kind);
@@ -132,7 +137,7 @@ final class TrafficController {
   }
 
   /** Ends the canary or the shadow. */
-  @Delete(uri = "/trials/{kind}", consumes = MediaType.ALL)
+  @Delete("/trials/{kind}")
   TrialRepository.Trial endTrial(
       HttpRequest<?> request, String model, String kind, @QueryValue @Nullable String reason) {
     return registry

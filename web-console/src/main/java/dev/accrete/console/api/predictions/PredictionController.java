@@ -1,5 +1,7 @@
 package dev.accrete.console.api.predictions;
 
+import static java.util.Objects.requireNonNullElse;
+
 import com.google.common.collect.EvictingQueue;
 import dev.accrete.console.access.Caller;
 import dev.accrete.console.access.Permission;
@@ -26,6 +28,7 @@ import io.swagger.v3.oas.annotations.media.Schema;
 import io.swagger.v3.oas.annotations.parameters.RequestBody;
 import io.swagger.v3.oas.annotations.tags.Tag;
 import java.util.function.LongConsumer;
+import org.jspecify.annotations.Nullable;
 
 /** Answers for uploaded images. */
 @Controller("/api/v1/models/{model}/versions/{version}/predictions")
@@ -45,7 +48,7 @@ final class PredictionController {
   /**
    * Answers one image, or a tar stream of up to 1,000. Each answer is stored first.
    *
-   * @param top How many scores to give.
+   * @param top How many scores to give; 5 by default.
    */
   @Post(consumes = MediaType.ALL)
   @RequestBody(
@@ -61,13 +64,13 @@ final class PredictionController {
       HttpRequest<?> request,
       String model,
       String version,
-      @QueryValue(defaultValue = "5") @Schema(maximum = "" + Limits.SCORES) int top) {
+      @QueryValue @Schema(maximum = "" + Limits.SCORES) @Nullable Integer top) {
     PredictionRequest.Terms terms =
         new PredictionRequest.Terms(
             ModelName.parse(model),
             InputValidation.reference(version),
             Caller.of(request).name(),
-            top,
+            requireNonNullElse(top, 5),
             false);
     try (AdmissionControl.Ticket ticket = admission.toPredict()) {
       return serving.answer(terms, images -> read(request, images, ticket));

@@ -9,6 +9,7 @@ import dev.accrete.console.api.dto.RetractRequest;
 import dev.accrete.console.api.dto.RolloutView;
 import dev.accrete.console.http.InputValidation;
 import dev.accrete.console.http.JsonBodies;
+import dev.accrete.console.http.MayBeEmpty;
 import dev.accrete.console.http.Paging;
 import dev.accrete.platform.rollout.RolloutService;
 import dev.accrete.registry.Registry;
@@ -19,6 +20,7 @@ import io.micronaut.http.HttpRequest;
 import io.micronaut.http.HttpResponse;
 import io.micronaut.http.MediaType;
 import io.micronaut.http.annotation.Body;
+import io.micronaut.http.annotation.Consumes;
 import io.micronaut.http.annotation.Controller;
 import io.micronaut.http.annotation.Get;
 import io.micronaut.http.annotation.Post;
@@ -32,6 +34,7 @@ import java.net.URI;
 import org.jspecify.annotations.Nullable;
 
 @Controller("/api/v1")
+@Consumes({MediaType.APPLICATION_JSON, MediaType.ALL})
 @Tag(name = "Rollouts")
 @RequiresPermission(Permission.OPERATE)
 @ExecuteOn(TaskExecutors.IO)
@@ -59,8 +62,12 @@ final class RolloutController {
       @QueryValue @Nullable String model,
       @QueryValue @Nullable String state,
       @QueryValue @Schema(format = "uuid") @Nullable String schedule,
-      @QueryValue(defaultValue = "false") boolean unfinished,
-      @QueryValue @Schema(allowableValues = {"oldest", "newest"}) @Nullable String order,
+      @QueryValue @Nullable Boolean unfinished,
+      @QueryValue
+          @Schema(
+              type = "string",
+              allowableValues = {"oldest", "newest"})
+          @Nullable String order,
       @RequestBean Paging paging) {
     RolloutRepository.Filter filter =
         new RolloutRepository.Filter(
@@ -69,7 +76,7 @@ final class RolloutController {
                 ? null
                 : InputValidation.constant("A rollout's state", Rollout.State.values(), state),
             schedule == null ? null : InputValidation.id("schedule", schedule),
-            unfinished);
+            Boolean.TRUE.equals(unfinished));
     return registry
         .rollouts()
         .list(filter, "newest".equals(order), paging.position(), paging.size())
@@ -77,9 +84,9 @@ final class RolloutController {
   }
 
   /** Starts a rollout that takes a task out of the live version. */
-  @Post(uri = "/models/{model}/retractions", consumes = MediaType.ALL)
+  @Post("/models/{model}/retractions")
   HttpResponse<RolloutView> retract(
-      HttpRequest<?> request, String model, @Body RetractRequest asked) {
+      HttpRequest<?> request, String model, @Body @MayBeEmpty RetractRequest asked) {
     Rollout retraction =
         rollouts.retract(
             ModelName.parse(model),
@@ -91,16 +98,16 @@ final class RolloutController {
   }
 
   /** Ends a rollout at any stage, and deletes its images. */
-  @Post(uri = "/rollouts/{id}/cancel", consumes = MediaType.ALL)
-  RolloutView cancel(HttpRequest<?> request, String id, @Body ReasonRequest asked) {
+  @Post("/rollouts/{id}/cancel")
+  RolloutView cancel(HttpRequest<?> request, String id, @Body @MayBeEmpty ReasonRequest asked) {
     return view(
         rollouts.cancel(
             InputValidation.id("rollout", id), Caller.of(request).author(asked.reason())));
   }
 
   /** Submits a failed, gated or superseded rollout's task again, and gives the new rollout. */
-  @Post(uri = "/rollouts/{id}/retry", consumes = MediaType.ALL)
-  RolloutView retry(HttpRequest<?> request, String id, @Body ReasonRequest asked) {
+  @Post("/rollouts/{id}/retry")
+  RolloutView retry(HttpRequest<?> request, String id, @Body @MayBeEmpty ReasonRequest asked) {
     return view(
         rollouts.retry(
             InputValidation.id("rollout", id), Caller.of(request).author(asked.reason())));
@@ -108,8 +115,8 @@ final class RolloutController {
 
   /** Lets the version of someone else's waiting rollout go live. */
   @RequiresPermission(Permission.APPROVE)
-  @Post(uri = "/rollouts/{id}/approve", consumes = MediaType.ALL)
-  RolloutView approve(HttpRequest<?> request, String id, @Body ReasonRequest asked) {
+  @Post("/rollouts/{id}/approve")
+  RolloutView approve(HttpRequest<?> request, String id, @Body @MayBeEmpty ReasonRequest asked) {
     return view(
         rollouts.approve(
             InputValidation.id("rollout", id), Caller.of(request).author(asked.reason())));
@@ -117,8 +124,8 @@ final class RolloutController {
 
   /** Ends someone else's waiting rollout. Its version is kept, and never goes live. */
   @RequiresPermission(Permission.APPROVE)
-  @Post(uri = "/rollouts/{id}/reject", consumes = MediaType.ALL)
-  RolloutView reject(HttpRequest<?> request, String id, @Body ReasonRequest asked) {
+  @Post("/rollouts/{id}/reject")
+  RolloutView reject(HttpRequest<?> request, String id, @Body @MayBeEmpty ReasonRequest asked) {
     return view(
         rollouts.reject(
             InputValidation.id("rollout", id), Caller.of(request).author(asked.reason())));

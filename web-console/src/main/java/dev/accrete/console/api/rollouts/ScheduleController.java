@@ -14,6 +14,7 @@ import dev.accrete.console.api.dto.ScheduleView;
 import dev.accrete.console.http.InputValidation;
 import dev.accrete.console.http.JsonBodies;
 import dev.accrete.console.http.Limits;
+import dev.accrete.console.http.MayBeEmpty;
 import dev.accrete.console.http.Paging;
 import dev.accrete.platform.schedule.BatchScanner;
 import dev.accrete.platform.schedule.ScheduleService;
@@ -26,6 +27,7 @@ import io.micronaut.http.HttpRequest;
 import io.micronaut.http.HttpResponse;
 import io.micronaut.http.MediaType;
 import io.micronaut.http.annotation.Body;
+import io.micronaut.http.annotation.Consumes;
 import io.micronaut.http.annotation.Controller;
 import io.micronaut.http.annotation.Delete;
 import io.micronaut.http.annotation.Get;
@@ -42,6 +44,7 @@ import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
 @Controller("/api/v1")
+@Consumes({MediaType.APPLICATION_JSON, MediaType.ALL})
 @Tag(name = "Schedules")
 @RequiresPermission(Permission.OPERATE)
 @ExecuteOn(TaskExecutors.IO)
@@ -58,9 +61,9 @@ final class ScheduleController {
   }
 
   /** Watches an s3:// prefix, and learns each folder under it once it holds a file `_SUCCESS`. */
-  @Post(uri = "/models/{model}/schedules", consumes = MediaType.ALL)
+  @Post("/models/{model}/schedules")
   HttpResponse<ScheduleView> schedule(
-      HttpRequest<?> request, String model, @Body ScheduleRequest asked) {
+      HttpRequest<?> request, String model, @Body @MayBeEmpty ScheduleRequest asked) {
     SortedMap<String, String> recipe = new TreeMap<>();
     requireNonNullElse(asked.recipe(), Map.<String, String>of())
         .forEach((name, value) -> recipe.put(name, JsonBodies.required("recipe." + name, value)));
@@ -100,20 +103,20 @@ final class ScheduleController {
   }
 
   /** Stops a schedule until it is resumed. */
-  @Post(uri = "/schedules/{id}/pause", consumes = MediaType.ALL)
-  ScheduleView pause(HttpRequest<?> request, String id, @Body ReasonRequest asked) {
+  @Post("/schedules/{id}/pause")
+  ScheduleView pause(HttpRequest<?> request, String id, @Body @MayBeEmpty ReasonRequest asked) {
     return change(id, ScheduleRepository.State.PAUSED, Caller.of(request).author(asked.reason()));
   }
 
   /** Lets a paused schedule run again. */
-  @Post(uri = "/schedules/{id}/resume", consumes = MediaType.ALL)
-  ScheduleView resume(HttpRequest<?> request, String id, @Body ReasonRequest asked) {
+  @Post("/schedules/{id}/resume")
+  ScheduleView resume(HttpRequest<?> request, String id, @Body @MayBeEmpty ReasonRequest asked) {
     return change(id, ScheduleRepository.State.ACTIVE, Caller.of(request).author(asked.reason()));
   }
 
   /** Looks for new batches now, and submits them in the caller's name. */
-  @Post(uri = "/schedules/{id}/run", consumes = MediaType.ALL)
-  ScheduleRunView run(HttpRequest<?> request, String id, @Body ReasonRequest asked) {
+  @Post("/schedules/{id}/run")
+  ScheduleRunView run(HttpRequest<?> request, String id, @Body @MayBeEmpty ReasonRequest asked) {
     Author author = Caller.of(request).author(asked.reason());
     Schedule schedule = registry.schedules().get(InputValidation.id("schedule", id));
     List<RolloutView> submitted =
@@ -124,7 +127,7 @@ final class ScheduleController {
   }
 
   /** Deletes a schedule. The rollouts that it has submitted go on. */
-  @Delete(uri = "/schedules/{id}", consumes = MediaType.ALL)
+  @Delete("/schedules/{id}")
   ScheduleView delete(HttpRequest<?> request, String id, @QueryValue @Nullable String reason) {
     return change(id, ScheduleRepository.State.DELETED, Caller.of(request).author(reason));
   }

@@ -1,5 +1,7 @@
 package dev.accrete.console.api.rollouts;
 
+import static java.util.Objects.requireNonNullElse;
+
 import dev.accrete.console.access.Caller;
 import dev.accrete.console.access.Permission;
 import dev.accrete.console.access.RequiresPermission;
@@ -30,6 +32,7 @@ import io.micronaut.http.annotation.QueryValue;
 import io.micronaut.scheduling.TaskExecutors;
 import io.micronaut.scheduling.annotation.ExecuteOn;
 import io.swagger.v3.oas.annotations.Parameter;
+import io.swagger.v3.oas.annotations.enums.Explode;
 import io.swagger.v3.oas.annotations.media.Content;
 import io.swagger.v3.oas.annotations.media.Schema;
 import io.swagger.v3.oas.annotations.parameters.RequestBody;
@@ -82,27 +85,27 @@ final class SubmissionController {
       String model,
       @QueryValue @Nullable String source,
       @QueryValue @Nullable String eval,
-      @QueryValue("class") @Nullable List<String> classes,
+      @QueryValue("class") @Parameter(explode = Explode.TRUE) @Nullable List<String> classes,
       @QueryValue @Nullable String backbone,
-      @QueryValue(defaultValue = "") @Parameter(hidden = true) Map<String, String> recipe,
+      @QueryValue @Parameter(hidden = true) @Nullable Map<String, String> recipe,
       @QueryValue @Nullable Instant at,
-      @QueryValue(defaultValue = "true") boolean promote,
-      @QueryValue(defaultValue = "false") boolean skipUnreadable,
+      @QueryValue @Nullable Boolean promote,
+      @QueryValue @Nullable Boolean skipUnreadable,
       @QueryValue @Nullable String reason,
       @Header("Idempotency-Key") @Nullable String key) {
     Set<String> wanted = InputValidation.labels(classes);
     TaskUpload.Options options =
         new TaskUpload.Options(
             ModelName.parse(model),
-            recipe,
+            requireNonNullElse(recipe, Map.of()),
             backbone,
             source(source, eval, wanted),
-            new Rollout.Terms(at, promote, null, null),
+            new Rollout.Terms(at, !Boolean.FALSE.equals(promote), null, null),
             key == null ? null : InputValidation.line("The idempotency key", key, Limits.NAME),
             Caller.of(request).author(reason));
     try (AdmissionControl.Ticket ticket = admission.toUpload();
         TaskUpload task = intake.begin(options)) {
-      if (skipUnreadable) {
+      if (Boolean.TRUE.equals(skipUnreadable)) {
         task.skipUnreadable();
       }
       ClassFilter filter = new ClassFilter(wanted);

@@ -11,6 +11,7 @@ import dev.accrete.console.api.dto.SignInLink;
 import dev.accrete.console.api.dto.TokenRequest;
 import dev.accrete.console.http.InputValidation;
 import dev.accrete.console.http.JsonBodies;
+import dev.accrete.console.http.MayBeEmpty;
 import dev.accrete.console.http.Paging;
 import dev.accrete.learner.BadInputException;
 import dev.accrete.registry.Registry;
@@ -22,6 +23,7 @@ import io.micronaut.http.HttpRequest;
 import io.micronaut.http.HttpResponse;
 import io.micronaut.http.MediaType;
 import io.micronaut.http.annotation.Body;
+import io.micronaut.http.annotation.Consumes;
 import io.micronaut.http.annotation.Controller;
 import io.micronaut.http.annotation.Delete;
 import io.micronaut.http.annotation.Get;
@@ -39,6 +41,7 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 @Controller("/api/v1")
+@Consumes({MediaType.APPLICATION_JSON, MediaType.ALL})
 @Tag(name = "Access")
 @RequiresPermission(Permission.ADMINISTER)
 @ExecuteOn(TaskExecutors.IO)
@@ -76,8 +79,9 @@ final class TokenController {
   }
 
   /** Issues a token. Its secret is in this answer only. */
-  @Post(uri = "/tokens", consumes = MediaType.ALL)
-  HttpResponse<TokenRepository.Issued> issue(HttpRequest<?> request, @Body TokenRequest asked) {
+  @Post("/tokens")
+  HttpResponse<TokenRepository.Issued> issue(
+      HttpRequest<?> request, @Body @MayBeEmpty TokenRequest asked) {
     String name =
         Normalizer.normalize(
             JsonBodies.required("name", asked.name()).strip(), Normalizer.Form.NFC);
@@ -109,7 +113,7 @@ final class TokenController {
   }
 
   /** Revokes a token, on every server at once. */
-  @Delete(uri = "/tokens/{id}", consumes = MediaType.ALL)
+  @Delete("/tokens/{id}")
   TokenRepository.Token revoke(HttpRequest<?> request, String id) {
     return registry.tokens().revoke(InputValidation.id("token", id), Caller.of(request).name());
   }

@@ -59,9 +59,9 @@ public final class PolicyPages {
   /** Each of a policy's rules, in words. */
   public static Map<String, String> rules(Policy policy) {
     Map<String, String> rules = new LinkedHashMap<>();
-    rules.put("Least accuracy", limit(policy.minAccuracy(), "%"));
-    rules.put("Largest drop on old classes", limit(policy.maxOldDrop(), " points"));
-    rules.put("Least accuracy of each new class", limit(policy.minNewClassAccuracy(), "%"));
+    rules.put("Minimum accuracy", limit(policy.minAccuracy(), "%"));
+    rules.put("Maximum drop on old classes", limit(policy.maxOldDrop(), " points"));
+    rules.put("Minimum accuracy of each new class", limit(policy.minNewClassAccuracy(), "%"));
     rules.put("Approval", policy.approval() ? "needed" : "not needed");
     rules.put("Images of predictions", policy.keepInputs() ? "kept" : "not kept");
     return rules;
@@ -84,7 +84,7 @@ public final class PolicyPages {
     effects.add(
         effects.isEmpty()
             ? "Nothing changes."
-            : "It binds the rollouts that have yet to reach their gate. Earlier verdicts stand.");
+            : "It applies to rollouts that have not reached their gate yet. Earlier verdicts do not change.");
     Map<String, String> fields =
         Stream.of("minAccuracy", "maxOldDrop", "minNewClassAccuracy", "approval", "keepInputs")
             .collect(Collectors.toMap(field -> field, form::value));

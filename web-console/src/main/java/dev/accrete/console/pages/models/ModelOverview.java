@@ -96,7 +96,7 @@ public record ModelOverview(
         hours.isEmpty()
             ? null
             : Chart.fromZero(
-                "Predictions an hour",
+                "Predictions per hour",
                 "Hour (UTC)",
                 places,
                 List.of(series("Predictions", day, hour -> (double) hour.predictions(), 0)),
@@ -105,7 +105,7 @@ public record ModelOverview(
         hours.isEmpty()
             ? null
             : Chart.fromZero(
-                "Time of a request",
+                "Request latency",
                 "Hour (UTC)",
                 places,
                 List.of(
