@@ -4,8 +4,8 @@ import static java.util.Map.entry;
 
 import dev.accrete.learner.BadInputException;
 import dev.accrete.learner.Recipe;
-import dev.accrete.learner.benchmark.Allocating.Oracle;
 import dev.accrete.learner.benchmark.NearestMean.Kind;
+import dev.accrete.learner.benchmark.NofaBcContender.Oracle;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -123,7 +123,7 @@ final class Methods {
   }
 
   private static Definition allocating(Oracle oracle, String settings) {
-    return new Definition((bench, recipe) -> new Allocating(bench, recipe, oracle), settings);
+    return new Definition((bench, recipe) -> new NofaBcContender(bench, recipe, oracle), settings);
   }
 
   private static List<String> sweep(String setting, String... values) {

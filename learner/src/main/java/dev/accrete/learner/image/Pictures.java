@@ -40,7 +40,8 @@ public final class Pictures {
   public static Picture decode(byte[] file) {
     checkSize(file.length);
     try (ImageInputStream in =
-        new MemoryCacheImageInputStream(new ByteArrayInputStream(Envelopes.withoutProfile(file)))) {
+        new MemoryCacheImageInputStream(
+            new ByteArrayInputStream(ImageContainers.withoutProfile(file)))) {
       Iterator<ImageReader> readers = ImageIO.getImageReaders(in);
       if (!readers.hasNext()) {
         throw new BadInputException(whyUnknown(file));
@@ -83,7 +84,7 @@ public final class Pictures {
     int room = roomFor(reader, width, height);
     DECODING.acquireUninterruptibly(room);
     try {
-      picture = Samples.of(reader.read(0)).upright(orientation(file));
+      picture = PixelReader.of(reader.read(0)).upright(orientation(file));
     } finally {
       DECODING.release(room);
     }

@@ -158,11 +158,11 @@ public final class Archive {
   private String name(ZipArchiveEntry entry) {
     boolean legacy =
         entry.getNameSource() == ZipArchiveEntry.NameSource.NAME
-            && SavedText.strictly(entry.getRawName(), UTF_8).isEmpty();
+            && TextDecoder.strictly(entry.getRawName(), UTF_8).isEmpty();
     String path =
         (legacy ? new String(entry.getRawName(), Charset.forName("IBM437")) : entry.getName())
             .replace('\\', '/');
-    if (legacy && !SavedText.looksWestern(path.substring(0, path.lastIndexOf('/') + 1))) {
+    if (legacy && !TextDecoder.looksWestern(path.substring(0, path.lastIndexOf('/') + 1))) {
       throw new BadInputException(
           "the folders in "
               + name

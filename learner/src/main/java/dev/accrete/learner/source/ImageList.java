@@ -36,7 +36,7 @@ final class ImageList {
     try {
       ImageList reader = new ImageList(list, source);
       new ListRows(list, reader::add)
-          .read(SavedText.read(list, source::warn), cell -> reader.find(cell).isPresent());
+          .read(TextDecoder.read(list, source::warn), cell -> reader.find(cell).isPresent());
       if (reader.repeats > 0) {
         source.warn(list + " repeats " + reader.repeats + " of its rows, and each counts once");
       }

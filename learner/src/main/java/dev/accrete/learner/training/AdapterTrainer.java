@@ -27,7 +27,7 @@ public final class AdapterTrainer {
   private final Transformer transformer;
   private final Recipe recipe;
   private final ImageSet images;
-  private final Draws draws;
+  private final TaskRandomness draws;
   private final BiFunction<Picture, SplittableRandom, Picture> augment;
 
   public AdapterTrainer(Transformer transformer, Recipe recipe, ImageSet images) {
@@ -48,7 +48,7 @@ public final class AdapterTrainer {
     this.transformer = transformer;
     this.recipe = recipe;
     this.images = images;
-    this.draws = new Draws(recipe.text("seed"), images.digest());
+    this.draws = new TaskRandomness(recipe.text("seed"), images.digest());
   }
 
   /**

@@ -76,7 +76,7 @@ class AdapterTrainerTest {
   @ParameterizedTest
   @ValueSource(ints = {0, 1, 2, 3, 4, 5})
   void gradientsMatchFiniteDifferences(int tensor) {
-    Draws draws = new Draws("1", "gradients");
+    TaskRandomness draws = new TaskRandomness("1", "gradients");
     List<Tensor> weights = new ArrayList<>();
     for (Tensor start :
         new Sgd(new AdapterTrainer(transformer, RECIPE, IMAGES).start()).weights()) {

@@ -2,7 +2,7 @@ package dev.accrete.platform.config;
 
 import com.google.common.base.CharMatcher;
 import dev.accrete.learner.BadInputException;
-import dev.accrete.learner.source.SavedText;
+import dev.accrete.learner.source.TextDecoder;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.HashMap;
@@ -27,7 +27,7 @@ final class SettingsFile {
       throw new BadInputException(Setting.SETTINGS + " names no file of at most 1 MiB: " + file);
     }
     String text =
-        SavedText.unicode(file)
+        TextDecoder.unicode(file)
             .orElseThrow(() -> new BadInputException(file + " is not text in UTF-8; save it so"));
     Map<String, String> settings = new HashMap<>();
     int number = 0;

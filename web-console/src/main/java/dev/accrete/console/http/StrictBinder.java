@@ -20,6 +20,7 @@ import io.micronaut.web.router.MethodBasedRouteMatch;
 import io.micronaut.web.router.RouteAttributes;
 import java.lang.annotation.Annotation;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -45,9 +46,11 @@ final class StrictBinder implements Ordered {
     }
   }
 
-  StrictBinder(RequestBinderRegistry binders) {
-    Stream.of(Body.class, QueryValue.class, RequestBean.class)
-        .forEach(type -> binders.addArgumentBinder(new FromFilter<>(type)));
+  StrictBinder(List<RequestBinderRegistry> registries) {
+    for (RequestBinderRegistry binders : registries) {
+      Stream.of(Body.class, QueryValue.class, RequestBean.class)
+          .forEach(type -> binders.addArgumentBinder(new FromFilter<>(type)));
+    }
   }
 
   @Override

@@ -11,10 +11,10 @@ import reactor.core.scheduler.Schedulers;
 
 /** Gives Micronaut Security the holder of each token that it finds. */
 @Singleton
-final class BearerTokenValidator implements TokenValidator<HttpRequest<?>> {
+final class MicronautTokenAdapter implements TokenValidator<HttpRequest<?>> {
   private final TokenAuthenticator callers;
 
-  BearerTokenValidator(TokenAuthenticator callers) {
+  MicronautTokenAdapter(TokenAuthenticator callers) {
     this.callers = callers;
   }
 

@@ -26,7 +26,7 @@ import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /** NoFA-BC under any recipe: the code that serves a model, on features that are kept on disk. */
-final class Allocating implements Contender {
+final class NofaBcContender implements Contender {
   /** The paper's experiments that change the weights with knowledge of the right task. */
   enum Oracle {
     NONE,
@@ -73,7 +73,7 @@ final class Allocating implements Contender {
 
   private int summed;
 
-  Allocating(Workbench bench, Recipe recipe, Oracle oracle) {
+  NofaBcContender(Workbench bench, Recipe recipe, Oracle oracle) {
     this.bench = bench;
     this.recipe = recipe;
     this.oracle = oracle;

@@ -10,7 +10,7 @@ import java.util.stream.IntStream;
  * A task's randomness. Each draw follows from the seed, the task's digest, the epoch and the
  * position alone, so neither threads nor a restart can change it.
  */
-record Draws(String seed, String data) {
+record TaskRandomness(String seed, String data) {
   /** {@code count} values uniform in ±{@code bound}. */
   float[] uniform(String name, int count, double bound) {
     SplittableRandom random = stream(name, 0, 0);

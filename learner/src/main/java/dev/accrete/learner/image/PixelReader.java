@@ -7,8 +7,8 @@ import java.awt.image.ComponentColorModel;
 import java.awt.image.DataBuffer;
 
 /** Takes the stored sample values from a decoded image, with transparency laid on white. */
-final class Samples {
-  private Samples() {}
+final class PixelReader {
+  private PixelReader() {}
 
   static Picture of(BufferedImage image) {
     int width = image.getWidth();

@@ -18,7 +18,7 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
 /** A file's bytes as text, in whatever encoding an editor or a spreadsheet gave it. */
-public final class SavedText {
+public final class TextDecoder {
   static final int MAX_BYTES = 256 << 20;
 
   private static final Pattern NOT_ASCII =
@@ -29,12 +29,12 @@ public final class SavedText {
       Pattern.compile(
           "[\\p{L}\u00a0\u00b0\u2013\u2014\u2018\u2019\u201c\u201d&&[^\u00aa\u00ba]]{1,2}");
 
-  private SavedText() {}
+  private TextDecoder() {}
 
   /** Nothing for a file that is in none of Unicode's encodings. */
   public static Optional<String> unicode(Path file) {
     byte[] bytes = bytes(file);
-    return strictly(bytes, unicodeOf(bytes)).map(SavedText::unmarked);
+    return strictly(bytes, unicodeOf(bytes)).map(TextDecoder::unmarked);
   }
 
   private static String unmarked(String text) {
@@ -86,7 +86,7 @@ public final class SavedText {
   }
 
   static boolean looksWestern(String text) {
-    return NOT_ASCII.matcher(text).results().allMatch(SavedText::isWestern);
+    return NOT_ASCII.matcher(text).results().allMatch(TextDecoder::isWestern);
   }
 
   private static boolean isWestern(MatchResult word) {

@@ -10,14 +10,14 @@ import java.nio.ByteOrder;
  * Looks at the structure around a JPEG's or a WebP's pixels. Their decoders fill in what a cut file
  * lacks, and apply a colour profile unless they cannot see it.
  */
-final class Envelopes {
+final class ImageContainers {
   private static final int COMMENT = 0xfe;
   private static final int PROFILE = 0xe2;
   private static final int END_OF_IMAGE = 0xd9;
   private static final int WEBP_FLAGS = 20;
   private static final int HAS_PROFILE = 0x20;
 
-  private Envelopes() {}
+  private ImageContainers() {}
 
   /** The file itself, or a copy whose profile is hidden. Refuses one that is cut short. */
   static byte[] withoutProfile(byte[] file) {
