@@ -146,7 +146,7 @@ class BrowserTest {
     assertThat(newest).containsText("alias rolled back");
     Assertions.assertThat(newest.locator(".typed").innerText()).isEqualTo(MARKUP);
     press(page, "Verify");
-    assertThat(page.getByRole(AriaRole.STATUS)).containsText("All is well");
+    assertThat(page.getByRole(AriaRole.STATUS)).containsText("No problems found");
   }
 
   @Test
