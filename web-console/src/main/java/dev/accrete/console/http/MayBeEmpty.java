@@ -1,6 +1,6 @@
 package dev.accrete.console.http;
 
-import jakarta.annotation.Nullable;
+import io.swagger.v3.oas.annotations.parameters.RequestBody;
 import java.lang.annotation.ElementType;
 import java.lang.annotation.Retention;
 import java.lang.annotation.RetentionPolicy;
@@ -9,5 +9,5 @@ import java.lang.annotation.Target;
 /** Marks a JSON body that may be left out, which is the same as sending {@code {}}. */
 @Retention(RetentionPolicy.RUNTIME)
 @Target(ElementType.PARAMETER)
-@Nullable // for the OpenAPI document; the route never gets null
+@RequestBody(required = false)
 public @interface MayBeEmpty {}
