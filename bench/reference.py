@@ -15,6 +15,9 @@ from transformers import AutoConfig, AutoModel
 # down.weight [blocks, rank, width], down.bias, up.weight [blocks, width, rank], up.bias
 Adapter = dict[str, Tensor]
 
+# Adapters that act in one pass, each with its weight [n] for every image.
+Mixture = Sequence[tuple[Adapter, Tensor]]
+
 PIXEL_STATISTICS = {
     "dinov2": ((0.485, 0.456, 0.406), (0.229, 0.224, 0.225)),
     "vit": ((0.5, 0.5, 0.5), (0.5, 0.5, 0.5)),
@@ -49,6 +52,7 @@ class Backbone(nn.Module):
         self.width: int = self.model.config.hidden_size
         self.depth: int = self.model.config.num_hidden_layers
         self.adapter: Adapter | None = None
+        self.mixture: Mixture = ()
         self.dropout = 0.0
         self.states: list[Tensor] | None = None
         for index, block in enumerate(
@@ -59,13 +63,19 @@ class Backbone(nn.Module):
     def attach(self, index: int, block: nn.Module, second_norm: nn.Module) -> None:
         held: list[Tensor] = []
 
+        def bottleneck(h: Tensor, a: Adapter) -> Tensor:
+            inner = dropout(
+                linear(h, a["down.weight"][index], a["down.bias"][index]).relu(), self.dropout
+            )
+            return 0.1 * linear(inner, a["up.weight"][index], a["up.bias"][index])
+
         def adapt(_module: nn.Module, _inputs: object, output: Tensor) -> Tensor:
-            h, a = held.pop(), self.adapter
-            if a is not None:
-                inner = dropout(
-                    linear(h, a["down.weight"][index], a["down.bias"][index]).relu(), self.dropout
-                )
-                output = output + 0.1 * linear(inner, a["up.weight"][index], a["up.bias"][index])
+            h = held.pop()
+            if self.adapter is not None:
+                output = output + bottleneck(h, self.adapter)
+            for a, alpha in self.mixture:
+                rows = alpha > 0
+                output[rows] += alpha[rows, None, None].to(h.dtype) * bottleneck(h[rows], a)
             if self.states is not None:
                 self.states.append(output)
             return output
@@ -73,9 +83,9 @@ class Backbone(nn.Module):
         second_norm.register_forward_pre_hook(lambda _module, inputs: held.append(inputs[0]))
         block.register_forward_hook(adapt)
 
-    def forward(self, views: Tensor, adapter: Adapter | None) -> Tensor:
+    def forward(self, views: Tensor, adapter: Adapter | None, mixture: Mixture = ()) -> Tensor:
         """The class tokens [n, width] of bytes [n, size, size, 3]."""
-        self.adapter = adapter
+        self.adapter, self.mixture = adapter, mixture
         pixels = ((views / 255 - self.mean) / self.deviation).permute(0, 3, 1, 2)
         tokens: Tensor = self.model(pixels, **self.call_options).last_hidden_state
         return tokens[:, 0].float()
@@ -140,17 +150,34 @@ class Method:
     exit_margin: float
     whitening: float
     beta: float
+    exits_on_fused: bool = False
+    mixes_in_blocks: bool = False
+    first_and_own: bool = False
 
 
 METHODS = {
     "nofa-bc": Method(False, 0.0, True, 10**9, math.inf, 0.0, 0.5),
-    "default": Method(True, 0.5, False, 3, 0.2, 2.0, 0.4),
+    "format-1": Method(True, 0.5, False, 3, 0.2, 2.0, 0.4),
+    "default": Method(True, 0.5, False, 3, 0.05, 2.0, 0.4, True, True, True),
+    "no-exit": Method(True, 0.5, False, 3, math.inf, 2.0, 0.4, True, True, True),
 }
 
 
 @dataclass(frozen=True)
+class Prototypes:
+    """`whiten` is applied after subtracting `centre`."""
+
+    centre: Tensor
+    whiten: Tensor
+    directions: Tensor
+
+    def cosines(self, features: Tensor) -> Tensor:
+        return normalize((features - self.centre) @ self.whiten) @ self.directions.T
+
+
+@dataclass(frozen=True)
 class Model:
-    """All that answers. `whiten` is applied after subtracting `centre`."""
+    """All that answers."""
 
     backbone: Backbone
     method: Method
@@ -158,9 +185,8 @@ class Model:
     task_classes: Sequence[Tensor]
     projection: Tensor
     weights: Tensor
-    centre: Tensor
-    whiten: Tensor
-    directions: Tensor
+    prototypes: Prototypes
+    first_prototypes: Prototypes
 
     def allocate(self, u: Tensor) -> Tensor:
         return (u @ self.projection).relu() @ self.weights
@@ -187,19 +213,25 @@ class Model:
         alpha = normalize(
             torch.zeros_like(claims).scatter(1, staying, claims.gather(1, staying)), p=1
         )
-        best = s.topk(2).values
+
+        def fused(prototypes: Prototypes, features: Tensor) -> Tensor:
+            return method.beta * s + (1 - method.beta) * prototypes.cosines(features)
+
+        early = fused(self.first_prototypes, first) if method.exits_on_fused else s
+        best = early.topk(2).values
         sure = best[:, 0] - best[:, 1] > method.exit_margin
         alpha[sure] = one_hot(torch.tensor(0), count).float()
-        for i in range(1, count if skip and not method.each_adapter_claims else 0):
-            if (rows := alpha[:, i] > 0).any():
-                tokens[i, rows] = self.backbone(views[rows], self.adapters[i])
-        mixed = (alpha.T[:, :, None] * tokens).sum(0)
-        cosines = normalize((mixed - self.centre) @ self.whiten) @ self.directions.T
-        return (
-            s,
-            alpha,
-            torch.where(sure[:, None], s, method.beta * s + (1 - method.beta) * cosines),
-        )
+        if method.mixes_in_blocks:
+            mixed = first.clone()
+            if (rows := alpha[:, 0] < 1).any():
+                terms = zip(self.adapters, alpha[rows].T, strict=True)
+                mixed[rows] = self.backbone(views[rows], None, [t for t in terms if t[1].any()])
+        else:
+            for i in range(1, count if skip and not method.each_adapter_claims else 0):
+                if (rows := alpha[:, i] > 0).any():
+                    tokens[i, rows] = self.backbone(views[rows], self.adapters[i])
+            mixed = (alpha.T[:, :, None] * tokens).sum(0)
+        return s, alpha, torch.where(sure[:, None], early, fused(self.prototypes, mixed))
 
 
 def fit(
@@ -211,13 +243,13 @@ def fit(
     ridge: float,
 ) -> Model:
     """From all tasks' (views, labels) at once, where Accrete takes them one by one."""
-    inputs, averaged, residues = [], [], []
+    inputs, firsts, averaged, residues = [], [], [], []
     for t, (views, own) in enumerate(tasks):
         first, u = backbone.read(views, adapters[0], method.layers)
         inputs.append(u)
-        averaged.append(
-            torch.stack([first, *(backbone(views, a) for a in adapters[1 : t + 1])]).mean(0)
-        )
+        firsts.append(first)
+        later = adapters[1 : t + 1][-1:] if method.first_and_own else adapters[1 : t + 1]
+        averaged.append(torch.stack([first, *(backbone(views, a) for a in later)]).mean(0))
         residues += [first[own == c] - first[own == c].mean(0) for c in own.unique()]
     y = one_hot(torch.cat([labels for _, labels in tasks])).double()
     x = (torch.cat(inputs).double() @ projection.double()).relu()
@@ -226,15 +258,17 @@ def fit(
         torch.linalg.solve(x.T @ x + ridge * torch.eye(x.shape[1]), x.T @ y)
         * (sizes.mean() / sizes) ** method.balance
     )
-    means = (y.T @ torch.cat(averaged).double() / sizes[:, None]).float()
-    middle, whiten = torch.zeros(backbone.width), torch.eye(backbone.width)
+    whiten = torch.eye(backbone.width)
     if method.whitening:
         spread = torch.cat(residues).double()
         values, vectors = torch.linalg.eigh(spread.T @ spread)
-        middle, whiten = (
-            means.mean(0),
-            (vectors / (values / values.mean() + method.whitening).sqrt()).float(),
-        )
+        whiten = (vectors / (values / values.mean() + method.whitening).sqrt()).float()
+
+    def prototypes(features: list[Tensor]) -> Prototypes:
+        means = (y.T @ torch.cat(features).double() / sizes[:, None]).float()
+        middle = means.mean(0) if method.whitening else torch.zeros(backbone.width)
+        return Prototypes(middle, whiten, normalize((means - middle) @ whiten))
+
     classes = [labels.unique() for _, labels in tasks]
     return Model(
         backbone,
@@ -243,7 +277,6 @@ def fit(
         classes,
         projection,
         weights.float(),
-        middle,
-        whiten,
-        normalize((means - middle) @ whiten),
+        prototypes(averaged),
+        prototypes(firsts),
     )

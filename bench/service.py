@@ -1,6 +1,7 @@
 """The whole product: answers, latency, a rollout's overhead, start-up and memory."""
 
 import uuid
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -19,7 +20,9 @@ BRIEF = "brief"
 
 def peer_labels(model: reference.Model, files: list[Path], skip: bool) -> list[int]:
     labels: list[int] = []
-    batch = 128 if skip else 16  # either way, each adapter gets about 16 images
+    batch = 128 if skip else 16  # either way, a later pass gets about 16 images
+    if not skip:
+        model = replace(model, method=replace(model.method, mixes_in_blocks=False))
     with torch.inference_mode():
         for at in range(0, len(files), batch):
             views = torch.stack(
@@ -31,20 +34,25 @@ def peer_labels(model: reference.Model, files: list[Path], skip: bool) -> list[i
 
 def describe(name: str, answers: list[Any]) -> None:
     early = sum(all(part["part"] != "mixed" for part in answer["adapters"]) for answer in answers)
-    passes = sum(part["part"] != "skipped" for answer in answers for part in answer["adapters"])
+    # All the adapters after the first share one pass.
+    passes = len(answers) + sum(
+        any(part["part"] == "mixed" for part in answer["adapters"][1:]) for answer in answers
+    )
     print(
         f"  {name}: {early / len(answers):.1%} left early; "
         f"{passes / len(answers):.2f} passes an image"
     )
 
 
-def answers(stack: Stack, twenty: list[Path], fifty: list[Path], rounds: int) -> None:
+def answers(
+    stack: Stack, five: list[Path], twenty: list[Path], fifty: list[Path], rounds: int
+) -> None:
     """The peers cost the same for every image and take minutes on all, so they run on a sample."""
     print(f"accrete predict on {len(twenty)} images")
     served = stack.run("predict", f"{MODEL}@20", *twenty)
     print(f"  the server's peak with 20 tasks: {stack.megabytes('server'):.0f} MB resident")
     describe("20 tasks", served)
-    describe("20 brief tasks", stack.run("predict", f"{BRIEF}@20", *twenty))
+    describe("5 brief tasks", stack.run("predict", f"{BRIEF}@5", *five))
     describe("50 brief tasks", stack.run("predict", f"{BRIEF}@50", *fifty))
     print(f"  the server's peak with all three: {stack.megabytes('server'):.0f} MB resident")
 
@@ -54,7 +62,7 @@ def answers(stack: Stack, twenty: list[Path], fifty: list[Path], rounds: int) ->
         name: (partial(stack.run, "predict", version, *files), len(files))
         for name, version, files in (
             ("20 tasks", f"{MODEL}@20", twenty),
-            ("20 brief tasks", f"{BRIEF}@20", twenty),
+            ("5 brief tasks", f"{BRIEF}@5", five),
             ("50 brief tasks", f"{BRIEF}@50", fifty),
         )
     }
@@ -64,7 +72,7 @@ def answers(stack: Stack, twenty: list[Path], fifty: list[Path], rounds: int) ->
             (False, twenty[:: len(twenty) // 16]),
             (True, twenty[:: len(twenty) // 100]),
         ):
-            name = f"PyTorch {precision}, " + ("same adapters skipped" if skip else "a pass a task")
+            name = f"PyTorch {precision}, " + ("the same shortcuts" if skip else "a pass a task")
             work[name] = (partial(peer_labels, model, sample, skip), len(sample))
         same = [
             classes[label] == answer["label"]
@@ -79,9 +87,7 @@ def answers(stack: Stack, twenty: list[Path], fifty: list[Path], rounds: int) ->
         show(name, [1 / time for time in own], "images/s")
     for name in list(each)[3:]:
         show_ratio(f"20 tasks against {name}", each[name], each["20 tasks"])
-    plain = "PyTorch fp32, a pass a task"
-    show_ratio(f"20 brief tasks against {plain}", each[plain], each["20 brief tasks"])
-    show_ratio("time at 50 brief tasks over 20", each["50 brief tasks"], each["20 brief tasks"])
+    show_ratio("time at 50 brief tasks over 5", each["50 brief tasks"], each["5 brief tasks"])
 
 
 def latency(stack: Stack, files: list[Path], rounds: int) -> None:
@@ -159,7 +165,9 @@ def measure(stack: Stack, dataset: Path, classes: list[str], rounds: int) -> Non
             starts.append(seconds(partial(stack.run, "up")))
         print("Start-up")
         show("accrete up, on an existing home", starts, "s")
-        answers(stack, tests(classes[:40], 20), tests(classes[:100], 8), rounds)
+        # 800 images each, so that the command's own start weighs the same.
+        five = 4 * tests(classes[:10], 20)
+        answers(stack, five, tests(classes[:40], 20), tests(classes[:100], 8), rounds)
         latency(stack, tests(classes[:40], 1), rounds)
         rollouts(stack, dataset / "train", classes, rounds)
     finally:

@@ -10,12 +10,13 @@ import numpy as np
 import torch
 import transformers
 
+import learning
 import passes
 import service
 from stack import Stack
 from timing import ROOT
 
-PARTS = ("passes", "training", "service")
+PARTS = ("passes", "training", "learning", "service")
 
 
 def main() -> None:
@@ -28,6 +29,7 @@ def main() -> None:
     parser.add_argument(
         "--home", type=Path, default=ROOT / "target/bench-home", help="keeps the learned models"
     )
+    parser.add_argument("--against", type=Path, help="another checkout, for the part learning")
     given = parser.parse_args()
     dataset, parts = given.dataset.resolve(), given.only or PARTS
     classes = sorted(folder.name for folder in dataset.glob("train/*/"))
@@ -53,6 +55,9 @@ def main() -> None:
         passes.one_pass("google/vit-base-patch16-224", files[:8], given.rounds)
     if "training" in parts:
         passes.training("facebook/dinov2-small", dataset / "train", classes[:2], given.rounds)
+    if "learning" in parts:
+        other = given.against and given.against.resolve()
+        learning.measure(dataset / "train", classes, other, given.rounds)
     if "service" in parts:
         service.measure(Stack(given.home.resolve()), dataset, classes, given.rounds)
 

@@ -29,10 +29,11 @@ SIZE = 112
 class Stack:
     home: Path
     java_options: str = ""
+    checkout: Path = ROOT
 
     def run(self, *arguments: object) -> list[Any]:
         """The JSON lines that an accrete command prints."""
-        command = [str(word) for word in (ROOT / "accrete", *arguments, "--json")]
+        command = [str(word) for word in (self.checkout / "accrete", *arguments, "--json")]
         environment = {name: value for name, value in os.environ.items() if name != "ACCRETE_URL"}
         done = subprocess.run(
             command,
@@ -97,7 +98,14 @@ class Stack:
         def tensors(name: str) -> dict[str, Tensor]:
             return {key: value.float() for key, value in load_file(self.artifacts / name).items()}
 
-        prototypes = tensors(manifest["prototypes"])
+        def prototypes(prefix: str) -> reference.Prototypes:
+            stored = tensors(manifest["prototypes"])
+            return reference.Prototypes(
+                stored[f"{prefix}whitening.centre"][0],
+                stored["whitening.factor"].inverse().T,
+                stored[f"{prefix}prototypes"],
+            )
+
         return reference.Model(
             reference.Backbone(manifest["backbone"]["source"]).to(kind),
             reference.METHODS["default"],
@@ -111,9 +119,8 @@ class Stack:
             ],
             tensors(manifest["projection"])["projection"].T,
             tensors(manifest["allocator"]["weights"])["weights"].T,
-            prototypes["whitening.centre"][0],
-            prototypes["whitening.factor"].inverse().T,
-            prototypes["prototypes"],
+            prototypes(""),
+            prototypes("first."),
         )
 
 
@@ -130,9 +137,9 @@ def scratch_stack(model: str, dataset: Path, tasks: int) -> Iterator[tuple[Stack
 
 
 @contextmanager
-def empty_stack(java_options: str = "") -> Iterator[Stack]:
+def empty_stack(java_options: str = "", checkout: Path = ROOT) -> Iterator[Stack]:
     with TemporaryDirectory() as home:
-        stack = Stack(Path(home), java_options)
+        stack = Stack(Path(home), java_options, checkout)
         try:
             stack.run("up")
             yield stack

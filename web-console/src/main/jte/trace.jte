@@ -56,6 +56,9 @@
         ${trace.adapters().stream().anyMatch(origin -> origin.part().equals("mixed")) ? "chose which adapters would answer" : "found a clear lead, so no other adapter ran"}. Every task of the version has shaped it.</p>
       <dl class="facts">
         <dt>Snapshot</dt><dd><code class="digest">${trace.allocator().snapshot()}</code></dd>
+        @for(var share : trace.allocator().shares())
+          <dt>Later share</dt><dd><code class="digest">${share}</code></dd>
+        @endfor
         <dt>Weights</dt><dd><code class="digest">${trace.allocator().weights()}</code></dd>
       </dl>
     </li>

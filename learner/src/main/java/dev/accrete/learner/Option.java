@@ -30,7 +30,20 @@ enum Option {
       oneOf("fast", "fp32", "bf16"),
       "Arithmetic of the transformer; fast follows the hardware"),
   SEED(TRAINING, "0", whole(0, Long.MAX_VALUE), "Seed of every random draw"),
-  EPOCHS(TRAINING, "10", whole(0, 1000), "Passes over a task's images; 0 trains nothing"),
+  EPOCHS(
+      TRAINING,
+      "10",
+      whole(0, 1000),
+      "Passes over a task's images; 0 trains nothing. Giving it lifts later-epochs and max-steps"),
+  LATER_EPOCHS(
+      TRAINING, "same", "3", sameOr(whole(0, 1000)), "The epochs of each task after the first"),
+  MAX_STEPS(
+      TRAINING,
+      "0",
+      "600",
+      whole(0, Integer.MAX_VALUE),
+      "Most optimiser steps of a task; 0 for no cap"),
+
   BATCH_SIZE(TRAINING, "16", whole(1, 4096), "Images in one optimiser step"),
   LEARNING_RATE(TRAINING, "0.03", "0.01", number(0, Float.MAX_VALUE), "Rate of the first epoch"),
   WEIGHT_DECAY(TRAINING, "0.005", number(0, 1), "Decay of every trained weight"),
@@ -52,6 +65,18 @@ enum Option {
       "2",
       number(0, 1000),
       "Shrinkage of the whitening before the cosine; 0 for no whitening"),
+  PROTOTYPES_FROM(
+      FEATURES,
+      "all-adapters",
+      "first-and-own",
+      oneOf("all-adapters", "first-and-own"),
+      "The adapters that a task's images pass through"),
+  SNAPSHOTS(
+      FEATURES,
+      "whole",
+      "shares",
+      oneOf("whole", "shares"),
+      "Whether a small task stores all of A and C, or only its share"),
   SERVE_PRECISION(
       ANSWERS,
       "same",
@@ -77,12 +102,24 @@ enum Option {
       "How a task's class probabilities become its claim"),
   FALL_PERCENT(ANSWERS, "50", whole(0, 100), "Share of the adapters that fall; one always stays"),
   MAX_MIXED(ANSWERS, "0", "3", whole(0, 100_000), "Most adapters in one answer; 0 for no cap"),
+  MIX(
+      ANSWERS,
+      "features",
+      "blocks",
+      oneOf("features", "blocks"),
+      "Where the adapters that stay are mixed: after a pass each, or inside one pass"),
+  EXIT_ON(
+      ANSWERS,
+      "allocator",
+      "fused",
+      oneOf("allocator", "fused"),
+      "The scores with which the first pass may answer"),
   EXIT_MARGIN(
       ANSWERS,
       "0",
-      "0.2",
+      "0.05",
       number(0, 1000),
-      "Lead at which the allocator answers alone; 0 for never"),
+      "Lead at which the first pass answers alone; 0 for never"),
   BETA(ANSWERS, "0.5", "0.4", number(0, 1), "The allocator's share of the final scores");
 
   enum Scope {
@@ -143,6 +180,16 @@ enum Option {
         throw new BadInputException(String.join(" or ", words));
       }
       return value;
+    };
+  }
+
+  private static UnaryOperator<String> sameOr(UnaryOperator<String> rule) {
+    return value -> {
+      try {
+        return value.equals("same") ? value : rule.apply(value);
+      } catch (BadInputException e) {
+        throw new BadInputException("same or " + e.getMessage(), e);
+      }
     };
   }
 

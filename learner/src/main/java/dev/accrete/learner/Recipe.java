@@ -19,6 +19,11 @@ public final class Recipe {
   private Recipe(Map<String, String> given, Function<Option, String> otherwise) {
     given.forEach(
         (key, value) -> values.put(Option.named(key), Option.named(key).canonical(value)));
+    if (values.containsKey(Option.EPOCHS)) {
+      // Whoever names the epochs gets them all, unless they name a budget too.
+      values.putIfAbsent(Option.LATER_EPOCHS, Option.LATER_EPOCHS.paper);
+      values.putIfAbsent(Option.MAX_STEPS, Option.MAX_STEPS.paper);
+    }
     for (Option option : Option.values()) {
       values.computeIfAbsent(option, otherwise);
     }

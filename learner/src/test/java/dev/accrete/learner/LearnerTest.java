@@ -144,6 +144,20 @@ class LearnerTest {
   }
 
   @Test
+  void aLaterTaskTrainsForItsOwnEpochsAndPassesThroughTwoAdapters() throws IOException {
+    try (Learner learner = create("model", "later-epochs", "1")) {
+      learner.learn(train, "a", "b");
+      learner.learn(train, "c", "d");
+      learner.learn(train, "e", "f");
+    }
+    List<Manifest.Task> tasks = manifest("model").tasks();
+
+    assertThat(tasks).extracting(task -> task.recipe().get("epochs")).containsExactly("2", "1", "1");
+    assertThat(Safetensors.read(temp.resolve("model/artifacts/" + tasks.get(2).sums())).tensors())
+        .containsOnlyKeys("task.1", "own", "scatter");
+  }
+
+  @Test
   void tasksPastTheCapTrainNoAdapterAndAreStillLearned() throws IOException {
     try (Learner learner = create("model", "max-adapters", "1")) {
       learner.learn(train, "a", "b");

@@ -48,7 +48,7 @@ class RecipeTest {
 
   @Test
   void spellingsOfOneValueAreOneRecipe() {
-    Recipe recipe = Recipe.of(Map.of("learning-rate", "1e-2", "epochs", " 010"));
+    Recipe recipe = Recipe.of(Map.of("learning-rate", "1e-2", "rank", " 064"));
 
     assertThat(recipe).isEqualTo(Recipe.of(Map.of()));
     assertThat(Recipe.stored(recipe.settings())).isEqualTo(recipe);
@@ -58,6 +58,17 @@ class RecipeTest {
   void aSettingThatAStoredRecipeLacksHasNoEffect() {
     assertThat(Recipe.stored(Map.of("method", "default")).number("balance")).isZero();
     assertThat(Recipe.of(Map.of("method", "default")).number("balance")).isPositive();
+  }
+
+  @Test
+  void namingTheEpochsLiftsTheBudgetUnlessThatIsNamedToo() {
+    Recipe budgeted = Recipe.of(Map.of());
+    Map<String, String> lifted = Map.of("later-epochs", "same", "max-steps", "0");
+
+    assertThat(Recipe.of(Map.of("epochs", "10")).settings()).containsAllEntriesOf(lifted);
+    assertThat(budgeted.forTask(Map.of("epochs", "10")).settings()).containsAllEntriesOf(lifted);
+    assertThat(budgeted.forTask(Map.of("rank", "8")).whole("max-steps")).isEqualTo(1000);
+    assertThat(Recipe.of(Map.of("epochs", "10", "max-steps", "7")).whole("max-steps")).isEqualTo(7);
   }
 
   @Test
@@ -82,6 +93,8 @@ class RecipeTest {
   @CsvSource({
     "epochs,-1",
     "epochs,2.5",
+    "later-epochs,some",
+    "max-steps,-1",
     "learning-rate,NaN",
     "learning-rate,'0,03'",
     "beta,1.5",

@@ -5,8 +5,10 @@ import static org.bytedeco.openblas.global.openblas.CblasLeft;
 import static org.bytedeco.openblas.global.openblas.CblasNoTrans;
 import static org.bytedeco.openblas.global.openblas.CblasUpper;
 import static org.bytedeco.openblas.global.openblas.LAPACKE_dposv;
+import static org.bytedeco.openblas.global.openblas.LAPACKE_dpstrf;
 import static org.bytedeco.openblas.global.openblas.LAPACK_COL_MAJOR;
 import static org.bytedeco.openblas.global.openblas.cblas_dsymm;
+import static org.bytedeco.openblas.global.openblas.cblas_dsymv;
 import static org.bytedeco.openblas.global.openblas.cblas_dsyrk;
 
 import dev.accrete.learner.artifact.Tensor;
@@ -15,7 +17,10 @@ import java.nio.ByteOrder;
 import java.nio.DoubleBuffer;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Random;
+import java.util.stream.IntStream;
 import org.bytedeco.javacpp.DoublePointer;
+import org.bytedeco.javacpp.IntPointer;
 import org.nd4j.linalg.api.buffer.DataType;
 import org.nd4j.linalg.api.ndarray.INDArray;
 import org.nd4j.linalg.factory.Nd4j;
@@ -27,6 +32,7 @@ import org.nd4j.linalg.factory.Nd4j;
  */
 final class Gram implements AutoCloseable {
   private static final double MAX_RESIDUAL = 1e-6;
+  private static final double MAX_FACTOR_RESIDUAL = 1e-9;
 
   static {
     // JavaCPP's limits count the whole process, libtorch included, against the heap's size.
@@ -43,15 +49,6 @@ final class Gram implements AutoCloseable {
     this.size = size;
     matrix = Nd4j.zeros(DataType.DOUBLE, size, size);
     values = new DoublePointer(matrix.data().addressPointer()).capacity(matrix.length()).asBuffer();
-  }
-
-  /** From the form of {@link #packed}. */
-  Gram(int size, Tensor packed) {
-    this(size);
-    DoubleBuffer stored = packed.doubles();
-    for (int column = 0, at = 0; column < size; at += ++column) {
-      values.put(column * size, stored, at, column + 1);
-    }
   }
 
   /** The upper triangle, column after column. */
@@ -84,18 +81,90 @@ final class Gram implements AutoCloseable {
           out.put(value);
         }
       }
-      cblas_dsyrk(
-          CblasColMajor,
-          CblasUpper,
-          CblasNoTrans,
-          size,
-          rows.length,
-          1,
-          x.asBuffer(),
-          size,
-          1,
-          values,
-          size);
+      addSquare(1, x, rows.length);
+    }
+  }
+
+  /** Adds {@code sign} times RᵀR, for an R that {@link #factor} gave. */
+  void addFactored(int sign, Tensor factor) {
+    try (DoublePointer rows = new DoublePointer(factor.elements())) {
+      rows.asBuffer().put(factor.doubles());
+      addSquare(sign, rows, factor.size(0));
+    }
+  }
+
+  private void addSquare(int sign, DoublePointer rows, int count) {
+    cblas_dsyrk(
+        CblasColMajor,
+        CblasUpper,
+        CblasNoTrans,
+        size,
+        count,
+        sign,
+        rows.asBuffer(),
+        size,
+        1,
+        values,
+        size);
+  }
+
+  /**
+   * R as [A's rank, size], with RᵀR = A. It is the pivoted Cholesky factor, which follows from A
+   * alone, and so tells no more than A does about the rows that were added. A is left as it was.
+   */
+  Tensor factor() {
+    double[] diagonal = diagonal();
+    int[] pivots = new int[size];
+    int[] rank = new int[1];
+    mirror();
+    int status;
+    try (IntPointer order = new IntPointer(size);
+        IntPointer found = new IntPointer(1)) {
+      // A negative tolerance stands for LAPACK's own: what is left out is rounding error.
+      status =
+          LAPACKE_dpstrf(
+              LAPACK_COL_MAJOR,
+              (byte) 'L',
+              size,
+              values,
+              size,
+              order.asBuffer(),
+              found.asBuffer(),
+              -1);
+      order.get(pivots);
+      found.get(rank);
+    }
+    // A matrix of zeros has rank 0, and gets one row of zeros.
+    double[][] factor = new double[Math.max(1, rank[0])][size];
+    for (int row = 0; row < rank[0]; row++) {
+      for (int place = row; place < size; place++) {
+        factor[row][pivots[place] - 1] = values.get(row * size + place);
+      }
+    }
+    setDiagonal(diagonal, 0);
+    checkFactor(status, factor);
+    return Tensor.of(factor);
+  }
+
+  /** Compares A v with RᵀR v for one random v, since a wrong share could never be mended. */
+  private void checkFactor(int status, double[][] factor) {
+    double[] probe = new Random(0).doubles(size, -1, 1).toArray();
+    try (DoublePointer v = new DoublePointer(probe);
+        DoublePointer product = new DoublePointer(size).zero()) {
+      DoubleBuffer r = product.asBuffer();
+      cblas_dsymv(CblasColMajor, CblasUpper, size, 1, values, size, v.asBuffer(), 1, 0, r, 1);
+      double scale = norm(r);
+      for (double[] row : factor) {
+        double along = IntStream.range(0, size).mapToDouble(i -> row[i] * probe[i]).sum();
+        for (int i = 0; i < size; i++) {
+          r.put(i, r.get(i) - along * row[i]);
+        }
+      }
+      if (status < 0 || !(norm(r) <= MAX_FACTOR_RESIDUAL * scale)) {
+        throw new IllegalStateException(
+            "the task's share could not be factorised (LAPACK status %d, relative residual %.1e)"
+                .formatted(status, norm(r) / scale));
+      }
     }
   }
 
@@ -112,8 +181,7 @@ final class Gram implements AutoCloseable {
       }
       double scale = norm(r);
       // The factor goes into the lower triangle, so the upper one survives but for its diagonal.
-      double[] diagonal = new double[size];
-      Arrays.setAll(diagonal, i -> values.get(i * size + i));
+      double[] diagonal = diagonal();
       mirror();
       setDiagonal(diagonal, ridge);
       int status = LAPACKE_dposv(LAPACK_COL_MAJOR, (byte) 'L', size, count, values, size, w, size);
@@ -143,6 +211,10 @@ final class Gram implements AutoCloseable {
         }
       }
     }
+  }
+
+  private double[] diagonal() {
+    return IntStream.range(0, size).mapToDouble(i -> values.get(i * size + i)).toArray();
   }
 
   private void setDiagonal(double[] diagonal, double plus) {

@@ -19,6 +19,8 @@ import java.util.Set;
  */
 public final class Snapshot implements AutoCloseable {
   private static final String CLASSES = "classes";
+  private static final String GRAM = "gram";
+  private static final String FACTOR = "factor";
 
   private final int columns;
   private final Gram gram;
@@ -34,15 +36,15 @@ public final class Snapshot implements AutoCloseable {
     gram = new Gram(columns);
   }
 
+  /** From either form of file. */
   public Snapshot(Safetensors file) {
-    double[][] rows = file.tensor("cross").doubleRows();
-    String[] classes = classes(file);
-    for (int i = 0; i < classes.length; i++) {
-      cross.put(classes[i], rows[i]);
-      counts.put(classes[i], file.tensor("counts").doubles().get(i));
-    }
-    columns = rows[0].length;
-    gram = new Gram(columns, file.tensor("gram"));
+    this(file.tensor("cross").size(1));
+    add(1, file);
+  }
+
+  /** The rows of R in a file that {@link #toFactored} made, and 0 for one that holds A itself. */
+  public static int rank(Safetensors file) {
+    return file.tensors().containsKey(FACTOR) ? file.tensor(FACTOR).size(0) : 0;
   }
 
   /** Adds expanded rows x, each with its label. */
@@ -59,7 +61,11 @@ public final class Snapshot implements AutoCloseable {
 
   /** Adds another snapshot's images, or with a {@code sign} of -1 takes them out. */
   public void add(int sign, Safetensors other) {
-    gram.add(sign, other.tensor("gram"));
+    if (rank(other) > 0) {
+      gram.addFactored(sign, other.tensor(FACTOR));
+    } else {
+      gram.add(sign, other.tensor(GRAM));
+    }
     double[][] rows = other.tensor("cross").doubleRows();
     String[] classes = classes(other);
     for (int i = 0; i < classes.length; i++) {
@@ -118,9 +124,18 @@ public final class Snapshot implements AutoCloseable {
   }
 
   public Safetensors toSafetensors() {
+    return file(GRAM, gram.packed());
+  }
+
+  /** With a factor in place of A, which is smaller for fewer images than half the columns. */
+  public Safetensors toFactored() {
+    return file(FACTOR, gram.factor());
+  }
+
+  private Safetensors file(String form, Tensor matrix) {
     return new Safetensors(
         Map.of(
-            "gram", gram.packed(),
+            form, matrix,
             "cross", Tensor.of(cross.values().toArray(double[][]::new)),
             "counts", Tensor.of(sizes(), counts.size())),
         Map.of(CLASSES, new String(Json.write(classes()), StandardCharsets.UTF_8)));

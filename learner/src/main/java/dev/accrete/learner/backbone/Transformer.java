@@ -122,15 +122,15 @@ public final class Transformer implements AutoCloseable {
 
     /** φ(x, adapter) for the images at {@code rows}: [rows, width]. */
     public float[][] classTokens(LoadedAdapter adapter, int[] rows) {
-      return classTokens(Collections.nCopies(rows.length, adapter), rows);
+      return classTokens(Collections.nCopies(rows.length, Mixture.of(adapter)), rows);
     }
 
     /**
-     * With an adapter for each row. Different adapters share a call, so that the backbone's
-     * products stay large however many there are; put the rows of one adapter side by side.
+     * With a mixture for each row. Different mixtures share a call, so that the backbone's products
+     * stay large however many there are; put the rows of one mixture side by side.
      */
-    public float[][] classTokens(List<LoadedAdapter> adapters, int[] rows) {
-      return finish("class_tokens", adapters, rows);
+    public float[][] classTokens(List<Mixture> mixtures, int[] rows) {
+      return finish("class_tokens", mixtures, rows);
     }
 
     /**
@@ -138,43 +138,56 @@ public final class Transformer implements AutoCloseable {
      * each through the final norm: [rows, blocks · 2 · width].
      */
     public float[][] summaries(LoadedAdapter adapter, int[] rows) {
-      return finish("summaries", Collections.nCopies(rows.length, adapter), rows);
+      return finish("summaries", Collections.nCopies(rows.length, Mixture.of(adapter)), rows);
     }
 
-    private float[][] finish(String method, List<LoadedAdapter> adapters, int[] rows) {
+    private float[][] finish(String method, List<Mixture> mixtures, int[] rows) {
       float[][] result = new float[rows.length][];
       for (int from = 0; from < rows.length; from += callSize()) {
         int to = Math.min(rows.length, from + callSize());
         float[] values =
             call(
                 method,
-                adapters.subList(from, to),
+                mixtures.subList(from, to),
                 Arrays.stream(rows, from, to).asLongStream().toArray());
         System.arraycopy(Tensor.rows(values, to - from), 0, result, from, to - from);
       }
       return result;
     }
 
-    private float[] call(String method, List<LoadedAdapter> adapters, long[] rows) {
-      NDList runs = new NDList();
+    private float[] call(String method, List<Mixture> mixtures, long[] rows) {
+      int most = mixtures.stream().mapToInt(mixture -> mixture.terms().size()).max().orElseThrow();
+      NDList adapters = new NDList();
       long[] sizes = new long[rows.length];
-      int count = 0;
+      float[][] alphas = new float[rows.length][most];
+      int runs = 0;
       for (int i = 0; i < rows.length; i++) {
-        if (i == 0 || !adapters.get(i).equals(adapters.get(i - 1))) {
-          runs.addAll(adapters.get(i).weights());
-          count++;
+        if (i == 0 || !mixtures.get(i).equals(mixtures.get(i - 1))) {
+          int place = 0;
+          for (Mixture.Term term : mixtures.get(i).terms()) {
+            adapters.addAll(term.adapter().weights());
+            // The script takes 0 for padding.
+            alphas[runs][place++] = Math.max(Float.MIN_NORMAL, (float) term.weight());
+          }
+          runs++;
         }
-        sizes[count - 1]++;
+        sizes[runs - 1]++;
       }
-      long[] runSizes = Arrays.copyOf(sizes, count);
+      long[] runSizes = Arrays.copyOf(sizes, runs);
+      float[][] runAlphas = Arrays.copyOf(alphas, runs);
       return Torch.call(
           scratch ->
               script
                   .infer(
                       method,
                       scratch,
-                      arguments(packed, scratch.create(rows), scratch.create(runSizes), stem)
-                          .addAll(runs))
+                      arguments(
+                              packed,
+                              scratch.create(rows),
+                              scratch.create(runSizes),
+                              scratch.create(runAlphas),
+                              stem)
+                          .addAll(adapters))
                   .toFloatArray());
     }
 

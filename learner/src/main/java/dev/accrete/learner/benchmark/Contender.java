@@ -22,11 +22,12 @@ interface Contender extends AutoCloseable {
    * @param label the predicted class, by its place among those of all seen tasks
    * @param unallocated the class predicted when all adapters weigh the same
    * @param rightWeight the weight of the adapter of the image's own task; NaN without weights
+   * @param passes how often a server would take it through the transformer; 0 without weights
    */
-  record Verdict(int label, int unallocated, double rightWeight) {
+  record Verdict(int label, int unallocated, double rightWeight, int passes) {
     static Verdict best(double[] scores) {
       int label = Vectors.best(scores);
-      return new Verdict(label, label, Double.NaN);
+      return new Verdict(label, label, Double.NaN, 0);
     }
   }
 }

@@ -26,7 +26,7 @@ final class NearestMean implements Contender {
   private final Workbench bench;
   private final Recipe recipe;
   private final Kind kind;
-  private final Prototypes.Builder means = new Prototypes.Builder(0);
+  private final Prototypes.Builder means = new Prototypes.Builder();
   private List<Extractor> extractors = List.of();
 
   NearestMean(Workbench bench, Recipe recipe, Kind kind) {

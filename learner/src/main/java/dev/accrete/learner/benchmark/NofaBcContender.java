@@ -14,14 +14,13 @@ import dev.accrete.learner.model.Answerer;
 import dev.accrete.learner.model.Features;
 import dev.accrete.learner.prototype.ClassSums;
 import dev.accrete.learner.prototype.Prototypes;
+import dev.accrete.learner.training.Schedule;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.function.Function;
 import java.util.function.IntFunction;
-import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
@@ -78,18 +77,24 @@ final class NofaBcContender implements Contender {
     this.recipe = recipe;
     this.oracle = oracle;
     projection = new Projection(Projection.draw(recipe, bench.input(recipe).size()));
-    prototypes = new Prototypes.Builder(recipe.number("whitening"));
+    prototypes = new Prototypes.Builder(recipe);
   }
 
   @Override
   public IntFunction<List<Verdict>> learn(List<Task> seen) {
     ImageSet images = seen.get(seen.size() - 1).train();
     int cap = recipe.whole("max-adapters");
+    List<Integer> through =
+        new ArrayList<>(
+            ClassSums.earlierAdapters(
+                recipe, IntStream.range(0, adapters.size()).boxed().toList()));
     if (cap == 0 || adapters.size() < cap) {
-      adapters.add(bench.trained(recipe, images, null));
+      through.add(adapters.size());
+      adapters.add(
+          bench.trained(adapters.isEmpty() ? recipe : Schedule.ofLaterTask(recipe), images, null));
     }
     ClassSums sums = new ClassSums(images.classes().size());
-    for (int adapter = 0; adapter < adapters.size(); adapter++) {
+    for (int adapter : through) {
       float[][] tokens = features(adapter, adapters.get(adapter), images).classTokens();
       for (int image = 0; image < tokens.length; image++) {
         sums.add(
@@ -106,56 +111,63 @@ final class NofaBcContender implements Contender {
     return task -> {
       try (Allocator allocator = new Allocator(projection, weights)) {
         return verdicts(
-            settings -> new Answerer(settings, allocator::scores, built, classes),
-            seen.get(task).test(),
-            task);
+            new Answerer(recipe, allocator::scores, built, classes), seen.get(task).test(), task);
       }
     };
   }
 
-  private List<Verdict> verdicts(Function<Recipe, Answerer> answerers, ImageSet images, int task) {
-    Answerer answerer = answerers.apply(recipe);
-    List<Features> all =
-        IntStream.range(0, adapters.size())
-            .mapToObj(adapter -> features(adapter, adapters.get(adapter).serving(), images))
-            .toList();
-    Answerer.Passes passes =
-        new Answerer.Passes() {
-          @Override
-          public Features features(int adapter, int[] rows) {
-            return all.get(adapter).select(rows);
-          }
-
-          @Override
-          public float[][] classTokens(int[] which, int[] rows) {
-            return IntStream.range(0, rows.length)
-                .mapToObj(pass -> all.get(which[pass]).classTokens()[rows[pass]])
-                .toArray(float[][]::new);
-          }
-        };
+  private List<Verdict> verdicts(Answerer answerer, ImageSet images, int task) {
+    Answerer.Passes passes = passes(images);
     Competition competition = Competition.of(recipe);
-    UnaryOperator<double[]> referee = claims -> oracle.weights(competition, claims, task);
-    List<Answer> answers = answerer.answer(images.size(), passes, referee);
-    // An answer that leaves early has no weights, so P_a takes those that it would have had.
-    Map<String, String> unhurried = new HashMap<>(recipe.settings());
-    unhurried.put("exit-margin", "0");
-    List<Answer> weighed =
-        recipe.number("exit-margin") == 0
-            ? answers
-            : answerers.apply(Recipe.of(unhurried)).answer(images.size(), passes, referee);
+    List<Answer> answers =
+        answerer.answer(images.size(), passes, claims -> oracle.weights(competition, claims, task));
     List<Answer> even =
         answerer.answer(
             images.size(),
             passes,
             claims -> Arrays.stream(claims).map(claim -> 1.0 / claims.length).toArray());
+    // An answer that leaves early has no weights, so P_a takes those that it would have had.
+    double[][] claims = answerer.claims(images.size(), passes);
     return IntStream.range(0, images.size())
         .mapToObj(
             image ->
                 new Verdict(
                     answers.get(image).best(),
                     even.get(image).best(),
-                    task < adapters.size() ? weighed.get(image).weight(task) : 0))
+                    task < adapters.size()
+                        ? oracle.weights(competition, claims[image], task)[task]
+                        : 0,
+                    answers.get(image).passes()))
         .toList();
+  }
+
+  /** An adapter runs on all the images, and only when one of them first needs it. */
+  private Answerer.Passes passes(ImageSet images) {
+    List<Extractor> serving = adapters.stream().map(Extractor::serving).toList();
+    Map<Integer, Features> found = new HashMap<>();
+    return new Answerer.Passes() {
+      @Override
+      public Features features(int adapter, int[] rows) {
+        return all(adapter).select(rows);
+      }
+
+      @Override
+      public float[][] classTokens(int[] which, int[] rows) {
+        return IntStream.range(0, rows.length)
+            .mapToObj(pass -> all(which[pass]).classTokens()[rows[pass]])
+            .toArray(float[][]::new);
+      }
+
+      @Override
+      public float[][] mixedTokens(double[][] weights, int[] rows) {
+        return bench.mixedTokens(serving, weights, images, rows);
+      }
+
+      private Features all(int adapter) {
+        return found.computeIfAbsent(
+            adapter, absent -> Allocating.this.features(adapter, serving.get(adapter), images));
+      }
+    };
   }
 
   private Features features(int adapter, Extractor extractor, ImageSet images) {

@@ -59,6 +59,7 @@ public record Results(
    * @param rightShare P_a: the weight of an image's own adapter, averaged over images, then tasks
    * @param corrected answers that are right, and wrong when all adapters weigh the same
    * @param astray answers that are wrong, and right when all adapters weigh the same
+   * @param passes the mean number of passes through the transformer that an answer takes
    */
-  public record Allocation(double rightShare, int corrected, int astray) {}
+  public record Allocation(double rightShare, int corrected, int astray, double passes) {}
 }

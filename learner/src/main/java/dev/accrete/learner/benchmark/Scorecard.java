@@ -104,7 +104,8 @@ final class Scorecard {
         : new Allocation(
             share,
             (int) all.stream().filter(image -> image.right() && !image.rightUnallocated()).count(),
-            (int) all.stream().filter(image -> !image.right() && image.rightUnallocated()).count());
+            (int) all.stream().filter(image -> !image.right() && image.rightUnallocated()).count(),
+            statistics(all, image -> image.verdict().passes()).getMean());
   }
 
   private static double pooled(List<Count> tasks) {

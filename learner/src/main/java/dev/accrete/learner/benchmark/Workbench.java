@@ -7,6 +7,7 @@ import dev.accrete.learner.artifact.Tensor;
 import dev.accrete.learner.backbone.Adapter;
 import dev.accrete.learner.backbone.Checkpoint;
 import dev.accrete.learner.backbone.LoadedAdapter;
+import dev.accrete.learner.backbone.Mixture;
 import dev.accrete.learner.backbone.Precision;
 import dev.accrete.learner.backbone.Transformer;
 import dev.accrete.learner.image.ImageSet;
@@ -16,14 +17,17 @@ import dev.accrete.learner.image.Views;
 import dev.accrete.learner.model.AllocatorInput;
 import dev.accrete.learner.model.Features;
 import dev.accrete.learner.training.AdapterTrainer;
+import dev.accrete.learner.training.Schedule;
 import dev.accrete.learner.training.TrainingListener;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.Collections;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
+import java.util.function.BiConsumer;
 import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
@@ -78,6 +82,12 @@ final class Workbench implements AutoCloseable {
     Map<String, String> settings = new TreeMap<>(recipe.trainingSettings());
     // What counts is the arithmetic that the setting resolves to.
     settings.remove("precision");
+    // Nor does a budget count unless it cuts the training short.
+    settings.remove("later-epochs");
+
+    if (!Schedule.of(recipe, images.size()).cut()) {
+      settings.remove("max-steps");
+    }
     String key =
         WorkFolder.key(
             "adapter",
@@ -138,32 +148,81 @@ final class Workbench implements AutoCloseable {
   }
 
   private Safetensors run(Extractor extractor, ImageSet images, AllocatorInput input) {
-    Transformer transformer = transformer(extractor.recipe());
     List<float[]> tokens = new ArrayList<>();
     List<float[]> inputs = new ArrayList<>();
-    try (LoadedAdapter adapter = new LoadedAdapter(extractor.adapter().get());
-        Prefetch<Picture> views =
-            new Prefetch<>(
-                images.size(),
-                transformer.batchSize(),
-                image -> Views.centre(images.get(image).decode(), transformer.imageSize()))) {
+    try (LoadedAdapter adapter = new LoadedAdapter(extractor.adapter().get())) {
+      inBatches(
+          extractor.recipe(),
+          images,
+          IntStream.range(0, images.size()).toArray(),
+          (batch, rows) -> {
+            Features features = input.run(batch, adapter, rows, true);
+            Collections.addAll(tokens, features.classTokens());
+            Collections.addAll(inputs, features.inputs());
+          });
+    }
+    return new Safetensors(Map.of("tokens", matrix(tokens), "inputs", matrix(inputs)));
+  }
+
+  /** The class token of each {@code chosen} image, with the adapters mixed by its own weights. */
+  float[][] mixedTokens(
+      List<Extractor> extractors, double[][] weights, ImageSet images, int[] chosen) {
+    if (chosen.length == 0) {
+      return new float[0][];
+    }
+    List<String> keys = extractors.stream().map(Extractor::key).toList();
+    return work.keep(
+            WorkFolder.key("mixed", keys, weights, images.digest(), chosen),
+            () -> mix(extractors, weights, images, chosen))
+        .tensor("tokens")
+        .floatRows();
+  }
+
+  private Safetensors mix(
+      List<Extractor> extractors, double[][] weights, ImageSet images, int[] chosen) {
+    List<float[]> tokens = new ArrayList<>();
+    List<LoadedAdapter> adapters = new ArrayList<>();
+    try {
+      extractors.forEach(extractor -> adapters.add(new LoadedAdapter(extractor.adapter().get())));
+      List<Mixture> mixtures =
+          Arrays.stream(weights).map(own -> Mixture.of(adapters, own)).toList();
+      inBatches(
+          extractors.get(0).recipe(),
+          images,
+          chosen,
+          (batch, rows) -> {
+            List<Mixture> next = mixtures.subList(tokens.size(), tokens.size() + rows.length);
+            Collections.addAll(tokens, batch.classTokens(next, rows));
+          });
+    } finally {
+      adapters.forEach(LoadedAdapter::close);
+    }
+    return new Safetensors(Map.of("tokens", matrix(tokens)));
+  }
+
+  /** Gives {@code use} each batch of the {@code chosen} images, with all its rows. */
+  private void inBatches(
+      Recipe recipe, ImageSet images, int[] chosen, BiConsumer<Transformer.Batch, int[]> use) {
+    Transformer transformer = transformer(recipe);
+    int done = 0;
+    try (Prefetch<Picture> views =
+        new Prefetch<>(
+            chosen.length,
+            transformer.batchSize(),
+            at -> Views.centre(images.get(chosen[at]).decode(), transformer.imageSize()))) {
       while (views.hasNext()) {
         List<Picture> part = views.next(transformer.batchSize());
         try (Transformer.Batch batch = transformer.begin(part)) {
-          Features features =
-              input.run(batch, adapter, IntStream.range(0, part.size()).toArray(), true);
-          Collections.addAll(tokens, features.classTokens());
-          Collections.addAll(inputs, features.inputs());
+          use.accept(batch, IntStream.range(0, part.size()).toArray());
         }
-        listener.extracted(tokens.size(), images.size());
+        done += part.size();
+        listener.extracted(done, chosen.length);
       }
     }
-    return new Safetensors(
-        Map.of(
-            "tokens",
-            Tensor.of(tokens.toArray(float[][]::new)),
-            "inputs",
-            Tensor.of(inputs.toArray(float[][]::new))));
+  }
+
+  private static Tensor matrix(List<float[]> rows) {
+    return Tensor.of(rows.toArray(float[][]::new));
   }
 
   private Transformer transformer(Recipe recipe) {

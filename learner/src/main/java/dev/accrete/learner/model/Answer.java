@@ -8,11 +8,13 @@ public final class Answer {
   private final double[] scores;
   private final double[] weights;
   private final Part[] parts;
+  private final int passes;
 
-  Answer(double[] scores, double[] weights, Part[] parts) {
+  Answer(double[] scores, double[] weights, Part[] parts, int passes) {
     this.scores = scores;
     this.weights = weights;
     this.parts = parts;
+    this.passes = passes;
   }
 
   public double score(int label) {
@@ -29,5 +31,10 @@ public final class Answer {
 
   public Part part(int adapter) {
     return parts[adapter];
+  }
+
+  /** How often the image went through the transformer. */
+  public int passes() {
+    return passes;
   }
 }

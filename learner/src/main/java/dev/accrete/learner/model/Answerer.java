@@ -9,6 +9,8 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The method's answer, from the allocator's scores to the final ones. It asks for an adapter's
@@ -22,6 +24,9 @@ public final class Answerer {
 
     /** The class token of each pair of an adapter and an image. */
     float[][] classTokens(int[] adapters, int[] rows);
+
+    /** The class token of each image, with the adapters mixed in the blocks by its own weights. */
+    float[][] mixedTokens(double[][] weights, int[] rows);
   }
 
   private final UnaryOperator<float[][]> allocator;
@@ -29,6 +34,8 @@ public final class Answerer {
   private final List<int[]> classesOfAdapter;
   private final Competition competition;
   private final boolean eachAdapterClaims;
+  private final boolean mixesInBlocks;
+  private final boolean exitsOnFused;
   private final double exitMargin;
   private final double beta;
 
@@ -48,6 +55,8 @@ public final class Answerer {
     this.classesOfAdapter = classesOfAdapter;
     competition = Competition.of(recipe);
     eachAdapterClaims = recipe.text("weights-from").equals("each-adapter");
+    mixesInBlocks = recipe.text("mix").equals("blocks");
+    exitsOnFused = recipe.text("exit-on").equals("fused");
     exitMargin = recipe.number("exit-margin");
     beta = recipe.number("beta");
   }
@@ -58,95 +67,150 @@ public final class Answerer {
 
   /** With another rule than the recipe's for turning claims into weights that sum to 1. */
   public List<Answer> answer(int images, Passes passes, UnaryOperator<double[]> referee) {
-    int adapters = classesOfAdapter.size();
-    int[] all = IntStream.range(0, images).toArray();
-    Features first = passes.features(0, all);
-    float[][] s = allocator.apply(first.inputs());
-    int[] open = Arrays.stream(all).filter(row -> !isSure(s[row])).toArray();
-
-    // φ by adapter and image; null where the adapter has not run.
-    float[][][] tokens = new float[adapters][images][];
-    tokens[0] = first.classTokens();
-    double[][] claims = new double[images][adapters];
-    double[][] probabilities = new double[images][];
-    Arrays.stream(open).forEach(row -> probabilities[row] = Competition.softmax(s[row]));
-    for (int adapter = 0; adapter < adapters && open.length > 0; adapter++) {
-      if (eachAdapterClaims && adapter > 0) {
-        Features own = passes.features(adapter, open);
-        scatter(own.classTokens(), open, tokens[adapter]);
-        scatter(
-            Arrays.stream(allocator.apply(own.inputs()))
-                .map(Competition::softmax)
-                .toArray(double[][]::new),
-            open,
-            probabilities);
-      }
-      for (int row : open) {
-        claims[row][adapter] = competition.claim(probabilities[row], classesOfAdapter.get(adapter));
-      }
+    Round round = new Round(images, passes);
+    Answer[] answers = new Answer[images];
+    Arrays.setAll(answers, round::earlyAnswer);
+    int[] open = IntStream.range(0, images).filter(row -> answers[row] == null).toArray();
+    double[][] weights = Arrays.stream(round.claims(open)).map(referee).toArray(double[][]::new);
+    double[][] mixed =
+        mixesInBlocks ? round.mixInBlocks(open, weights) : round.mixFeatures(open, weights);
+    for (int i = 0; i < open.length; i++) {
+      answers[open[i]] =
+          new Answer(
+              fused(round.s[open[i]], prototypes, mixed[i]),
+              weights[i],
+              parts(weights[i]),
+              round.passesOf[open[i]]);
     }
-
-    double[][] weights = new double[images][];
-    Arrays.stream(open).forEach(row -> weights[row] = referee.apply(claims[row]));
-    runSurvivors(passes, open, weights, tokens);
-    return Arrays.stream(all)
-        .mapToObj(
-            row ->
-                weights[row] == null
-                    ? byAllocatorAlone(s[row])
-                    : mixed(
-                        s[row],
-                        weights[row],
-                        Arrays.stream(tokens).map(own -> own[row]).toArray(float[][]::new)))
-        .toList();
+    return List.of(answers);
   }
 
-  /** Fills in the tokens of the adapters that have a weight and have not run yet. */
-  private static void runSurvivors(
-      Passes passes, int[] open, double[][] weights, float[][][] tokens) {
-    IntStream.Builder adapterOfPass = IntStream.builder();
-    IntStream.Builder rowOfPass = IntStream.builder();
-    for (int adapter = 0; adapter < tokens.length; adapter++) {
-      for (int row : open) {
-        if (weights[row][adapter] > 0 && tokens[adapter][row] == null) {
-          adapterOfPass.add(adapter);
-          rowOfPass.add(row);
+  /** Every adapter's claim to each image, even to one that would leave early. */
+  public double[][] claims(int images, Passes passes) {
+    return new Round(images, passes).claims(IntStream.range(0, images).toArray());
+  }
+
+  /** One batch after its first pass. What takes {@code rows} gives a result for each of those. */
+  private final class Round {
+    private final Passes passes;
+    private final float[][] s;
+    private final int[] passesOf;
+
+    /** φ by adapter and image; null where the adapter has not run. */
+    private final float[][][] tokens;
+
+    Round(int images, Passes passes) {
+      this.passes = passes;
+      passesOf = new int[images];
+      tokens = new float[classesOfAdapter.size()][images][];
+      s = allocate(0, IntStream.range(0, images).toArray());
+    }
+
+    /** The allocator's scores when it reads one adapter's features. */
+    private float[][] allocate(int adapter, int[] rows) {
+      Features features = passes.features(adapter, rows);
+      for (int i = 0; i < rows.length; i++) {
+        ran(adapter, rows[i], features.classTokens()[i]);
+      }
+      return allocator.apply(features.inputs());
+    }
+
+    private void ran(int adapter, int row, float[] token) {
+      tokens[adapter][row] = token;
+      passesOf[row]++;
+    }
+
+    /** Null unless the first pass is sure. */
+    @Nullable Answer earlyAnswer(int row) {
+      if (exitMargin == 0) {
+        return null;
+      }
+      double[] scores =
+          exitsOnFused
+              ? fused(s[row], prototypes.underFirstAdapter(), Vectors.doubles(tokens[0][row]))
+              : Vectors.doubles(s[row]);
+      if (lead(scores) <= exitMargin) {
+        return null;
+      }
+      double[] weights = new double[tokens.length];
+      Part[] parts = new Part[tokens.length];
+      Arrays.fill(parts, Part.SKIPPED);
+      weights[0] = 1;
+      parts[0] = Part.ALLOCATOR_ONLY;
+      return new Answer(scores, weights, parts, 1);
+    }
+
+    double[][] claims(int[] rows) {
+      double[][] claims = new double[rows.length][tokens.length];
+      double[][] probabilities = softmax(Arrays.stream(rows).mapToObj(row -> s[row]));
+      for (int adapter = 0; adapter < tokens.length && rows.length > 0; adapter++) {
+        if (eachAdapterClaims && adapter > 0) {
+          probabilities = softmax(Arrays.stream(allocate(adapter, rows)));
+        }
+        for (int i = 0; i < rows.length; i++) {
+          claims[i][adapter] = competition.claim(probabilities[i], classesOfAdapter.get(adapter));
         }
       }
+      return claims;
     }
-    int[] adapters = adapterOfPass.build().toArray();
-    int[] rows = rowOfPass.build().toArray();
-    float[][] found = passes.classTokens(adapters, rows);
-    for (int pass = 0; pass < rows.length; pass++) {
-      tokens[adapters[pass]][rows[pass]] = found[pass];
+
+    /** Σ αᵢ φ(x, i), with a pass for each adapter that has a weight and has not run yet. */
+    double[][] mixFeatures(int[] rows, double[][] weights) {
+      IntStream.Builder adapterOfPass = IntStream.builder();
+      IntStream.Builder rowOfPass = IntStream.builder();
+      for (int adapter = 0; adapter < tokens.length; adapter++) {
+        for (int i = 0; i < rows.length; i++) {
+          if (weights[i][adapter] > 0 && tokens[adapter][rows[i]] == null) {
+            adapterOfPass.add(adapter);
+            rowOfPass.add(rows[i]);
+          }
+        }
+      }
+      int[] adapters = adapterOfPass.build().toArray();
+      int[] images = rowOfPass.build().toArray();
+      float[][] found = passes.classTokens(adapters, images);
+      for (int pass = 0; pass < images.length; pass++) {
+        ran(adapters[pass], images[pass], found[pass]);
+      }
+
+      double[][] mixed = new double[rows.length][prototypes.width()];
+      for (int i = 0; i < rows.length; i++) {
+        for (int adapter = 0; adapter < tokens.length; adapter++) {
+          if (weights[i][adapter] > 0) {
+            Vectors.add(mixed[i], weights[i][adapter], tokens[adapter][rows[i]]);
+          }
+        }
+      }
+      return mixed;
+    }
+
+    /** One more pass for each image, unless the first adapter has all the weight. */
+    double[][] mixInBlocks(int[] rows, double[][] weights) {
+      int[] again = IntStream.range(0, rows.length).filter(i -> weights[i][0] < 1).toArray();
+      float[][] found =
+          passes.mixedTokens(
+              Arrays.stream(again).mapToObj(i -> weights[i]).toArray(double[][]::new),
+              Arrays.stream(again).map(i -> rows[i]).toArray());
+      float[][] mixed = Arrays.stream(rows).mapToObj(row -> tokens[0][row]).toArray(float[][]::new);
+      for (int pass = 0; pass < again.length; pass++) {
+        mixed[again[pass]] = found[pass];
+        passesOf[rows[again[pass]]]++;
+      }
+      return Arrays.stream(mixed).map(Vectors::doubles).toArray(double[][]::new);
     }
   }
 
-  private boolean isSure(float[] s) {
-    if (exitMargin == 0) {
-      return false;
-    }
-    float[] sorted = s.clone();
-    Arrays.sort(sorted);
-    return s.length == 1 || sorted[s.length - 1] - sorted[s.length - 2] > exitMargin;
+  /** β s + (1 − β) cos(features, prototypes) */
+  private double[] fused(float[] s, Prototypes against, double[] features) {
+    double[] scores = against.cosines(features);
+    Arrays.setAll(scores, label -> beta * s[label] + (1 - beta) * scores[label]);
+    return scores;
   }
 
-  private Answer byAllocatorAlone(float[] s) {
-    double[] weights = new double[classesOfAdapter.size()];
-    Part[] parts = new Part[weights.length];
-    Arrays.fill(parts, Part.SKIPPED);
-    weights[0] = 1;
-    parts[0] = Part.ALLOCATOR_ONLY;
-    return new Answer(Vectors.doubles(s), weights, parts);
-  }
-
-  /** β s + (1 − β) cos(Σ αᵢ φ(x, i), prototypes) */
-  private Answer mixed(float[] s, double[] weights, float[][] tokens) {
-    double[] mix = new double[prototypes.width()];
+  private Part[] parts(double[] weights) {
     Part[] parts = new Part[weights.length];
     for (int adapter = 0; adapter < weights.length; adapter++) {
       if (weights[adapter] > 0) {
-        Vectors.add(mix, weights[adapter], tokens[adapter]);
         parts[adapter] = Part.MIXED;
       } else if (eachAdapterClaims) {
         parts[adapter] = Part.FELL;
@@ -154,14 +218,17 @@ public final class Answerer {
         parts[adapter] = adapter == 0 ? Part.ALLOCATOR_ONLY : Part.SKIPPED;
       }
     }
-    double[] scores = prototypes.cosines(mix);
-    Arrays.setAll(scores, label -> beta * s[label] + (1 - beta) * scores[label]);
-    return new Answer(scores, weights, parts);
+    return parts;
   }
 
-  private static <T> void scatter(T[] values, int[] rows, T[] into) {
-    for (int i = 0; i < rows.length; i++) {
-      into[rows[i]] = values[i];
-    }
+  /** Of the best score over the next, in the allocator's own precision. */
+  private static float lead(double[] scores) {
+    double[] sorted = Arrays.stream(scores).sorted().toArray();
+    int best = sorted.length - 1;
+    return best == 0 ? Float.POSITIVE_INFINITY : (float) (sorted[best] - sorted[best - 1]);
+  }
+
+  private static double[][] softmax(Stream<float[]> scores) {
+    return scores.map(Competition::softmax).toArray(double[][]::new);
   }
 }

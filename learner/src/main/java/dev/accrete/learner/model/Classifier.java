@@ -10,6 +10,7 @@ import dev.accrete.learner.allocator.Allocator;
 import dev.accrete.learner.artifact.Artifacts;
 import dev.accrete.learner.artifact.Safetensors;
 import dev.accrete.learner.backbone.LoadedAdapter;
+import dev.accrete.learner.backbone.Mixture;
 import dev.accrete.learner.backbone.Precision;
 import dev.accrete.learner.backbone.Transformer;
 import dev.accrete.learner.image.ImageSet;
@@ -139,7 +140,14 @@ public final class Classifier implements AutoCloseable {
 
             @Override
             public float[][] classTokens(int[] which, int[] rows) {
-              return batch.classTokens(Arrays.stream(which).mapToObj(adapters::get).toList(), rows);
+              return batch.classTokens(
+                  Arrays.stream(which).mapToObj(adapters::get).map(Mixture::of).toList(), rows);
+            }
+
+            @Override
+            public float[][] mixedTokens(double[][] weights, int[] rows) {
+              return batch.classTokens(
+                  Arrays.stream(weights).map(own -> Mixture.of(adapters, own)).toList(), rows);
             }
           });
     }

@@ -30,7 +30,7 @@ import java.util.function.LongConsumer;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
-/** Passes a task's images through every adapter, for the class sums and the allocator's inputs. */
+/** Passes a task's images through the adapters, for the class sums and the allocator's inputs. */
 public final class Extractor {
   static final String INPUTS = "inputs";
 
@@ -66,7 +66,7 @@ public final class Extractor {
     this.recipe = recipe;
     this.images = images;
     this.own = own;
-    for (Manifest.Task task : parent.adapted()) {
+    for (Manifest.Task task : ClassSums.earlierAdapters(recipe, parent.adapted())) {
       adapters.put(ClassSums.ofTask(task.number()), requireNonNull(task.adapter()));
     }
     if (own != null) {

@@ -1,5 +1,8 @@
 package dev.accrete.learner.model;
 
+import com.fasterxml.jackson.annotation.JsonInclude;
+import com.fasterxml.jackson.annotation.JsonSetter;
+import com.fasterxml.jackson.annotation.Nulls;
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.accrete.learner.Recipe;
 import dev.accrete.learner.allocator.Projection;
@@ -19,6 +22,7 @@ import java.util.Set;
 import java.util.SortedMap;
 import java.util.TreeMap;
 import java.util.TreeSet;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -41,7 +45,8 @@ public record Manifest(
     @Nullable Allocator allocator,
     @Nullable String prototypes) {
 
-  public static final int FORMAT = 1;
+  /** That of new versions. Format 1 has no shares, calibrations or class edits. */
+  public static final int FORMAT = 2;
 
   /**
    * What was learned from one set of images.
@@ -66,8 +71,26 @@ public record Manifest(
     }
   }
 
-  /** {@code snapshot} holds A and C, which only learning reads; {@code weights} holds W. */
-  public record Allocator(String snapshot, String weights) {}
+  /**
+   * A and C, which only learning reads, and W.
+   *
+   * @param snapshot A and C at their last checkpoint
+   * @param shares what each task since then has added to them
+   */
+  public record Allocator(
+      String snapshot,
+      @JsonInclude(JsonInclude.Include.NON_EMPTY) @JsonSetter(nulls = Nulls.AS_EMPTY)
+          List<String> shares,
+      String weights) {
+    public Allocator {
+      shares = List.copyOf(shares);
+    }
+
+    /** The files whose sum is A and C. */
+    List<String> files() {
+      return Stream.concat(Stream.of(snapshot), shares.stream()).toList();
+    }
+  }
 
   public Manifest {
     recipe = Map.copyOf(recipe);
@@ -89,9 +112,9 @@ public record Manifest(
 
   public static Manifest fromJson(byte[] json) {
     int format = Json.read(json, JsonNode.class).path("format").asInt();
-    if (format != FORMAT) {
+    if (format < 1 || format > FORMAT) {
       throw new IllegalStateException(
-          "the manifest has format " + format + ", and this Accrete reads only format " + FORMAT);
+          "the manifest has format " + format + ", and this Accrete reads formats 1 to " + FORMAT);
     }
     return Json.read(json, Manifest.class);
   }
@@ -116,14 +139,14 @@ public record Manifest(
     Set<String> digests = new TreeSet<>();
     tasks.forEach(task -> digests.add(task.sums()));
     if (allocator != null) {
-      digests.add(allocator.snapshot());
+      digests.addAll(allocator.files());
     }
     return digests;
   }
 
   /** The model with other tasks, and with prototypes derived from their sums. */
   Manifest child(String ownDigest, List<Task> others, Allocator solved, Artifacts kept) {
-    Prototypes.Builder means = new Prototypes.Builder(Recipe.stored(recipe).number("whitening"));
+    Prototypes.Builder means = new Prototypes.Builder(Recipe.stored(recipe));
     others.forEach(
         task ->
             means.add(task.classes(), ClassSums.from(Safetensors.read(kept.bytes(task.sums())))));

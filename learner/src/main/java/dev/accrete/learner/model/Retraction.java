@@ -1,17 +1,17 @@
 package dev.accrete.learner.model;
 
-import static java.util.Objects.requireNonNull;
-
 import dev.accrete.learner.BadInputException;
 import dev.accrete.learner.Recipe;
 import dev.accrete.learner.allocator.Snapshot;
 import dev.accrete.learner.artifact.Artifacts;
 import dev.accrete.learner.artifact.Safetensors;
 import dev.accrete.learner.prototype.ClassSums;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
 import java.util.function.Function;
+import java.util.stream.Stream;
 
 /**
  * Takes a task out of a model, with none of its images. No adapter depends on another task, and A,
@@ -19,9 +19,20 @@ import java.util.function.Function;
  */
 public final class Retraction {
   /**
-   * A task's share of A and C is the snapshot {@code with} it, less the one just {@code before}.
+   * A task's share of A and C: the file that it {@code added}, less those that it {@code replaced}
+   * if that file is a checkpoint.
    */
-  public record Share(String with, String before) {}
+  public record Share(String added, List<String> replaced) {
+    private static Share between(StoredSnapshot before, StoredSnapshot after) {
+      String added = after.files().get(after.files().size() - 1);
+      return new Share(added, after.shares().isEmpty() ? before.files() : List.of());
+    }
+
+    /** All that retracting the task reads of it. */
+    public List<String> files() {
+      return Stream.concat(Stream.of(added), replaced.stream()).toList();
+    }
+  }
 
   private Retraction() {}
 
@@ -34,7 +45,7 @@ public final class Retraction {
       Manifest parent = manifests.apply(child.parent());
       int last = child.tasks().get(child.tasks().size() - 1).number();
       if (manifest.has(last) && !parent.has(last)) {
-        shares.put(last, new Share(snapshot(child), snapshot(parent)));
+        shares.put(last, Share.between(StoredSnapshot.of(parent), StoredSnapshot.of(child)));
       }
       child = parent;
     }
@@ -61,15 +72,24 @@ public final class Retraction {
             .filter(other -> other.number() != task)
             .map(other -> withoutAdapter(other, task, kept))
             .toList();
-    try (Snapshot sums = new Snapshot(Safetensors.read(kept.get(snapshot(manifest))))) {
-      sums.add(-1, Safetensors.read(kept.get(share.with())));
-      sums.add(1, Safetensors.read(kept.get(share.before())));
+    Recipe recipe = Recipe.stored(manifest.recipe());
+    List<String> files = new ArrayList<>(StoredSnapshot.of(manifest).files());
+    // A share since the checkpoint is just left out. Any other is subtracted, for a new checkpoint.
+    int place = files.lastIndexOf(share.added());
+    boolean leftOut = place > 0;
+    if (leftOut) {
+      files.remove(place);
+    }
+    try (Snapshot sums = new StoredSnapshot(files).load(recipe.whole("projection-width"), kept)) {
+      if (!leftOut) {
+        sums.add(-1, StoredSnapshot.read(share.added(), kept));
+        share.replaced().forEach(file -> sums.add(1, StoredSnapshot.read(file, kept)));
+      }
       sums.keep(Manifest.classesOf(tasks));
-      Manifest.Allocator solved =
-          new Manifest.Allocator(
-              kept.write(sums.toSafetensors()::write),
-              TaskSteps.solve(sums, Recipe.stored(manifest.recipe()), kept));
-      return manifest.child(digest, tasks, solved, kept);
+      StoredSnapshot rest =
+          new StoredSnapshot(leftOut ? files : List.of(kept.write(sums.toSafetensors()::write)));
+      return manifest.child(
+          digest, tasks, rest.solvedAs(TaskSteps.solve(sums, recipe, kept)), kept);
     }
   }
 
@@ -86,9 +106,5 @@ public final class Retraction {
         kept.write(sums.toSafetensors()::write),
         task.recipe(),
         task.precision());
-  }
-
-  private static String snapshot(Manifest manifest) {
-    return requireNonNull(manifest.allocator()).snapshot();
   }
 }

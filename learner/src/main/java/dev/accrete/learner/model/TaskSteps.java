@@ -12,11 +12,13 @@ import dev.accrete.learner.backbone.Precision;
 import dev.accrete.learner.backbone.Transformer;
 import dev.accrete.learner.image.ImageSet;
 import dev.accrete.learner.training.AdapterTrainer;
+import dev.accrete.learner.training.Schedule;
 import dev.accrete.learner.training.TrainingListener;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -52,7 +54,8 @@ public final class TaskSteps {
     this.staging = staging;
     this.parentDigest = parentDigest;
     this.parent = Manifest.fromJson(kept.bytes(parentDigest));
-    this.recipe = Recipe.stored(parent.recipe()).forTask(taskRecipe.trainingSettings());
+    Recipe given = Recipe.stored(parent.recipe()).forTask(taskRecipe.trainingSettings());
+    this.recipe = parent.tasks().isEmpty() ? given : Schedule.ofLaterTask(given);
     this.images = images;
   }
 
@@ -78,14 +81,14 @@ public final class TaskSteps {
     return new Extractor(backbones, kept, staging, parent, recipe, images, adapter);
   }
 
-  /** Adds the task to the parent's A and C. */
+  /** Stores the task's share of A and C if that is small, and otherwise all of them anew. */
   public String accumulate(String features) {
-    Manifest.Allocator before = parent.allocator();
+    StoredSnapshot before = StoredSnapshot.of(parent);
+    int columns = recipe.whole("projection-width");
+    boolean asShare =
+        recipe.text("snapshots").equals("shares") && before.hasRoomFor(images.size(), columns, kept);
     try (Backbones.Loan loan = backbones.borrow();
-        Snapshot snapshot =
-            before == null
-                ? new Snapshot(recipe.whole("projection-width"))
-                : new Snapshot(Safetensors.read(kept.get(before.snapshot())))) {
+        Snapshot snapshot = asShare ? new Snapshot(columns) : before.load(columns, kept)) {
       Projection projection = loan.projection(parent.projection());
       int from = 0;
       for (String shard : extraction(features).shards()) {
@@ -94,13 +97,15 @@ public final class TaskSteps {
         snapshot.add(projection.expand(inputs), images.labels(from, from + inputs.length));
         from += inputs.length;
       }
-      return kept.write(snapshot.toSafetensors()::write);
+      return kept.write((asShare ? snapshot.toFactored() : snapshot.toSafetensors())::write);
     }
   }
 
-  /** Solves for W. */
+  /** Solves for W, given what {@link #accumulate} stored. */
   public String solve(String snapshot) {
-    try (Snapshot sums = new Snapshot(Safetensors.read(kept.get(snapshot)))) {
+    try (Snapshot sums = after(snapshot).load(recipe.whole("projection-width"), kept)) {
+      sums.keep(
+          Stream.concat(parent.classes().stream(), images.classes().stream()).distinct().toList());
       return solve(sums, recipe, kept);
     }
   }
@@ -123,7 +128,11 @@ public final class TaskSteps {
             extraction.sums(),
             recipe.trainingSettings(),
             extraction.precision()));
-    return parent.child(parentDigest, tasks, new Manifest.Allocator(snapshot, weights), kept);
+    return parent.child(parentDigest, tasks, after(snapshot).solvedAs(weights), kept);
+  }
+
+  private StoredSnapshot after(String snapshot) {
+    return StoredSnapshot.of(parent).plus(snapshot, kept);
   }
 
   private Extractor.Extraction extraction(String digest) {

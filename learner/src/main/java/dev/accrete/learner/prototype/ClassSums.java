@@ -2,23 +2,27 @@ package dev.accrete.learner.prototype;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.accrete.learner.Recipe;
 import dev.accrete.learner.artifact.Safetensors;
 import dev.accrete.learner.artifact.Tensor;
 import java.util.Arrays;
+import java.util.Comparator;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One task's Σ φ(x, i) for each of its classes and each adapter i up to its own, and for whitening
- * its scatter under the first adapter. The adapters stay apart so that one can be taken out later
- * without the images.
+ * One task's Σ φ(x, i) for each of its classes and each adapter i that its images passed through,
+ * and for whitening its scatter under the first adapter. The adapters stay apart so that one can be
+ * taken out later without the images.
  */
 public final class ClassSums {
   /** The name of the task's own adapter, which has no task number yet when the sums are made. */
   public static final String OWN = "own";
 
+  private static final String TASK = "task.";
   private static final String SCATTER = "scatter";
 
   /** By the adapter's name: [the task's sorted classes, width]. */
@@ -42,9 +46,16 @@ public final class ClassSums {
     return read;
   }
 
+  /** Those of a model's adapters that a new task's images pass through, besides its own. */
+  public static <T> List<T> earlierAdapters(Recipe recipe, List<T> all) {
+    return recipe.text("prototypes-from").equals("all-adapters")
+        ? all
+        : all.stream().limit(1).toList();
+  }
+
   /** The name of an earlier task's adapter. */
   public static String ofTask(int number) {
-    return "task." + number;
+    return TASK + number;
   }
 
   /**
@@ -126,6 +137,17 @@ public final class ClassSums {
     double[] mean = new double[sums.values().iterator().next()[label].length];
     sums.values().forEach(rows -> Vectors.add(mean, 1.0 / sums.size(), rows[label]));
     return mean;
+  }
+
+  /** A class's sum over its images under the model's first adapter. */
+  double[] underFirstAdapter(int label) {
+    // Task numbers only grow, and the first task has no other sums than its own.
+    String first =
+        sums.keySet().stream()
+            .filter(name -> name.startsWith(TASK))
+            .min(Comparator.comparingInt(name -> Integer.parseInt(name.substring(TASK.length()))))
+            .orElse(OWN);
+    return requireNonNull(sums.get(first))[label];
   }
 
   void addScatterTo(double[][] total) {

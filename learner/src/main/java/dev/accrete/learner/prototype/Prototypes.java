@@ -1,5 +1,6 @@
 package dev.accrete.learner.prototype;
 
+import dev.accrete.learner.Recipe;
 import dev.accrete.learner.artifact.Safetensors;
 import dev.accrete.learner.artifact.Tensor;
 import java.util.ArrayList;
@@ -17,28 +18,39 @@ public final class Prototypes {
   private static final String CENTRE = "whitening.centre";
   private static final String FACTOR = "whitening.factor";
 
+  /** Starts the names of {@link #underFirstAdapter}'s tensors. The factor is shared. */
+  private static final String FIRST = "first.";
+
   private final double[][] directions;
   private final @Nullable Whitening whitening;
+  private final @Nullable Prototypes first;
 
   /** Takes in the tasks one at a time, so that their sums need not be in memory together. */
   public static final class Builder {
     private final double shrinkage;
+    private final boolean withFirst;
     private final Map<String, double[]> totals = new LinkedHashMap<>();
+    private final Map<String, double[]> firstTotals = new LinkedHashMap<>();
     private final Map<String, Integer> counts = new HashMap<>();
     private double @Nullable [][] scatter;
 
-    /** {@code shrinkage} is that of the whitening, or 0 for none. */
-    public Builder(double shrinkage) {
-      this.shrinkage = shrinkage;
+    /** Of plain means, with no whitening. */
+    public Builder() {
+      shrinkage = 0;
+      withFirst = false;
+    }
+
+    public Builder(Recipe recipe) {
+      shrinkage = recipe.number("whitening");
+      withFirst = recipe.text("exit-on").equals("fused");
     }
 
     /** A class of several tasks gets the count-weighted mean of its prototypes. */
     public Builder add(SortedMap<String, Integer> classes, ClassSums sums) {
       int row = 0;
       for (Map.Entry<String, Integer> label : classes.entrySet()) {
-        double[] sum = sums.meanOverAdapters(row++);
-        Vectors.add(
-            totals.computeIfAbsent(label.getKey(), absent -> new double[sum.length]), 1, sum);
+        addTo(totals, label.getKey(), sums.meanOverAdapters(row));
+        addTo(firstTotals, label.getKey(), sums.underFirstAdapter(row++));
         counts.merge(label.getKey(), label.getValue(), Integer::sum);
       }
       if (shrinkage > 0) {
@@ -49,35 +61,64 @@ public final class Prototypes {
       return this;
     }
 
+    private static void addTo(Map<String, double[]> totals, String label, double[] sum) {
+      Vectors.add(totals.computeIfAbsent(label, absent -> new double[sum.length]), 1, sum);
+    }
+
     public Prototypes build() {
+      double[][] factor = scatter == null ? null : Whitening.factor(scatter, shrinkage);
+      return build(totals, factor, withFirst ? build(firstTotals, factor, null) : null);
+    }
+
+    private Prototypes build(
+        Map<String, double[]> sums, double @Nullable [][] factor, @Nullable Prototypes first) {
       List<double[]> means = new ArrayList<>();
-      totals.forEach(
+      sums.forEach(
           (label, total) ->
               means.add(
                   Arrays.stream(total).map(sum -> sum / counts.getOrDefault(label, 1)).toArray()));
-      if (scatter == null) {
-        return new Prototypes(means.stream().map(Vectors::unit).toArray(double[][]::new), null);
+      if (factor == null) {
+        return new Prototypes(
+            means.stream().map(Vectors::unit).toArray(double[][]::new), null, first);
       }
-      double[] centre = new double[scatter.length];
+      double[] centre = new double[factor.length];
       means.forEach(mean -> Vectors.add(centre, 1.0 / means.size(), mean));
-      Whitening whitening = Whitening.of(centre, scatter, shrinkage);
+      Whitening whitening = new Whitening(centre, factor);
       return new Prototypes(
           means.stream().map(whitening::apply).map(Vectors::unit).toArray(double[][]::new),
-          whitening);
+          whitening,
+          first);
     }
   }
 
-  private Prototypes(double[][] directions, @Nullable Whitening whitening) {
+  private Prototypes(
+      double[][] directions, @Nullable Whitening whitening, @Nullable Prototypes first) {
     this.directions = directions;
     this.whitening = whitening;
+    this.first = first;
   }
 
   public static Prototypes from(Safetensors file) {
+    double[][] factor =
+        file.tensors().containsKey(FACTOR) ? file.tensor(FACTOR).doubleRows() : null;
+    boolean withFirst = file.tensors().containsKey(FIRST + DIRECTIONS);
+    return from(file, "", factor, withFirst ? from(file, FIRST, factor, null) : null);
+  }
+
+  private static Prototypes from(
+      Safetensors file, String prefix, double @Nullable [][] factor, @Nullable Prototypes first) {
     return new Prototypes(
-        file.tensor(DIRECTIONS).doubleRows(),
-        file.tensors().containsKey(FACTOR)
-            ? new Whitening(file.tensor(CENTRE).doubleRows()[0], file.tensor(FACTOR).doubleRows())
-            : null);
+        file.tensor(prefix + DIRECTIONS).doubleRows(),
+        factor == null ? null : new Whitening(file.tensor(prefix + CENTRE).doubleRows()[0], factor),
+        first);
+  }
+
+  /** Those of the first adapter's features alone, for a recipe that exits on the fused scores. */
+  public Prototypes underFirstAdapter() {
+    if (first == null) {
+      throw new IllegalStateException("these prototypes were made without the first adapter's");
+    }
+    return first;
   }
 
   public int width() {
@@ -95,11 +136,21 @@ public final class Prototypes {
   }
 
   public Safetensors toSafetensors() {
-    Map<String, Tensor> tensors = new HashMap<>(Map.of(DIRECTIONS, Tensor.of(directions)));
+    Map<String, Tensor> tensors = new HashMap<>();
+    putInto(tensors, "");
+    if (first != null) {
+      first.putInto(tensors, FIRST);
+    }
     if (whitening != null) {
-      tensors.put(CENTRE, Tensor.of(new double[][] {whitening.centre}));
       tensors.put(FACTOR, Tensor.of(whitening.factor));
     }
     return new Safetensors(tensors);
+  }
+
+  private void putInto(Map<String, Tensor> tensors, String prefix) {
+    tensors.put(prefix + DIRECTIONS, Tensor.of(directions));
+    if (whitening != null) {
+      tensors.put(prefix + CENTRE, Tensor.of(new double[][] {whitening.centre}));
+    }
   }
 }

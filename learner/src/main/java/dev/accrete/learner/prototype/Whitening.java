@@ -20,16 +20,16 @@ final class Whitening {
     this.factor = factor;
   }
 
-  static Whitening of(double[] centre, double[][] scatter, double shrinkage) {
+  static double[][] factor(double[][] scatter, double shrinkage) {
     RealMatrix matrix = MatrixUtils.createRealMatrix(scatter);
-    double variance = matrix.getTrace() / centre.length;
+    double variance = matrix.getTrace() / scatter.length;
     // Classes of one image have no scatter but rounding's, which must not be scaled up.
     double scale = variance > 1e-9 ? 1 / variance : 0;
     RealMatrix shrunk =
         matrix
             .scalarMultiply(scale)
-            .add(MatrixUtils.createRealIdentityMatrix(centre.length).scalarMultiply(shrinkage));
-    return new Whitening(centre, new CholeskyDecomposition(shrunk, 1e-6, 0).getL().getData());
+            .add(MatrixUtils.createRealIdentityMatrix(scatter.length).scalarMultiply(shrinkage));
+    return new CholeskyDecomposition(shrunk, 1e-6, 0).getL().getData();
   }
 
   double[] apply(double[] features) {

@@ -28,6 +28,7 @@ public final class AdapterTrainer {
   private final Recipe recipe;
   private final ImageSet images;
   private final TaskRandomness draws;
+  private final Schedule schedule;
   private final BiFunction<Picture, SplittableRandom, Picture> augment;
 
   public AdapterTrainer(Transformer transformer, Recipe recipe, ImageSet images) {
@@ -49,6 +50,7 @@ public final class AdapterTrainer {
     this.recipe = recipe;
     this.images = images;
     this.draws = new TaskRandomness(recipe.text("seed"), images.digest());
+    this.schedule = Schedule.of(recipe, images.size());
   }
 
   /**
@@ -95,7 +97,7 @@ public final class AdapterTrainer {
 
   private Adapter run(Sgd sgd, int epochsDone, TrainingListener listener) {
     // With one class the loss is zero whatever the weights are.
-    int epochs = images.classes().size() == 1 ? 0 : recipe.whole("epochs");
+    int epochs = images.classes().size() == 1 ? 0 : schedule.epochs();
     for (int epoch = epochsDone + 1; epoch <= epochs; epoch++) {
       double loss = epoch(sgd, epoch, epochs, listener);
       Map<String, String> position = Map.of(EPOCH, Integer.toString(epoch), DATA, images.digest());
@@ -105,20 +107,19 @@ public final class AdapterTrainer {
   }
 
   private double epoch(Sgd sgd, int epoch, int epochs, TrainingListener listener) {
-    double rate =
-        recipe.number("learning-rate") * (1 + StrictMath.cos(Math.PI * (epoch - 1) / epochs)) / 2;
     int batchSize = recipe.whole("batch-size");
-    int batches = (images.size() + batchSize - 1) / batchSize;
+    int batches = schedule.batches(epoch);
     int[] order = draws.order(epoch, images.size());
     double total = 0;
     int seen = 0;
     try (Prefetch<Example> examples =
         new Prefetch<>(
-            order.length,
+            Math.min(order.length, batches * batchSize),
             2 * transformer.callSize(),
             position -> example(epoch, position, order[position]))) {
       for (int batch = 1; batch <= batches; batch++) {
         int size = Math.min(batchSize, images.size() - seen);
+        double rate = schedule.rate(recipe.number("learning-rate"), epoch, batch);
         total += step(sgd, examples, size, rate);
         seen += size;
         checkFinite(Double.isFinite(total), epoch);

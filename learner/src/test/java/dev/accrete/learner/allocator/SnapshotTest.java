@@ -7,6 +7,7 @@ import static org.assertj.core.api.Assertions.within;
 import dev.accrete.learner.artifact.Safetensors;
 import dev.accrete.learner.prototype.Vectors;
 import java.util.Arrays;
+import java.util.Collections;
 import java.util.List;
 import java.util.Random;
 import java.util.stream.LongStream;
@@ -24,15 +25,10 @@ class SnapshotTest {
 
   @ParameterizedTest
   @MethodSource("seeds")
-  void anySplitIntoTasksGivesTheJointSolution(long seed) {
+  void anySplitIntoTasksStoredInEitherFormGivesTheJointSolution(long seed) {
     Random random = new Random(seed);
     int columns = 1 + random.nextInt(80);
-    float[][] rows = new float[1 + random.nextInt(120)][columns];
-    for (float[] row : rows) {
-      for (int column = 0; column < columns; column++) {
-        row[column] = (float) Math.max(0, random.nextGaussian());
-      }
-    }
+    float[][] rows = rows(random, 1 + random.nextInt(120), columns);
     List<String> labels =
         random.ints(rows.length, 0, 7).mapToObj(label -> "class " + label).toList();
 
@@ -42,7 +38,7 @@ class SnapshotTest {
       try (Snapshot snapshot =
           stored == null ? new Snapshot(columns) : new Snapshot(Safetensors.read(stored))) {
         snapshot.add(Arrays.copyOfRange(rows, from, to), labels.subList(from, to));
-        stored = snapshot.toSafetensors().toBytes();
+        stored = (random.nextBoolean() ? snapshot.toFactored() : snapshot.toSafetensors()).toBytes();
       }
       from = to;
     }
@@ -53,6 +49,28 @@ class SnapshotTest {
       assertThat(recursive.subtract(joint(rows, labels, snapshot.classes(), 0.5)).getNorm())
           .isLessThan(1e-10);
     }
+  }
+
+  @Test
+  void aFactorHasARowForEachDistinctImageAndDependsOnTheirSumAlone() {
+    float[][] x = rows(new Random(1), 2, 200);
+    // (x + y) and (x − y) have the same Σ xᵀx as x and y twice each.
+    float[][] turned = new float[2][200];
+    for (int column = 0; column < 200; column++) {
+      turned[0][column] = x[0][column] + x[1][column];
+      turned[1][column] = x[0][column] - x[1][column];
+    }
+
+    double[][] factor = factor(x[0], x[1], x[0], x[1]);
+    double[][] other = factor(turned);
+    assertThat(factor).hasDimensions(2, 200);
+    assertThat(other[0]).containsExactly(factor[0], within(1e-5));
+    assertThat(other[1]).containsExactly(factor[1], within(1e-5));
+  }
+
+  @Test
+  void rowsOfZerosHaveAFactorToo() {
+    assertThat(factor(new float[3])).isDeepEqualTo(new double[1][3]);
   }
 
   @Test
@@ -75,6 +93,23 @@ class SnapshotTest {
     try (Snapshot snapshot = new Snapshot(2)) {
       snapshot.add(new float[][] {{1, 1}}, List.of("a"));
       assertThatThrownBy(() -> snapshot.solve(0, 0)).hasMessageContaining("could not be solved");
+    }
+  }
+
+  private static float[][] rows(Random random, int count, int columns) {
+    float[][] rows = new float[count][columns];
+    for (float[] row : rows) {
+      for (int column = 0; column < columns; column++) {
+        row[column] = (float) Math.max(0, random.nextGaussian());
+      }
+    }
+    return rows;
+  }
+
+  private static double[][] factor(float[]... rows) {
+    try (Snapshot snapshot = new Snapshot(rows[0].length)) {
+      snapshot.add(rows, Collections.nCopies(rows.length, "a"));
+      return snapshot.toFactored().tensor("factor").doubleRows();
     }
   }
 

@@ -24,20 +24,22 @@ class TransformerTest {
         LoadedAdapter second =
             new LoadedAdapter(Adapter.from(new Safetensors(recorded.under("adapter2."))));
         Transformer.Batch all = transformer.begin(views)) {
-      // Enough passes for several calls, with the adapter changing inside a call.
+      // Enough passes for several calls, with the mixture changing inside a call.
       int[] rows =
           IntStream.range(0, 2 * transformer.callSize() + 1)
               .map(pass -> pass % views.size())
               .toArray();
-      List<LoadedAdapter> adapters =
-          IntStream.range(0, rows.length).mapToObj(pass -> pass % 3 == 0 ? first : second).toList();
-      float[][] together = all.classTokens(adapters, rows);
+      Mixture both = Mixture.of(List.of(first, second), new double[] {0.3, 0.7});
+      List<Mixture> kinds = List.of(Mixture.of(first), both, both, Mixture.of(second));
+      List<Mixture> mixtures =
+          IntStream.range(0, rows.length).mapToObj(pass -> kinds.get(pass % 4)).toList();
+      float[][] together = all.classTokens(mixtures, rows);
 
       for (int pass = 0; pass < rows.length; pass++) {
         try (Transformer.Batch alone = transformer.begin(List.of(views.get(rows[pass])))) {
           assertThat(together[pass])
               .containsExactly(
-                  alone.classTokens(adapters.get(pass), new int[] {0})[0], within(1e-4f));
+                  alone.classTokens(List.of(mixtures.get(pass)), new int[] {0})[0], within(1e-4f));
         }
       }
     }

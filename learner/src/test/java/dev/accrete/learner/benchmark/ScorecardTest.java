@@ -13,9 +13,9 @@ import org.junit.jupiter.api.Test;
 class ScorecardTest {
   @Test
   void theMetricsOfTwoTasksOfUnequalSize() {
-    Marked right = new Marked(0, new Verdict(0, 0, 1));
-    Marked corrected = new Marked(0, new Verdict(0, 1, 0.5));
-    Marked astray = new Marked(0, new Verdict(1, 0, 0));
+    Marked right = new Marked(0, new Verdict(0, 0, 1, 1));
+    Marked corrected = new Marked(0, new Verdict(0, 1, 0.5, 2));
+    Marked astray = new Marked(0, new Verdict(1, 0, 0, 2));
     Scorecard scorecard = new Scorecard();
     scorecard.add(List.of(List.of(right, right)));
     scorecard.add(

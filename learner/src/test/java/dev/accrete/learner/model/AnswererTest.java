@@ -9,6 +9,7 @@ import dev.accrete.learner.prototype.ClassSums;
 import dev.accrete.learner.prototype.Prototypes;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
@@ -42,9 +43,9 @@ class AnswererTest {
   }
 
   @Test
-  void underTheDefaultAnAdapterRunsOnlyForTheImagesThatNeedIt() {
+  void whenFeaturesAreMixedAnAdapterRunsOnlyForTheImagesThatNeedIt() {
     float[][][] s = {{{0.9f, 0.1f, 0}, {0, 0.5f, 0.4f}, {0.3f, 0, 0.4f}}};
-    List<Answer> answers = answer(Map.of("exit-margin", "0.2"), s);
+    List<Answer> answers = answer(Map.of("exit-on", "allocator", "exit-margin", "0.2", "mix", "features"), s);
 
     assertThat(passes).containsExactly("[0, 0, 0] on [0, 1, 2]", "[1, 2, 2] on [1, 1, 2]");
     assertThat(answers.get(0).score(0)).isEqualTo(0.9f);
@@ -55,15 +56,48 @@ class AnswererTest {
     assertThat(answers.get(1).weight(1)).isCloseTo(1 / (1 + Math.exp(-0.1)), within(1e-7));
   }
 
+  @Test
+  void underTheDefaultAnImageTakesOnePassIfTheFusedScoresAreSureAndElseTwo() {
+    // The first adapter's cosines are 1, 0, 0, so the fused scores are 0.4 s + (0.6, 0, 0).
+    float[][][] s = {{{0.4f, 0.4f, 0}, {0, 1.5f, 1}}};
+    List<Answer> answers = answer(Map.of(), s);
+
+    assertThat(passes).containsExactly("[0, 0] on [0, 1]", "a mixture on [1]");
+    assertThat(answers).extracting(Answer::passes).containsExactly(1, 2);
+    assertThat(answers.get(0).score(0)).isCloseTo(0.76, within(1e-7));
+    assertThat(IntStream.range(0, 3).mapToObj(answers.get(0)::part))
+        .containsExactly(Part.ALLOCATOR_ONLY, Part.SKIPPED, Part.SKIPPED);
+    Answer mixed = answers.get(1);
+    double alpha = 1 / (1 + Math.exp(-0.5));
+    assertThat(IntStream.range(0, 3).mapToObj(mixed::part))
+        .containsExactly(Part.ALLOCATOR_ONLY, Part.MIXED, Part.MIXED);
+    assertThat(mixed.weight(1)).isCloseTo(alpha, within(1e-7));
+    assertThat(mixed.score(1))
+        .isCloseTo(0.6 + 0.6 * alpha / Math.hypot(alpha, 1 - alpha), within(1e-7));
+  }
+
+  @Test
+  void theFirstAdapterDoesNotRunAgainWhenItAloneStays() {
+    Answer answer =
+        answer(Map.of("exit-margin", "0", "max-mixed", "1"), new float[][][] {{{1, 0, 0}}}).get(0);
+
+    assertThat(answer.passes()).isEqualTo(1);
+    assertThat(answer.part(0)).isEqualTo(Part.MIXED);
+    assertThat(answer.score(0)).isCloseTo(1, within(1e-7));
+  }
+
   /** {@code s} holds the allocator's scores by adapter and image. */
   private List<Answer> answer(Map<String, String> settings, float[][][] s) {
+    Map<String, String> unwhitened = new HashMap<>(settings);
+    unwhitened.put("whitening", "0");
+    Recipe recipe = Recipe.of(unwhitened);
     ClassSums sums = new ClassSums(3);
     IntStream.range(0, 3).forEach(label -> sums.add(ClassSums.OWN, label, unit(label), false));
     Prototypes prototypes =
-        new Prototypes.Builder(0).add(new TreeMap<>(Map.of("a", 1, "b", 1, "c", 1)), sums).build();
+        new Prototypes.Builder(recipe).add(new TreeMap<>(Map.of("a", 1, "b", 1, "c", 1)), sums).build();
     Answerer answerer =
         new Answerer(
-            Recipe.of(settings),
+            recipe,
             inputs -> inputs,
             prototypes,
             List.of(new int[] {0}, new int[] {1}, new int[] {2}));
@@ -81,6 +115,14 @@ class AnswererTest {
           public float[][] classTokens(int[] adapters, int[] rows) {
             passes.add(Arrays.toString(adapters) + " on " + Arrays.toString(rows));
             return Arrays.stream(adapters).mapToObj(AnswererTest::unit).toArray(float[][]::new);
+          }
+
+          @Override
+          public float[][] mixedTokens(double[][] weights, int[] rows) {
+            passes.add("a mixture on " + Arrays.toString(rows));
+            return Arrays.stream(weights)
+                .map(own -> new float[] {(float) own[0], (float) own[1], (float) own[2]})
+                .toArray(float[][]::new);
           }
         });
   }

@@ -23,6 +23,7 @@ import dev.accrete.learner.model.Manifest;
 import dev.accrete.learner.model.TaskSteps;
 import java.nio.file.Path;
 import java.util.Comparator;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.IntStream;
@@ -51,13 +52,33 @@ class AnswerParityTest {
   @ParameterizedTest
   @MethodSource(Case.ALL)
   void thePapersAnswersMatchAfterFourTasks(Case recorded) {
-    compareAnswers(recorded, "nofa-bc");
+    compareAnswers(recorded, "nofa-bc", Map.of("method", "nofa-bc"));
   }
 
   @ParameterizedTest
   @MethodSource(Case.ALL)
   void theDefaultsAnswersMatchAfterFourTasks(Case recorded) {
-    compareAnswers(recorded, "default");
+    compareAnswers(recorded, "default", Map.of());
+  }
+
+  @ParameterizedTest
+  @MethodSource(Case.ALL)
+  void adaptersMixedInsideTheBlocksMatchOnEveryImage(Case recorded) {
+    compareAnswers(recorded, "no-exit", Map.of("exit-margin", "0"));
+  }
+
+  @ParameterizedTest
+  @MethodSource(Case.ALL)
+  void theAnswersOfFormatOnesDefaultMatchAfterFourTasks(Case recorded) {
+    compareAnswers(
+        recorded,
+        "format-1",
+        Map.of(
+            "prototypes-from", "all-adapters",
+            "snapshots", "whole",
+            "mix", "features",
+            "exit-on", "allocator",
+            "exit-margin", "0.2"));
   }
 
   private static void compareFeatures(Case recorded, Transformer transformer) {
@@ -77,9 +98,9 @@ class AnswerParityTest {
     }
   }
 
-  private void compareAnswers(Case recorded, String method) {
+  private void compareAnswers(Case recorded, String method, Map<String, String> settings) {
     Artifacts store = new FolderArtifacts(temp);
-    Recipe recipe = recorded.recipe(Map.of("method", method));
+    Recipe recipe = recorded.recipe(settings);
     String projection =
         store.write(
             new Safetensors(
@@ -110,10 +131,7 @@ class AnswerParityTest {
       }
       try (Classifier whole = new Classifier(backbones, store, model);
           Classifier allocator =
-              new Classifier(
-                  backbones,
-                  store,
-                  with(model, recorded.recipe(Map.of("method", method, "beta", "1"))))) {
+              new Classifier(backbones, store, byTheAllocatorAlone(model))) {
         List<Prediction> predictions = whole.predict(recorded.probes());
         double[][] weights =
             predictions.stream()
@@ -126,13 +144,15 @@ class AnswerParityTest {
     }
   }
 
-  private static Manifest with(Manifest model, Recipe recipe) {
+  private static Manifest byTheAllocatorAlone(Manifest model) {
+    Map<String, String> recipe = new HashMap<>(model.recipe());
+    recipe.put("beta", "1");
     return new Manifest(
         model.format(),
         model.parent(),
         model.backbone(),
         model.projection(),
-        recipe.settings(),
+        recipe,
         model.tasks(),
         model.classes(),
         model.allocator(),

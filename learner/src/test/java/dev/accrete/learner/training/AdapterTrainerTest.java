@@ -51,6 +51,12 @@ class AdapterTrainerTest {
   private static final class Log implements TrainingListener {
     final List<Double> losses = new ArrayList<>();
     final List<byte[]> checkpoints = new ArrayList<>();
+    int steps;
+
+    @Override
+    public void onBatch(int epoch, int epochs, int batch, int batches, double loss) {
+      steps++;
+    }
 
     @Override
     public void onEpoch(int epoch, double loss, byte[] checkpoint) {
@@ -133,6 +139,19 @@ class AdapterTrainerTest {
           .isEqualTo(uninterrupted);
       assertThat(rest.losses).isEqualTo(whole.losses.subList(done, 5));
     }
+  }
+
+  @Test
+  void aBudgetEndsTheTrainingWithinAnEpochAndSurvivesAResumption() {
+    Recipe budgeted = RECIPE.forTask(Map.of("max-steps", "6"));
+    Log whole = new Log();
+    Adapter uninterrupted = new AdapterTrainer(transformer, budgeted, IMAGES).train(null, whole);
+
+    assertThat(whole.steps).as("an epoch of four batches, and half of one").isEqualTo(6);
+    assertThat(
+            new AdapterTrainer(transformer, budgeted, IMAGES)
+                .train(whole.checkpoints.get(0), TrainingListener.NONE))
+        .isEqualTo(uninterrupted);
   }
 
   @Test

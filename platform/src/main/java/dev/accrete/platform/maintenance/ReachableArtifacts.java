@@ -41,7 +41,7 @@ final class ReachableArtifacts {
       digests.addAll(manifest.learning());
       Retraction.shares(manifest, this::manifest)
           .values()
-          .forEach(share -> digests.addAll(List.of(share.with(), share.before())));
+          .forEach(share -> digests.addAll(share.files()));
     }
     return digests;
   }

@@ -35,12 +35,13 @@ public final class TraceCommand extends IdCommand {
       output.line("Its true label was reported as '" + trace.trueLabel() + "'.");
     }
     output.line("");
-    output.table(
+    Table files =
         new Table("WHAT", "SHA-256")
             .row(trace.inputKept() ? "input (stored)" : "input", trace.input())
             .row("manifest", trace.manifest())
-            .row("allocator snapshot", trace.allocator().snapshot())
-            .row("allocator weights", trace.allocator().weights()));
+            .row("allocator snapshot", trace.allocator().snapshot());
+    trace.allocator().shares().forEach(share -> files.row("allocator share", share));
+    output.table(files.row("allocator weights", trace.allocator().weights()));
     Table adapters =
         new Table("TASK", "ADAPTER", "PART", "WEIGHT", "DATA", "ROLLOUT", "SUBMITTER", "APPROVER");
     trace

@@ -61,6 +61,10 @@ public record VersionDetails(
                 new Artifact("Allocator weights (W)", allocator.weights()),
                 new Artifact("Projection (B)", manifest.projection()),
                 new Artifact("Prototypes", requireNonNull(manifest.prototypes()))));
+    allocator
+        .shares()
+        .forEach(
+            share -> artifacts.add(new Artifact("Share of A and C since the snapshot", share)));
     manifest
         .backbone()
         .files()

@@ -1,0 +1,54 @@
+package dev.accrete.learner.training;
+
+import dev.accrete.learner.Recipe;
+import java.util.HashMap;
+import java.util.Map;
+
+/**
+ * How long a task trains, and at what rate. Epochs and batches count from 1.
+ *
+ * @param batches those of a whole epoch
+ * @param cut whether the budget of steps ends the training before the recipe's epochs do
+ */
+public record Schedule(int batches, long steps, boolean cut) {
+  public static Schedule of(Recipe recipe, int images) {
+    int size = recipe.whole("batch-size");
+    int batches = (images + size - 1) / size;
+    long wanted = (long) batches * recipe.whole("epochs");
+    int budget = recipe.whole("max-steps");
+    boolean cut = budget > 0 && budget < wanted;
+    return new Schedule(batches, cut ? budget : wanted, cut);
+  }
+
+  /** The recipe with the epochs of a task that is not a model's first. */
+  public static Recipe ofLaterTask(Recipe recipe) {
+    Map<String, String> settings = new HashMap<>(recipe.trainingSettings());
+    if (!recipe.text("later-epochs").equals("same")) {
+      settings.put("epochs", recipe.text("later-epochs"));
+    }
+    return recipe.forTask(settings);
+  }
+
+  int epochs() {
+    return (int) ((steps + batches - 1) / batches);
+  }
+
+  /** Only the last epoch may be short. */
+  int batches(int epoch) {
+    return (int) Math.min(batches, steps - before(epoch));
+  }
+
+  /**
+   * A cosine from {@code first} down to 0. It falls by epoch, as in the paper, or by step if the
+   * training is cut, which may leave less than one epoch.
+   */
+  double rate(double first, int epoch, int batch) {
+    double angle =
+        cut ? Math.PI * (before(epoch) + batch - 1) / steps : Math.PI * (epoch - 1) / epochs();
+    return first * (1 + StrictMath.cos(angle)) / 2;
+  }
+
+  private long before(int epoch) {
+    return (epoch - 1L) * batches;
+  }
+}

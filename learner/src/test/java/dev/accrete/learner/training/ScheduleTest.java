@@ -1,0 +1,46 @@
+package dev.accrete.learner.training;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.within;
+
+import dev.accrete.learner.Recipe;
+import java.util.Map;
+import org.junit.jupiter.api.Test;
+
+class ScheduleTest {
+  private static final Recipe DEFAULT = Recipe.of(Map.of());
+
+  @Test
+  void withinTheBudgetTheRateFallsByEpoch() {
+    Schedule schedule = Schedule.of(DEFAULT, 1600);
+
+    assertThat(schedule.epochs()).isEqualTo(10);
+    assertThat(schedule.rate(1, 1, 100)).isEqualTo(1);
+    assertThat(schedule.rate(1, 6, 37)).isCloseTo(0.5, within(1e-12));
+  }
+
+  @Test
+  void aLargeTaskGetsPartOfOneEpochOverWhichTheRateFalls() {
+    Schedule schedule = Schedule.of(DEFAULT, 20_000);
+
+    assertThat(schedule.epochs()).isEqualTo(1);
+    assertThat(schedule.batches(1)).isEqualTo(1000);
+    assertThat(schedule.rate(1, 1, 501)).isCloseTo(0.5, within(1e-12));
+    assertThat(schedule.rate(1, 1, 1000)).isBetween(0.0, 1e-5);
+  }
+
+  @Test
+  void aLaterTaskHasFewerEpochsAndKeepsTheBudget() {
+    Recipe later = Schedule.ofLaterTask(DEFAULT);
+
+    assertThat(Schedule.of(later, 300).epochs()).isEqualTo(3);
+    assertThat(Schedule.of(later, 20_000).steps()).isEqualTo(1000);
+  }
+
+  @Test
+  void aModelFromBeforeTheBudgetTrainsEveryTaskInFull() {
+    Recipe stored = Recipe.stored(Map.of("method", "default", "epochs", "10"));
+
+    assertThat(Schedule.of(Schedule.ofLaterTask(stored), 20_000).steps()).isEqualTo(12_500);
+  }
+}
