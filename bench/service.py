@@ -144,6 +144,7 @@ def rollouts(stack: Stack, source: Path, classes: list[str], rounds: int) -> Non
         rollout = api.call("GET", f"/models/{model}/versions/live")["rollout"]
         steps = stack.steps(rollout)
         overheads.append(whole - steps["train"] - steps["extract"])
+        print("  " + ", ".join(f"{step} {time:.1f} s" for step, time in steps.items()))
     images = sum(api.call("GET", f"/rollouts/{rollout}")["classes"].values())
     print(f"accrete learn on {images} images, on top of training and extraction")
     show("a model's first task, on a worker just started", overheads[:1], "s")

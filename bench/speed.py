@@ -16,7 +16,7 @@ import service
 from stack import Stack
 from timing import ROOT
 
-PARTS = ("passes", "training", "learning", "service")
+PARTS = ("passes", "training", "learning", "large", "service")
 
 
 def main() -> None:
@@ -58,6 +58,8 @@ def main() -> None:
     if "learning" in parts:
         other = given.against and given.against.resolve()
         learning.measure(dataset / "train", classes, other, given.rounds)
+    if "large" in parts:
+        learning.large_task(dataset / "train", classes)
     if "service" in parts:
         service.measure(Stack(given.home.resolve()), dataset, classes, given.rounds)
 

@@ -13,7 +13,7 @@ from tritonclient.utils import InferenceServerException
 from stack import scratch_stack
 
 MODEL = "served"
-OUTPUTS = ("label", "score", "id")
+OUTPUTS = ("label", "score", "id", "unknown")
 
 
 def images(files: list[Path], binary: bool) -> InferInput:
@@ -53,6 +53,7 @@ def main() -> None:
                 assert labels == [answer["label"] for answer in expected]
                 assert np.allclose(reply.as_numpy("score"), best, atol=0.02)
                 assert len(set(reply.as_numpy("id"))) == len(files)
+                assert list(reply.as_numpy("unknown")) == [one["unknown"] for one in expected]
                 assert reply.get_response()["model_version"] == (version or "2")
                 print(f"version {version or 'live'}, binary in {binary_in}, out {binary_out}: same")
         try:

@@ -20,6 +20,9 @@
       </div>
     @endif
   </div>
+  @if(model.alert())
+    <p class="notice warn" role="status"><b>More images are unknown than chance explains.</b> A new class may have arrived.@if(visit.may(Permission.SEE_IMAGES)) <a href="${home}/review">Review them.</a>@endif</p>
+  @endif
   @for(var rollout : model.unfinished().stream().limit(5).toList())
     <p class="notice">@template.part.badge(rollout.state().word()) <a href="${Links.rollout(rollout.id())}">Rollout ${Formats.start(rollout.id())}</a> <bdi>${Formats.task(rollout)}</bdi></p>
   @endfor
@@ -55,7 +58,7 @@
       </div>
     @endif
     <section class="card">
-      <h2>What the live version knows</h2>
+      <h2>What its tasks taught <small><a href="${home}/classes">Its classes now</a></small></h2>
       <div class="scroll tall" tabindex="0">
         <table>
           <thead><tr><th>Task</th><th>Classes</th><th>Submitted by</th><td></td></tr></thead>
@@ -78,8 +81,15 @@
     @else
       <div class="columns">
         <section class="card"><h2>${model.traffic().title()} <small>last 24 hours, UTC@if(model.trafficIsCut()); the latest 200,000 only, so the first hour is partial@endif</small></h2>@template.part.chart(model.traffic())</section>
-        <section class="card"><h2>${model.latency().title()} <small>in the server, of any number of images</small></h2>@template.part.chart(model.latency())</section>
+        <section class="card"><h2>${model.latency().title()} <small>in the server, of any number of images</small></h2>@template.part.chart(model.latency())
+        </section>
       </div>
+      @if(model.doubt() != null)
+        <section class="card">
+          <h2>${model.doubt().title()} <small>the mean confidence of the answers that are not unknown</small></h2>
+          @template.part.chart(model.doubt())
+        </section>
+      @endif
     @endif
   @endif
   <div class="columns">

@@ -57,15 +57,17 @@
   @else
     <section class="card scroll whole" tabindex="0">
       <table>
-        <thead><tr><th>Prediction</th><th>At</th><th>Version</th><th>Answer</th><th class="number">Score</th><th>True label</th><th>Adapters</th><th>Caller</th></tr></thead>
+        <thead><tr><th>Prediction</th><td></td><th>At</th><th>Version</th><th>Answer</th><th class="number">Score</th><th class="number">Confidence</th><th>True label</th><th>Adapters</th><th>Caller</th></tr></thead>
         <tbody>
         @for(var prediction : page.items())
           <tr>
             <td><a href="${Links.prediction(prediction.id())}"><code>${Formats.start(prediction.id())}</code></a></td>
-            <td class="muted nowrap">${Formats.time(prediction.at())}</td>
+            <td class="thumbnails">@if(prediction.inputKept())@template.part.picture(prediction.id(), 40)@endif</td>
+              <td class="muted nowrap">${Formats.time(prediction.at())}</td>
             <td><a href="${Links.version(model, prediction.version())}">v${prediction.version()}</a></td>
-            <td><bdi>${prediction.label()}</bdi></td>
+            <td><bdi>${prediction.label()}</bdi>@if(Boolean.TRUE.equals(prediction.unknown())) @template.part.badge("unknown")@endif</td>
             <td class="number">${Formats.decimal(prediction.scores().get(0).score(), 3)}</td>
+              <td class="number">${Formats.percent(prediction.confidence())}</td>
             <td class="${prediction.label().equals(prediction.trueLabel()) ? "up" : "down"}"><bdi>${prediction.trueLabel()}</bdi></td>
             <td>${Formats.brief(prediction.adapters().stream().map(PredictionResult.Adapter::task).toList())}</td>
             <td><bdi>${prediction.caller()}</bdi></td>

@@ -70,6 +70,8 @@
     <dl class="facts">
       @if(rollout.retracts() != null)
         <dt>Retracts</dt><dd>Task ${rollout.retracts()}</dd>
+      @elseif(rollout.request().edit() != null)
+        <dt>Classes</dt><dd><bdi>${rollout.request().edit().describe()}</bdi></dd>
       @elseif(!rollout.request().classes().isEmpty())
         <dt>Learns</dt><dd>@template.part.chips(rollout.request().classes().keySet())</dd>
         <dt>From</dt><dd>${Formats.count(rollout.request().classes().values().stream().mapToInt(Integer::intValue).sum(), "image")}</dd>

@@ -69,6 +69,9 @@
           @template.part.origin(trace.model(), origin)
         @endif
       @endfor
+      @for(var edit : trace.classEdits())
+        <p>Since then: <bdi>${edit.describe()}</bdi>.</p>
+      @endfor
       @if(!skipped.isEmpty())
         <details>
           <summary>${Formats.count(skipped.size(), "task")} whose adapter did not run</summary>
@@ -82,6 +85,10 @@
       <h2>The answer</h2>
       @if(trace.trueLabel() != null)
         <p>Its true label was reported as <b><bdi>${trace.trueLabel()}</bdi></b>.</p>
+      @endif
+      @template.part.doubt(trace.confidence(), trace.unknown(), trace.familiarity())
+      @if(trace.threshold() != null)
+        <p class="muted">A familiarity under ${Formats.decimal(trace.threshold(), 3)} counted as unknown.</p>
       @endif
       @template.part.scores(trace.scores())
     </li>

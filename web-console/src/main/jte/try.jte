@@ -51,6 +51,7 @@
             <span class="muted">An auditor can trace <code class="digest">${answer.id().toString()}</code></span>
           @endif
         </div>
+        @template.part.doubt(answer.confidence(), answer.unknown(), answer.familiarity())
         @template.part.scores(answer.scores().stream().map(score -> new PredictionRepository.Score(score.label(), score.score())).toList())
       </div>
     </section>

@@ -1,7 +1,8 @@
-@import dev.accrete.console.pages.Links
+@import dev.accrete.console.access.Permission
 @import dev.accrete.console.pages.Formats
-@import dev.accrete.console.pages.models.VersionDetails
+@import dev.accrete.console.pages.Links
 @import dev.accrete.console.pages.PageContext
+@import dev.accrete.console.pages.models.VersionDetails
 @import dev.accrete.registry.model.Version
 @import java.util.List
 @import java.util.Map
@@ -46,9 +47,10 @@
     <h2>Origin</h2>
     <p>
       <a href="${Links.rollout(version.rollout())}">Rollout ${Formats.start(version.rollout())}</a>
-      ${version.retracted() != null ? "took task " + version.retracted() + " out of" : "added task " + version.task() + " to"}
+      ${version.edit() != null ? "changed the classes of" : version.retracted() != null ? "took task " + version.retracted() + " out of" : "added task " + version.task() + " to"}
       @if(version.parent() == null)the backbone ${sheet.manifest().backbone().source()}@else<a href="${Links.version(sheet.model(), version.parent())}">version ${version.parent()}</a>@endif
       at ${Formats.time(version.createdAt())}.
+      @if(version.edit() != null)<bdi>${version.edit().describe()}</bdi>.@endif
     </p>
     @template.part.verdicts(sheet.verdicts())
   </section>
@@ -73,7 +75,7 @@
         </div>
       </section>
       <section class="card">
-        <h2>Most confused</h2>
+        <h2>Most confused@if(visit.may(Permission.SEE_IMAGES)) <small><a href="${here}/pictures">See the pictures</a></small>@endif</h2>
         @if(sheet.mostConfused().isEmpty())
           <p class="muted">It was right on every evaluation image.</p>
         @else
@@ -90,7 +92,11 @@
         @endif
       </section>
     </div>
+    @if(sheet.counts().confidence() != null)
+      @template.part.reliability(sheet.counts().confidence())
+    @endif
   @endif
+
   <section class="card">
     <h2>Artifacts</h2>
     <div class="scroll tall" tabindex="0">

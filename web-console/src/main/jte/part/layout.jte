@@ -47,6 +47,10 @@
     <nav class="within tabs" aria-label="This model">
       <a href="${home}" aria-current="${visit.current(home)}"><b><bdi>${model}</bdi></b></a>
       <a href="${home}/rollouts" aria-current="${visit.current(home + "/rollouts")}">Its rollouts</a>
+      <a href="${home}/classes" aria-current="${visit.current(home + "/classes")}">Classes</a>
+      @if(visit.may(Permission.SEE_IMAGES))
+        <a href="${home}/review" aria-current="${visit.current(home + "/review")}">Review</a>
+      @endif
       @if(visit.may(Permission.OPERATE))
         <a href="${home}/new" aria-current="${visit.current(home + "/new")}">New rollout</a>
       @endif

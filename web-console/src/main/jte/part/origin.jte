@@ -13,6 +13,19 @@
       <dt>Trained</dt><dd>for ${origin.recipe().get("epochs")} epochs at a rate of ${origin.recipe().get("learning-rate")}, with seed ${origin.recipe().get("seed")}, in ${origin.precision()}</dd>
     @endif
     <dt>Submitted</dt><dd>by <b><bdi>${origin.submitter()}</bdi></b> at ${Formats.time(origin.submittedAt())}, as <a href="${Links.rollout(origin.rollout())}">rollout ${Formats.start(origin.rollout())}</a>, which made <a href="${Links.version(model, origin.version())}">version ${origin.version()}</a>@if(origin.reason() != null): <bdi class="typed">${origin.reason()}</bdi>@endif</dd>
+    @if(!origin.labels().isEmpty())
+      <dt>Labelled</dt>
+      <dd>
+        <details>
+          <summary>${Formats.count(origin.labels().size(), "prediction")}, by <bdi>${Formats.brief(origin.labels().stream().map(each -> each.labelledBy()).distinct().toList())}</bdi></summary>
+          <ul class="plain scroll" tabindex="0">
+            @for(var each : origin.labels())
+              <li><a href="${Links.prediction(each.prediction())}"><code>${Formats.start(each.prediction())}</code></a> as <bdi>${each.label()}</bdi>, by <bdi>${each.labelledBy()}</bdi>@if(each.evaluation()), for evaluation@endif</li>
+            @endfor
+          </ul>
+        </details>
+      </dd>
+    @endif
     @if(!origin.retriedBy().isEmpty())
       <dt>Retried</dt><dd>by <b><bdi>${Formats.brief(origin.retriedBy())}</bdi></b></dd>
     @endif

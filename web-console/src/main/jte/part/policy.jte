@@ -19,6 +19,8 @@
       <label>Minimum accuracy, % <input type="number" name="minAccuracy" min="0" max="100" step="any" value="${Formats.field(model.policy().minAccuracy())}"></label>
       <label>Maximum drop, points <input type="number" name="maxOldDrop" min="0" max="100" step="any" value="${Formats.field(model.policy().maxOldDrop())}"></label>
       <label>Each new class, % <input type="number" name="minNewClassAccuracy" min="0" max="100" step="any" value="${Formats.field(model.policy().minNewClassAccuracy())}"></label>
+      <label>Unknown rate, % <input type="number" name="unknownRate" min="0" max="50" step="any" value="${Formats.field(model.policy().unknownRate())}"></label>
+      <label>Doubtful images to keep <input type="number" name="keepDoubtful" min="0" value="${model.policy().keepDoubtful()}"></label>
       <label class="check"><input type="checkbox" name="approval" checked="${model.policy().approval()}"> Someone else must approve each version</label>
       <label class="check"><input type="checkbox" name="keepInputs" checked="${model.policy().keepInputs()}"> Keep the images of predictions</label>
       <button>Review the policy…</button>

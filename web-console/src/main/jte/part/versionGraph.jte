@@ -39,7 +39,7 @@
             @template.part.badge(version.removed() ? "removed" : "pinned")
           @endif
         </td>
-        <td>${version.retracted() != null ? "Retracts task " + version.retracted() : "Adds task " + version.task()}@if(version.parent() != null) <span class="muted">${version.retracted() != null ? "from" : "to"} v${version.parent()}</span>@endif</td>
+        <td><bdi>${Formats.change(version)}</bdi>@if(version.parent() != null) <span class="muted">${version.edit() != null ? "in" : version.retracted() != null ? "from" : "to"} v${version.parent()}</span>@endif</td>
         <td class="number">${version.classes().size()}</td>
         <td class="number">${Formats.percent(version.accuracy())}</td>
         <td class="muted">${Formats.time(version.createdAt())}</td>

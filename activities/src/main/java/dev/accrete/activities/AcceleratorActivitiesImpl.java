@@ -19,7 +19,7 @@ import org.jspecify.annotations.Nullable;
 
 /** The steps of a rollout that run the transformer. */
 final class AcceleratorActivitiesImpl implements AcceleratorActivities {
-  private static final String EXTRACT = "extract";
+  static final String EXTRACT = "extract";
   private static final String EVALUATE = "evaluate";
 
   private final Registry registry;

@@ -7,12 +7,14 @@ import dev.accrete.activities.step.ImageValidator;
 import dev.accrete.activities.step.RunningStep;
 import dev.accrete.activities.step.StepRunner;
 import dev.accrete.activities.step.VersionEvaluator;
+import dev.accrete.learner.BadInputException;
 import dev.accrete.learner.Recipe;
 import dev.accrete.learner.artifact.Artifacts;
 import dev.accrete.learner.backbone.BackboneFiles;
 import dev.accrete.learner.backbone.Hub;
 import dev.accrete.learner.image.ImageSet;
 import dev.accrete.learner.model.Backbones;
+import dev.accrete.learner.model.ClassEdit;
 import dev.accrete.learner.model.Manifest;
 import dev.accrete.learner.model.Retraction;
 import dev.accrete.learner.model.Shard;
@@ -24,7 +26,9 @@ import dev.accrete.platform.storage.ObjectStorage;
 import dev.accrete.platform.temporal.WorkflowDispatcher;
 import dev.accrete.registry.Registry;
 import dev.accrete.registry.error.UnavailableException;
+import dev.accrete.registry.lifecycle.StepLog;
 import dev.accrete.registry.lifecycle.VersionRepository;
+import dev.accrete.registry.model.ClassChange;
 import dev.accrete.registry.model.Rollout;
 import dev.accrete.registry.model.TaskRequest;
 import dev.accrete.registry.model.Version;
@@ -34,6 +38,7 @@ import java.io.UncheckedIOException;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.TreeMap;
 import java.util.UUID;
 import java.util.function.Supplier;
@@ -176,7 +181,18 @@ final class GeneralActivitiesImpl implements GeneralActivities {
 
   @Override
   public String solve(String rollout, String base, String snapshot) {
-    return runner.run(rollout, "solve", step -> step.task(backbones, base).solve(snapshot));
+    return runner.run(
+        rollout, "solve", step -> step.task(backbones, base).solve(features(step), snapshot));
+  }
+
+  // Running workflows call solve with no features, so they are read from the record.
+  private String features(RunningStep step) {
+    return registry.steps().attempts(step.rollout().id()).stream()
+        .filter(attempt -> attempt.step().equals(AcceleratorActivitiesImpl.EXTRACT))
+        .map(StepLog.Attempt::result)
+        .filter(Objects::nonNull)
+        .findFirst()
+        .orElseThrow();
   }
 
   @Override
@@ -218,6 +234,30 @@ final class GeneralActivitiesImpl implements GeneralActivities {
                       storage.kept(), parent.manifest(), requireNonNull(retraction.retracts()));
               return Integer.toString(
                   registry.versions().registerRetraction(retraction.id(), store(manifest)));
+            });
+    return registered(rollout, version);
+  }
+
+  @Override
+  public Registered editClasses(String rollout) {
+    String version =
+        runner.run(
+            rollout,
+            "edit",
+            step -> {
+              Rollout editing = step.rollout();
+              ClassChange edit = requireNonNull(editing.request().edit());
+              Version parent =
+                  registry.versions().get(editing.model(), requireNonNull(editing.parent()));
+              edit.obstacle(parent.classes())
+                  .ifPresent(
+                      obstacle -> {
+                        throw new BadInputException(obstacle);
+                      });
+              Manifest manifest =
+                  ClassEdit.of(storage.kept(), parent.manifest(), edit.from(), edit.to());
+              return Integer.toString(
+                  registry.versions().registerEdit(editing.id(), store(manifest)));
             });
     return registered(rollout, version);
   }

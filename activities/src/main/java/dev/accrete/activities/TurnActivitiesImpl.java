@@ -34,7 +34,10 @@ final class TurnActivitiesImpl implements TurnActivities {
     return switch (registry.rollouts().takeTurn(asking.id())) {
       case SCHEDULED -> Turn.EARLY;
       case QUEUED, WAITING -> Turn.NOT_YET;
-      case RUNNING -> asking.retracts() == null ? Turn.TAKEN : Turn.RETRACT;
+      case RUNNING ->
+          asking.retracts() != null
+              ? Turn.RETRACT
+              : asking.request().edit() != null ? Turn.EDIT : Turn.TAKEN;
       case SUCCEEDED, FAILED, SUPERSEDED, GATED, REJECTED, CANCELLED -> Turn.OVER;
     };
   }

@@ -108,6 +108,8 @@ public final class Workers implements AutoCloseable {
         new PeriodicTask("schedules", Duration.ofMinutes(1), platform.schedules()::reconcile),
         new PeriodicTask("reconcile", Duration.ofSeconds(10), platform.dispatcher()::reconcile),
         new PeriodicTask(
+            "review", Duration.ofHours(1), platform.registry().reviews()::forgetAbandoned),
+        new PeriodicTask(
             "sweep", Duration.ofHours(1), () -> sweep.run(platform.clock().instant())));
   }
 

@@ -12,6 +12,8 @@ import dev.accrete.cli.command.backup.ExportCommand;
 import dev.accrete.cli.command.backup.ImportCommand;
 import dev.accrete.cli.command.backup.RestoreCommand;
 import dev.accrete.cli.command.benchmark.BenchmarkCommand;
+import dev.accrete.cli.command.classes.ClassesCommand;
+import dev.accrete.cli.command.classes.ReviewCommand;
 import dev.accrete.cli.command.demo.DemoCommand;
 import dev.accrete.cli.command.doctor.DoctorCommand;
 import dev.accrete.cli.command.models.AliasCommand;
@@ -55,6 +57,7 @@ enum CommandGroup {
       PredictCommand.class,
       EvaluateCommand.class,
       BenchmarkCommand.class),
+  CLASSES("Find and correct classes", ReviewCommand.class, ClassesCommand.class),
   MODELS(
       "Manage models and versions",
       ModelsCommand.class,

@@ -60,7 +60,7 @@ final class FaultFixture implements AutoCloseable {
       api.transport()
           .put(
               route("models", steady, "policy"),
-              new PolicyRequest(null, null, null, null, true, null),
+              new PolicyRequest(null, null, null, null, true, null, null, null),
               Policy.class);
       traffic = new BackgroundTraffic(this, steady);
     } catch (Exception e) {

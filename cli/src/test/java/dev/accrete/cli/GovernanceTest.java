@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.accrete.learner.testing.Swatches;
 import dev.accrete.learner.testing.TinyBackbone;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import org.junit.jupiter.api.Test;
@@ -11,6 +12,41 @@ import org.junit.jupiter.api.io.TempDir;
 
 /** The commands of platform teams and auditors, each in a new process. */
 class GovernanceTest {
+  @Test
+  void aNewClassIsNamedLearnedAndCorrected(@TempDir Path folder) throws Exception {
+    Path train = Swatches.write(folder.resolve("train"), List.of("a", "b"), 20, 1);
+    Path test = Swatches.write(folder.resolve("test"), List.of("a", "b", "z"), 8, 2);
+    Path odd =
+        Files.copy(
+            test.resolve("b/000.png"),
+            Files.createDirectory(test.resolve("a/deep")).resolve("odd.png"));
+    try (User user = new User(folder.resolve("home"))) {
+      user.json("up");
+      user.json(
+          "learn", "m", train, User.tinyRecipe(TinyBackbone.write(folder.resolve("tiny"), 1)));
+      assertThat(
+              user.json("policy", "m", "--keep-doubtful", "--unknown-rate", "2%")
+                  .get("keepDoubtful")
+                  .asInt())
+          .isEqualTo(10_000);
+      assertThat(user.run("evaluate", "m", test, "--mistakes").succeeded().out())
+          .contains("Of 8 images of other classes", odd.toString());
+      assertThat(user.run("predict", "m", User.filesIn(test.resolve("z"))).succeeded().out())
+          .contains("UNKNOWN", " yes ");
+
+      String group = user.json("review", "m").at("/groups/0/id").asText();
+      assertThat(user.json("review", "m", "--name", group + "=new=1").get("images").asInt())
+          .isEqualTo(8);
+      assertThat(user.json("learn", "m", "--labelled").get("classes").toString()).contains("new=1");
+      user.json("classes", "rename", "m", "new=1", "z");
+      user.json("classes", "merge", "m", "a", "b", "--into", "old");
+      assertThat(user.json("classes", "m").findValuesAsText("name")).containsExactly("old", "z");
+      assertThat(user.run("classes", "drop", "m", "old", "z").status()).isEqualTo(2);
+
+      assertThat(user.json("verify", "m").get("problems")).isEmpty();
+    }
+  }
+
   @Test
   void aGateAnApprovalARetractionAndTheTraceOfAnEarlierPrediction(@TempDir Path folder)
       throws Exception {

@@ -37,7 +37,7 @@ class TutorialTest {
               "\\b(fp32|bf16)\\b",
               // The tiny backbone has random weights, so it picks other labels and adapters.
               "\\b(balloon|kite|rocket|fish|sailboat)\\b(?![,/])",
-              "\\b(mixed|fell|allocator only|skipped)\\b"));
+              "\\b(mixed|fell|allocator only|skipped|yes|no|known|unknown)\\b"));
 
   /** A command on a page, and the lines under it. A line "…" stands for any number of lines. */
   private record Step(String command, List<String> output) {}

@@ -93,7 +93,9 @@ public final class Learner implements AutoCloseable {
       String features =
           steps.extract(steps.train(null, TrainingListener.NONE).orElse(null), Progress.NONE);
       String snapshot = steps.accumulate(features);
-      save(steps.manifest(manifest.tasks().size() + 1, features, snapshot, steps.solve(snapshot)));
+      save(
+          steps.manifest(
+              manifest.tasks().size() + 1, features, snapshot, steps.solve(features, snapshot)));
     }
   }
 

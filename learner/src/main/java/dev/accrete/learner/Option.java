@@ -44,6 +44,12 @@ enum Option {
       whole(0, Integer.MAX_VALUE),
       "Most optimiser steps of a task; 0 for no cap"),
 
+  LATER_START(
+      TRAINING,
+      "fresh",
+      "first",
+      oneOf("fresh", "first"),
+      "What each later task's adapter starts from"),
   BATCH_SIZE(TRAINING, "16", whole(1, 4096), "Images in one optimiser step"),
   LEARNING_RATE(TRAINING, "0.03", "0.01", number(0, Float.MAX_VALUE), "Rate of the first epoch"),
   WEIGHT_DECAY(TRAINING, "0.005", number(0, 1), "Decay of every trained weight"),

@@ -1,6 +1,7 @@
 package dev.accrete.learner;
 
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The answer for one image.
@@ -8,11 +9,25 @@ import java.util.List;
  * @param scores every class, best first; scores are not probabilities
  * @param adapters every adapter of the model, in the order of their tasks
  * @param precision the arithmetic that the transformer ran in
+ * @param confidence the probability that the label is right, if the image is of a known class. It
+ *     and the next two are null for a model that has no calibration yet
+ * @param unknown whether the image looks like no known class
+ * @param familiarity the number that {@code unknown} thresholds; higher for known images
  */
-public record Prediction(List<Score> scores, List<AdapterPart> adapters, String precision) {
+public record Prediction(
+    List<Score> scores,
+    List<AdapterPart> adapters,
+    String precision,
+    @Nullable Double confidence,
+    @Nullable Boolean unknown,
+    @Nullable Double familiarity) {
   public Prediction {
     scores = List.copyOf(scores);
     adapters = List.copyOf(adapters);
+  }
+
+  public Prediction(List<Score> scores, List<AdapterPart> adapters, String precision) {
+    this(scores, adapters, precision, null, null, null);
   }
 
   public String label() {

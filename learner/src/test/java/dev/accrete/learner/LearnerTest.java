@@ -152,7 +152,9 @@ class LearnerTest {
     }
     List<Manifest.Task> tasks = manifest("model").tasks();
 
-    assertThat(tasks).extracting(task -> task.recipe().get("epochs")).containsExactly("2", "1", "1");
+    assertThat(tasks)
+        .extracting(task -> task.recipe().get("epochs"))
+        .containsExactly("2", "1", "1");
     assertThat(Safetensors.read(temp.resolve("model/artifacts/" + tasks.get(2).sums())).tensors())
         .containsOnlyKeys("task.1", "own", "scatter");
   }

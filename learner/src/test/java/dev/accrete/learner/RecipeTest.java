@@ -67,7 +67,7 @@ class RecipeTest {
 
     assertThat(Recipe.of(Map.of("epochs", "10")).settings()).containsAllEntriesOf(lifted);
     assertThat(budgeted.forTask(Map.of("epochs", "10")).settings()).containsAllEntriesOf(lifted);
-    assertThat(budgeted.forTask(Map.of("rank", "8")).whole("max-steps")).isEqualTo(1000);
+    assertThat(budgeted.forTask(Map.of("rank", "8")).whole("max-steps")).isEqualTo(600);
     assertThat(Recipe.of(Map.of("epochs", "10", "max-steps", "7")).whole("max-steps")).isEqualTo(7);
   }
 

@@ -16,12 +16,15 @@ import dev.accrete.registry.lifecycle.RetentionRepository;
 import dev.accrete.registry.lifecycle.RolloutRepository;
 import dev.accrete.registry.lifecycle.RolloutTransitions;
 import dev.accrete.registry.lifecycle.StepLog;
+import dev.accrete.registry.lifecycle.TaskLabelRepository;
 import dev.accrete.registry.lifecycle.TrialRepository;
 import dev.accrete.registry.lifecycle.VerdictRepository;
 import dev.accrete.registry.lifecycle.VersionRepository;
 import dev.accrete.registry.prediction.PredictionRepository;
 import dev.accrete.registry.prediction.PredictionSearch;
+import dev.accrete.registry.prediction.ReviewQueue;
 import dev.accrete.registry.prediction.TrueLabelRepository;
+import dev.accrete.registry.prediction.UnknownAlerts;
 import dev.accrete.registry.schedule.ScheduleRepository;
 import dev.accrete.registry.store.ArtifactWriteLog;
 import dev.accrete.registry.token.TokenRepository;
@@ -99,6 +102,18 @@ public final class Registry implements AutoCloseable {
 
   public TrueLabelRepository trueLabels() {
     return new TrueLabelRepository(database);
+  }
+
+  public ReviewQueue reviews() {
+    return new ReviewQueue(database);
+  }
+
+  public UnknownAlerts alerts() {
+    return new UnknownAlerts(database);
+  }
+
+  public TaskLabelRepository taskLabels() {
+    return new TaskLabelRepository(database);
   }
 
   public PredictionSealer seals() {

@@ -51,7 +51,9 @@ class RecordTest {
         .registry
         .versions()
         .recordEvaluation(
-            "m", 1, new EvaluationCounts(1, 1, List.of(), List.of(), List.of(), null));
+            "m",
+            1,
+            new EvaluationCounts(1, 1, List.of(), List.of(), List.of(), null, null, List.of()));
     fixture
         .registry
         .predictions()
@@ -89,7 +91,10 @@ class RecordTest {
         Arrays.stream(tasks)
             .mapToObj(task -> new PredictionRepository.Part(task, "mixed", 0.5, task == 1))
             .toList(),
-        "fp32");
+        "fp32",
+        null,
+        null,
+        null);
   }
 
   @ParameterizedTest

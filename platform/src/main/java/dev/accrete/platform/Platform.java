@@ -5,10 +5,12 @@ import dev.accrete.learner.model.Backbones;
 import dev.accrete.platform.concurrent.PeriodicTask;
 import dev.accrete.platform.config.Setting;
 import dev.accrete.platform.config.Settings;
+import dev.accrete.platform.intake.LabelledImages;
 import dev.accrete.platform.intake.S3TaskReader;
 import dev.accrete.platform.intake.SourceBuckets;
 import dev.accrete.platform.intake.TaskIntake;
 import dev.accrete.platform.maintenance.ModelVerifier;
+import dev.accrete.platform.review.ReviewService;
 import dev.accrete.platform.rollout.RolloutService;
 import dev.accrete.platform.schedule.BatchScanner;
 import dev.accrete.platform.schedule.ScheduleService;
@@ -135,6 +137,14 @@ public final class Platform implements AutoCloseable {
 
   public TaskIntake intake() {
     return new TaskIntake(registry, storage, sources(), dispatcher);
+  }
+
+  public LabelledImages labelledImages() {
+    return new LabelledImages(registry, storage);
+  }
+
+  public ReviewService reviews() {
+    return new ReviewService(registry, labelledImages());
   }
 
   public RolloutService rollouts() {

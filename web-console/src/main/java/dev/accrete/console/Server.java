@@ -88,6 +88,8 @@ public final class Server implements AutoCloseable {
                 platform.storage(),
                 platform.clock(),
                 platform.intake(),
+                platform.labelledImages(),
+                platform.reviews(),
                 platform.rollouts(),
                 platform.schedules(),
                 platform.batchScanner(),

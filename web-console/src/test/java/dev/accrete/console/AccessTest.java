@@ -171,9 +171,14 @@ class AccessTest {
             "GET /models/{model}/predictions",
             "GET /predictions/{id}",
             "POST /predictions/{id}/replay",
-            "POST /models/{model}/verify");
+            "POST /models/{model}/verify",
+            "GET /models/{model}/review");
     assertThat(beyondAViewer("operator"))
-        .contains("POST /models/{model}/rollback")
+        .contains(
+            "POST /models/{model}/rollback",
+            "GET /models/{model}/review",
+            "POST /models/{model}/review",
+            "POST /models/{model}/class-edits")
         .noneMatch(
             route -> route.matches(".*(approve|reject|policy|gc|tokens|audit|verify|replay).*"));
     assertThat(routes()).filteredOn(route -> status(route, Api.TOKEN) == 403).isEmpty();
@@ -192,7 +197,7 @@ class AccessTest {
         .allMatch(
             route ->
                 route.method().equals("GET")
-                    && !route.path().matches(".*(predictions|audit|try|new).*"));
+                    && !route.path().matches(".*(predictions|audit|try|new|review|pictures).*"));
   }
 
   @Test

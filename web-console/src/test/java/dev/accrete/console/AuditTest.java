@@ -223,7 +223,7 @@ class AuditTest {
         .isProblem(409, "no longer holds");
     assertThat(api.bucket.list("artifacts/")).hasSize(objects);
 
-    api.bucket.delete("artifacts/" + second.allocator().snapshot());
+    api.bucket.delete("artifacts/" + second.allocator().shares().get(0));
     int removed = collect("tidy", 30).get("artifacts").size();
     assertThat(api.bucket.list("artifacts/"))
         .hasSize(objects - 1 - removed)

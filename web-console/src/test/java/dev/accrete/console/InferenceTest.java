@@ -72,7 +72,7 @@ class InferenceTest {
     JsonNode metadata = api.send(api.at("/v2/models/m")).ok();
     assertThat(texts(metadata.get("versions"))).containsExactly("1", "2");
     assertThat(metadata.get("outputs").findValuesAsText("name"))
-        .containsExactly("label", "score", "id");
+        .containsExactly("label", "score", "id", "confidence", "unknown", "familiarity");
     assertThat(texts(api.send(api.at("/v2/models/m/versions/1")).ok().get("versions")))
         .containsExactly("1");
     api.send(api.at("/v2/models/m/ready")).ok();
@@ -99,6 +99,10 @@ class InferenceTest {
                 .at("/scores/0/score")
                 .asDouble())
         .isCloseTo(reply.at("/outputs/1/data/1").asDouble(), within(1e-6));
+    JsonNode trace = api.get("/predictions/" + reply.at("/outputs/2/data/0").asText()).ok();
+    assertThat(reply.at("/outputs/3/data/0").asDouble())
+        .isCloseTo(trace.get("confidence").asDouble(), within(1e-6));
+    assertThat(reply.at("/outputs/4/data/0")).isEqualTo(trace.get("unknown"));
     assertThat(infer("m", json).ok().get("model_version").asText()).isEqualTo("2");
   }
 

@@ -29,6 +29,9 @@ public interface GeneralActivities {
   /** Registers the parent without the task that the rollout takes out. */
   Registered retract(String rollout);
 
+  /** Registers the parent with its classes renamed, merged or dropped. */
+  Registered editClasses(String rollout);
+
   /** Holds the version to the model's policy. Unless it may go on at once, gives up the turn. */
   boolean gate(String rollout);
 

@@ -72,6 +72,8 @@ public final class RolloutWorkflowImpl implements RolloutWorkflow {
     try {
       if (turn == Turn.TAKEN) {
         learn(rollout);
+      } else if (turn == Turn.EDIT) {
+        release(rollout, general.editClasses(rollout));
       } else if (turn == Turn.RETRACT) {
         retract(rollout);
       }
@@ -92,7 +94,10 @@ public final class RolloutWorkflowImpl implements RolloutWorkflow {
     String features = accelerator.extract(rollout, base, adapter);
     String snapshot = general.accumulate(rollout, base, features);
     String weights = general.solve(rollout, base, snapshot);
-    Registered registered = general.register(rollout, base, features, snapshot, weights);
+    release(rollout, general.register(rollout, base, features, snapshot, weights));
+  }
+
+  private void release(String rollout, Registered registered) {
     evaluate(rollout, registered);
     if (general.gate(rollout)) {
       general.promote(rollout);

@@ -7,6 +7,8 @@ import io.temporal.activity.ActivityInterface;
 public interface TurnActivities {
   enum Turn {
     TAKEN,
+    /** It has the turn, and changes the classes in place of learning a task. */
+    EDIT,
     /** It is a retraction, and needs no turn. */
     RETRACT,
     /** Its time has not come. */

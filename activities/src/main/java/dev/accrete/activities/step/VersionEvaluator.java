@@ -5,30 +5,41 @@ import static java.util.Objects.requireNonNull;
 import dev.accrete.learner.Evaluation;
 import dev.accrete.learner.Progress;
 import dev.accrete.learner.artifact.Json;
+import dev.accrete.learner.confidence.Judgement;
 import dev.accrete.learner.image.ImageSet;
 import dev.accrete.learner.image.LabelledImage;
 import dev.accrete.learner.model.Backbones;
 import dev.accrete.learner.model.Classifier;
 import dev.accrete.learner.model.Shard;
-import dev.accrete.platform.serving.EvaluationCounter;
-import dev.accrete.platform.storage.ImagePacks;
+import dev.accrete.platform.evaluation.EvaluationCounter;
+import dev.accrete.platform.evaluation.EvaluationCounter.Judged;
+import dev.accrete.platform.evaluation.EvaluationSet;
 import dev.accrete.platform.storage.ObjectStorage;
 import dev.accrete.registry.Registry;
 import dev.accrete.registry.lifecycle.VersionRepository;
 import dev.accrete.registry.model.EvaluationCounts;
 import dev.accrete.registry.model.Version;
 import dev.accrete.registry.store.ScratchSpace;
-import java.util.ArrayList;
-import java.util.HashSet;
 import java.util.List;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Function;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
 
 /** A version's evaluation on the images of all its tasks, shard by shard. */
 public final class VersionEvaluator {
-  /** One shard's counts. The parent's are there only if its stored ones will not do. */
-  private record Share(Evaluation own, int parentCorrect) {}
+
+  /**
+   * One shard's counts.
+   *
+   * @param parentCorrect measured only if the parent's stored counts will not do
+   * @param judged null if the first release staged the shard
+   */
+  private record Share(Evaluation own, int parentCorrect, @Nullable List<Judged> judged) {}
+
+  private static final int STORED_MISTAKES = 200;
 
   private final Registry registry;
   private final ObjectStorage storage;
@@ -36,9 +47,9 @@ public final class VersionEvaluator {
   private final VersionRepository versions;
   private final String model;
   private final Version version;
-  private final List<LabelledImage> images = new ArrayList<>();
+  private final EvaluationSet set;
+  private final List<LabelledImage> images;
 
-  /** An image that came with several tasks counts for the first of them only. */
   public VersionEvaluator(
       Registry registry,
       ObjectStorage storage,
@@ -52,18 +63,8 @@ public final class VersionEvaluator {
     this.versions = registry.versions();
     this.model = model;
     this.version = versions.get(model, number);
-    Set<String> classes = Set.copyOf(version.classes());
-    Set<List<String>> seen = new HashSet<>();
-    for (VersionRepository.EvaluationImages set : versions.evaluationImages(model, number)) {
-      List<LabelledImage> fresh =
-          new ImagePacks(storage.evaluation(set.rollout(), copies), set.index())
-              .images().stream()
-                  .filter(image -> classes.contains(image.label()))
-                  .filter(image -> !seen.contains(List.of(image.label(), image.digest())))
-                  .toList();
-      fresh.forEach(image -> seen.add(List.of(image.label(), image.digest())));
-      images.addAll(fresh);
-    }
+    this.set = new EvaluationSet(versions, storage, model, version, copies);
+    this.images = set.images();
   }
 
   public List<Shard> shards() {
@@ -95,7 +96,14 @@ public final class VersionEvaluator {
     EvaluationCounts counts =
         EvaluationCounter.counts(
             storage.manifest(version.manifest()),
-            Evaluation.sumOf(shares.stream().map(Share::own).toList()));
+            Evaluation.sumOf(shares.stream().map(Share::own).toList()),
+            shares.stream()
+                .map(Share::judged)
+                .filter(Objects::nonNull)
+                .flatMap(List::stream)
+                .toList(),
+            registry.policies().get(model).unknownRate(),
+            STORED_MISTAKES);
     if (!old(images).isEmpty()) {
       counts =
           counts.againstParent(
@@ -108,11 +116,20 @@ public final class VersionEvaluator {
   private Share share(Shard shard, Progress progress) {
     List<LabelledImage> some = images.subList(shard.from(), shard.to());
     List<LabelledImage> old = old(some);
+    List<Judged> judged = judge(version, some, progress);
     return new Share(
-        evaluate(version, some, progress),
-        old.isEmpty() || parentsStoredCount().isPresent()
-            ? 0
-            : evaluate(parent(), old, progress).correct());
+        Judgement.count(judged.stream().map(Judged::judgement).toList()),
+        old.isEmpty() || parentsStoredCount().isPresent() ? 0 : parentsCorrect(old, progress),
+        judged);
+  }
+
+  /** After a rename or a merge, the parent's answers count under the new names. */
+  private int parentsCorrect(List<LabelledImage> old, Progress progress) {
+    return (int)
+        judge(parent(), old, progress).stream()
+            .map(Judged::judgement)
+            .filter(answer -> renamed(answer.predicted()).equals(Optional.of(answer.label())))
+            .count();
   }
 
   /**
@@ -122,7 +139,7 @@ public final class VersionEvaluator {
   private Optional<Integer> parentsStoredCount() {
     return versions
         .evaluation(model, parent().number())
-        .filter(stored -> stored.images() == old(images).size())
+        .filter(stored -> version.edit() == null && stored.images() == old(images).size())
         .map(EvaluationCounts::correct);
   }
 
@@ -131,18 +148,25 @@ public final class VersionEvaluator {
     if (version.parent() == null || version.retracted() != null) {
       return List.of();
     }
-    Set<String> known = Set.copyOf(parent().classes());
+    Set<String> known =
+        parent().classes().stream()
+            .flatMap(label -> renamed(label).stream())
+            .collect(Collectors.toSet());
     return some.stream().filter(image -> known.contains(image.label())).toList();
+  }
+
+  private Optional<String> renamed(String parentsClass) {
+    return version.edit() == null ? Optional.of(parentsClass) : version.edit().apply(parentsClass);
   }
 
   private Version parent() {
     return versions.get(model, requireNonNull(version.parent()));
   }
 
-  private Evaluation evaluate(Version judged, List<LabelledImage> some, Progress progress) {
+  private List<Judged> judge(Version judged, List<LabelledImage> some, Progress progress) {
     try (Classifier classifier =
         new Classifier(backbones, storage.kept(), storage.manifest(judged.manifest()))) {
-      return classifier.evaluate(ImageSet.of(some), progress);
+      return EvaluationCounter.judge(classifier, ImageSet.of(some), set::file, progress);
     }
   }
 }

@@ -29,6 +29,13 @@ public final class NewTask {
     this.classes.addAll(classes);
   }
 
+  /** A task of the model's kept images that have a true label. */
+  public static NewTask labelled() {
+    NewTask task = new NewTask(List.of(), List.of());
+    task.parameters.put("labelled", "true");
+    return task;
+  }
+
   public NewTask(List<LabelledFile> training, List<LabelledFile> evaluation) {
     upload.images("train/", training).images("eval/", evaluation);
   }

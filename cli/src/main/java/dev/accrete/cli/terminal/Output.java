@@ -57,8 +57,8 @@ public final class Output {
   }
 
   /** 0.9312 as "0.931". */
-  public static String decimal(double value) {
-    return String.format(Locale.ROOT, "%.3f", value);
+  public static String decimal(@Nullable Double value) {
+    return value == null ? "-" : String.format(Locale.ROOT, "%.3f", value);
   }
 
   /** Enough of a digest to tell it from the others. */
@@ -74,5 +74,10 @@ public final class Output {
   /** Tells of each warning on standard error. */
   public static void warn(List<String> warnings) {
     warnings.forEach(warning -> Terminal.note("Warning: " + warning));
+  }
+
+  /** "yes", "no", or a dash for none. */
+  public static String yesOrNo(@Nullable Boolean value) {
+    return value == null ? "-" : value ? "yes" : "no";
   }
 }

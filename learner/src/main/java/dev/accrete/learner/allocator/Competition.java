@@ -38,6 +38,9 @@ public record Competition(Within within, int fallPercent, int most) {
 
   /** α of the task that has {@code classes}, from the probabilities of all classes. */
   public double claim(double[] probabilities, int[] classes) {
+    if (classes.length == 0) {
+      return 0; // all were dropped
+    }
     int counted =
         switch (within) {
           case WINNER -> 1;
@@ -56,6 +59,9 @@ public record Competition(Within within, int fallPercent, int most) {
     Arrays.stream(ranking(claims))
         .limit(most == 0 ? staying : Math.min(staying, most))
         .forEach(adapter -> weights[adapter] = claims[adapter]);
+    if (Arrays.stream(weights).sum() == 0) {
+      weights[0] = 1; // no task with an adapter has a class left
+    }
     return shares(weights);
   }
 

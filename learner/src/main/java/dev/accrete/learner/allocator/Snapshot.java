@@ -5,13 +5,18 @@ import static java.util.Objects.requireNonNull;
 import dev.accrete.learner.artifact.Json;
 import dev.accrete.learner.artifact.Safetensors;
 import dev.accrete.learner.artifact.Tensor;
+import dev.accrete.learner.prototype.Vectors;
 import java.nio.charset.StandardCharsets;
 import java.util.Arrays;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
+import java.util.function.Function;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 /**
  * All that the allocator remembers of its images: A = Σ xᵀx, C = Σ xᵀy and the rows of each class.
@@ -61,6 +66,11 @@ public final class Snapshot implements AutoCloseable {
 
   /** Adds another snapshot's images, or with a {@code sign} of -1 takes them out. */
   public void add(int sign, Safetensors other) {
+    add(sign, other, Optional::of);
+  }
+
+  /** With its classes under other names. One that has none changes A, and not C. */
+  public void add(int sign, Safetensors other, Function<String, Optional<String>> names) {
     if (rank(other) > 0) {
       gram.addFactored(sign, other.tensor(FACTOR));
     } else {
@@ -69,11 +79,14 @@ public final class Snapshot implements AutoCloseable {
     double[][] rows = other.tensor("cross").doubleRows();
     String[] classes = classes(other);
     for (int i = 0; i < classes.length; i++) {
-      double[] sum = cross.computeIfAbsent(classes[i], label -> new double[columns]);
-      for (int column = 0; column < columns; column++) {
-        sum[column] += sign * rows[i][column];
+      String name = names.apply(classes[i]).orElse(null);
+      if (name != null) {
+        double[] sum = cross.computeIfAbsent(name, label -> new double[columns]);
+        for (int column = 0; column < columns; column++) {
+          sum[column] += sign * rows[i][column];
+        }
+        counts.merge(name, sign * other.tensor("counts").doubles().get(i), Double::sum);
       }
-      counts.merge(classes[i], sign * other.tensor("counts").doubles().get(i), Double::sum);
     }
   }
 
@@ -106,16 +119,44 @@ public final class Snapshot implements AutoCloseable {
    * class size / its size) to the power of {@code balance}.
    */
   public Tensor solve(double ridge, double balance) {
-    double[][] weights = solve(ridge, cross.values().toArray(double[][]::new));
+    return solve(ridge, balance, new float[0][], List.of()).weights();
+  }
+
+  /** Wᵀ, and the scores that some of the rows would get from a W that was solved without each. */
+  public record Solution(Tensor weights, Tensor heldOut) {}
+
+  /** Also gives the leave-one-out scores (s − h y) / (1 − h), where h = x (A + ridge · I)⁻¹ xᵀ. */
+  public Solution solve(double ridge, double balance, float[][] rows, List<String> labels) {
+    double[][] xs = Arrays.stream(rows).map(Vectors::doubles).toArray(double[][]::new);
+    double[][] solved =
+        solve(
+            ridge,
+            Stream.concat(cross.values().stream(), Arrays.stream(xs)).toArray(double[][]::new));
+    List<String> classes = classes();
     double[] sizes = sizes();
     double mean = Arrays.stream(sizes).average().orElseThrow();
-    for (int label = 0; label < weights.length; label++) {
+    double[] leverages =
+        IntStream.range(0, xs.length)
+            .mapToDouble(row -> Vectors.dot(xs[row], solved[classes.size() + row]))
+            .toArray();
+    float[] heldOut = new float[xs.length * classes.size()];
+    for (int label = 0; label < classes.size(); label++) {
       double factor = StrictMath.pow(mean / sizes[label], balance);
+      for (int row = 0; row < xs.length; row++) {
+        double own = labels.get(row).equals(classes.get(label)) ? leverages[row] : 0;
+        heldOut[row * classes.size() + label] =
+            (float)
+                (factor
+                    * (Vectors.dot(xs[row], solved[label]) - own)
+                    / Math.max(1e-12, 1 - leverages[row]));
+      }
       for (int column = 0; column < columns; column++) {
-        weights[label][column] *= factor;
+        solved[label][column] *= factor;
       }
     }
-    return Tensor.of(weights);
+    return new Solution(
+        Tensor.of(Arrays.copyOf(solved, classes.size())),
+        Tensor.of(heldOut, xs.length, classes.size()));
   }
 
   /** (A + ridge · I)⁻¹ c for other right-hand sides than C's. */
@@ -135,9 +176,12 @@ public final class Snapshot implements AutoCloseable {
   private Safetensors file(String form, Tensor matrix) {
     return new Safetensors(
         Map.of(
-            form, matrix,
-            "cross", Tensor.of(cross.values().toArray(double[][]::new)),
-            "counts", Tensor.of(sizes(), counts.size())),
+            form,
+            matrix,
+            "cross",
+            Tensor.of(cross.values().toArray(double[][]::new)),
+            "counts",
+            Tensor.of(sizes(), counts.size())),
         Map.of(CLASSES, new String(Json.write(classes()), StandardCharsets.UTF_8)));
   }
 

@@ -11,6 +11,7 @@ import dev.accrete.learner.benchmark.Results.Run;
 import dev.accrete.learner.benchmark.Results.Summary;
 import dev.accrete.learner.benchmark.Scorecard.Marked;
 import dev.accrete.learner.image.ImageSet;
+import dev.accrete.learner.source.Source;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
@@ -56,28 +57,33 @@ public final class Benchmark {
             .toList();
 
     Map<String, List<Run>> runs = new LinkedHashMap<>();
-    try (Workbench bench =
-        new Workbench(
-            plan.backbone(),
-            BackboneFiles.find(plan.backbone(), hub, listener::downloaded),
-            new WorkFolder(plan.work()),
-            listener)) {
+    try (Source others = plan.unknowns() == null ? null : Source.open(plan.unknowns());
+        Workbench bench =
+            new Workbench(
+                plan.backbone(),
+                BackboneFiles.find(plan.backbone(), hub, listener::downloaded),
+                new WorkFolder(plan.work()),
+                listener)) {
       recipes.forEach(bench::check);
+      ImageSet strangers =
+          others == null ? null : ImageSet.pin(others.forEvaluation().files(List.of()));
       for (int run = 0; run < streams.size(); run++) {
         List<Task> tasks = streams.get(run).tasks().stream().map(dataset::task).toList();
         Scorecard first = null;
         for (Method method : methods) {
           Recipe recipe = method.recipe(streams.get(run).settings());
           Scorecard scorecard = new Scorecard();
+          DoubtScorecard doubts = new DoubtScorecard(tasks, strangers);
           try (Contender contender = method.start().apply(bench, recipe)) {
             for (int task = 1; task <= tasks.size(); task++) {
               listener.began(run + 1, streams.size(), method.name(), task, tasks.size());
               scorecard.add(examine(contender, tasks.subList(0, task)));
+              doubts.add(contender, task);
             }
           }
           first = first == null ? scorecard : first;
           runs.computeIfAbsent(method.name(), name -> new ArrayList<>())
-              .add(scorecard.run(recipe.settings(), first));
+              .add(scorecard.run(recipe.settings(), first, doubts.result()));
         }
       }
     }

@@ -1,7 +1,10 @@
 package dev.accrete.learner.benchmark;
 
+import dev.accrete.learner.confidence.Judgement;
+import dev.accrete.learner.image.ImageSet;
 import dev.accrete.learner.prototype.Vectors;
 import java.util.List;
+import java.util.Optional;
 import java.util.function.IntFunction;
 
 /** A method under test. */
@@ -12,6 +15,14 @@ interface Contender extends AutoCloseable {
    * @return for the index of a seen task, the verdicts on its test images
    */
   IntFunction<List<Verdict>> learn(List<Task> seen);
+
+  /** Answers for any images, from the model as it is now; empty if the method has no confidence. */
+  default Optional<Doubts> doubts(ImageSet images) {
+    return Optional.empty();
+  }
+
+  /** Each image's answer and features, and the familiarity under which it is unknown. */
+  record Doubts(List<Judgement> judgements, List<float[]> features, double threshold) {}
 
   @Override
   default void close() {}

@@ -8,6 +8,9 @@ import dev.accrete.learner.allocator.Snapshot;
 import dev.accrete.learner.artifact.Safetensors;
 import dev.accrete.learner.artifact.Tensor;
 import dev.accrete.learner.benchmark.Workbench.Extractor;
+import dev.accrete.learner.confidence.Calibration;
+import dev.accrete.learner.confidence.CrossFit;
+import dev.accrete.learner.confidence.TaskCalibration;
 import dev.accrete.learner.image.ImageSet;
 import dev.accrete.learner.model.Answer;
 import dev.accrete.learner.model.Answerer;
@@ -20,6 +23,8 @@ import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
+import java.util.function.Function;
 import java.util.function.IntFunction;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
@@ -72,6 +77,9 @@ final class NofaBcContender implements Contender {
 
   private int summed;
 
+  private final List<TaskCalibration> calibrations = new ArrayList<>();
+  private Function<ImageSet, Optional<Doubts>> doubter = images -> Optional.empty();
+
   NofaBcContender(Workbench bench, Recipe recipe, Oracle oracle) {
     this.bench = bench;
     this.recipe = recipe;
@@ -91,7 +99,12 @@ final class NofaBcContender implements Contender {
     if (cap == 0 || adapters.size() < cap) {
       through.add(adapters.size());
       adapters.add(
-          bench.trained(adapters.isEmpty() ? recipe : Schedule.ofLaterTask(recipe), images, null));
+          bench.trained(
+              adapters.isEmpty() ? recipe : Schedule.ofLaterTask(recipe),
+              images,
+              adapters.isEmpty() || recipe.text("later-start").equals("fresh")
+                  ? null
+                  : adapters.get(0)));
     }
     ClassSums sums = new ClassSums(images.classes().size());
     for (int adapter : through) {
@@ -104,16 +117,57 @@ final class NofaBcContender implements Contender {
             adapter == 0 && recipe.number("whitening") > 0);
       }
     }
+    List<String> labels = seen.stream().flatMap(task -> task.classes().stream()).toList();
+    CrossFit fit = new CrossFit(images);
+    Features sample = bench.features(adapters.get(0), images).select(fit.sample());
+    Safetensors solved = solved(seen, fit, sample);
+    if (sample.inputs().length > 0) {
+      calibrations.add(
+          fit.calibrate(
+              prototypes,
+              sums,
+              labels,
+              sample.classTokens(),
+              solved.tensor("heldOut").floatRows(),
+              recipe.number("beta")));
+    }
     Prototypes built = prototypes.add(images.counts(), sums).build();
-    Tensor weights = weights(seen);
+    Tensor weights = solved.tensor("weights");
     List<int[]> classes =
         IntStream.range(0, adapters.size()).mapToObj(task -> Task.places(seen, task)).toList();
+    doubter =
+        others -> {
+          try (Allocator allocator = new Allocator(projection, weights)) {
+            return doubts(new Answerer(recipe, allocator::scores, built, classes), others, labels);
+          }
+        };
     return task -> {
       try (Allocator allocator = new Allocator(projection, weights)) {
         return verdicts(
             new Answerer(recipe, allocator::scores, built, classes), seen.get(task).test(), task);
       }
     };
+  }
+
+  @Override
+  public Optional<Doubts> doubts(ImageSet images) {
+    return oracle == Oracle.NONE ? doubter.apply(images) : Optional.empty();
+  }
+
+  private Optional<Doubts> doubts(Answerer answerer, ImageSet images, List<String> labels) {
+    Optional<Calibration> calibration = Calibration.of(calibrations);
+    return calibration.map(
+        known -> {
+          List<Answer> answers = answerer.answer(images.size(), passes(images));
+          return new Doubts(
+              IntStream.range(0, images.size())
+                  .mapToObj(
+                      image ->
+                          answers.get(image).judge(images.get(image).label(), labels, calibration))
+                  .toList(),
+              answers.stream().map(Answer::features).toList(),
+              known.threshold(Calibration.DEFAULT_UNKNOWN_RATE));
+        });
   }
 
   private List<Verdict> verdicts(Answerer answerer, ImageSet images, int task) {
@@ -165,7 +219,8 @@ final class NofaBcContender implements Contender {
 
       private Features all(int adapter) {
         return found.computeIfAbsent(
-            adapter, absent -> Allocating.this.features(adapter, serving.get(adapter), images));
+            adapter,
+            absent -> NofaBcContender.this.features(adapter, serving.get(adapter), images));
       }
     };
   }
@@ -177,10 +232,10 @@ final class NofaBcContender implements Contender {
         : new Features(bench.classTokens(extractor, images), new float[0][]);
   }
 
-  private Tensor weights(List<Task> seen) {
+  private Safetensors solved(List<Task> seen, CrossFit fit, Features sample) {
     String key =
         WorkFolder.key(
-            "weights",
+            "solution",
             adapters.get(0).key(),
             seen.stream().map(task -> task.train().digest()).toList(),
             List.of("allocator-input", "projection-width", "ridge", "balance").stream()
@@ -188,11 +243,22 @@ final class NofaBcContender implements Contender {
                 .toList());
     return bench
         .work()
-        .keep(key, () -> new Safetensors(Map.of("weights", solve(seen))))
-        .tensor("weights");
+        .keep(
+            key,
+            () -> {
+              Snapshot.Solution solution =
+                  summed(seen)
+                      .solve(
+                          recipe.number("ridge"),
+                          recipe.number("balance"),
+                          projection.expand(sample.inputs()),
+                          fit.labels());
+              return new Safetensors(
+                  Map.of("weights", solution.weights(), "heldOut", solution.heldOut()));
+            });
   }
 
-  private Tensor solve(List<Task> seen) {
+  private Snapshot summed(List<Task> seen) {
     if (snapshot == null) {
       snapshot = new Snapshot(projection.columns());
     }
@@ -202,7 +268,7 @@ final class NofaBcContender implements Contender {
           projection.expand(bench.features(adapters.get(0), images).inputs()),
           images.labels(0, images.size()));
     }
-    return snapshot.solve(recipe.number("ridge"), recipe.number("balance"));
+    return snapshot;
   }
 
   @Override

@@ -16,6 +16,7 @@ import org.jspecify.annotations.Nullable;
  * @param seeds the recipe's seed for each run; empty for one run with the recipe as it is
  * @param methods names of methods or groups, each perhaps followed by ":setting=value"
  * @param work the folder that keeps adapters and features for this and later runs
+ * @param unknowns a source of images from another domain
  */
 public record Plan(
     Path dataset,
@@ -28,4 +29,5 @@ public record Plan(
     @Nullable String order,
     List<Long> seeds,
     List<String> methods,
-    Path work) {}
+    Path work,
+    @Nullable Path unknowns) {}

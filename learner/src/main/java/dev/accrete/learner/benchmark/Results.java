@@ -40,6 +40,7 @@ public record Results(
    * @param newClasses after each task, the accuracy on that task
    * @param agreement the share of the last answers that are those of the first method
    * @param allocation null for a method that does not weigh adapters
+   * @param confidence null for a method that has none
    */
   public record Run(
       Map<String, String> recipe,
@@ -51,7 +52,36 @@ public record Results(
       List<Double> oldClasses,
       List<Double> newClasses,
       double agreement,
-      @Nullable Allocation allocation) {}
+      @Nullable Allocation allocation,
+      @Nullable Confidence confidence) {}
+
+  /**
+   * How far the answers can be trusted, at the default unknown rate. The unknown images are those
+   * of the next two tasks, and their measures are means over the steps that have two.
+   *
+   * @param calibrationErrors after each task
+   * @param falseAlarmsByTask after each task, the share of known images that are flagged
+   * @param falseAlarms the same, pooled over the stream
+   * @param scoreAuroc what the best score would give in place of the familiarity
+   * @param otherDomainCaught the share of the plan's {@code unknowns} that the last model flags
+   */
+  public record Confidence(
+      List<Double> calibrationErrors,
+      List<Double> falseAlarmsByTask,
+      double falseAlarms,
+      @Nullable Double auroc,
+      @Nullable Double scoreAuroc,
+      @Nullable Double caught,
+      @Nullable Double otherDomainCaught,
+      @Nullable Groups groups) {}
+
+  /**
+   * The groups among the last two tasks' images, before those are learned.
+   *
+   * @param purity the share of grouped images that are of their group's commonest class
+   * @param found the share of the classes that are the commonest of some group
+   */
+  public record Groups(double purity, double grouped, double found) {}
 
   /**
    * What the adapters' weights did after the last task.

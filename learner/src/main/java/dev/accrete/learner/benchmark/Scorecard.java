@@ -38,7 +38,7 @@ final class Scorecard {
     latest = byTask;
   }
 
-  Run run(Map<String, String> recipe, Scorecard first) {
+  Run run(Map<String, String> recipe, Scorecard first, Results.@Nullable Confidence confidence) {
     int last = counts.size() - 1;
     List<List<Double>> matrix =
         counts.stream().map(row -> row.stream().map(Count::accuracy).toList()).toList();
@@ -57,7 +57,8 @@ final class Scorecard {
         counts.stream().skip(1).map(row -> pooled(row.subList(0, row.size() - 1))).toList(),
         fresh,
         agreement(first),
-        allocation());
+        allocation(),
+        confidence);
   }
 
   static Summary summary(List<Run> runs) {

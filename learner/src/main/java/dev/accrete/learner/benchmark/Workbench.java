@@ -84,6 +84,7 @@ final class Workbench implements AutoCloseable {
     settings.remove("precision");
     // Nor does a budget count unless it cuts the training short.
     settings.remove("later-epochs");
+    settings.remove("later-start");
 
     if (!Schedule.of(recipe, images.size()).cut()) {
       settings.remove("max-steps");

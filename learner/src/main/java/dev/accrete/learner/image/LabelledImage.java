@@ -7,4 +7,8 @@ public record LabelledImage(String label, String digest, Supplier<byte[]> bytes)
   public Picture decode() {
     return Pictures.decode(bytes.get());
   }
+
+  public LabelledImage labelled(String other) {
+    return new LabelledImage(other, digest, bytes);
+  }
 }

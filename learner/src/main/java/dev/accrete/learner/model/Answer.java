@@ -1,16 +1,28 @@
 package dev.accrete.learner.model;
 
 import dev.accrete.learner.Prediction.Part;
+import dev.accrete.learner.confidence.Calibration;
+import dev.accrete.learner.confidence.Judgement;
 import dev.accrete.learner.prototype.Vectors;
+import java.util.List;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
 
 /** One image's scores by class, and its weights and parts by adapter. */
 public final class Answer {
+
+  /** What the first adapter made of the image. {@code familiarity} is null under format 1. */
+  @SuppressWarnings("ArrayRecordComponent") // never compared
+  record FirstPass(float[] features, @Nullable Double familiarity) {}
+
+  private final FirstPass first;
   private final double[] scores;
   private final double[] weights;
   private final Part[] parts;
   private final int passes;
 
-  Answer(double[] scores, double[] weights, Part[] parts, int passes) {
+  Answer(FirstPass first, double[] scores, double[] weights, Part[] parts, int passes) {
+    this.first = first;
     this.scores = scores;
     this.weights = weights;
     this.parts = parts;
@@ -36,5 +48,20 @@ public final class Answer {
   /** How often the image went through the transformer. */
   public int passes() {
     return passes;
+  }
+
+  /** φ(x, 1). */
+  public float[] features() {
+    return first.features();
+  }
+
+  /** The answer beside a true label. Without a calibration, it has no confidence. */
+  public Judgement judge(String label, List<String> classes, Optional<Calibration> calibration) {
+    return new Judgement(
+        label,
+        classes.get(best()),
+        scores[best()],
+        calibration.map(known -> known.confidence(scores)).orElse(null),
+        calibration.isPresent() ? first.familiarity() : null);
   }
 }

@@ -3,6 +3,7 @@ package dev.accrete.learner.model;
 import dev.accrete.learner.Prediction.Part;
 import dev.accrete.learner.Recipe;
 import dev.accrete.learner.allocator.Competition;
+import dev.accrete.learner.confidence.Calibration;
 import dev.accrete.learner.prototype.Prototypes;
 import dev.accrete.learner.prototype.Vectors;
 import java.util.Arrays;
@@ -77,7 +78,8 @@ public final class Answerer {
     for (int i = 0; i < open.length; i++) {
       answers[open[i]] =
           new Answer(
-              fused(round.s[open[i]], prototypes, mixed[i]),
+              round.firstPass(open[i]),
+              prototypes.fused(mixed[i], round.s[open[i]], beta),
               weights[i],
               parts(weights[i]),
               round.passesOf[open[i]]);
@@ -120,6 +122,19 @@ public final class Answerer {
       passesOf[row]++;
     }
 
+    Answer.FirstPass firstPass(int row) {
+      float[] features = tokens[0][row];
+      return new Answer.FirstPass(
+          features,
+          prototypes
+              .underFirstAdapter()
+              .map(
+                  first ->
+                      Calibration.familiarity(
+                          first.plainCosines(Vectors.doubles(features)), s[row]))
+              .orElse(null));
+    }
+
     /** Null unless the first pass is sure. */
     @Nullable Answer earlyAnswer(int row) {
       if (exitMargin == 0) {
@@ -127,7 +142,10 @@ public final class Answerer {
       }
       double[] scores =
           exitsOnFused
-              ? fused(s[row], prototypes.underFirstAdapter(), Vectors.doubles(tokens[0][row]))
+              ? prototypes
+                  .underFirstAdapter()
+                  .orElseThrow()
+                  .fused(Vectors.doubles(tokens[0][row]), s[row], beta)
               : Vectors.doubles(s[row]);
       if (lead(scores) <= exitMargin) {
         return null;
@@ -137,7 +155,7 @@ public final class Answerer {
       Arrays.fill(parts, Part.SKIPPED);
       weights[0] = 1;
       parts[0] = Part.ALLOCATOR_ONLY;
-      return new Answer(scores, weights, parts, 1);
+      return new Answer(firstPass(row), scores, weights, parts, 1);
     }
 
     double[][] claims(int[] rows) {
@@ -198,13 +216,6 @@ public final class Answerer {
       }
       return Arrays.stream(mixed).map(Vectors::doubles).toArray(double[][]::new);
     }
-  }
-
-  /** β s + (1 − β) cos(features, prototypes) */
-  private double[] fused(float[] s, Prototypes against, double[] features) {
-    double[] scores = against.cosines(features);
-    Arrays.setAll(scores, label -> beta * s[label] + (1 - beta) * scores[label]);
-    return scores;
   }
 
   private Part[] parts(double[] weights) {

@@ -1,5 +1,7 @@
 package dev.accrete.learner.model;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.accrete.learner.Evaluation;
 import dev.accrete.learner.Prediction;
 import dev.accrete.learner.Prediction.AdapterPart;
@@ -13,6 +15,8 @@ import dev.accrete.learner.backbone.LoadedAdapter;
 import dev.accrete.learner.backbone.Mixture;
 import dev.accrete.learner.backbone.Precision;
 import dev.accrete.learner.backbone.Transformer;
+import dev.accrete.learner.confidence.Calibration;
+import dev.accrete.learner.confidence.Judgement;
 import dev.accrete.learner.image.ImageSet;
 import dev.accrete.learner.image.Picture;
 import dev.accrete.learner.image.Prefetch;
@@ -22,7 +26,10 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;
 import java.util.List;
+import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
+import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 
 /**
@@ -38,6 +45,11 @@ public final class Classifier implements AutoCloseable {
   private final AllocatorInput input;
   private final Allocator allocator;
   private final Answerer answerer;
+  private final Optional<Calibration> calibration;
+
+  /** A prediction, and the image's features under the first adapter. */
+  @SuppressWarnings("ArrayRecordComponent") // never compared
+  public record Examined(Prediction prediction, float[] features) {}
 
   public Classifier(Backbones backbones, Artifacts artifacts, Manifest manifest) {
     this(backbones, artifacts, manifest, Precision.serving(Recipe.stored(manifest.recipe())));
@@ -74,14 +86,19 @@ public final class Classifier implements AutoCloseable {
     }
     loan = borrowed;
     input = AllocatorInput.of(recipe, transformer.depth(), transformer.width());
+    Map<String, Integer> places =
+        IntStream.range(0, classes.size())
+            .boxed()
+            .collect(Collectors.toMap(classes::get, place -> place));
     List<int[]> classesOfAdapter =
         adapted.stream()
             .map(
                 task ->
-                    task.classes().keySet().stream()
-                        .mapToInt(manifest.classes()::indexOf)
+                    manifest.classesOf(task).stream()
+                        .mapToInt(label -> requireNonNull(places.get(label)))
                         .toArray())
             .toList();
+    calibration = manifest.calibration();
     answerer = new Answerer(recipe, allocator::scores, prototypes, classesOfAdapter);
   }
 
@@ -102,30 +119,44 @@ public final class Classifier implements AutoCloseable {
     return predictViews(pictures.stream().map(this::view).toList());
   }
 
+  /** {@code unknown} is at the default rate. */
   public List<Prediction> predictViews(List<Picture> views) {
-    List<Prediction> predictions = new ArrayList<>();
+    return examine(views).stream().map(Examined::prediction).toList();
+  }
+
+  public List<Examined> examine(List<Picture> views) {
+    List<Examined> results = new ArrayList<>();
     for (int from = 0; from < views.size(); from += transformer.batchSize()) {
       answer(views.subList(from, Math.min(views.size(), from + transformer.batchSize())))
-          .forEach(answer -> predictions.add(prediction(answer)));
+          .forEach(answer -> results.add(new Examined(prediction(answer), answer.features())));
     }
-    return predictions;
+    return results;
+  }
+
+  /** The familiarity under which an image is unknown, unless the model has no calibration. */
+  public Optional<Double> threshold(double unknownRate) {
+    return calibration.map(known -> known.threshold(unknownRate));
   }
 
   /** An image of a class that the model does not know counts as a wrong answer. */
   public Evaluation evaluate(ImageSet images, Progress progress) {
-    List<Evaluation.Cell> cells = new ArrayList<>();
-    int done = 0;
+    return Judgement.count(judge(images, progress));
+  }
+
+  /** The answer for each image, in the set's order. */
+  public List<Judgement> judge(ImageSet images, Progress progress) {
+    List<Judgement> judgements = new ArrayList<>();
     try (Prefetch<Picture> views =
         new Prefetch<>(
             images.size(), transformer.batchSize(), image -> view(images.get(image).decode()))) {
       while (views.hasNext()) {
         for (Answer answer : answer(views.next(transformer.batchSize()))) {
-          cells.add(new Evaluation.Cell(images.get(done++).label(), classes.get(answer.best()), 1));
+          judgements.add(answer.judge(images.get(judgements.size()).label(), classes, calibration));
         }
-        progress.advanced(done, images.size());
+        progress.advanced(judgements.size(), images.size());
       }
     }
-    return Evaluation.sumOf(List.of(new Evaluation(cells)));
+    return judgements;
   }
 
   private List<Answer> answer(List<Picture> views) {
@@ -170,7 +201,17 @@ public final class Classifier implements AutoCloseable {
               adapter == 0,
               answer.part(adapter)));
     }
-    return new Prediction(scores, parts, precision.toString());
+    Judgement judged = answer.judge("", classes, calibration);
+    Double familiarity = judged.familiarity();
+    return new Prediction(
+        scores,
+        parts,
+        precision.toString(),
+        judged.confidence(),
+        familiarity == null
+            ? null
+            : familiarity < threshold(Calibration.DEFAULT_UNKNOWN_RATE).orElseThrow(),
+        familiarity);
   }
 
   @Override

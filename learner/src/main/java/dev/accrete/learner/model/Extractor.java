@@ -33,11 +33,12 @@ import org.jspecify.annotations.Nullable;
 /** Passes a task's images through the adapters, for the class sums and the allocator's inputs. */
 public final class Extractor {
   static final String INPUTS = "inputs";
+  static final String TOKENS = "tokens";
 
   /** Enough rows that a file is worth a request to the store and a product with A. */
   private static final int FILE_ROWS = 1000;
 
-  /** What was found: the allocator's inputs are staged in files, in image order. */
+  /** What was found: the first adapter's features are staged in files, in image order. */
   record Extraction(@Nullable String adapter, String sums, String precision, List<String> shards) {}
 
   private final Backbones backbones;
@@ -83,6 +84,7 @@ public final class Extractor {
     ClassSums sums = new ClassSums(images.classes().size());
     List<String> files = new ArrayList<>();
     List<float[]> inputs = new ArrayList<>();
+    List<float[]> tokens = new ArrayList<>();
     Precision precision = Precision.of(recipe);
     try (Backbones.Loan loan = backbones.borrow()) {
       Map<String, LoadedAdapter> loaded = new LinkedHashMap<>();
@@ -99,21 +101,23 @@ public final class Extractor {
                       images.get(shard.from() + image).decode(), transformer.imageSize()))) {
         for (int done = 0; views.hasNext(); done += size) {
           int before = done;
-          Collections.addAll(
-              inputs,
+          Features first =
               batch(
                   transformer,
                   loaded,
                   views.next(size),
                   shard.from() + done,
                   sums,
-                  rows -> progress.advanced(before + rows, shard.size())));
+                  rows -> progress.advanced(before + rows, shard.size()));
+          Collections.addAll(inputs, first.inputs());
+          Collections.addAll(tokens, first.classTokens());
           if (inputs.size() >= FILE_ROWS || !views.hasNext()) {
             files.add(
                 staging.write(
-                    new Safetensors(Map.of(INPUTS, Tensor.of(inputs.toArray(float[][]::new))))
+                    new Safetensors(Map.of(INPUTS, matrix(inputs), TOKENS, matrix(tokens)))
                         ::write));
             inputs.clear();
+            tokens.clear();
           }
         }
       }
@@ -151,7 +155,12 @@ public final class Extractor {
                 files)));
   }
 
-  private float[][] batch(
+  private static Tensor matrix(List<float[]> rows) {
+    return Tensor.of(rows.toArray(float[][]::new));
+  }
+
+  /** Adds to the sums under every adapter, and gives the first one's features. */
+  private Features batch(
       Transformer transformer,
       Map<String, LoadedAdapter> loaded,
       List<Picture> views,
@@ -160,7 +169,7 @@ public final class Extractor {
       LongConsumer rowsDone) {
     AllocatorInput input = AllocatorInput.of(recipe, transformer.depth(), transformer.width());
     int[] rows = IntStream.range(0, views.size()).toArray();
-    float[][] inputs = {};
+    Features firsts = null;
     boolean whitens = recipe.number("whitening") > 0;
     int passes = 0;
     try (Transformer.Batch batch = transformer.begin(views)) {
@@ -168,7 +177,7 @@ public final class Extractor {
         boolean first = passes++ == 0;
         Features features = input.run(batch, adapter.getValue(), rows, first);
         if (first) {
-          inputs = features.inputs();
+          firsts = features;
         }
         for (int row : rows) {
           sums.add(
@@ -180,7 +189,7 @@ public final class Extractor {
         rowsDone.accept((long) rows.length * passes / loaded.size());
       }
     }
-    return inputs;
+    return requireNonNull(firsts);
   }
 
   private static float[] finite(float[] features) {

@@ -11,6 +11,8 @@ import dev.accrete.learner.artifact.Json;
 import dev.accrete.learner.artifact.Safetensors;
 import dev.accrete.learner.backbone.Checkpoint;
 import dev.accrete.learner.backbone.PinnedBackbone;
+import dev.accrete.learner.confidence.Calibration;
+import dev.accrete.learner.confidence.TaskCalibration;
 import dev.accrete.learner.prototype.ClassSums;
 import dev.accrete.learner.prototype.Prototypes;
 import java.nio.file.Path;
@@ -18,6 +20,7 @@ import java.util.Collections;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.Set;
 import java.util.SortedMap;
 import java.util.TreeMap;
@@ -33,6 +36,8 @@ import org.jspecify.annotations.Nullable;
  * @param projection B
  * @param classes in the order of the scores, which is that in which they were first learned
  * @param allocator null, like {@code prototypes}, only before the first task
+ * @param edits the renames, merges and drops, oldest first. A task keeps the names that it was
+ *     taught
  */
 public record Manifest(
     int format,
@@ -43,7 +48,9 @@ public record Manifest(
     List<Task> tasks,
     List<String> classes,
     @Nullable Allocator allocator,
-    @Nullable String prototypes) {
+    @Nullable String prototypes,
+    @JsonInclude(JsonInclude.Include.NON_EMPTY) @JsonSetter(nulls = Nulls.AS_EMPTY)
+        List<ClassEdit> edits) {
 
   /** That of new versions. Format 1 has no shares, calibrations or class edits. */
   public static final int FORMAT = 2;
@@ -56,6 +63,7 @@ public record Manifest(
    * @param adapter null past the recipe's cap on adapters
    * @param recipe the settings that its adapter was trained with
    * @param precision the arithmetic that it was trained and extracted in
+   * @param calibration null under format 1, or if each of its classes had one image
    */
   public record Task(
       int number,
@@ -64,7 +72,8 @@ public record Manifest(
       @Nullable String adapter,
       String sums,
       Map<String, String> recipe,
-      String precision) {
+      String precision,
+      @JsonInclude(JsonInclude.Include.NON_NULL) @Nullable TaskCalibration calibration) {
     public Task {
       classes = Collections.unmodifiableSortedMap(new TreeMap<>(classes));
       recipe = Map.copyOf(recipe);
@@ -96,6 +105,7 @@ public record Manifest(
     recipe = Map.copyOf(recipe);
     tasks = List.copyOf(tasks);
     classes = List.copyOf(classes);
+    edits = List.copyOf(edits);
   }
 
   /** A model with no task yet. Checks that the recipe suits the backbone, then stores it and B. */
@@ -107,7 +117,16 @@ public record Manifest(
     int inputs = AllocatorInput.of(recipe, checkpoint.depth(), checkpoint.width()).size();
     String projection = artifacts.write(Projection.draw(recipe, inputs)::write);
     return new Manifest(
-        FORMAT, null, backbone, projection, recipe.settings(), List.of(), List.of(), null, null);
+        FORMAT,
+        null,
+        backbone,
+        projection,
+        recipe.settings(),
+        List.of(),
+        List.of(),
+        null,
+        null,
+        List.of());
   }
 
   public static Manifest fromJson(byte[] json) {
@@ -146,10 +165,6 @@ public record Manifest(
 
   /** The model with other tasks, and with prototypes derived from their sums. */
   Manifest child(String ownDigest, List<Task> others, Allocator solved, Artifacts kept) {
-    Prototypes.Builder means = new Prototypes.Builder(Recipe.stored(recipe));
-    others.forEach(
-        task ->
-            means.add(task.classes(), ClassSums.from(Safetensors.read(kept.bytes(task.sums())))));
     return new Manifest(
         FORMAT,
         tasks.isEmpty() ? null : ownDigest,
@@ -159,11 +174,62 @@ public record Manifest(
         others,
         classesOf(others),
         solved,
-        kept.write(means.build().toSafetensors()::write));
+        kept.write(prototypesOf(others, kept).build().toSafetensors()::write),
+        edits);
   }
 
-  static List<String> classesOf(List<Task> tasks) {
-    return tasks.stream().flatMap(task -> task.classes().keySet().stream()).distinct().toList();
+  Prototypes.Builder prototypesOf(List<Task> some, Artifacts kept) {
+    Prototypes.Builder means = new Prototypes.Builder(Recipe.stored(recipe));
+    some.forEach(
+        task ->
+            means.add(
+                task.classes(),
+                ClassSums.from(Safetensors.read(kept.bytes(task.sums()))),
+                label -> presentName(task.number(), label)));
+    return means;
+  }
+
+  /** With one more edit, and nothing yet derived from it. */
+  Manifest with(ClassEdit edit) {
+    return new Manifest(
+        format,
+        parent,
+        backbone,
+        projection,
+        recipe,
+        tasks,
+        classes,
+        allocator,
+        prototypes,
+        Stream.concat(edits.stream(), Stream.of(edit)).toList());
+  }
+
+  /** What a label that came with a task is called now, unless its class was dropped. */
+  public Optional<String> presentName(int task, String label) {
+    Optional<String> name = Optional.of(label);
+    for (ClassEdit edit : edits) {
+      if (edit.afterTask() >= task) {
+        name = name.flatMap(edit::apply);
+      }
+    }
+    return name;
+  }
+
+  /** Those of a task's classes that remain, by their present names. */
+  public List<String> classesOf(Task task) {
+    return task.classes().keySet().stream()
+        .flatMap(label -> presentName(task.number(), label).stream())
+        .distinct()
+        .toList();
+  }
+
+  List<String> classesOf(List<Task> some) {
+    return some.stream().flatMap(task -> classesOf(task).stream()).distinct().toList();
+  }
+
+  /** Empty until the model has learned a task that could be calibrated. */
+  public Optional<Calibration> calibration() {
+    return Calibration.of(tasks.stream().map(Task::calibration).filter(Objects::nonNull).toList());
   }
 
   boolean has(int task) {

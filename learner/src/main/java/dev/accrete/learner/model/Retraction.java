@@ -9,13 +9,15 @@ import dev.accrete.learner.prototype.ClassSums;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
 import java.util.TreeMap;
 import java.util.function.Function;
 import java.util.stream.Stream;
 
 /**
- * Takes a task out of a model, with none of its images. No adapter depends on another task, and A,
- * C and the class sums are sums, so the result is the model that never learned it.
+ * Takes a task out of a model, with none of its images. No adapter depends on another task but the
+ * first, and A, C and the class sums are sums, so the result is the model that never learned it.
  */
 public final class Retraction {
   /**
@@ -72,6 +74,9 @@ public final class Retraction {
             .filter(other -> other.number() != task)
             .map(other -> withoutAdapter(other, task, kept))
             .toList();
+    if (manifest.classesOf(tasks).isEmpty()) {
+      throw new BadInputException("without task " + task + ", the model would have no class");
+    }
     Recipe recipe = Recipe.stored(manifest.recipe());
     List<String> files = new ArrayList<>(StoredSnapshot.of(manifest).files());
     // A share since the checkpoint is just left out. Any other is subtracted, for a new checkpoint.
@@ -82,10 +87,19 @@ public final class Retraction {
     }
     try (Snapshot sums = new StoredSnapshot(files).load(recipe.whole("projection-width"), kept)) {
       if (!leftOut) {
-        sums.add(-1, StoredSnapshot.read(share.added(), kept));
-        share.replaced().forEach(file -> sums.add(1, StoredSnapshot.read(file, kept)));
+        Set<String> own =
+            manifest.tasks().stream()
+                .filter(each -> each.number() == task)
+                .findFirst()
+                .orElseThrow()
+                .classes()
+                .keySet();
+        Function<String, Optional<String>> names =
+            label -> own.contains(label) ? manifest.presentName(task, label) : Optional.empty();
+        sums.add(-1, StoredSnapshot.read(share.added(), kept), names);
+        share.replaced().forEach(file -> sums.add(1, StoredSnapshot.read(file, kept), names));
       }
-      sums.keep(Manifest.classesOf(tasks));
+      sums.keep(manifest.classesOf(tasks));
       StoredSnapshot rest =
           new StoredSnapshot(leftOut ? files : List.of(kept.write(sums.toSafetensors()::write)));
       return manifest.child(
@@ -105,6 +119,7 @@ public final class Retraction {
         task.adapter(),
         kept.write(sums.toSafetensors()::write),
         task.recipe(),
-        task.precision());
+        task.precision(),
+        task.calibration());
   }
 }

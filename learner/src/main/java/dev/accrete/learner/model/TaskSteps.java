@@ -1,5 +1,8 @@
 package dev.accrete.learner.model;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
+
 import dev.accrete.learner.Progress;
 import dev.accrete.learner.Recipe;
 import dev.accrete.learner.allocator.Projection;
@@ -8,9 +11,13 @@ import dev.accrete.learner.artifact.Artifacts;
 import dev.accrete.learner.artifact.Json;
 import dev.accrete.learner.artifact.Safetensors;
 import dev.accrete.learner.artifact.Tensor;
+import dev.accrete.learner.backbone.Adapter;
 import dev.accrete.learner.backbone.Precision;
 import dev.accrete.learner.backbone.Transformer;
+import dev.accrete.learner.confidence.CrossFit;
+import dev.accrete.learner.confidence.TaskCalibration;
 import dev.accrete.learner.image.ImageSet;
+import dev.accrete.learner.prototype.ClassSums;
 import dev.accrete.learner.training.AdapterTrainer;
 import dev.accrete.learner.training.Schedule;
 import dev.accrete.learner.training.TrainingListener;
@@ -27,6 +34,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class TaskSteps {
   static final String WEIGHTS = "weights";
+  private static final String CALIBRATION = "calibration";
 
   private final Backbones backbones;
   private final Artifacts kept;
@@ -67,8 +75,24 @@ public final class TaskSteps {
     }
     try (Backbones.Loan loan = backbones.borrow()) {
       AdapterTrainer trainer = new AdapterTrainer(transformer(loan), recipe, images);
-      return Optional.of(kept.write(trainer.train(checkpoint, listener).toSafetensors()::write));
+      Adapter adapter =
+          start()
+              .filter(unused -> checkpoint == null)
+              .map(first -> trainer.tune(first, listener))
+              .orElseGet(() -> trainer.train(checkpoint, listener));
+      return Optional.of(kept.write(adapter.toSafetensors()::write));
     }
+  }
+
+  /** The first task's adapter, if this one starts from it. No task can retract that one. */
+  private Optional<Adapter> start() {
+    return parent.tasks().stream()
+        .findFirst()
+        .filter(
+            first ->
+                recipe.text("later-start").equals("first")
+                    && recipe.text("rank").equals(first.recipe().get("rank")))
+        .map(first -> Adapter.from(Safetensors.read(kept.bytes(requireNonNull(first.adapter())))));
   }
 
   /** Gives the staged features of all the images. */
@@ -86,7 +110,8 @@ public final class TaskSteps {
     StoredSnapshot before = StoredSnapshot.of(parent);
     int columns = recipe.whole("projection-width");
     boolean asShare =
-        recipe.text("snapshots").equals("shares") && before.hasRoomFor(images.size(), columns, kept);
+        recipe.text("snapshots").equals("shares")
+            && before.hasRoomFor(images.size(), columns, kept);
     try (Backbones.Loan loan = backbones.borrow();
         Snapshot snapshot = asShare ? new Snapshot(columns) : before.load(columns, kept)) {
       Projection projection = loan.projection(parent.projection());
@@ -101,13 +126,69 @@ public final class TaskSteps {
     }
   }
 
-  /** Solves for W, given what {@link #accumulate} stored. */
-  public String solve(String snapshot) {
-    try (Snapshot sums = after(snapshot).load(recipe.whole("projection-width"), kept)) {
-      sums.keep(
-          Stream.concat(parent.classes().stream(), images.classes().stream()).distinct().toList());
-      return solve(sums, recipe, kept);
+  /**
+   * Solves for W, given what {@link #accumulate} stored. The task's calibration needs the same
+   * factorisation, so it is made here and goes into W's file.
+   */
+  public String solve(String features, String snapshot) {
+    Extractor.Extraction extraction = extraction(features);
+    CrossFit fit = new CrossFit(images);
+    Features sample = rows(extraction, fit.sample());
+    List<String> classes =
+        Stream.concat(parent.classes().stream(), images.classes().stream()).distinct().toList();
+    try (Backbones.Loan loan = backbones.borrow();
+        Snapshot sums = after(snapshot).load(recipe.whole("projection-width"), kept)) {
+      sums.keep(classes);
+      if (sample.inputs().length == 0) {
+        return solve(sums, recipe, kept);
+      }
+      Snapshot.Solution solution =
+          sums.solve(
+              recipe.number("ridge"),
+              recipe.number("balance"),
+              loan.projection(parent.projection()).expand(sample.inputs()),
+              fit.labels());
+      TaskCalibration calibration =
+          fit.calibrate(
+              parent.prototypesOf(parent.tasks(), kept),
+              ClassSums.from(Safetensors.read(kept.bytes(extraction.sums()))),
+              classes,
+              sample.classTokens(),
+              solution.heldOut().floatRows(),
+              recipe.number("beta"));
+      return kept.write(
+          new Safetensors(
+                  Map.of(WEIGHTS, solution.weights()),
+                  Map.of(CALIBRATION, new String(Json.write(calibration), UTF_8)))
+              ::write);
     }
+  }
+
+  /** The staged features of some images; none if the first release extracted them. */
+  private Features rows(Extractor.Extraction extraction, int[] wanted) {
+    float[][] tokens = new float[wanted.length][];
+    float[][] inputs = new float[wanted.length][];
+    int from = 0;
+    int found = 0;
+    for (String shard : extraction.shards()) {
+      Safetensors file = Safetensors.read(staging.get(shard));
+      if (!file.tensors().containsKey(Extractor.TOKENS)) {
+        return new Features(new float[0][], new float[0][]);
+      }
+      float[][] allTokens = file.tensor(Extractor.TOKENS).floatRows();
+      float[][] allInputs = file.tensor(Extractor.INPUTS).floatRows();
+      for (; found < wanted.length && wanted[found] < from + allTokens.length; found++) {
+        tokens[found] = allTokens[wanted[found] - from];
+        inputs[found] = allInputs[wanted[found] - from];
+      }
+      from += allTokens.length;
+    }
+    return new Features(tokens, inputs);
+  }
+
+  private @Nullable TaskCalibration calibrationBeside(String weights) {
+    String json = Safetensors.read(kept.get(weights)).metadata().get(CALIBRATION);
+    return json == null ? null : Json.read(json.getBytes(UTF_8), TaskCalibration.class);
   }
 
   static String solve(Snapshot sums, Recipe recipe, Artifacts kept) {
@@ -127,7 +208,8 @@ public final class TaskSteps {
             extraction.adapter(),
             extraction.sums(),
             recipe.trainingSettings(),
-            extraction.precision()));
+            extraction.precision(),
+            calibrationBeside(weights)));
     return parent.child(parentDigest, tasks, after(snapshot).solvedAs(weights), kept);
   }
 

@@ -150,6 +150,21 @@ public final class ClassSums {
     return requireNonNull(sums.get(first))[label];
   }
 
+  /**
+   * Takes an image out of the first adapter's sum and the scatter. Its class has {@code left} more.
+   */
+  public void removeUnderFirstAdapter(int label, float[] features, int left) {
+    double[] sum = underFirstAdapter(label);
+    Vectors.add(sum, -1, features);
+    if (scatter != null) {
+      double[] away = Vectors.doubles(features);
+      Vectors.add(away, -1.0 / left, sum);
+      for (int row = 0; row < away.length; row++) {
+        Vectors.add(scatter[row], -away[row] * left / (left + 1), away);
+      }
+    }
+  }
+
   void addScatterTo(double[][] total) {
     if (scatter == null) {
       throw new IllegalStateException("these sums were made without a scatter");

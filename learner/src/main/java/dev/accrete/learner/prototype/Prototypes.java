@@ -1,5 +1,7 @@
 package dev.accrete.learner.prototype;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.accrete.learner.Recipe;
 import dev.accrete.learner.artifact.Safetensors;
 import dev.accrete.learner.artifact.Tensor;
@@ -9,26 +11,33 @@ import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.SortedMap;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /** The direction of each class's mean features, in the order in which the classes were learned. */
 public final class Prototypes {
+
   private static final String DIRECTIONS = "prototypes";
   private static final String CENTRE = "whitening.centre";
   private static final String FACTOR = "whitening.factor";
+  private static final String PLAIN = "plain";
 
   /** Starts the names of {@link #underFirstAdapter}'s tensors. The factor is shared. */
   private static final String FIRST = "first.";
 
   private final double[][] directions;
   private final @Nullable Whitening whitening;
+
+  /** The first adapter's directions before whitening; null in the prototypes of all adapters. */
+  private final double @Nullable [][] plain;
+
   private final @Nullable Prototypes first;
 
   /** Takes in the tasks one at a time, so that their sums need not be in memory together. */
   public static final class Builder {
     private final double shrinkage;
-    private final boolean withFirst;
     private final Map<String, double[]> totals = new LinkedHashMap<>();
     private final Map<String, double[]> firstTotals = new LinkedHashMap<>();
     private final Map<String, Integer> counts = new HashMap<>();
@@ -36,25 +45,51 @@ public final class Prototypes {
 
     /** Of plain means, with no whitening. */
     public Builder() {
-      shrinkage = 0;
-      withFirst = false;
+      this(0);
     }
 
     public Builder(Recipe recipe) {
-      shrinkage = recipe.number("whitening");
-      withFirst = recipe.text("exit-on").equals("fused");
+      this(recipe.number("whitening"));
+    }
+
+    private Builder(double shrinkage) {
+      this.shrinkage = shrinkage;
+    }
+
+    public Builder copy() {
+      Builder copy = new Builder(shrinkage);
+      totals.forEach((label, sum) -> copy.totals.put(label, sum.clone()));
+      firstTotals.forEach((label, sum) -> copy.firstTotals.put(label, sum.clone()));
+      copy.counts.putAll(counts);
+      copy.scatter =
+          scatter == null
+              ? null
+              : Arrays.stream(scatter).map(double[]::clone).toArray(double[][]::new);
+      return copy;
     }
 
     /** A class of several tasks gets the count-weighted mean of its prototypes. */
     public Builder add(SortedMap<String, Integer> classes, ClassSums sums) {
+      return add(classes, sums, Optional::of);
+    }
+
+    /** With each of the task's classes under its present name, or left out if it has none. */
+    public Builder add(
+        SortedMap<String, Integer> classes,
+        ClassSums sums,
+        Function<String, Optional<String>> names) {
       int row = 0;
       for (Map.Entry<String, Integer> label : classes.entrySet()) {
-        addTo(totals, label.getKey(), sums.meanOverAdapters(row));
-        addTo(firstTotals, label.getKey(), sums.underFirstAdapter(row++));
-        counts.merge(label.getKey(), label.getValue(), Integer::sum);
+        String name = names.apply(label.getKey()).orElse(null);
+        if (name != null) {
+          addTo(totals, name, sums.meanOverAdapters(row));
+          addTo(firstTotals, name, sums.underFirstAdapter(row));
+          counts.merge(name, label.getValue(), Integer::sum);
+        }
+        row++;
       }
       if (shrinkage > 0) {
-        int width = totals.values().iterator().next().length;
+        int width = sums.underFirstAdapter(0).length;
         scatter = scatter == null ? new double[width][width] : scatter;
         sums.addScatterTo(scatter);
       }
@@ -66,12 +101,23 @@ public final class Prototypes {
     }
 
     public Prototypes build() {
-      double[][] factor = scatter == null ? null : Whitening.factor(scatter, shrinkage);
-      return build(totals, factor, withFirst ? build(firstTotals, factor, null) : null);
+      Prototypes first = buildUnderFirstAdapter();
+      return build(totals, first.whitening == null ? null : first.whitening.factor, null, first);
+    }
+
+    public Prototypes buildUnderFirstAdapter() {
+      return build(
+          firstTotals,
+          scatter == null ? null : Whitening.factor(scatter, shrinkage),
+          firstTotals.values().stream().map(Vectors::unit).toArray(double[][]::new),
+          null);
     }
 
     private Prototypes build(
-        Map<String, double[]> sums, double @Nullable [][] factor, @Nullable Prototypes first) {
+        Map<String, double[]> sums,
+        double @Nullable [][] factor,
+        double @Nullable [][] plain,
+        @Nullable Prototypes first) {
       List<double[]> means = new ArrayList<>();
       sums.forEach(
           (label, total) ->
@@ -79,7 +125,7 @@ public final class Prototypes {
                   Arrays.stream(total).map(sum -> sum / counts.getOrDefault(label, 1)).toArray()));
       if (factor == null) {
         return new Prototypes(
-            means.stream().map(Vectors::unit).toArray(double[][]::new), null, first);
+            means.stream().map(Vectors::unit).toArray(double[][]::new), null, plain, first);
       }
       double[] centre = new double[factor.length];
       means.forEach(mean -> Vectors.add(centre, 1.0 / means.size(), mean));
@@ -87,20 +133,24 @@ public final class Prototypes {
       return new Prototypes(
           means.stream().map(whitening::apply).map(Vectors::unit).toArray(double[][]::new),
           whitening,
+          plain,
           first);
     }
   }
 
   private Prototypes(
-      double[][] directions, @Nullable Whitening whitening, @Nullable Prototypes first) {
+      double[][] directions,
+      @Nullable Whitening whitening,
+      double @Nullable [][] plain,
+      @Nullable Prototypes first) {
     this.directions = directions;
     this.whitening = whitening;
+    this.plain = plain;
     this.first = first;
   }
 
   public static Prototypes from(Safetensors file) {
-    double[][] factor =
-        file.tensors().containsKey(FACTOR) ? file.tensor(FACTOR).doubleRows() : null;
+    double[][] factor = rows(file, FACTOR);
     boolean withFirst = file.tensors().containsKey(FIRST + DIRECTIONS);
     return from(file, "", factor, withFirst ? from(file, FIRST, factor, null) : null);
   }
@@ -110,15 +160,17 @@ public final class Prototypes {
     return new Prototypes(
         file.tensor(prefix + DIRECTIONS).doubleRows(),
         factor == null ? null : new Whitening(file.tensor(prefix + CENTRE).doubleRows()[0], factor),
+        rows(file, prefix + PLAIN),
         first);
   }
 
-  /** Those of the first adapter's features alone, for a recipe that exits on the fused scores. */
-  public Prototypes underFirstAdapter() {
-    if (first == null) {
-      throw new IllegalStateException("these prototypes were made without the first adapter's");
-    }
-    return first;
+  private static double @Nullable [][] rows(Safetensors file, String name) {
+    return file.tensors().containsKey(name) ? file.tensor(name).doubleRows() : null;
+  }
+
+  /** Those of the first adapter's features alone, which a file of format 1 lacks. */
+  public Optional<Prototypes> underFirstAdapter() {
+    return Optional.ofNullable(first);
   }
 
   public int width() {
@@ -129,7 +181,23 @@ public final class Prototypes {
    * The cosine between {@code features} and each prototype, both whitened if the recipe says so.
    */
   public double[] cosines(double[] features) {
-    double[] unit = Vectors.unit(whitening == null ? features : whitening.apply(features));
+    return cosines(directions, whitening == null ? features : whitening.apply(features));
+  }
+
+  /** The cosines without whitening. Only the first adapter's prototypes give them. */
+  public double[] plainCosines(double[] features) {
+    return cosines(requireNonNull(plain), features);
+  }
+
+  /** β s + (1 − β) cos(features, prototypes) */
+  public double[] fused(double[] features, float[] s, double beta) {
+    double[] scores = cosines(features);
+    Arrays.setAll(scores, label -> beta * s[label] + (1 - beta) * scores[label]);
+    return scores;
+  }
+
+  private static double[] cosines(double[][] directions, double[] features) {
+    double[] unit = Vectors.unit(features);
     return Arrays.stream(directions)
         .mapToDouble(direction -> Vectors.dot(direction, unit))
         .toArray();
@@ -151,6 +219,9 @@ public final class Prototypes {
     tensors.put(prefix + DIRECTIONS, Tensor.of(directions));
     if (whitening != null) {
       tensors.put(prefix + CENTRE, Tensor.of(new double[][] {whitening.centre}));
+    }
+    if (plain != null) {
+      tensors.put(prefix + PLAIN, Tensor.of(plain));
     }
   }
 }

@@ -10,6 +10,7 @@ import java.util.Arrays;
 import java.util.Collections;
 import java.util.List;
 import java.util.Random;
+import java.util.stream.IntStream;
 import java.util.stream.LongStream;
 import org.apache.commons.math3.linear.LUDecomposition;
 import org.apache.commons.math3.linear.MatrixUtils;
@@ -38,7 +39,8 @@ class SnapshotTest {
       try (Snapshot snapshot =
           stored == null ? new Snapshot(columns) : new Snapshot(Safetensors.read(stored))) {
         snapshot.add(Arrays.copyOfRange(rows, from, to), labels.subList(from, to));
-        stored = (random.nextBoolean() ? snapshot.toFactored() : snapshot.toSafetensors()).toBytes();
+        stored =
+            (random.nextBoolean() ? snapshot.toFactored() : snapshot.toSafetensors()).toBytes();
       }
       from = to;
     }
@@ -127,5 +129,29 @@ class SnapshotTest {
     return new LUDecomposition(x.transpose().multiply(x).add(penalty))
         .getSolver()
         .solve(x.transpose().multiply(y));
+  }
+
+  @Test
+  void aRowsHeldOutScoresAreThoseOfAnAllocatorThatNeverSawIt() {
+    Random random = new Random(3);
+    float[][] rows = new float[12][6];
+    for (float[] row : rows) {
+      for (int i = 0; i < row.length; i++) {
+        row[i] = random.nextFloat();
+      }
+    }
+    List<String> labels = IntStream.range(0, 12).mapToObj(row -> "c" + row % 3).toList();
+    try (Snapshot all = new Snapshot(6);
+        Snapshot others = new Snapshot(6)) {
+      all.add(rows, labels);
+      others.add(Arrays.copyOf(rows, 11), labels.subList(0, 11));
+      float[] heldOut =
+          all.solve(0.5, 0, new float[][] {rows[11]}, labels.subList(11, 12)).heldOut().floats();
+      double[][] weights = others.solve(0.5, 0).doubleRows();
+      for (int label = 0; label < 3; label++) {
+        assertThat((double) heldOut[label])
+            .isCloseTo(Vectors.dot(weights[label], Vectors.doubles(rows[11])), within(1e-6));
+      }
+    }
   }
 }

@@ -177,7 +177,8 @@ class BenchmarkTest {
             "sorted",
             seeds,
             List.of(methods),
-            work),
+            work,
+            null),
         Hub.from(Map.of()),
         steps);
   }

@@ -25,7 +25,7 @@ class ScorecardTest {
     Scorecard first = new Scorecard();
     first.add(List.of(List.of(right, right), List.of(right, right, right, right, right, astray)));
 
-    Run run = scorecard.run(Map.of(), first);
+    Run run = scorecard.run(Map.of(), first, null);
 
     assertThat(run.agreement()).isEqualTo(0.75);
 
@@ -34,6 +34,6 @@ class ScorecardTest {
     assertThat(List.of(run.average(), run.last(), run.bwt())).containsExactly(0.9375, 0.875, -0.5);
     assertThat(run.oldClasses()).containsExactly(0.5);
     assertThat(run.newClasses()).containsExactly(1.0, 1.0);
-    assertThat(run.allocation()).isEqualTo(new Allocation((0.5 + 0.75) / 2, 3, 1));
+    assertThat(run.allocation()).isEqualTo(new Allocation((0.5 + 0.75) / 2, 3, 1, 12 / 8.0));
   }
 }

@@ -47,6 +47,10 @@ class ReleasedFolderTest {
           .isEqualTo(recorded.stored().get(i).adapters().stream().map(a -> a.digest()).toList());
     }
     assertAlike(now.afterNextTask(), recorded.afterNextTask(), TRAINING);
+    assertThat(now.stored())
+        .map(Prediction::confidence)
+        .isEqualTo(recorded.stored().stream().map(Prediction::confidence).toList());
+    assertThat(now.afterNextTask()).allMatch(answer -> answer.confidence() != null);
   }
 
   @ParameterizedTest
@@ -82,6 +86,7 @@ class ReleasedFolderTest {
     assertThat(now)
         .usingRecursiveComparison()
         .ignoringFields("adapters.digest")
+        .ignoringExpectedNullFields()
         .withComparatorForType(new DoubleComparator(tolerance), Double.class)
         .isEqualTo(then);
   }

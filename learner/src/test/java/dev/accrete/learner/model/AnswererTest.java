@@ -45,7 +45,8 @@ class AnswererTest {
   @Test
   void whenFeaturesAreMixedAnAdapterRunsOnlyForTheImagesThatNeedIt() {
     float[][][] s = {{{0.9f, 0.1f, 0}, {0, 0.5f, 0.4f}, {0.3f, 0, 0.4f}}};
-    List<Answer> answers = answer(Map.of("exit-on", "allocator", "exit-margin", "0.2", "mix", "features"), s);
+    List<Answer> answers =
+        answer(Map.of("exit-on", "allocator", "exit-margin", "0.2", "mix", "features"), s);
 
     assertThat(passes).containsExactly("[0, 0, 0] on [0, 1, 2]", "[1, 2, 2] on [1, 1, 2]");
     assertThat(answers.get(0).score(0)).isEqualTo(0.9f);
@@ -94,7 +95,9 @@ class AnswererTest {
     ClassSums sums = new ClassSums(3);
     IntStream.range(0, 3).forEach(label -> sums.add(ClassSums.OWN, label, unit(label), false));
     Prototypes prototypes =
-        new Prototypes.Builder(recipe).add(new TreeMap<>(Map.of("a", 1, "b", 1, "c", 1)), sums).build();
+        new Prototypes.Builder(recipe)
+            .add(new TreeMap<>(Map.of("a", 1, "b", 1, "c", 1)), sums)
+            .build();
     Answerer answerer =
         new Answerer(
             recipe,

@@ -116,7 +116,8 @@ class AnswerParityTest {
             List.of(),
             List.of(),
             null,
-            null);
+            null,
+            List.of());
     try (Backbones backbones = new Backbones(store)) {
       for (int task = 1; task <= 4; task++) {
         TaskSteps steps =
@@ -127,11 +128,10 @@ class AnswerParityTest {
                 store.write(new Safetensors(recorded.under("adapter" + task + "."))::write),
                 Progress.NONE);
         String snapshot = steps.accumulate(features);
-        model = steps.manifest(task, features, snapshot, steps.solve(snapshot));
+        model = steps.manifest(task, features, snapshot, steps.solve(features, snapshot));
       }
       try (Classifier whole = new Classifier(backbones, store, model);
-          Classifier allocator =
-              new Classifier(backbones, store, byTheAllocatorAlone(model))) {
+          Classifier allocator = new Classifier(backbones, store, byTheAllocatorAlone(model))) {
         List<Prediction> predictions = whole.predict(recorded.probes());
         double[][] weights =
             predictions.stream()
@@ -156,7 +156,8 @@ class AnswerParityTest {
         model.tasks(),
         model.classes(),
         model.allocator(),
-        model.prototypes());
+        model.prototypes(),
+        List.of());
   }
 
   private static Tensor scores(List<Prediction> predictions) {

@@ -12,10 +12,10 @@ class ScheduleTest {
 
   @Test
   void withinTheBudgetTheRateFallsByEpoch() {
-    Schedule schedule = Schedule.of(DEFAULT, 1600);
+    Schedule schedule = Schedule.of(DEFAULT, 960);
 
     assertThat(schedule.epochs()).isEqualTo(10);
-    assertThat(schedule.rate(1, 1, 100)).isEqualTo(1);
+    assertThat(schedule.rate(1, 1, 60)).isEqualTo(1);
     assertThat(schedule.rate(1, 6, 37)).isCloseTo(0.5, within(1e-12));
   }
 
@@ -24,9 +24,9 @@ class ScheduleTest {
     Schedule schedule = Schedule.of(DEFAULT, 20_000);
 
     assertThat(schedule.epochs()).isEqualTo(1);
-    assertThat(schedule.batches(1)).isEqualTo(1000);
-    assertThat(schedule.rate(1, 1, 501)).isCloseTo(0.5, within(1e-12));
-    assertThat(schedule.rate(1, 1, 1000)).isBetween(0.0, 1e-5);
+    assertThat(schedule.batches(1)).isEqualTo(600);
+    assertThat(schedule.rate(1, 1, 301)).isCloseTo(0.5, within(1e-12));
+    assertThat(schedule.rate(1, 1, 600)).isBetween(0.0, 1e-5);
   }
 
   @Test
@@ -34,7 +34,7 @@ class ScheduleTest {
     Recipe later = Schedule.ofLaterTask(DEFAULT);
 
     assertThat(Schedule.of(later, 300).epochs()).isEqualTo(3);
-    assertThat(Schedule.of(later, 20_000).steps()).isEqualTo(1000);
+    assertThat(Schedule.of(later, 20_000).steps()).isEqualTo(600);
   }
 
   @Test

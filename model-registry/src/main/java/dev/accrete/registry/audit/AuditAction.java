@@ -37,6 +37,10 @@ public enum AuditAction {
   SCHEDULE_PAUSED("schedule.paused"),
   SCHEDULE_RESUMED("schedule.resumed"),
   SCHEDULE_DELETED("schedule.deleted"),
+  REVIEW_LABELLED("review.labelled"),
+  REVIEW_DISMISSED("review.dismissed"),
+  UNKNOWNS_ROSE("unknowns.rose"),
+  UNKNOWNS_FELL("unknowns.fell"),
   PREDICTIONS_SEALED("predictions.sealed"),
   ARTIFACTS_REMOVED("artifacts.removed");
 

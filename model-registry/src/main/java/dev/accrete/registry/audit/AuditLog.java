@@ -49,6 +49,15 @@ public final class AuditLog {
     }
   }
 
+  /** The digest of each rollout's rows in {@code task_labels}, as its submission's event has it. */
+  public static final String TASK_LABEL_DIGESTS =
+      """
+      SELECT rollout_id, encode(sha256(convert_to(string_agg(
+          jsonb_build_array(prediction_id, input, label, labelled_by, evaluation)::text,
+          '' ORDER BY prediction_id), 'UTF8')), 'hex') AS digest
+      FROM task_labels WHERE model_id = ? GROUP BY rollout_id
+      """;
+
   static final String START = "0".repeat(64);
 
   private final Database database;

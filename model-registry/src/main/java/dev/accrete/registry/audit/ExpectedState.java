@@ -32,6 +32,7 @@ final class ExpectedState {
     SUBMITTER(
         "The submitter of rollout",
         "SELECT id, concat(submitter, ' retrying ' || retry_of) FROM rollouts WHERE model_id = ?"),
+    LABELS("The digest of the labels given to rollout", AuditLog.TASK_LABEL_DIGESTS),
     ALIAS(
         "The version of the alias",
         "SELECT name, version || ' since event ' || move FROM aliases WHERE model_id = ?"),
@@ -82,6 +83,9 @@ final class ExpectedState {
       case ROLLOUT_SUBMITTED -> {
         String retry = details.has("retryOf") ? " retrying " + details.get("retryOf").asText() : "";
         of(Fact.SUBMITTER).put(rollout, event.actor() + retry);
+        if (details.has("labels")) {
+          of(Fact.LABELS).put(rollout, details.get("labels").asText());
+        }
       }
       case ALIAS_PROMOTED, ALIAS_ROLLED_BACK, ALIAS_SET -> {
         of(Fact.ALIAS).put(alias, details.path("to") + " since event " + event.number());

@@ -1,5 +1,6 @@
 package dev.accrete.registry.audit;
 
+import com.google.common.collect.Lists;
 import dev.accrete.registry.jdbc.Database;
 import dev.accrete.registry.jdbc.LockedModel;
 import dev.accrete.registry.jdbc.ModelRows;
@@ -7,6 +8,7 @@ import dev.accrete.registry.model.Author;
 import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.time.OffsetDateTime;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import org.jdbi.v3.core.Handle;
@@ -93,16 +95,27 @@ public final class PredictionSealer {
 
   /** The hash is over the columns' text as PostgreSQL gives it, so no mapper may parse them. */
   private static String hash(ResultSet row) throws SQLException {
-    return AuditLog.hash(
-        row.getString("id"),
-        row.getString("version"),
-        row.getObject("at", OffsetDateTime.class).toInstant().toString(),
-        row.getString("caller"),
-        row.getString("input"),
-        row.getString("label"),
-        row.getString("scores"),
-        row.getString("adapters"),
-        row.getString("precision"));
+    List<String> fields =
+        Lists.newArrayList(
+            row.getString("id"),
+            row.getString("version"),
+            row.getObject("at", OffsetDateTime.class).toInstant().toString(),
+            row.getString("caller"),
+            row.getString("input"),
+            row.getString("label"),
+            row.getString("scores"),
+            row.getString("adapters"),
+            row.getString("precision"));
+    List<String> doubts = new ArrayList<>();
+    for (String column : List.of("confidence", "familiarity", "threshold")) {
+      double value = row.getDouble(column);
+      doubts.add(row.wasNull() ? "" : "%016x".formatted(Double.doubleToLongBits(value)));
+    }
+    // Rows of format 1 have none of them, and their seals must hold.
+    if (!String.join("", doubts).isEmpty()) {
+      fields.addAll(doubts);
+    }
+    return AuditLog.hash(fields.toArray(String[]::new));
   }
 
   /**

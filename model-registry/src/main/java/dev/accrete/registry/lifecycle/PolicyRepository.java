@@ -9,6 +9,7 @@ import dev.accrete.registry.jdbc.ModelRows;
 import dev.accrete.registry.model.Author;
 import dev.accrete.registry.model.Policy;
 import java.util.Map;
+import java.util.function.UnaryOperator;
 import org.jdbi.v3.core.Handle;
 
 /** What each model asks of a version before it goes live. */
@@ -25,18 +26,24 @@ public final class PolicyRepository {
 
   /** Binds the rollouts that have yet to reach their gate. Earlier verdicts stand. */
   public Policy set(String name, Policy policy, Author author) {
-    database.useTransaction(
+    return change(name, before -> policy, author);
+  }
+
+  /** As {@link #set}, from the policy as it stands under the model's lock. */
+  public Policy change(String name, UnaryOperator<Policy> change, Author author) {
+    return database.inTransaction(
         h -> {
           LockedModel model = database.lock(h, name);
           Policy before = get(h, name);
+          Policy policy = change.apply(before);
           if (!before.equals(policy)) {
             String sql = "UPDATE models SET policy = ?::jsonb WHERE id = ?";
             h.execute(sql, Columns.json(policy), model.id());
             Map<String, Policy> details = Map.of("from", before, "to", policy);
             AuditLog.append(h, model, author, AuditAction.POLICY_CHANGED, details);
           }
+          return policy;
         });
-    return policy;
   }
 
   static Policy get(Handle h, String model) {

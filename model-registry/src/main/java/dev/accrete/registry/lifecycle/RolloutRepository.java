@@ -12,6 +12,7 @@ import dev.accrete.registry.model.Author;
 import dev.accrete.registry.model.Page;
 import dev.accrete.registry.model.Rollout;
 import dev.accrete.registry.model.Rollout.State;
+import dev.accrete.registry.model.TaskLabel;
 import dev.accrete.registry.model.TaskRequest;
 import dev.accrete.registry.model.Version;
 import java.util.EnumMap;
@@ -54,6 +55,11 @@ public final class RolloutRepository {
 
   /** Queues a rollout, creating its model if need be; or gives the earlier one with its key. */
   public Rollout submit(Submission submission) {
+    return submit(submission, List.of());
+  }
+
+  /** For a task whose images are those of labelled predictions. */
+  public Rollout submit(Submission submission, List<TaskLabel> labels) {
     return database.inTransaction(
         h -> {
           LockedModel model =
@@ -69,7 +75,7 @@ public final class RolloutRepository {
           if (retry != null) {
             return RolloutRows.get(h, retry);
           }
-          insert(h, model, submission, null);
+          insert(h, model, submission, null, labels);
           return RolloutRows.get(h, submission.id());
         });
   }
@@ -94,7 +100,7 @@ public final class RolloutRepository {
           TaskRequest request = TaskRequest.nothing();
           Submission retraction =
               new Submission(id, name, request, Rollout.Terms.AT_ONCE, "", null, author, List.of());
-          insert(h, model, retraction, task);
+          insert(h, model, retraction, task, List.of());
           start(h, model, id);
           return RolloutRows.get(h, id);
         });
@@ -245,7 +251,11 @@ public final class RolloutRepository {
   }
 
   private static void insert(
-      Handle h, LockedModel model, Submission submission, @Nullable Integer retracts) {
+      Handle h,
+      LockedModel model,
+      Submission submission,
+      @Nullable Integer retracts,
+      List<TaskLabel> labels) {
 
     Rollout.Terms terms = submission.terms();
     Author author = submission.author();
@@ -276,6 +286,10 @@ public final class RolloutRepository {
     details.put("retracts", retracts);
     details.put("retryOf", terms.retryOf());
     details.put("schedule", terms.schedule());
+    details.put("edit", submission.request().edit());
+    details.put(
+        "labels",
+        labels.isEmpty() ? null : TaskLabelRepository.insert(h, model, submission.id(), labels));
     details.values().removeIf(Objects::isNull);
     AuditLog.append(h, model, author, AuditAction.ROLLOUT_SUBMITTED, details);
   }

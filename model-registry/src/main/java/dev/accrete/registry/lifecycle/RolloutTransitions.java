@@ -11,6 +11,7 @@ import dev.accrete.registry.jdbc.Database;
 import dev.accrete.registry.jdbc.LockedModel;
 import dev.accrete.registry.lifecycle.RolloutRows.Held;
 import dev.accrete.registry.model.Author;
+import dev.accrete.registry.model.ClassChange;
 import dev.accrete.registry.model.EvaluationCounts;
 import dev.accrete.registry.model.Policy;
 import dev.accrete.registry.model.Rollout;
@@ -145,6 +146,10 @@ public final class RolloutTransitions {
     Integer parent = version.parent();
     List<String> oldClasses =
         parent == null ? List.of() : VersionRepository.get(h, model.name(), parent).classes();
+    ClassChange edit = version.edit();
+    if (edit != null) {
+      oldClasses = oldClasses.stream().flatMap(label -> edit.apply(label).stream()).toList();
+    }
     EvaluationCounts counts =
         VersionRepository.evaluation(h, model.id(), version.number()).orElse(null);
     List<Verdict.Check> checks =

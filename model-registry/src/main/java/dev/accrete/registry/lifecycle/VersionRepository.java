@@ -34,7 +34,7 @@ public final class VersionRepository {
       Contents contents, String data, @Nullable String adapter, Map<String, String> recipe) {}
 
   /** A task's evaluation images: the rollout that brought them, and the digest of their index. */
-  public record EvaluationImages(UUID rollout, String index) {}
+  public record EvaluationImages(int task, UUID rollout, String index) {}
 
   private static final String SELECT =
       """
@@ -44,6 +44,7 @@ public final class VersionRepository {
         coalesce((SELECT status FROM verdicts d WHERE d.model_id = v.model_id AND d.version = v.number
                   ORDER BY position DESC LIMIT 1), 'unjudged') AS status,
         (SELECT retracts FROM rollouts r WHERE r.id = v.rollout_id) AS retracted,
+        (SELECT request->'edit' FROM rollouts r WHERE r.id = v.rollout_id) AS edit,
         EXISTS (SELECT FROM pins p WHERE p.model_id = v.model_id AND p.version = v.number) AS pinned,
         EXISTS (SELECT FROM removals x WHERE x.model_id = v.model_id AND x.version = v.number) AS removed
       FROM versions v LEFT JOIN evaluations e ON e.model_id = v.model_id AND e.version = v.number
@@ -130,8 +131,23 @@ public final class VersionRepository {
         });
   }
 
+  /** As {@link #register}, for a change to the classes. */
+  public int registerEdit(UUID id, Contents contents) {
+    return database.inTransaction(
+        h -> {
+          RolloutRows.Held held = RolloutRows.hold(database, h, id);
+          Rollout rollout = held.rollout();
+          if (rollout.version() != null) {
+            return rollout.version();
+          }
+          RolloutRows.require(rollout, Rollout.State.RUNNING);
+          return insert(
+              h, held, contents, Map.of("edit", requireNonNull(rollout.request().edit())));
+        });
+  }
+
   private static int insert(
-      Handle h, RolloutRows.Held held, Contents contents, Map<String, Integer> change) {
+      Handle h, RolloutRows.Held held, Contents contents, Map<String, ?> change) {
     Rollout rollout = held.rollout();
     String next =
         "UPDATE models SET last_version = last_version + 1 WHERE id = ? RETURNING last_version";
@@ -190,7 +206,7 @@ public final class VersionRepository {
   public List<EvaluationImages> evaluationImages(String model, int version) {
     String sql =
         """
-        SELECT t.rollout_id AS rollout, t.evaluation AS index FROM versions v
+        SELECT t.number AS task, t.rollout_id AS rollout, t.evaluation AS index FROM versions v
         JOIN tasks t ON t.model_id = v.model_id AND v.tasks @> to_jsonb(t.number)
         WHERE v.model_id = ? AND v.number = ? AND t.evaluation IS NOT NULL
         ORDER BY t.number

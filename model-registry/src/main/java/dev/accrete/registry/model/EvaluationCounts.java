@@ -1,5 +1,7 @@
 package dev.accrete.registry.model;
 
+import static java.util.Objects.requireNonNullElse;
+
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -7,6 +9,8 @@ import org.jspecify.annotations.Nullable;
  * How a version did on labelled images. A task's counts are those of its classes.
  *
  * @param parentCorrect how many of the same images its parent got right, where that was measured
+ * @param confidence null if the version has no calibration
+ * @param mistakes the most confident first, as those are the likeliest to be mislabelled
  */
 public record EvaluationCounts(
     int images,
@@ -14,11 +18,42 @@ public record EvaluationCounts(
     List<OfClass> classes,
     List<OfTask> tasks,
     List<Cell> confusion,
-    @Nullable Integer parentCorrect) {
+    @Nullable Integer parentCorrect,
+    @Nullable Confidence confidence,
+    List<Mistake> mistakes) {
+
+  public EvaluationCounts {
+    mistakes = requireNonNullElse(mistakes, List.of()); // format 1 has none
+  }
 
   public EvaluationCounts againstParent(int parentsCorrect) {
-    return new EvaluationCounts(images, correct, classes, tasks, confusion, parentsCorrect);
+    return new EvaluationCounts(
+        images, correct, classes, tasks, confusion, parentsCorrect, confidence, mistakes);
   }
+
+  /**
+   * How far the answers can be trusted. The unknown images are those of classes that the version
+   * lacks; without any, {@code auroc} and {@code caught} are null.
+   *
+   * @param bins the answers in each tenth of confidence
+   * @param coverage the most confident tenth of the answers, two tenths, and so on
+   * @param falseAlarms the share of known images that were flagged, at {@code unknownRate}
+   */
+  public record Confidence(
+      double calibrationError,
+      List<Bin> bins,
+      List<Bin> coverage,
+      double unknownRate,
+      double falseAlarms,
+      int unknownImages,
+      @Nullable Double auroc,
+      @Nullable Double caught) {}
+
+  public record Bin(int images, double confidence, double accuracy) {}
+
+  /** {@code input} is the image's digest. */
+  public record Mistake(
+      String file, String input, String label, String predicted, @Nullable Double confidence) {}
 
   public record OfClass(String label, int images, int correct) {}
 

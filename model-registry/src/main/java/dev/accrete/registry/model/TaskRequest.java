@@ -1,5 +1,6 @@
 package dev.accrete.registry.model;
 
+import com.fasterxml.jackson.annotation.JsonInclude;
 import java.util.List;
 import java.util.SortedMap;
 import java.util.TreeMap;
@@ -16,6 +17,7 @@ import org.jspecify.annotations.Nullable;
  * @param backboneFiles staged files of an uploaded backbone, from name to digest
  * @param source where a worker finds the images, if they were not uploaded
  * @param skipUnreadable whether it goes on without the images that cannot be read
+ * @param edit in place of a task, a change to the classes
  */
 public record TaskRequest(
     @Nullable String training,
@@ -25,21 +27,26 @@ public record TaskRequest(
     @Nullable String backbone,
     SortedMap<String, String> backboneFiles,
     @Nullable Source source,
-    boolean skipUnreadable) {
+    boolean skipUnreadable,
+    @JsonInclude(JsonInclude.Include.NON_NULL) @Nullable ClassChange edit) {
 
   /** {@code s3://} prefixes, and the classes to take from them; none for all. */
   public record Source(String training, @Nullable String evaluation, List<String> classes) {}
 
   /** A retraction's. */
   public static TaskRequest nothing() {
+    return editing(null);
+  }
+
+  public static TaskRequest editing(@Nullable ClassChange edit) {
     return new TaskRequest(
-        null, null, new TreeMap<>(), new TreeMap<>(), null, new TreeMap<>(), null, false);
+        null, null, new TreeMap<>(), new TreeMap<>(), null, new TreeMap<>(), null, false, edit);
   }
 
   /** As it was before its source was fetched. */
   public TaskRequest withoutImages() {
     return new TaskRequest(
-        null, null, new TreeMap<>(), recipe, backbone, backboneFiles, source, skipUnreadable);
+        null, null, new TreeMap<>(), recipe, backbone, backboneFiles, source, skipUnreadable, edit);
   }
 
   public TaskRequest withImages(
@@ -52,6 +59,7 @@ public record TaskRequest(
         backbone,
         backboneFiles,
         source,
-        skipUnreadable);
+        skipUnreadable,
+        edit);
   }
 }

@@ -1,8 +1,12 @@
 package dev.accrete.registry.model;
 
 import java.time.Instant;
+import java.util.ArrayDeque;
+import java.util.Deque;
 import java.util.List;
+import java.util.Map;
 import java.util.UUID;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -12,6 +16,7 @@ import org.jspecify.annotations.Nullable;
  * @param accuracy on the evaluation images of all its tasks, if there are any
  * @param retracted the task that it took out of its parent
  * @param removed its artifacts have been given up, so it cannot serve
+ * @param edit the change that it made to its parent's classes
  */
 public record Version(
     int number,
@@ -27,4 +32,21 @@ public record Version(
     Verdict.Status status,
     @Nullable Integer retracted,
     boolean pinned,
-    boolean removed) {}
+    boolean removed,
+    @Nullable ClassChange edit) {
+  /** The live version and its ancestors, oldest first. */
+  public static List<Version> liveLine(List<Version> versions) {
+    Map<Integer, Version> byNumber =
+        versions.stream().collect(Collectors.toMap(Version::number, version -> version));
+    Deque<Version> line = new ArrayDeque<>();
+    Version next =
+        versions.stream()
+            .filter(version -> version.aliases().contains("live"))
+            .findFirst()
+            .orElse(null);
+    for (; next != null; next = byNumber.get(next.parent())) {
+      line.push(next);
+    }
+    return List.copyOf(line);
+  }
+}

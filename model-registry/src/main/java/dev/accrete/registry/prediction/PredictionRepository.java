@@ -23,14 +23,40 @@ public final class PredictionRepository {
    */
   public record Part(int task, String part, double weight, boolean fedAllocator) {}
 
-  /** {@code input} is the image's digest, and {@code scores} are the best, in order. */
+  /**
+   * {@code input} is the image's digest, and {@code scores} are the best, in order. The last three
+   * are null if the version has no calibration.
+   */
   public record Answer(
       UUID id,
       String input,
       boolean inputKept,
       List<Score> scores,
       List<Part> adapters,
-      String precision) {
+      String precision,
+      @Nullable Double confidence,
+      @Nullable Double familiarity,
+      @Nullable Double threshold) {
+
+    /** An answer with less confidence than this is unsure. */
+    public static final double SURE = 0.5;
+
+    public @Nullable Boolean unknown() {
+      if (familiarity == null || threshold == null) {
+        return null;
+      }
+      return familiarity < threshold;
+    }
+
+    public Answer withInputKept() {
+      return new Answer(
+          id, input, true, scores, adapters, precision, confidence, familiarity, threshold);
+    }
+
+    public boolean doubtful() {
+      return Boolean.TRUE.equals(unknown()) || (confidence != null && confidence < SURE);
+    }
+
     public String label() {
       return scores.get(0).label();
     }
@@ -48,7 +74,7 @@ public final class PredictionRepository {
       @Nullable String trueLabel) {}
 
   /** The columns that {@link Recorded} needs, of {@code predictions p}. */
-  static final String COLUMNS =
+  public static final String COLUMNS =
       """
       p.*, (SELECT name FROM models WHERE id = p.model_id) AS model,
         (SELECT label FROM true_labels WHERE prediction_id = p.id ORDER BY position DESC LIMIT 1) AS true_label
@@ -72,8 +98,8 @@ public final class PredictionRepository {
                   """
                   INSERT INTO predictions
                     (id, model_id, version, at, caller, input, label, scores, adapters, precision,
-                     input_kept, millis)
-                  VALUES (?, ?, ?, ?, ?, ?, ?, ?::jsonb, ?::jsonb, ?, ?, ?)
+                     input_kept, millis, confidence, familiarity, threshold)
+                  VALUES (?, ?, ?, ?, ?, ?, ?, ?::jsonb, ?::jsonb, ?, ?, ?, ?::float8, ?::float8, ?::float8)
                   """);
           PreparedBatch parts =
               h.prepareBatch(
@@ -94,7 +120,10 @@ public final class PredictionRepository {
                   Columns.json(answer.adapters()),
                   answer.precision(),
                   answer.inputKept(),
-                  batch.millis());
+                  batch.millis(),
+                  answer.confidence(),
+                  answer.familiarity(),
+                  answer.threshold());
               answer.adapters().forEach(part -> parts.add(id, part.task(), at, answer.id()));
             }
           }

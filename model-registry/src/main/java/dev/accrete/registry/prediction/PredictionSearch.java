@@ -56,8 +56,19 @@ public final class PredictionSearch {
     }
   }
 
-  /** An hour's predictions, and the time that their requests took in milliseconds. */
-  public record Hour(Instant start, long predictions, double median, double percentile95) {}
+  /**
+   * An hour's predictions, and the time that their requests took in milliseconds.
+   *
+   * @param unknown the share of its calibrated answers that were unknown
+   * @param confidence the mean over the others, which is the accuracy that the model expects
+   */
+  public record Hour(
+      Instant start,
+      long predictions,
+      double median,
+      double percentile95,
+      @Nullable Double unknown,
+      @Nullable Double confidence) {}
 
   private final Database database;
 
@@ -93,10 +104,13 @@ public final class PredictionSearch {
         """
         SELECT date_trunc('hour', at, 'UTC') AS start, sum(images) AS predictions,
           percentile_disc(0.5) WITHIN GROUP (ORDER BY millis) AS median,
-          percentile_disc(0.95) WITHIN GROUP (ORDER BY millis) AS percentile95
-        FROM (
-          SELECT at, millis, count(*) AS images FROM (
-            SELECT at, millis FROM predictions WHERE model_id = ? AND at >= ? ORDER BY at DESC LIMIT ?) latest
+          percentile_disc(0.95) WITHIN GROUP (ORDER BY millis) AS percentile95,
+          sum(unknown) / nullif(sum(unknown + known), 0) AS unknown,
+          sum(confidence) / nullif(sum(known), 0) AS confidence
+        FROM (SELECT at, millis, count(*) AS images,
+            count(*) FILTER (WHERE unknown) AS unknown, count(*) FILTER (WHERE NOT unknown) AS known,
+            sum(confidence) FILTER (WHERE NOT unknown) AS confidence
+          FROM (SELECT at, millis, confidence, familiarity < threshold AS unknown FROM predictions WHERE model_id = ? AND at >= ? ORDER BY at DESC LIMIT ?) latest
           GROUP BY at, millis) requests
         GROUP BY 1 ORDER BY 1
         """;

@@ -2,12 +2,15 @@ package dev.accrete.registry.prediction;
 
 import dev.accrete.registry.error.NotFoundException;
 import dev.accrete.registry.jdbc.Database;
+import dev.accrete.registry.model.Author;
 import dev.accrete.registry.model.Page;
+import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
 import java.util.UUID;
+import org.jdbi.v3.core.Handle;
 import org.jdbi.v3.core.mapper.Nested;
 
 /** The true labels that callers report. A later report of one prediction corrects the earlier. */
@@ -26,15 +29,31 @@ public final class TrueLabelRepository {
 
   /** Gives whether the prediction was right. */
   public boolean report(UUID prediction, String label, String reporter) {
+    return database
+        .inTransaction(
+            h -> report(h, List.of(prediction), label, new Author(reporter, null), database.now()))
+        .stream()
+        .findFirst()
+        .orElseThrow(() -> new NotFoundException("There is no prediction " + prediction));
+  }
+
+  /** Gives whether each that exists was right. Their images need no review any more. */
+  static List<Boolean> report(
+      Handle h, List<UUID> predictions, String label, Author author, Instant at) {
+    ReviewQueue.close(h, predictions);
     String sql =
         """
         INSERT INTO true_labels (prediction_id, model_id, version, label, correct, at, reporter)
-        SELECT id, model_id, version, ?, label = ?, ?, ? FROM predictions WHERE id = ?
-        RETURNING correct
+        SELECT id, model_id, version, :label, label = :label, :at, :reporter
+        FROM predictions WHERE id = ANY (:ids) RETURNING correct
         """;
-    return database
-        .find(boolean.class, sql, label, label, database.now(), reporter, prediction)
-        .orElseThrow(() -> new NotFoundException("There is no prediction " + prediction));
+    return h.createQuery(sql)
+        .bind("label", label)
+        .bind("at", at)
+        .bind("reporter", author.actor())
+        .bindArray("ids", UUID.class, predictions)
+        .mapTo(Boolean.class)
+        .list();
   }
 
   /** By version, oldest first. */

@@ -38,7 +38,10 @@ class AuditChainVerifierTest {
             false,
             List.of(new PredictionRepository.Score("a", 1)),
             List.of(new PredictionRepository.Part(1, "mixed", 1, true)),
-            "fp32");
+            "fp32",
+            0.9,
+            0.7,
+            0.6);
     fixture
         .registry
         .predictions()

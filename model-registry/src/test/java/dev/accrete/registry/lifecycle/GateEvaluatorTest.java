@@ -21,7 +21,9 @@ class GateEvaluatorTest {
               new OfClass("old", 10, 7), new OfClass("good", 10, 10), new OfClass("weak", 10, 4)),
           List.of(),
           List.of(),
-          8);
+          8,
+          null,
+          List.of());
 
   private static List<Verdict.Check> check(
       List<String> parent,

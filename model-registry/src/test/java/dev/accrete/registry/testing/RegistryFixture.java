@@ -47,7 +47,8 @@ public final class RegistryFixture implements AutoCloseable {
             null,
             new TreeMap<>(),
             null,
-            false);
+            false,
+            null);
     return new RolloutRepository.Submission(
         UUID.randomUUID(), model, request, Rollout.Terms.AT_ONCE, fingerprint, key, ANA, List.of());
   }

@@ -18,6 +18,7 @@ import dev.accrete.registry.error.ConflictException;
 import dev.accrete.registry.lifecycle.RolloutRepository;
 import dev.accrete.registry.model.Author;
 import dev.accrete.registry.model.Rollout;
+import dev.accrete.registry.model.TaskLabel;
 import dev.accrete.registry.model.TaskRequest;
 import dev.accrete.registry.model.Version;
 import dev.accrete.registry.store.ScratchSpace;
@@ -71,6 +72,7 @@ public final class TaskUpload implements AutoCloseable {
   private final Map<String, Path> backboneFiles = new TreeMap<>();
 
   private boolean skipUnreadable;
+  private List<TaskLabel> labels = List.of();
 
   TaskUpload(
       Registry registry,
@@ -100,6 +102,11 @@ public final class TaskUpload implements AutoCloseable {
   /** Lets the rollout go on without the images that cannot be read. */
   public void skipUnreadable() {
     skipUnreadable = true;
+  }
+
+  /** Records the predictions and people that the images' labels came from. */
+  void labelledFrom(List<TaskLabel> origins) {
+    labels = origins;
   }
 
   /** Adds a warning to the rollout's record. */
@@ -171,7 +178,8 @@ public final class TaskUpload implements AutoCloseable {
                       fingerprint,
                       options.idempotencyKey(),
                       options.author(),
-                      warnings));
+                      warnings),
+                  labels);
     } catch (ConflictException e) {
       // After any other failure the rollout may exist, so its images are left to the sweep.
       discard(id);
@@ -239,7 +247,8 @@ public final class TaskUpload implements AutoCloseable {
               backbone,
               backboneDigests,
               options.source(),
-              skipUnreadable);
+              skipUnreadable,
+              null);
       return options.source() == null ? images.stage(storage, id, request) : request;
     } catch (RuntimeException e) {
       discard(id);

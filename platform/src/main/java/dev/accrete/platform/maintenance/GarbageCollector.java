@@ -108,6 +108,7 @@ public final class GarbageCollector {
                   .remove(share.model(), rule, share.versions(), inputs.size(), author),
               inputs));
       inputs.keySet().forEach(digest -> storage.inputs(share.model()).delete(digest, rule.since()));
+      registry.reviews().forget(share.model(), inputs.keySet());
     }
     Set<String> needed = needed(List.of());
     SortedMap<String, Long> deleted = new TreeMap<>();

@@ -82,7 +82,11 @@ final class OpenLineageSink implements EventSink {
                   events
                       .newJobBuilder()
                       .namespace(namespace)
-                      .name(model + (rollout.retracts() == null ? ".learn" : ".retract"))
+                      .name(
+                          model
+                              + (rollout.request().edit() != null
+                                  ? ".edit"
+                                  : rollout.retracts() == null ? ".learn" : ".retract"))
                       .build())
               .inputs(inputs(rollout))
               .outputs(

@@ -19,7 +19,10 @@ import java.time.Clock;
 import java.time.Duration;
 import java.util.Base64;
 
-/** Posts the ends of rollouts and the moves of aliases, signed as Standard Webhooks specifies. */
+/**
+ * Posts the ends of rollouts, the moves of aliases and alerts, signed as Standard Webhooks
+ * specifies.
+ */
 final class WebhookSink implements EventSink {
   private static final Duration TIMEOUT = Duration.ofSeconds(10);
   private static final String ENCODED = "whsec_";
@@ -46,7 +49,10 @@ final class WebhookSink implements EventSink {
   public void send(String model, AuditLog.Event event) throws IOException {
     String type = event.action();
     // By prefix, so that during an upgrade a later release's new actions are sent too.
-    boolean wanted = type.startsWith("alias.") || type.startsWith("rollout.");
+    boolean wanted =
+        type.startsWith("alias.")
+            || type.startsWith("rollout.")
+            || type.equals(AuditAction.UNKNOWNS_ROSE.word());
     if (!wanted || type.equals(AuditAction.ROLLOUT_SUBMITTED.word())) {
       return;
     }

@@ -1,13 +1,16 @@
 package dev.accrete.platform.rollout;
 
+import dev.accrete.learner.BadInputException;
 import dev.accrete.learner.artifact.Artifacts;
 import dev.accrete.platform.storage.ImagePacks;
 import dev.accrete.platform.storage.ObjectStorage;
 import dev.accrete.platform.temporal.WorkflowDispatcher;
 import dev.accrete.registry.Registry;
 import dev.accrete.registry.error.ConflictException;
+import dev.accrete.registry.lifecycle.AliasRepository;
 import dev.accrete.registry.lifecycle.RolloutRepository;
 import dev.accrete.registry.model.Author;
+import dev.accrete.registry.model.ClassChange;
 import dev.accrete.registry.model.Rollout;
 import dev.accrete.registry.model.TaskRequest;
 import dev.accrete.registry.store.ScratchSpace;
@@ -47,6 +50,30 @@ public final class RolloutService {
     Rollout retraction = registry.rollouts().retract(model, task, expected, author);
     dispatcher.startSoon(retraction.id());
     return retraction;
+  }
+
+  /** Submits a rename, a merge or a drop. It is checked again when its turn comes. */
+  public Rollout editClasses(String model, ClassChange edit, Author author) {
+    edit.obstacle(registry.versions().resolve(model, AliasRepository.LIVE).classes())
+        .ifPresent(
+            obstacle -> {
+              throw new BadInputException(obstacle);
+            });
+    Rollout rollout =
+        registry
+            .rollouts()
+            .submit(
+                new RolloutRepository.Submission(
+                    UUID.randomUUID(),
+                    model,
+                    TaskRequest.editing(edit),
+                    Rollout.Terms.AT_ONCE,
+                    "",
+                    null,
+                    author,
+                    List.of()));
+    dispatcher.startSoon(rollout.id());
+    return rollout;
   }
 
   /** Submits the same task again, for the version then live. A repeat gives the same rollout. */

@@ -1,17 +1,25 @@
 package dev.accrete.platform.serving;
 
+import static java.util.Objects.requireNonNull;
+
 import com.google.common.util.concurrent.ThreadFactoryBuilder;
 import dev.accrete.platform.storage.ObjectStorage;
 import dev.accrete.registry.error.UnavailableException;
+import dev.accrete.registry.prediction.ReviewQueue;
 import java.time.Clock;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
+import java.util.function.Predicate;
+import java.util.stream.Collectors;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -25,10 +33,12 @@ final class InputRecorder {
       Executors.newCachedThreadPool(
           new ThreadFactoryBuilder().setNameFormat("inputs").setDaemon(true).build());
   private final ObjectStorage storage;
+  private final ReviewQueue reviews;
   private final Clock clock;
   private volatile Instant restsUntil = Instant.MIN;
 
-  InputRecorder(ObjectStorage storage, Clock clock) {
+  InputRecorder(ObjectStorage storage, ReviewQueue reviews, Clock clock) {
+    this.reviews = reviews;
     this.storage = storage;
     this.clock = clock;
   }
@@ -52,5 +62,25 @@ final class InputRecorder {
       restsUntil = clock.instant().plus(REST);
       return false;
     }
+  }
+
+  /**
+   * Queues doubtful images for review, as far as the policy has room. Gives those that are kept.
+   *
+   * @param store stores the image with a digest, or finds that it has, and says whether it is there
+   */
+  Set<String> keepForReview(
+      String model, List<ReviewQueue.Arrival> arrivals, int limit, Predicate<String> store) {
+    if (arrivals.isEmpty() || limit == 0) {
+      return Set.of();
+    }
+    Map<Boolean, Set<String>> stored =
+        reviews.reserve(model, arrivals, limit).stream()
+            .collect(Collectors.partitioningBy(store, Collectors.toSet()));
+    Set<String> failed = requireNonNull(stored.get(false));
+    if (!failed.isEmpty()) {
+      reviews.forget(model, failed);
+    }
+    return requireNonNull(stored.get(true));
   }
 }

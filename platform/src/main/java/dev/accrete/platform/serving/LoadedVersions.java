@@ -1,6 +1,5 @@
 package dev.accrete.platform.serving;
 
-import dev.accrete.learner.Prediction;
 import dev.accrete.learner.image.Picture;
 import dev.accrete.learner.model.Backbones;
 import dev.accrete.learner.model.Classifier;
@@ -15,7 +14,9 @@ final class LoadedVersions implements AutoCloseable {
 
   /** {@code predictions} takes views to the classifier, with those of concurrent requests. */
   record Loaded(
-      Manifest manifest, Classifier classifier, RequestBatcher<Picture, Prediction> predictions) {}
+      Manifest manifest,
+      Classifier classifier,
+      RequestBatcher<Picture, Classifier.Examined> predictions) {}
 
   private final RefCountedCache<Loaded> cache =
       new RefCountedCache<>(MOST_IDLE, loaded -> loaded.classifier().close());
@@ -34,9 +35,7 @@ final class LoadedVersions implements AutoCloseable {
   private Loaded load(Manifest manifest) {
     Classifier classifier = new Classifier(backbones, storage.kept(), manifest);
     return new Loaded(
-        manifest,
-        classifier,
-        new RequestBatcher<>(classifier.batchSize(), classifier::predictViews));
+        manifest, classifier, new RequestBatcher<>(classifier.batchSize(), classifier::examine));
   }
 
   @Override

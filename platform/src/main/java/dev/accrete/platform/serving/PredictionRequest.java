@@ -5,6 +5,7 @@ import dev.accrete.learner.model.RefCountedCache;
 import dev.accrete.registry.Registry;
 import dev.accrete.registry.lifecycle.AliasRepository;
 import dev.accrete.registry.lifecycle.TrialRepository;
+import dev.accrete.registry.model.Policy;
 import dev.accrete.registry.model.Version;
 import dev.accrete.registry.prediction.PredictionRepository;
 import java.util.ArrayList;
@@ -46,7 +47,7 @@ public final class PredictionRequest implements AutoCloseable {
   private final PredictionService serving;
   private final Terms terms;
   private final VersionPipeline asked;
-  private final boolean keepsInputs;
+  private final Policy policy;
   private @Nullable Canary canary;
   private TrialComparator.@Nullable Sample shadow;
   private int files;
@@ -56,7 +57,7 @@ public final class PredictionRequest implements AutoCloseable {
     this.terms = terms;
     Registry registry = serving.registry;
     Version version = serving.servable(terms.model(), terms.reference());
-    keepsInputs = registry.policies().get(terms.model()).keepInputs();
+    policy = registry.policies().get(terms.model());
     List<TrialRepository.Trial> trials =
         terms.reference().equals(AliasRepository.LIVE)
             ? registry.trials().running(terms.model())
@@ -108,8 +109,8 @@ public final class PredictionRequest implements AutoCloseable {
     if (!batches.isEmpty()) {
       serving.records.submit(batches);
     }
-    batches.forEach(
-        batch -> serving.metrics.answered(batch.model(), batch.version(), batch.answers().size()));
+    batches.forEach(serving.metrics::answered);
+    serving.monitor.answered(terms.model());
     samples.forEach(sample -> sample.compareSoon(outcomes));
     samples.clear();
     return new Answers(
@@ -147,11 +148,7 @@ public final class PredictionRequest implements AutoCloseable {
     RefCountedCache.Lease<LoadedVersions.Loaded> lease = serving.loaded.lease(version);
     leases.add(lease);
     return new VersionPipeline(
-        version.number(), lease.value(), terms.top(), serving.decoders, this::keep);
-  }
-
-  private boolean keep(String digest, byte[] image) {
-    return keepsInputs && serving.inputs.keep(terms.model(), digest, image);
+        version.number(), lease.value(), terms, policy, serving.decoders, serving.inputs);
   }
 
   @Override

@@ -6,6 +6,7 @@ import dev.accrete.learner.Prediction;
 import io.swagger.v3.oas.annotations.media.Schema;
 import java.util.List;
 import java.util.UUID;
+import org.jspecify.annotations.Nullable;
 
 /** What a file got: an answer, or the reason for none. */
 @Schema(oneOf = {PredictionResult.Answered.class, PredictionResult.Failed.class})
@@ -20,6 +21,9 @@ public sealed interface PredictionResult {
       String file,
       int version,
       String label,
+      @Nullable Double confidence,
+      @Nullable Boolean unknown,
+      @Nullable Double familiarity,
       List<Prediction.Score> scores,
       List<Adapter> adapters,
       String input,

@@ -1,15 +1,19 @@
 package dev.accrete.platform.serving;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.accrete.learner.Prediction;
 import dev.accrete.learner.Progress;
 import dev.accrete.learner.Recipe;
 import dev.accrete.learner.backbone.Precision;
-import dev.accrete.learner.image.ImageSet;
+import dev.accrete.learner.confidence.Judgement;
 import dev.accrete.learner.image.Picture;
 import dev.accrete.learner.image.Pictures;
 import dev.accrete.learner.model.Backbones;
 import dev.accrete.learner.model.Classifier;
 import dev.accrete.learner.model.Manifest;
+import dev.accrete.platform.evaluation.EvaluationCounter;
+import dev.accrete.platform.storage.ImageSpool;
 import dev.accrete.platform.storage.ObjectStorage;
 import dev.accrete.registry.Registry;
 import dev.accrete.registry.model.EvaluationCounts;
@@ -18,9 +22,12 @@ import dev.accrete.registry.prediction.PredictionRepository;
 import io.micrometer.core.instrument.MeterRegistry;
 import java.time.Clock;
 import java.util.List;
+import java.util.Map;
+import java.util.Set;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.function.Consumer;
+import java.util.stream.Collectors;
 
 /** Answers for images with any version of any model, and records each answer. Thread-safe. */
 public final class PredictionService {
@@ -35,6 +42,7 @@ public final class PredictionService {
   final LoadedVersions loaded;
   final TrialComparator comparator;
   final InputRecorder inputs;
+  final UnknownMonitor monitor;
   final ExecutorService decoders = Executors.newFixedThreadPool(DECODERS);
   final RequestBatcher<PredictionRepository.Batch, PredictionRepository.Batch> records;
 
@@ -51,7 +59,8 @@ public final class PredictionService {
     this.storage = storage;
     this.backbones = backbones;
     this.metrics = new ServingMetrics(meters);
-    this.inputs = new InputRecorder(storage, clock);
+    this.inputs = new InputRecorder(storage, registry.reviews(), clock);
+    this.monitor = new UnknownMonitor(registry, metrics);
     this.loaded = new LoadedVersions(storage, backbones);
     this.comparator = new TrialComparator(registry, loaded, metrics);
     this.records =
@@ -74,11 +83,34 @@ public final class PredictionService {
     }
   }
 
-  /** Counts a version's right answers on labelled images, and records nothing. */
-  public EvaluationCounts evaluate(Version version, ImageSet images) {
+  /**
+   * Counts a version's right answers on labelled images, and records nothing. Images of classes
+   * that it lacks serve as unknown ones.
+   */
+  public EvaluationCounts evaluate(String model, Version version, ImageSpool images) {
+    Map<String, String> names =
+        images.images().stream()
+            .collect(
+                Collectors.toMap(
+                    ImageSpool.Image::digest, ImageSpool.Image::name, (first, later) -> first));
+    Set<String> known = Set.copyOf(version.classes());
     try (var lease = loaded.lease(version)) {
+      List<EvaluationCounter.Judged> judged =
+          EvaluationCounter.judge(
+              lease.value().classifier(),
+              images.imageSet(),
+              digest -> requireNonNull(names.get(digest)),
+              Progress.NONE);
       return EvaluationCounter.counts(
-          lease.value().manifest(), lease.value().classifier().evaluate(images, Progress.NONE));
+          lease.value().manifest(),
+          Judgement.count(
+              judged.stream()
+                  .map(EvaluationCounter.Judged::judgement)
+                  .filter(answer -> known.contains(answer.label()))
+                  .toList()),
+          judged,
+          registry.policies().get(model).unknownRate(),
+          Integer.MAX_VALUE);
     }
   }
 
@@ -107,6 +139,7 @@ public final class PredictionService {
 
   public void stop() {
     decoders.shutdown();
+    monitor.close();
     comparator.stop();
     loaded.close();
   }

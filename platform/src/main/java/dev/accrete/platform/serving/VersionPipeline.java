@@ -1,11 +1,16 @@
 package dev.accrete.platform.serving;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.accrete.learner.BadInputException;
 import dev.accrete.learner.Prediction;
 import dev.accrete.learner.artifact.Digests;
 import dev.accrete.learner.image.Picture;
 import dev.accrete.learner.image.Pictures;
+import dev.accrete.learner.model.Classifier;
+import dev.accrete.registry.model.Policy;
 import dev.accrete.registry.prediction.PredictionRepository;
+import dev.accrete.registry.prediction.ReviewQueue;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Deque;
@@ -13,11 +18,12 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Set;
 import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.ExecutorService;
-import java.util.function.BiPredicate;
+import org.jspecify.annotations.Nullable;
 
 /** The images of one request that go to one version: a few at a time, and in order. */
 final class VersionPipeline {
@@ -25,39 +31,52 @@ final class VersionPipeline {
   /** A decoded photo is large, so only the small view that the backbone sees is kept. */
   private record Decoded(String input, boolean kept, Picture view) {}
 
-  private record Waiting(int place, String file, CompletableFuture<Decoded> image) {}
+  /** {@code bytes} are held only if a doubtful answer would have them stored. */
+  @SuppressWarnings("ArrayRecordComponent") // never compared
+  private record Waiting(int place, String file, CompletableFuture<Decoded> image, byte[] bytes) {}
 
   /** The record keeps this many scores even if the caller asked for fewer. */
   private static final int RECORDED_SCORES = 5;
+
+  private static final int MOST_HELD_BYTES = 8 << 20;
 
   final int version;
   final Map<Integer, PredictionResult> outcomes = new HashMap<>();
   final List<PredictionRepository.Answer> answers = new ArrayList<>();
 
   private final LoadedVersions.Loaded loaded;
-  private final int top;
+  private final PredictionRequest.Terms terms;
+  private final Policy policy;
+  private final @Nullable Double threshold;
   private final ExecutorService decoders;
-  private final BiPredicate<String, byte[]> keep;
+  private final InputRecorder inputs;
   private final Deque<Waiting> decoding = new ArrayDeque<>();
   private final List<Waiting> waiting = new ArrayList<>();
 
-  /** {@code keep} is offered each image with its digest, and says whether it stored it. */
   VersionPipeline(
       int version,
       LoadedVersions.Loaded loaded,
-      int top,
+      PredictionRequest.Terms terms,
+      Policy policy,
       ExecutorService decoders,
-      BiPredicate<String, byte[]> keep) {
+      InputRecorder inputs) {
     this.version = version;
     this.loaded = loaded;
-    this.top = top;
+    this.terms = terms;
+    this.policy = policy;
+    this.threshold = loaded.classifier().threshold(policy.unknownRate()).orElse(null);
     this.decoders = decoders;
-    this.keep = keep;
+    this.inputs = inputs;
   }
 
   void add(int place, String file, byte[] bytes) {
+    boolean holds = policy.keepDoubtful() > 0 && !policy.keepInputs();
     decoding.add(
-        new Waiting(place, file, CompletableFuture.supplyAsync(() -> decode(bytes), decoders)));
+        new Waiting(
+            place,
+            file,
+            CompletableFuture.supplyAsync(() -> decode(bytes), decoders),
+            holds ? bytes : new byte[0]));
     awaitDecoding(PredictionService.DECODERS);
   }
 
@@ -69,10 +88,11 @@ final class VersionPipeline {
   private Decoded decode(byte[] bytes) {
     Picture view = loaded.classifier().view(Pictures.decode(bytes));
     String digest = Digests.of(bytes);
-    return new Decoded(digest, keep.test(digest, bytes), view);
+    return new Decoded(
+        digest, policy.keepInputs() && inputs.keep(terms.model(), digest, bytes), view);
   }
 
-  /** Waits until at most {@code most} files are still held as they were sent. */
+  /** Waits until at most {@code most} files are still to be decoded. */
   private void awaitDecoding(int most) {
     while (decoding.size() > most) {
       Waiting next = decoding.remove();
@@ -87,7 +107,8 @@ final class VersionPipeline {
             next.place(),
             new PredictionResult.Failed(next.file(), String.valueOf(bad.getMessage())));
       }
-      if (waiting.size() >= loaded.classifier().batchSize()) {
+      if (waiting.size() >= loaded.classifier().batchSize()
+          || waiting.stream().mapToLong(file -> file.bytes().length).sum() > MOST_HELD_BYTES) {
         answerWaiting();
       }
     }
@@ -97,26 +118,45 @@ final class VersionPipeline {
     if (waiting.isEmpty()) {
       return;
     }
-    List<Prediction> predictions =
+    List<Classifier.Examined> results =
         loaded
             .predictions()
             .submit(waiting.stream().map(next -> next.image().join().view()).toList());
+    List<PredictionRepository.Answer> records = new ArrayList<>();
+    List<ReviewQueue.Arrival> doubtful = new ArrayList<>();
+    Map<String, Waiting> files = new HashMap<>();
     for (int i = 0; i < waiting.size(); i++) {
-      answer(waiting.get(i), predictions.get(i));
+      PredictionRepository.Answer record = answer(waiting.get(i), results.get(i).prediction());
+      records.add(record);
+      if (record.doubtful() && (record.inputKept() || !policy.keepInputs())) {
+        doubtful.add(
+            new ReviewQueue.Arrival(record.id(), record.input(), results.get(i).features()));
+        files.put(record.input(), waiting.get(i));
+      }
     }
+    Set<String> kept =
+        inputs.keepForReview(
+            terms.model(),
+            doubtful,
+            policy.reviewLimit(),
+            input ->
+                policy.keepInputs()
+                    || inputs.keep(terms.model(), input, requireNonNull(files.get(input)).bytes()));
+    records.forEach(
+        record -> answers.add(kept.contains(record.input()) ? record.withInputKept() : record));
     waiting.clear();
   }
 
-  private void answer(Waiting file, Prediction prediction) {
-    UUID id = UUID.randomUUID();
+  /** Adds the file's outcome, and gives its record. */
+  private PredictionRepository.Answer answer(Waiting file, Prediction prediction) {
     Decoded image = file.image().join();
-    answers.add(
+    PredictionRepository.Answer record =
         new PredictionRepository.Answer(
-            id,
+            UUID.randomUUID(),
             image.input(),
             image.kept(),
             prediction.scores().stream()
-                .limit(Math.max(top, RECORDED_SCORES))
+                .limit(Math.max(terms.top(), RECORDED_SCORES))
                 .map(score -> new PredictionRepository.Score(score.label(), score.score()))
                 .toList(),
             prediction.adapters().stream()
@@ -126,15 +166,21 @@ final class VersionPipeline {
                         new PredictionRepository.Part(
                             a.task(), name(a.part()), a.weight(), a.fedAllocator()))
                 .toList(),
-            prediction.precision()));
+            prediction.precision(),
+            prediction.confidence(),
+            prediction.familiarity(),
+            threshold);
     outcomes.put(
         file.place(),
         new PredictionResult.Answered(
-            id,
+            record.id(),
             file.file(),
             version,
             prediction.label(),
-            prediction.scores().stream().limit(top).toList(),
+            record.confidence(),
+            record.unknown(),
+            record.familiarity(),
+            prediction.scores().stream().limit(terms.top()).toList(),
             prediction.adapters().stream()
                 .map(
                     a ->
@@ -143,6 +189,7 @@ final class VersionPipeline {
                 .toList(),
             image.input(),
             prediction.precision()));
+    return record;
   }
 
   private static String name(Prediction.Part part) {

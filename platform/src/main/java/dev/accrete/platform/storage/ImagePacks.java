@@ -20,9 +20,11 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
+import java.util.stream.Collectors;
 
 /**
  * Labelled images in the store: packs of whole files end to end, and a JSON index. An object for
@@ -111,6 +113,12 @@ public final class ImagePacks {
     return index.images().stream()
         .map(entry -> new LabelledImage(entry.label(), entry.digest(), () -> bytes(entry)))
         .toList();
+  }
+
+  /** What each image is called, by its digest. */
+  public Map<String, String> names() {
+    return index.images().stream()
+        .collect(Collectors.toMap(Entry::digest, Entry::name, (first, later) -> first));
   }
 
   /** The same packs, without the images that cannot be decoded. Each of those is told, and why. */

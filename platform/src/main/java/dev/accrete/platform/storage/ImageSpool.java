@@ -48,10 +48,17 @@ public final class ImageSpool {
 
   /** Drops the images of other classes, and gives a warning that names those, if there were any. */
   public List<String> keepKnown(Collection<String> classes) {
+    List<String> warnings = warnOfOthers(classes);
+    Set<String> known = Set.copyOf(classes);
+    images.removeIf(image -> !known.contains(image.label()));
+    return warnings;
+  }
+
+  /** A warning that names the images' other classes, if there are any. */
+  public List<String> warnOfOthers(Collection<String> classes) {
     Set<String> known = Set.copyOf(classes);
     List<String> others =
         counts().keySet().stream().filter(label -> !known.contains(label)).toList();
-    images.removeIf(image -> !known.contains(image.label()));
     if (others.isEmpty()) {
       return List.of();
     }
@@ -73,14 +80,20 @@ public final class ImageSpool {
             .toList());
   }
 
-  /** Throws {@link BadInputException} naming the first file that is no image, if there is one. */
-  public void checkReadable() {
-    for (Image image : images) {
-      Optional<String> fault = ImagePacks.fault(image.name(), bytes(image));
-      if (fault.isPresent()) {
-        throw new BadInputException(fault.get());
-      }
-    }
+  /**
+   * Throws {@link BadInputException} naming the first file of these classes that is no image. Such
+   * a file of another class is dropped.
+   */
+  public void checkReadable(Collection<String> classes) {
+    Set<String> known = Set.copyOf(classes);
+    images.removeIf(
+        image -> {
+          Optional<String> fault = ImagePacks.fault(image.name(), bytes(image));
+          if (fault.isPresent() && known.contains(image.label())) {
+            throw new BadInputException(fault.get());
+          }
+          return fault.isPresent();
+        });
   }
 
   public String nameOf(String digest) {

@@ -6,10 +6,12 @@ public enum Permission {
   READ,
   /** Ask for predictions, and report their true labels. */
   PREDICT,
-  /** Learn, schedule, promote, roll back, retract and route traffic. */
+  /** Learn, schedule, promote, roll back, retract route traffic, review, and edit classes. */
   OPERATE,
   /** Approve or reject what someone else submitted. */
   APPROVE,
+  /** See the kept images of predictions, and evaluation images. */
+  SEE_IMAGES,
   /** See predictions and audit events; trace, replay and verify. */
   AUDIT,
   /** Set policies, override them, manage tokens and remove artifacts. */

@@ -28,9 +28,9 @@ public enum Role implements NamedConstant {
     return switch (this) {
       case VIEWER -> Set.of(READ);
       case PREDICTOR -> Set.of(READ, PREDICT);
-      case OPERATOR -> Set.of(READ, PREDICT, OPERATE);
+      case OPERATOR -> Set.of(READ, PREDICT, OPERATE, Permission.SEE_IMAGES);
       case APPROVER -> Set.of(READ, APPROVE);
-      case AUDITOR -> Set.of(READ, AUDIT);
+      case AUDITOR -> Set.of(READ, AUDIT, Permission.SEE_IMAGES);
       case ADMIN -> Set.of(Permission.values());
     };
   }

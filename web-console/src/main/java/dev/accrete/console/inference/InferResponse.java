@@ -1,11 +1,13 @@
 package dev.accrete.console.inference;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.JsonNodeFactory;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import com.google.common.collect.Maps;
 import com.google.common.primitives.Bytes;
 import dev.accrete.platform.serving.PredictionResult;
 import io.micronaut.http.HttpResponse;
@@ -31,8 +33,9 @@ final class InferResponse {
     }
     ArrayNode outputs = json.putArray("outputs");
     ByteArrayOutputStream raw = new ByteArrayOutputStream();
-    asked
-        .outputs()
+    // A tensor has no null, so a version without a calibration leaves those outputs out.
+    boolean calibrated = answers.get(0).confidence() != null;
+    Maps.filterKeys(asked.outputs(), tensor -> calibrated || !tensor.needsCalibration())
         .forEach(
             (tensor, binary) -> {
               ObjectNode output =
@@ -62,6 +65,9 @@ final class InferResponse {
       switch (tensor) {
         case LABEL -> data.add(answer.label());
         case SCORE -> data.add((float) answer.scores().get(0).score());
+        case CONFIDENCE -> data.add(requireNonNull(answer.confidence()).floatValue());
+        case UNKNOWN -> data.add(answer.unknown());
+        case FAMILIARITY -> data.add(requireNonNull(answer.familiarity()).floatValue());
         case ID -> data.add(answer.id().toString());
       }
     }
@@ -74,6 +80,8 @@ final class InferResponse {
       byte[] text = element.asText().getBytes(UTF_8);
       raw.writeBytes(word.putInt(text.length).array());
       raw.writeBytes(text);
+    } else if (element.isBoolean()) {
+      raw.write(element.asBoolean() ? 1 : 0);
     } else {
       raw.writeBytes(word.putFloat(element.floatValue()).array());
     }

@@ -2,13 +2,24 @@ package dev.accrete.console.inference;
 
 import dev.accrete.registry.model.NamedConstant;
 
-/** The outputs of every model, each with an element for each image. */
+/** The outputs of a model, each with an element for each image. */
 enum OutputTensor implements NamedConstant {
   LABEL,
   SCORE,
-  ID;
+  ID,
+  CONFIDENCE,
+  UNKNOWN,
+  FAMILIARITY;
 
   String datatype() {
-    return this == SCORE ? "FP32" : "BYTES";
+    return switch (this) {
+      case LABEL, ID -> "BYTES";
+      case SCORE, CONFIDENCE, FAMILIARITY -> "FP32";
+      case UNKNOWN -> "BOOL";
+    };
+  }
+
+  boolean needsCalibration() {
+    return this == CONFIDENCE || this == UNKNOWN || this == FAMILIARITY;
   }
 }

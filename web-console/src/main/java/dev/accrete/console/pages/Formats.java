@@ -5,6 +5,7 @@ import dev.accrete.registry.audit.AuditAction;
 import dev.accrete.registry.audit.AuditLog;
 import dev.accrete.registry.model.Rollout;
 import dev.accrete.registry.model.TaskRequest;
+import dev.accrete.registry.model.Version;
 import java.math.BigDecimal;
 import java.time.Duration;
 import java.time.Instant;
@@ -87,9 +88,21 @@ public final class Formats {
     return id.toString().substring(0, Math.min(8, id.toString().length()));
   }
 
+  /** What a version did to its parent. */
+  public static String change(Version version) {
+    return version.edit() != null
+        ? version.edit().describe()
+        : version.retracted() != null
+            ? "Retracts task " + version.retracted()
+            : "Adds task " + version.task();
+  }
+
   /** What a rollout does, in a few words. */
   public static String task(Rollout rollout) {
     TaskRequest.Source source = rollout.request().source();
+    if (rollout.request().edit() != null) {
+      return rollout.request().edit().describe();
+    }
     if (rollout.retracts() != null) {
       return "Retracts task " + rollout.retracts();
     }
@@ -113,7 +126,7 @@ public final class Formats {
     return switch (state) {
       case "live", "succeeded", "approved", "active", "passed" -> "good";
       case "failed", "gated", "rejected" -> "bad";
-      case "waiting", "superseded", "overridden", "paused", "retracted" -> "warn";
+      case "waiting", "superseded", "overridden", "paused", "retracted", "unknown" -> "warn";
       case "running", "queued", "scheduled", "canary", "shadow" -> "busy";
       default -> "plain";
     };

@@ -16,6 +16,10 @@ public final class Thumbnails {
 
   /** The square that a model would see, as a {@code data:} address. */
   public static String of(Picture picture, int size) {
+    return "data:image/jpeg;base64," + Base64.getEncoder().encodeToString(jpeg(picture, size));
+  }
+
+  public static byte[] jpeg(Picture picture, int size) {
     byte[] rgb = Views.centre(picture, size).rgb();
     BufferedImage image = new BufferedImage(size, size, BufferedImage.TYPE_3BYTE_BGR);
     image.getRaster().setDataElements(0, 0, size, size, rgb);
@@ -26,6 +30,6 @@ public final class Thumbnails {
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }
-    return "data:image/jpeg;base64," + Base64.getEncoder().encodeToString(jpeg.toByteArray());
+    return jpeg.toByteArray();
   }
 }

@@ -262,12 +262,63 @@ class BrowserTest {
                 "/models/seen/predictions",
                 "/predictions/" + prediction,
                 "/models/seen/audit",
+                "/models/seen/review",
+                "/models/seen/classes",
+                "/models/seen/versions/2/pictures",
                 "/models/seen/rollback"))) {
       owner.navigate(path);
       Assertions.assertThat(owner.evaluate("document.documentElement.scrollWidth"))
           .as(path)
           .isEqualTo(360);
     }
+  }
+
+  @Test
+  void aNewClassIsNoticedNamedLearnedAndRenamed() {
+    api.learnFirst(
+        "loop",
+        new Tar()
+            .images("train/", 20, 0, "a", "b")
+            .images("eval/", 4, 100, "a", "b")
+            .file("eval/a/odd.png", Swatches.png("b", 77)));
+    Page page = open(Api.TOKEN, "/models/loop");
+    page.getByText("Change the policy").click();
+    page.getByLabel("Doubtful images to keep").fill("100");
+    press(page, "Review the policy…");
+    decide(page, "Change the policy", "to review");
+    api.post("/models/loop/versions/live/predictions", new Tar().images("", 9, 500, "z")).ok();
+    api.until("/models/loop/audit", events -> events.toString().contains("unknowns.rose"));
+
+    page.reload();
+    assertThat(content(page)).containsText("Unknown images and expected accuracy");
+    follow(page, "Review them.");
+    assertThat(page.locator(".group img")).hasCount(9);
+    assertThat(page.locator(".group img").first()).hasJSProperty("naturalWidth", 192);
+    page.getByLabel("Picture 9").press("Space");
+    page.getByLabel("Class, new or existing").fill(MARKUP);
+    page.keyboard().press("Enter");
+    assertThat(page.locator("#ungrouped img")).hasCount(1);
+    page.getByLabel("Picture 1").check();
+    press(page, "Dismiss them");
+    press(page, "Learn 8 labelled images");
+    assertThat(page.locator("h1")).containsText("succeeded");
+
+    follow(page, "Try it");
+    page.getByLabel("Choose an image").setInputFiles(image("z"));
+    assertThat(page.locator(".answer")).containsText(MARKUP);
+    follow(page, "Open the trace");
+    assertThat(content(page)).containsText("8 predictions, by owner");
+
+    follow(page, "Classes");
+    page.getByLabel(MARKUP).check();
+    page.getByLabel("New name").fill("z");
+    decide(page, "Rename or merge", "shorter");
+    assertThat(page.locator("h1")).containsText("succeeded");
+    follow(page, "Version 3");
+    assertThat(content(page)).containsText("Accuracy against coverage");
+    follow(page, "See the pictures");
+    assertThat(page.locator("#mistakes")).containsText("a, predicted as b");
+    assertThat(page.locator("#examples h3")).hasText(new String[] {"a", "b", "z"});
   }
 
   @Test

@@ -6,6 +6,8 @@ import dev.accrete.cli.client.Upload;
 import dev.accrete.cli.command.ModelCommand;
 import dev.accrete.cli.stack.ServerConnection;
 import dev.accrete.cli.terminal.NameLists;
+import dev.accrete.cli.terminal.Output;
+import dev.accrete.cli.terminal.Percentages;
 import dev.accrete.cli.terminal.Table;
 import dev.accrete.cli.terminal.Terminal;
 import dev.accrete.cli.terminal.Times;
@@ -127,12 +129,31 @@ public final class PredictionsCommand extends ModelCommand {
     }
     Page<PredictionView> page = shown(server.page(url, PredictionView.class));
     Table table =
-        new Table("PREDICTION", "AT", "VERSION", "CALLER", "LABEL", "TRUE LABEL", "ADAPTERS");
+        new Table(
+            "PREDICTION",
+            "AT",
+            "VERSION",
+            "CALLER",
+            "LABEL",
+            "CONFIDENCE",
+            "UNKNOWN",
+            "FAMILIARITY",
+            "TRUE LABEL",
+            "ADAPTERS");
     for (PredictionView p : page.items()) {
       String tasks =
           NameLists.brief(p.adapters().stream().map(PredictionResult.Adapter::task).toList());
       table.row(
-          p.id(), Times.show(p.at()), p.version(), p.caller(), p.label(), p.trueLabel(), tasks);
+          p.id(),
+          Times.show(p.at()),
+          p.version(),
+          p.caller(),
+          p.label(),
+          Percentages.show(p.confidence()),
+          Output.yesOrNo(p.unknown()),
+          Output.decimal(p.familiarity()),
+          p.trueLabel(),
+          tasks);
     }
     output.table(table);
     if (page.next() != null) {

@@ -13,6 +13,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Locale;
 import java.util.Optional;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Parameters;
 
@@ -52,7 +53,15 @@ public final class ReplayCommand extends IdCommand {
         .scores()
         .forEach(
             score -> table.row(score.label(), exact(score.recorded()), exact(score.replayed())));
+    if (replay.familiarity() != null) {
+      table
+          .row("(confidence)", exact(replay.recordedConfidence()), exact(replay.confidence()))
+          .row("(familiarity)", exact(replay.recordedFamiliarity()), exact(replay.familiarity()));
+    }
     output.table(table);
+    if (Boolean.TRUE.equals(replay.unknown())) {
+      output.line("By the recorded threshold, the image is unknown.");
+    }
     String how =
         String.format(
             Locale.ROOT,
@@ -68,7 +77,7 @@ public final class ReplayCommand extends IdCommand {
     return 0;
   }
 
-  private static String exact(double score) {
-    return String.format(Locale.ROOT, "%.6f", score);
+  private static String exact(@Nullable Double score) {
+    return score == null ? "-" : String.format(Locale.ROOT, "%.6f", score);
   }
 }

@@ -5,9 +5,11 @@ import dev.accrete.cli.client.HttpTransport;
 import dev.accrete.cli.command.IdCommand;
 import dev.accrete.cli.terminal.NameLists;
 import dev.accrete.cli.terminal.Output;
+import dev.accrete.cli.terminal.Percentages;
 import dev.accrete.cli.terminal.Table;
 import dev.accrete.cli.terminal.Times;
 import dev.accrete.console.api.dto.TraceView;
+import dev.accrete.registry.model.TaskLabel;
 import java.io.IOException;
 import picocli.CommandLine.Command;
 
@@ -31,6 +33,15 @@ public final class TraceCommand extends IdCommand {
                 trace.caller(),
                 Times.show(trace.at()),
                 trace.precision()));
+    if (trace.confidence() != null) {
+      output.line(
+          "Confidence %s. Familiarity %s against a threshold of %s, so the image was %s."
+              .formatted(
+                  Percentages.show(trace.confidence()),
+                  Output.decimal(trace.familiarity()),
+                  Output.decimal(trace.threshold()),
+                  Boolean.TRUE.equals(trace.unknown()) ? "unknown" : "known"));
+    }
     if (trace.trueLabel() != null) {
       output.line("Its true label was reported as '" + trace.trueLabel() + "'.");
     }
@@ -62,7 +73,19 @@ public final class TraceCommand extends IdCommand {
                     a.overriddenBy() != null ? "overridden by " + a.overriddenBy() : a.approver()));
     output.line("");
     output.table(adapters);
-    output.line("Add --json for full digests, and each task's classes and recipe.");
+    for (TraceView.Origin task : trace.adapters()) {
+      if (!task.labels().isEmpty()) {
+        output.line(
+            "Task %d was made from %s, labelled by %s."
+                .formatted(
+                    task.task(),
+                    Output.count(task.labels().size(), "prediction"),
+                    NameLists.brief(
+                        task.labels().stream().map(TaskLabel::labelledBy).distinct().toList())));
+      }
+    }
+    trace.classEdits().forEach(edit -> output.line("Since then: " + edit.describe() + "."));
+    output.line("Add --json for full digests, and each task's classes, recipe and labels.");
     return 0;
   }
 }

@@ -86,6 +86,12 @@ public final class BenchmarkCommand implements Runnable {
   @Nullable String preset;
 
   @Option(
+      names = "--unknowns",
+      paramLabel = "SOURCE",
+      description = "Images of another domain, to see how many the last model flags as unknown.")
+  @Nullable Path unknowns;
+
+  @Option(
       names = "--html",
       paramLabel = "FILE",
       description = "Also write a report with the accuracy curves.")
@@ -147,7 +153,8 @@ public final class BenchmarkCommand implements Runnable {
         List.of(
             (methods != null ? methods : given.getOrDefault("method", "default,nofa-bc"))
                 .split(",")),
-        work != null ? work : ownWork());
+        work != null ? work : ownWork(),
+        unknowns);
   }
 
   private static Path ownWork() {

@@ -1,17 +1,34 @@
 package dev.accrete.cli.command.benchmark;
 
 import dev.accrete.learner.benchmark.Results.Allocation;
+import dev.accrete.learner.benchmark.Results.Confidence;
 import dev.accrete.learner.benchmark.Results.Run;
 import dev.accrete.learner.benchmark.Results.Summary;
 import java.util.List;
 import java.util.Locale;
 import java.util.Objects;
 import java.util.OptionalDouble;
+import java.util.function.Function;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /** A method's line in the table of results: percentages, and means if there were several runs. */
 final class ResultRow {
   static final List<String> HEADINGS =
-      List.of("METHOD", "AVERAGE", "LAST", "BWT", "OLD", "NEW", "P_a", "CORRECTED", "ASTRAY");
+      List.of(
+          "METHOD",
+          "AVERAGE",
+          "LAST",
+          "BWT",
+          "OLD",
+          "NEW",
+          "P_a",
+          "CORRECTED",
+          "ASTRAY",
+          "ECE",
+          "AUROC",
+          "CAUGHT",
+          "FALSE ALARMS");
 
   private ResultRow() {}
 
@@ -19,6 +36,8 @@ final class ResultRow {
     List<Run> runs = summary.runs();
     List<Allocation> allocations =
         runs.stream().map(Run::allocation).filter(Objects::nonNull).toList();
+    List<Confidence> confidences =
+        runs.stream().map(Run::confidence).filter(Objects::nonNull).toList();
     return List.of(
         method,
         spread(summary.average(), summary.averageDeviation(), runs.size()),
@@ -28,7 +47,11 @@ final class ResultRow {
         percent(meanOfLast(runs.stream().map(Run::newClasses).toList())),
         percent(allocations.stream().mapToDouble(Allocation::rightShare).average()),
         count(allocations.stream().mapToDouble(Allocation::corrected).average()),
-        count(allocations.stream().mapToDouble(Allocation::astray).average()));
+        count(allocations.stream().mapToDouble(Allocation::astray).average()),
+        percent(meanOfLast(confidences.stream().map(Confidence::calibrationErrors).toList())),
+        mean(confidences, Confidence::auroc),
+        mean(confidences, Confidence::caught),
+        mean(confidences, Confidence::falseAlarms));
   }
 
   static String percent(double share) {
@@ -52,5 +75,14 @@ final class ResultRow {
         .filter(values -> !values.isEmpty())
         .mapToDouble(values -> values.get(values.size() - 1))
         .average();
+  }
+
+  private static String mean(
+      List<Confidence> runs, Function<Confidence, @Nullable Double> measure) {
+    return percent(
+        runs.stream()
+            .flatMap(run -> Stream.ofNullable(measure.apply(run)))
+            .mapToDouble(value -> value)
+            .average());
   }
 }

@@ -41,7 +41,8 @@ import picocli.CommandLine.Parameters;
 
 @Command(
     name = "demo",
-    description = "Learn three small tasks, explain a prediction, and roll back.",
+    description =
+        "Learn three small tasks, roll one back, then notice its classes and learn them again.",
     abbreviateSynopsis = true,
     sortOptions = false,
     footer = {"", "To run quickly, the demo defaults to --image-size 112 --epochs 4."})
@@ -97,10 +98,12 @@ public final class DemoCommand implements Callable<Integer> {
           "That version never learned '%s', so it classifies one as '%s'."
               .formatted(
                   image.label(), predict(api, model, List.of(image)).get(0).prediction().label()));
+      Map<String, Object> review =
+          new ReviewDemo(api, model, output).run(lessons.get(lessons.size() - 1));
       output.line("");
       output.table(VersionsCommand.table(api.versions(model).value()));
       output.line("");
-      output.line("To undo the rollback: accrete promote " + model + " " + move.value().previous());
+
       output.line("To learn your own images: accrete learn NAME FOLDER_OF_CLASS_FOLDERS");
       output.json(
           Map.of(
@@ -111,7 +114,9 @@ public final class DemoCommand implements Callable<Integer> {
               "prediction",
               answer.reply(),
               "rollback",
-              move));
+              move,
+              "review",
+              review));
     }
     return 0;
   }

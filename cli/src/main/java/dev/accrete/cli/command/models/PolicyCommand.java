@@ -8,6 +8,7 @@ import dev.accrete.cli.client.Reply;
 import dev.accrete.cli.command.ModelCommand;
 import dev.accrete.cli.option.ReasonOption;
 import dev.accrete.cli.stack.ServerConnection;
+import dev.accrete.cli.terminal.Output;
 import dev.accrete.cli.terminal.Percentages;
 import dev.accrete.cli.terminal.Table;
 import dev.accrete.console.api.dto.PolicyRequest;
@@ -60,6 +61,21 @@ public final class PolicyCommand extends ModelCommand {
       description = "Store the input image of each prediction.")
   @Nullable Boolean keepInputs;
 
+  @Option(
+      names = "--unknown-rate",
+      paramLabel = "SHARE",
+      description = "The share of known images that may be flagged as unknown (default: 5%%).")
+  Optional<String> unknownRate = Optional.empty();
+
+  @Option(
+      names = "--keep-doubtful",
+      arity = "0..1",
+      fallbackValue = "" + Policy.USUAL_REVIEW_LIMIT,
+      paramLabel = "N",
+      description =
+          "Store the images of unknown and unsure answers for review, while fewer than N wait (without N: 10000). 0 stores none.")
+  @Nullable Integer keepDoubtful;
+
   @Mixin ReasonOption reason;
 
   @Override
@@ -74,19 +90,29 @@ public final class PolicyCommand extends ModelCommand {
     Reply<Policy> reply = server.get(url, Policy.class);
     if (approval != null
         || keepInputs != null
-        || Stream.of(minAccuracy, maxOldDrop, minNewClassAccuracy).anyMatch(Optional::isPresent)) {
+        || keepDoubtful != null
+        || Stream.of(minAccuracy, maxOldDrop, minNewClassAccuracy, unknownRate)
+            .anyMatch(Optional::isPresent)) {
       reply = server.put(url, changed(reply.value()), Policy.class);
     }
     Policy policy = shown(reply);
     output.table(
         new Table(
-                "MIN ACCURACY", "MAX OLD DROP", "MIN NEW CLASS ACCURACY", "APPROVAL", "KEEP INPUTS")
+                "MIN ACCURACY",
+                "MAX OLD DROP",
+                "MIN NEW CLASS ACCURACY",
+                "APPROVAL",
+                "KEEP INPUTS",
+                "UNKNOWN RATE",
+                "KEEP DOUBTFUL")
             .row(
                 Percentages.show(policy.minAccuracy()),
                 Percentages.show(policy.maxOldDrop()),
                 Percentages.show(policy.minNewClassAccuracy()),
                 policy.approval() ? "yes" : "no",
-                policy.keepInputs() ? "yes" : "no"));
+                policy.keepInputs() ? "yes" : "no",
+                Output.percent(policy.unknownRate()),
+                policy.keepDoubtful()));
     return 0;
   }
 
@@ -97,6 +123,10 @@ public final class PolicyCommand extends ModelCommand {
         share("--min-new-class-accuracy", minNewClassAccuracy, policy.minNewClassAccuracy()),
         requireNonNullElse(approval, policy.approval()),
         requireNonNullElse(keepInputs, policy.keepInputs()),
+        unknownRate
+            .map(text -> requireNonNullElse(share("--unknown-rate", unknownRate, null), 0.0))
+            .orElse(null),
+        keepDoubtful,
         reason.text);
   }
 

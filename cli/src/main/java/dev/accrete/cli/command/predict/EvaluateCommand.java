@@ -1,5 +1,7 @@
 package dev.accrete.cli.command.predict;
 
+import static java.util.Objects.requireNonNullElse;
+
 import dev.accrete.cli.client.ApiClient;
 import dev.accrete.cli.client.ModelVersion;
 import dev.accrete.cli.client.Reply;
@@ -13,13 +15,24 @@ import dev.accrete.cli.terminal.Table;
 import dev.accrete.console.api.dto.EvaluationView;
 import dev.accrete.console.api.dto.VersionView;
 import dev.accrete.learner.BadInputException;
+import dev.accrete.learner.artifact.Digests;
+import dev.accrete.learner.image.LabelledFile;
 import dev.accrete.registry.model.EvaluationCounts;
+import dev.accrete.registry.model.EvaluationCounts.Mistake;
 import java.io.IOException;
 import java.nio.file.Path;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Set;
 import java.util.concurrent.Callable;
+import java.util.stream.Collectors;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
 @Command(
@@ -36,19 +49,25 @@ public final class EvaluateCommand implements Callable<Integer> {
   Path source;
 
   @Mixin ClassesOption classes;
+
+  @Option(
+      names = "--mistakes",
+      description =
+          "List the files that it gets wrong, the most confident first. Those may be mislabelled.")
+  boolean mistakes;
+
   @Mixin Output output;
 
   @Override
   public Integer call() throws IOException {
     ModelVersion which = ModelVersion.parse(model);
     try (OpenSources sources = new OpenSources()) {
-      return evaluate(
-          which,
-          new Upload().images("", sources.open(source).forEvaluation().files(classes.labels())));
+      return evaluate(which, sources.open(source).forEvaluation().files(classes.labels()));
     }
   }
 
-  private int evaluate(ModelVersion which, Upload images) throws IOException {
+  private int evaluate(ModelVersion which, List<LabelledFile> files) throws IOException {
+    Upload images = new Upload().images("", files);
     try (ServerConnection connection = ServerConnection.toExisting(which.model())) {
       ApiClient api = connection.api();
       // Checked here, before the upload: a thousand names would not fit in a request's address.
@@ -63,8 +82,13 @@ public final class EvaluateCommand implements Callable<Integer> {
       }
       Reply<EvaluationView> result = api.evaluate(which.at(number), images);
       Output.warn(result.value().warnings());
-      output.json(result);
+      List<Mistake> wrong =
+          mistakes ? withOwnNames(result.value().mistakes(), files) : result.value().mistakes();
+      output.json(result.with(Map.of("mistakes", wrong)));
       describe(result.value());
+      if (mistakes) {
+        list(wrong);
+      }
     }
     return 0;
   }
@@ -87,5 +111,62 @@ public final class EvaluateCommand implements Callable<Integer> {
                 result.correct(),
                 Output.count(result.images(), "image"),
                 Output.percent(result.accuracy())));
+    EvaluationCounts.Confidence confidence = result.confidence();
+    if (confidence == null) {
+      return;
+    }
+    output.line(
+        String.format(
+            Locale.ROOT,
+            "Calibration error: %.1f points. False alarms: %s, at an unknown rate of %s.",
+            100 * confidence.calibrationError(),
+            Output.percent(confidence.falseAlarms()),
+            Output.percent(confidence.unknownRate())));
+    if (confidence.unknownImages() > 0) {
+      output.line(
+          "Of %s of other classes, %s are caught as unknown. AUROC: %s"
+              .formatted(
+                  Output.count(confidence.unknownImages(), "image"),
+                  Percentages.show(confidence.caught()),
+                  Percentages.show(confidence.auroc())));
+    }
+  }
+
+  /** The server knows a file only by its class and its last name. */
+  private static List<Mistake> withOwnNames(List<Mistake> wrong, List<LabelledFile> files) {
+    Set<String> labels = wrong.stream().map(Mistake::label).collect(Collectors.toSet());
+    Map<List<String>, Deque<String>> names = new HashMap<>();
+    files.stream()
+        .filter(file -> labels.contains(file.label()))
+        .forEach(
+            file ->
+                names
+                    .computeIfAbsent(
+                        List.of(file.label(), Digests.of(file.file())), same -> new ArrayDeque<>())
+                    .add(file.name()));
+    return wrong.stream()
+        .map(
+            each ->
+                new Mistake(
+                    requireNonNullElse(
+                        names
+                            .getOrDefault(List.of(each.label(), each.input()), new ArrayDeque<>())
+                            .poll(),
+                        each.file()),
+                    each.input(),
+                    each.label(),
+                    each.predicted(),
+                    each.confidence()))
+        .toList();
+  }
+
+  private void list(List<Mistake> wrong) {
+    Table table = new Table("FILE", "LABEL", "PREDICTED", "CONFIDENCE");
+    wrong.forEach(
+        each ->
+            table.row(
+                each.file(), each.label(), each.predicted(), Percentages.show(each.confidence())));
+    output.line("");
+    output.table(table);
   }
 }

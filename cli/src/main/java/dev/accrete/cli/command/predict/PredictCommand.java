@@ -6,6 +6,7 @@ import dev.accrete.cli.client.Reply;
 import dev.accrete.cli.client.Upload;
 import dev.accrete.cli.stack.ServerConnection;
 import dev.accrete.cli.terminal.Output;
+import dev.accrete.cli.terminal.Percentages;
 import dev.accrete.cli.terminal.ProgressBar;
 import dev.accrete.cli.terminal.Table;
 import dev.accrete.learner.BadInputException;
@@ -44,7 +45,16 @@ public final class PredictCommand implements Callable<Integer> {
   /** Files in the order of the arguments, and the errors, by place, of those that are not sent. */
   private record Batch(Upload upload, List<String> files, Map<Integer, String> errors) {}
 
-  private final Table table = new Table("FILE", "VERSION", "LABEL", "SCORE", "PREDICTION");
+  private final Table table =
+      new Table(
+          "FILE",
+          "VERSION",
+          "LABEL",
+          "SCORE",
+          "CONFIDENCE",
+          "UNKNOWN",
+          "FAMILIARITY",
+          "PREDICTION");
   private final List<String> failures = new ArrayList<>();
 
   @Override
@@ -129,6 +139,9 @@ public final class PredictCommand implements Callable<Integer> {
             answer.version(),
             answer.label(),
             Output.decimal(answer.scores().get(0).score()),
+            Percentages.show(answer.confidence()),
+            Output.yesOrNo(answer.unknown()),
+            Output.decimal(answer.familiarity()),
             answer.id());
       } else {
         fail(file, ((PredictionResult.Failed) result.value()).error());
@@ -139,6 +152,6 @@ public final class PredictCommand implements Callable<Integer> {
   private void fail(String file, String error) {
     output.json(new PredictionResult.Failed(file, error));
     failures.add(error.startsWith(file + " ") ? error : file + ": " + error);
-    table.row(file, "-", "-", "-", "error: " + error);
+    table.row(file, "-", "-", "-", "-", "-", "-", "error: " + error);
   }
 }

@@ -22,6 +22,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.Callable;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
@@ -46,9 +47,16 @@ public final class LearnCommand implements Callable<Integer> {
 
   @Parameters(
       index = "1",
+      arity = "0..1",
       paramLabel = "SOURCE",
       description = OpenSources.KINDS + "; or an s3:// prefix.")
-  String source;
+  @Nullable String source;
+
+  @Option(
+      names = "--labelled",
+      description =
+          "In place of SOURCE, learn the kept images that have a true label and that the live version has not learned. A fifth is set aside for evaluation.")
+  boolean labelled;
 
   @Mixin ClassesOption classes;
 
@@ -107,6 +115,15 @@ public final class LearnCommand implements Callable<Integer> {
   }
 
   private NewTask images(OpenSources sources) {
+    if (labelled == (source != null)) {
+      throw new BadInputException("give either a SOURCE or --labelled");
+    }
+    if (source == null) {
+      if (evaluation.isPresent() || !classes.labels().isEmpty()) {
+        throw new BadInputException("--labelled takes neither --eval nor --classes");
+      }
+      return NewTask.labelled();
+    }
     if (evaluation.isPresent() && isInS3(evaluation.get()) != isInS3(source)) {
       throw new BadInputException(
           "SOURCE and --eval must both be local, or both be s3:// prefixes");

@@ -64,9 +64,12 @@ abstract class ListRolloutsCommand extends ApiCommand {
     Table table = new Table("ROLLOUT", "MODEL", "STATE", "VERSION", "SUBMITTED", "BY", "TASK");
     for (RolloutView rollout : rollouts) {
       String task =
-          rollout.retracts() != null
-              ? "retracts " + rollout.retracts()
-              : requireNonNullElse(rollout.source(), NameLists.brief(rollout.classes().keySet()));
+          rollout.edit() != null
+              ? rollout.edit().describe()
+              : rollout.retracts() != null
+                  ? "retracts " + rollout.retracts()
+                  : requireNonNullElse(
+                      rollout.source(), NameLists.brief(rollout.classes().keySet()));
       table.row(
           rollout.id(),
           rollout.model(),

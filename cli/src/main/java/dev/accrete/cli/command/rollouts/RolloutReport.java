@@ -62,6 +62,14 @@ public final class RolloutReport {
                   model,
                   rollout.retracts(),
                   Output.count(version.classes().size(), "class")));
+    } else if (rollout.edit() != null) {
+      output.line(
+          "Version %s of %s has %s. %s."
+              .formatted(
+                  version.version(),
+                  model,
+                  Output.count(version.classes().size(), "class"),
+                  rollout.edit().describe()));
     } else {
       output.table(
           new Table("MODEL", "VERSION", "TASK", "IMAGES", "CLASSES", "ACCURACY", "STATE", "LEARNED")

@@ -34,7 +34,11 @@ public final class PredictionList {
           "tasks",
           "parts",
           "weights",
-          "adapters");
+          "adapters",
+          "confidence",
+          "unknown",
+          "familiarity",
+          "threshold");
 
   private final Registry registry;
   private final String model;
@@ -71,7 +75,12 @@ public final class PredictionList {
                 r.at(),
                 r.caller(),
                 r.answer().input(),
+                r.answer().inputKept(),
                 r.answer().label(),
+                r.answer().confidence(),
+                r.answer().unknown(),
+                r.answer().familiarity(),
+                r.answer().threshold(),
                 r.trueLabel(),
                 r.answer().scores(),
                 r.answer().precision(),
@@ -116,7 +125,11 @@ public final class PredictionList {
         each(p, PredictionResult.Adapter::task),
         each(p, PredictionResult.Adapter::part),
         each(p, PredictionResult.Adapter::weight),
-        each(p, PredictionResult.Adapter::digest));
+        each(p, PredictionResult.Adapter::digest),
+        p.confidence(),
+        p.unknown(),
+        p.familiarity(),
+        p.threshold());
   }
 
   private static String each(

@@ -69,6 +69,10 @@ public final class PredictionReplayer {
             .mapToDouble(score -> Math.abs(score.recorded() - score.replayed()))
             .max()
             .orElseThrow();
+    Double familiarity = again.familiarity();
+    if (familiarity != null && answer.familiarity() != null) {
+      difference = Math.max(difference, Math.abs(familiarity - answer.familiarity()));
+    }
     double tolerance = precision == Precision.FP32 ? FP32_TOLERANCE : BF16_TOLERANCE;
     return new ReplayView(
         id,
@@ -78,6 +82,14 @@ public final class PredictionReplayer {
         again.label().equals(answer.label()) && difference <= tolerance,
         again.label(),
         answer.label(),
+        again.confidence(),
+        (familiarity == null || answer.threshold() == null)
+            ? null
+            : (familiarity < answer.threshold()),
+        familiarity,
+        answer.confidence(),
+        answer.unknown(),
+        answer.familiarity(),
         difference,
         tolerance,
         scores);

@@ -7,6 +7,7 @@ import dev.accrete.console.api.dto.TraceView.Origin;
 import dev.accrete.learner.model.Manifest;
 import dev.accrete.platform.storage.ObjectStorage;
 import dev.accrete.registry.Registry;
+import dev.accrete.registry.model.ClassChange;
 import dev.accrete.registry.model.Rollout;
 import dev.accrete.registry.model.TaskRequest;
 import dev.accrete.registry.model.Verdict;
@@ -45,6 +46,10 @@ public final class PredictionTracer {
         answer.input(),
         answer.inputKept(),
         answer.label(),
+        answer.confidence(),
+        answer.unknown(),
+        answer.familiarity(),
+        answer.threshold(),
         recorded.trueLabel(),
         answer.scores(),
         answer.precision(),
@@ -57,7 +62,8 @@ public final class PredictionTracer {
         version.removed(),
         manifest.tasks().stream()
             .map(task -> origin(task, answer, requireNonNull(origins.get(task.number()))))
-            .toList());
+            .toList(),
+        manifest.edits().stream().map(edit -> new ClassChange(edit.from(), edit.to())).toList());
   }
 
   private Origin origin(Manifest.Task task, PredictionRepository.Answer answer, Rollout rollout) {
@@ -93,6 +99,7 @@ public final class PredictionTracer {
             .map(Verdict::actor)
             .findFirst()
             .orElse(null),
-        registry.verdicts().overrider(rollout.model(), version).orElse(null));
+        registry.verdicts().overrider(rollout.model(), version).orElse(null),
+        registry.taskLabels().of(first.id()));
   }
 }

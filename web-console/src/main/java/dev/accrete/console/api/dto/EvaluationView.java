@@ -2,6 +2,7 @@ package dev.accrete.console.api.dto;
 
 import dev.accrete.registry.model.EvaluationCounts;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /** A version's accuracy on a set of images, by class and by task. */
 public record EvaluationView(
@@ -12,6 +13,8 @@ public record EvaluationView(
     List<EvaluationCounts.OfClass> classes,
     List<EvaluationCounts.OfTask> tasks,
     List<EvaluationCounts.Cell> confusion,
+    EvaluationCounts.@Nullable Confidence confidence,
+    List<EvaluationCounts.Mistake> mistakes,
     List<String> warnings) {
 
   public static EvaluationView of(int version, EvaluationCounts c, List<String> warnings) {
@@ -23,6 +26,8 @@ public record EvaluationView(
         c.classes(),
         c.tasks(),
         c.confusion(),
+        c.confidence(),
+        c.mistakes(),
         warnings);
   }
 }

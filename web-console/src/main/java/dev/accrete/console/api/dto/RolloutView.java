@@ -1,5 +1,6 @@
 package dev.accrete.console.api.dto;
 
+import dev.accrete.registry.model.ClassChange;
 import dev.accrete.registry.model.Rollout;
 import dev.accrete.registry.model.StepProgress;
 import dev.accrete.registry.model.Verdict;
@@ -24,6 +25,7 @@ public record RolloutView(
     @Nullable Instant at,
     boolean promotes,
     @Nullable Integer retracts,
+    @Nullable ClassChange edit,
     @Nullable UUID schedule,
     @Nullable UUID retryOf,
     @Nullable UUID retriedAs,

@@ -1,6 +1,8 @@
 package dev.accrete.console.api.dto;
 
 import dev.accrete.learner.model.Manifest;
+import dev.accrete.registry.model.ClassChange;
+import dev.accrete.registry.model.TaskLabel;
 import dev.accrete.registry.prediction.PredictionRepository;
 import java.time.Instant;
 import java.util.List;
@@ -14,6 +16,7 @@ import org.jspecify.annotations.Nullable;
  * @param backboneFiles digests by file name
  * @param removed the version's artifacts have been given up since
  * @param adapters one for each of the version's tasks, whether or not it took part
+ * @param classEdits the renames, merges and drops since its tasks were learned, oldest first
  */
 public record TraceView(
     UUID id,
@@ -24,6 +27,10 @@ public record TraceView(
     String input,
     boolean inputKept,
     String label,
+    @Nullable Double confidence,
+    @Nullable Boolean unknown,
+    @Nullable Double familiarity,
+    @Nullable Double threshold,
     @Nullable String trueLabel,
     List<PredictionRepository.Score> scores,
     String precision,
@@ -34,7 +41,8 @@ public record TraceView(
     Manifest.Allocator allocator,
     String prototypes,
     boolean removed,
-    List<Origin> adapters) {
+    List<Origin> adapters,
+    List<ClassChange> classEdits) {
   /**
    * An adapter's part in the answer, and where it came from.
    *
@@ -43,6 +51,7 @@ public record TraceView(
    * @param version the one that added the task
    * @param submitter who brought the images, also if others retried them
    * @param overriddenBy the admin who put that version in service against its verdict
+   * @param labels the predictions whose true labels it was learned from, if it was
    */
   public record Origin(
       int task,
@@ -62,5 +71,6 @@ public record TraceView(
       @Nullable String reason,
       List<String> retriedBy,
       @Nullable String approver,
-      @Nullable String overriddenBy) {}
+      @Nullable String overriddenBy,
+      List<TaskLabel> labels) {}
 }

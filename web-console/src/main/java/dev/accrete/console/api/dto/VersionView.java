@@ -1,5 +1,6 @@
 package dev.accrete.console.api.dto;
 
+import dev.accrete.registry.model.ClassChange;
 import dev.accrete.registry.model.Verdict;
 import dev.accrete.registry.model.Version;
 import java.time.Instant;
@@ -22,7 +23,8 @@ public record VersionView(
     Verdict.Status status,
     @Nullable Integer retracted,
     boolean pinned,
-    boolean removed) {
+    boolean removed,
+    @Nullable ClassChange edit) {
   public static VersionView of(Version v) {
     return new VersionView(
         v.number(),
@@ -38,6 +40,7 @@ public record VersionView(
         v.status(),
         v.retracted(),
         v.pinned(),
-        v.removed());
+        v.removed(),
+        v.edit());
   }
 }

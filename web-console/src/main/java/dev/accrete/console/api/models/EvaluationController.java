@@ -34,6 +34,7 @@ import io.swagger.v3.oas.annotations.media.Content;
 import io.swagger.v3.oas.annotations.media.Schema;
 import io.swagger.v3.oas.annotations.parameters.RequestBody;
 import io.swagger.v3.oas.annotations.tags.Tag;
+import java.util.Collections;
 import java.util.List;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
@@ -79,7 +80,8 @@ final class EvaluationController {
   }
 
   /**
-   * Evaluates a version on a tar stream of `CLASS/FILE`, and stores nothing.
+   * Evaluates a version on a tar stream of `CLASS/FILE`, and stores nothing. Images of classes that
+   * it lacks measure its test for unknown images.
    *
    * @param classes A class to keep. It may be repeated.
    */
@@ -106,12 +108,12 @@ final class EvaluationController {
         ScratchSpace.Folder folder = storage.newFolder()) {
       ImageSpool images = read(request, wanted, folder, ticket);
       String first = images.counts().firstKey();
-      List<String> warnings = images.keepKnown(judged.classes());
-      if (images.isEmpty()) {
+      List<String> warnings = images.warnOfOthers(judged.classes());
+      if (Collections.disjoint(judged.classes(), images.counts().keySet())) {
         throw unknownClass(model, judged, first);
       }
-      images.checkReadable();
-      EvaluationCounts counts = serving.evaluate(judged, images.imageSet());
+      images.checkReadable(judged.classes());
+      EvaluationCounts counts = serving.evaluate(ModelName.parse(model), judged, images);
       return EvaluationView.of(judged.number(), counts, warnings);
     }
   }

@@ -1,5 +1,7 @@
 package dev.accrete.console.api.models;
 
+import static java.util.Objects.requireNonNullElse;
+
 import dev.accrete.console.access.Caller;
 import dev.accrete.console.access.Permission;
 import dev.accrete.console.access.RequiresPermission;
@@ -33,6 +35,7 @@ import io.micronaut.scheduling.TaskExecutors;
 import io.micronaut.scheduling.annotation.ExecuteOn;
 import io.swagger.v3.oas.annotations.tags.Tag;
 import java.time.Instant;
+import java.util.function.UnaryOperator;
 
 @Controller("/api/v1/models")
 @Consumes({MediaType.APPLICATION_JSON, MediaType.ALL})
@@ -84,20 +87,28 @@ final class ModelController {
     return registry.policies().get(ModelName.parse(model));
   }
 
-  /** Replaces the policy. What is left out is switched off. */
+  /**
+   * Replaces the policy. What is left out is switched off, but `unknownRate` and `keepDoubtful`
+   * stay.
+   */
   @RequiresPermission(Permission.ADMINISTER)
   @Put("/{model}/policy")
   Policy setPolicy(HttpRequest<?> request, String model, @Body PolicyRequest asked) {
-    Policy policy =
-        new Policy(
-            InputValidation.share("minAccuracy", asked.minAccuracy()),
-            InputValidation.share("maxOldDrop", asked.maxOldDrop()),
-            InputValidation.share("minNewClassAccuracy", asked.minNewClassAccuracy()),
-            Boolean.TRUE.equals(asked.approval()),
-            Boolean.TRUE.equals(asked.keepInputs()));
+    UnaryOperator<Policy> policy =
+        before ->
+            new Policy(
+                InputValidation.share("minAccuracy", asked.minAccuracy()),
+                InputValidation.share("maxOldDrop", asked.maxOldDrop()),
+                InputValidation.share("minNewClassAccuracy", asked.minNewClassAccuracy()),
+                Boolean.TRUE.equals(asked.approval()),
+                Boolean.TRUE.equals(asked.keepInputs()),
+                requireNonNullElse(
+                    InputValidation.unknownRate(asked.unknownRate()), before.unknownRate()),
+                InputValidation.reviewLimit(
+                    requireNonNullElse(asked.keepDoubtful(), before.keepDoubtful())));
     return registry
         .policies()
-        .set(ModelName.parse(model), policy, Caller.of(request).author(asked.reason()));
+        .change(ModelName.parse(model), policy, Caller.of(request).author(asked.reason()));
   }
 
   /** Lists versions, oldest first. */

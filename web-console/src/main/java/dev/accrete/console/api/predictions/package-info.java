@@ -1,2 +1,2 @@
-/** The route that classifies uploaded images. The work is done in {@code platform.serving}. */
+/** Routes that classify uploaded images, and that review the doubtful answers. */
 package dev.accrete.console.api.predictions;

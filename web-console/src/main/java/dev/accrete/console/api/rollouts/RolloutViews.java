@@ -26,6 +26,7 @@ public final class RolloutViews {
         r.terms().notBefore(),
         r.terms().promotes(),
         r.retracts(),
+        r.request().edit(),
         r.terms().schedule(),
         r.terms().retryOf(),
         r.retriedAs(),

@@ -15,6 +15,7 @@ import dev.accrete.console.http.RequestBodies;
 import dev.accrete.console.http.TarUpload;
 import dev.accrete.learner.BadInputException;
 import dev.accrete.learner.backbone.BackboneFiles;
+import dev.accrete.platform.intake.LabelledImages;
 import dev.accrete.platform.intake.S3Prefix;
 import dev.accrete.platform.intake.TaskIntake;
 import dev.accrete.platform.intake.TaskUpload;
@@ -53,8 +54,14 @@ final class SubmissionController {
   private final Registry registry;
   private final AdmissionControl admission;
   private final TaskIntake intake;
+  private final LabelledImages labelledImages;
 
-  SubmissionController(Registry registry, AdmissionControl admission, TaskIntake intake) {
+  SubmissionController(
+      Registry registry,
+      AdmissionControl admission,
+      TaskIntake intake,
+      LabelledImages labelledImages) {
+    this.labelledImages = labelledImages;
     this.registry = registry;
     this.admission = admission;
     this.intake = intake;
@@ -66,6 +73,7 @@ final class SubmissionController {
    * @param source An s3:// prefix, in place of uploaded images.
    * @param eval An s3:// prefix of evaluation images.
    * @param classes A class to keep. It may be repeated.
+   * @param labelled True learns the kept images that have a true label, in place of uploaded ones.
    * @param backbone A Hugging Face id, or a name for the uploaded one.
    * @param at The rollout does not start before this time.
    * @param promote False leaves the version as a candidate.
@@ -86,6 +94,7 @@ final class SubmissionController {
       @QueryValue @Nullable String source,
       @QueryValue @Nullable String eval,
       @QueryValue("class") @Parameter(explode = Explode.TRUE) @Nullable List<String> classes,
+      @QueryValue @Nullable Boolean labelled,
       @QueryValue @Nullable String backbone,
       @QueryValue @Parameter(hidden = true) @Nullable Map<String, String> recipe,
       @QueryValue @Nullable Instant at,
@@ -109,7 +118,13 @@ final class SubmissionController {
         task.skipUnreadable();
       }
       ClassFilter filter = new ClassFilter(wanted);
-      if (options.source() == null || RequestBodies.type(request).equals(RequestBodies.TAR)) {
+      if (Boolean.TRUE.equals(labelled)) {
+        if (source != null || !wanted.isEmpty()) {
+          throw new BadInputException("labelled takes neither a source nor classes");
+        }
+        labelledImages.addTo(task, options.model());
+      } else if (options.source() == null
+          || RequestBodies.type(request).equals(RequestBodies.TAR)) {
         read(request, filter, task, ticket);
       }
       if (options.source() == null) {

@@ -64,6 +64,10 @@ public final class PolicyPages {
     rules.put("Minimum accuracy of each new class", limit(policy.minNewClassAccuracy(), "%"));
     rules.put("Approval", policy.approval() ? "needed" : "not needed");
     rules.put("Images of predictions", policy.keepInputs() ? "kept" : "not kept");
+    rules.put("Known images flagged as unknown", limit(policy.unknownRate(), "%"));
+    rules.put(
+        "Doubtful images kept for review",
+        policy.reviewLimit() == 0 ? "none" : "up to " + Formats.decimal(policy.reviewLimit(), 0));
     return rules;
   }
 
@@ -72,9 +76,10 @@ public final class PolicyPages {
   HttpResponse<String> showPolicy(HttpRequest<?> request, String model) {
     String name = ModelName.parse(model);
     Form form = Form.inQuery(request);
-    Map<String, String> before = rules(registry.policies().get(name));
+    Policy present = registry.policies().get(name);
+    Map<String, String> before = rules(present);
     List<String> effects = new ArrayList<>();
-    rules(policy(form))
+    rules(policy(form, present))
         .forEach(
             (rule, value) -> {
               if (!value.equals(before.get(rule))) {
@@ -86,7 +91,14 @@ public final class PolicyPages {
             ? "Nothing changes."
             : "It applies to rollouts that have not reached their gate yet. Earlier verdicts do not change.");
     Map<String, String> fields =
-        Stream.of("minAccuracy", "maxOldDrop", "minNewClassAccuracy", "approval", "keepInputs")
+        Stream.of(
+                "minAccuracy",
+                "maxOldDrop",
+                "minNewClassAccuracy",
+                "approval",
+                "keepInputs",
+                "unknownRate",
+                "keepDoubtful")
             .collect(Collectors.toMap(field -> field, form::value));
     return pages
         .view(request, "proposal")
@@ -101,7 +113,9 @@ public final class PolicyPages {
   @Post("/policy")
   HttpResponse<String> setPolicy(HttpRequest<?> request, String model) {
     Form form = pages.form(request);
-    registry.policies().set(ModelName.parse(model), policy(form), form.author(request));
+    registry
+        .policies()
+        .change(ModelName.parse(model), before -> policy(form, before), form.author(request));
     return PageRenderer.goTo(Links.model(model));
   }
 
@@ -185,13 +199,15 @@ public final class PolicyPages {
     return share == null ? "none" : Formats.field(share) + unit;
   }
 
-  private static Policy policy(Form form) {
+  private static Policy policy(Form form, Policy before) {
     return new Policy(
         form.percent("minAccuracy").orElse(null),
         form.percent("maxOldDrop").orElse(null),
         form.percent("minNewClassAccuracy").orElse(null),
         form.checked("approval"),
-        form.checked("keepInputs"));
+        form.checked("keepInputs"),
+        form.percent("unknownRate").map(InputValidation::unknownRate).orElse(before.unknownRate()),
+        InputValidation.reviewLimit(form.number("keepDoubtful").orElse(before.keepDoubtful())));
   }
 
   private static TrialRepository.Kind kind(Form form) {

@@ -11,7 +11,7 @@ import dev.accrete.console.pages.Formats;
 import dev.accrete.console.pages.Links;
 import dev.accrete.console.pages.PageRenderer;
 import dev.accrete.console.pages.models.ModelOverview;
-import dev.accrete.console.pages.models.VersionGraph;
+import dev.accrete.learner.model.Manifest;
 import dev.accrete.platform.rollout.RolloutService;
 import dev.accrete.platform.storage.ObjectStorage;
 import dev.accrete.registry.Registry;
@@ -134,10 +134,11 @@ final class PromotionPages {
               + task
               + " is not one of the live version's later tasks, so it cannot be retracted");
     }
+    Manifest manifest = storage.manifest(live.manifest());
     Set<String> lost = new TreeSet<>(live.classes());
-    storage.manifest(live.manifest()).tasks().stream()
+    manifest.tasks().stream()
         .filter(other -> other.number() != task)
-        .forEach(other -> lost.removeAll(other.classes().keySet()));
+        .forEach(other -> lost.removeAll(manifest.classesOf(other)));
     List<String> effects =
         new ArrayList<>(
             List.of(
@@ -150,7 +151,7 @@ final class PromotionPages {
                         + ": "
                         + String.join(", ", lost)
                         + "."));
-    if (storage.manifest(live.manifest()).tasks().stream()
+    if (manifest.tasks().stream()
         .anyMatch(other -> other.number() != task && other.adapter() == null)) {
       effects.add("One thing differs: a task that came past the cap on adapters gets none now.");
     }
@@ -197,7 +198,7 @@ final class PromotionPages {
                     + " will answer at once"
                     + live.map(version -> ", in place of version " + version.number()).orElse("")
                     + ". No version is deleted."));
-    VersionGraph.liveLine(registry.versions().all(model)).stream()
+    Version.liveLine(registry.versions().all(model)).stream()
         .map(Version::retracted)
         .filter(task -> task != null && target.tasks().contains(task))
         .forEach(task -> effects.add("It brings back task " + task + ", which was retracted."));

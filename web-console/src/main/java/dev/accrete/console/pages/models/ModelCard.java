@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.accrete.console.pages.Formats;
+import dev.accrete.registry.model.ClassChange;
 import dev.accrete.registry.model.Version;
 import java.util.List;
 import java.util.stream.Collectors;
@@ -44,6 +45,16 @@ final class ModelCard {
                         v.actor(),
                         Formats.time(v.at()),
                         requireNonNullElse(v.reason(), ""))));
+    if (!sheet.manifest().edits().isEmpty()) {
+      card.table(
+          "Changes to the classes",
+          List.of("After task", "Change"),
+          sheet.manifest().edits().stream()
+              .map(
+                  edit ->
+                      List.of(
+                          edit.afterTask(), new ClassChange(edit.from(), edit.to()).describe())));
+    }
     card.table(
         "Training data",
         List.of("Task", "Images by class", "Submitted by", "Data digest"),

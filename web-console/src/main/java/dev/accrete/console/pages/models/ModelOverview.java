@@ -1,6 +1,7 @@
 package dev.accrete.console.pages.models;
 
 import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
 
 import dev.accrete.console.http.Limits;
 import dev.accrete.console.pages.Chart;
@@ -30,6 +31,8 @@ import org.jspecify.annotations.Nullable;
  *
  * @param origins the rollout that brought each task
  * @param traffic and {@code latency} are null without a recent prediction
+ * @param doubt null without a recent prediction that had a confidence
+ * @param alert whether the live version is flagging more images than chance explains
  */
 public record ModelOverview(
     String name,
@@ -44,7 +47,9 @@ public record ModelOverview(
     ForgettingMatrix forgetting,
     @Nullable Chart traffic,
     @Nullable Chart latency,
-    boolean trafficIsCut) {
+    boolean trafficIsCut,
+    @Nullable Chart doubt,
+    boolean alert) {
   private static final int HOURS = 24;
   private static final List<Rollout.State> URGENCY =
       List.of(
@@ -58,7 +63,7 @@ public record ModelOverview(
 
   static ModelOverview of(Registry registry, String name, Instant now) {
     List<Version> versions = registry.versions().all(name);
-    List<Version> line = VersionGraph.liveLine(versions);
+    List<Version> line = Version.liveLine(versions);
     Instant since = now.truncatedTo(ChronoUnit.HOURS).minus(HOURS - 1, ChronoUnit.HOURS);
     Map<Instant, PredictionSearch.Hour> hours =
         registry.search().hours(name, since, MOST_PREDICTIONS).stream()
@@ -114,7 +119,30 @@ public record ModelOverview(
                         "95th percentile", day, PredictionSearch.Hour::percentile95, Double.NaN)),
                 false,
                 millis -> Formats.decimal(millis, 0) + " ms"),
-        cut);
+        cut,
+        hours.values().stream().allMatch(hour -> hour.unknown() == null)
+            ? null
+            : new Chart(
+                "Unknown images and expected accuracy",
+                "Hour (UTC)",
+                places,
+                List.of(
+                    series(
+                        "Expected accuracy",
+                        day,
+                        hour -> requireNonNullElse(hour.confidence(), Double.NaN),
+                        Double.NaN),
+                    series(
+                        "Unknown images",
+                        day,
+                        hour -> requireNonNullElse(hour.unknown(), Double.NaN),
+                        Double.NaN)),
+                false,
+                0,
+                1,
+                Formats::percent),
+        !line.isEmpty()
+            && registry.alerts().raised(name, line.get(line.size() - 1).number()).isPresent());
   }
 
   static Chart accuracy(List<Version> line) {

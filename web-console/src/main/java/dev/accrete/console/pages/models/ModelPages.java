@@ -75,7 +75,7 @@ public final class ModelPages {
   }
 
   private Summary summary(ModelRepository.Model model) {
-    List<Version> line = VersionGraph.liveLine(registry.versions().all(model.name()));
+    List<Version> line = Version.liveLine(registry.versions().all(model.name()));
     return new Summary(
         model.name(),
         line.isEmpty() ? null : line.get(line.size() - 1),

@@ -1,11 +1,8 @@
 package dev.accrete.console.pages.models;
 
 import com.google.common.collect.Lists;
-import dev.accrete.registry.lifecycle.AliasRepository;
 import dev.accrete.registry.model.Version;
-import java.util.ArrayDeque;
 import java.util.ArrayList;
-import java.util.Deque;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -25,25 +22,9 @@ public record VersionGraph(List<Row> rows, int width) {
   public static final int HEIGHT = 44;
   private static final int LANE = 16;
 
-  /** The live version and its ancestors, oldest first. */
-  public static List<Version> liveLine(List<Version> versions) {
-    Map<Integer, Version> byNumber =
-        versions.stream().collect(Collectors.toMap(Version::number, version -> version));
-    Deque<Version> line = new ArrayDeque<>();
-    Version next =
-        versions.stream()
-            .filter(version -> version.aliases().contains(AliasRepository.LIVE))
-            .findFirst()
-            .orElse(null);
-    for (; next != null; next = byNumber.get(next.parent())) {
-      line.push(next);
-    }
-    return List.copyOf(line);
-  }
-
   static VersionGraph of(List<Version> versions) {
     Set<Integer> live =
-        liveLine(versions).stream().map(Version::number).collect(Collectors.toSet());
+        Version.liveLine(versions).stream().map(Version::number).collect(Collectors.toSet());
     // Each open lane, with the parent that it leads down to.
     SortedMap<Integer, Integer> open = new TreeMap<>();
     List<Row> rows = new ArrayList<>();

@@ -27,7 +27,8 @@ class VersionGraphTest {
         Verdict.Status.CLEARED,
         null,
         false,
-        false);
+        false,
+        null);
   }
 
   @Test

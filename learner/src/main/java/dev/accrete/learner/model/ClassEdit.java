@@ -1,0 +1,47 @@
+package dev.accrete.learner.model;
+
+import dev.accrete.learner.Recipe;
+import dev.accrete.learner.allocator.Snapshot;
+import dev.accrete.learner.artifact.Artifacts;
+import java.util.List;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A rename, a merge or a drop. It needs no image, because C and the class sums are sums by class.
+ *
+ * @param afterTask the model's last task at the time. Later tasks' labels are not affected
+ * @param to null to drop the classes. Their images stay in A, and in their tasks' adapters
+ */
+public record ClassEdit(int afterTask, List<String> from, @Nullable String to) {
+
+  public ClassEdit {
+    from = List.copyOf(from);
+  }
+
+  Optional<String> apply(String label) {
+    return from.contains(label) ? Optional.ofNullable(to) : Optional.of(label);
+  }
+
+  /**
+   * The manifest {@code digest} after an edit. The caller checks the names, and stores the result.
+   */
+  public static Manifest of(Artifacts kept, String digest, List<String> from, @Nullable String to) {
+    Manifest parent = Manifest.fromJson(kept.bytes(digest));
+    List<Manifest.Task> tasks = parent.tasks();
+    ClassEdit edit = new ClassEdit(tasks.get(tasks.size() - 1).number(), from, to);
+    Manifest edited = parent.with(edit);
+    Recipe recipe = Recipe.stored(parent.recipe());
+    try (Snapshot sums = new Snapshot(recipe.whole("projection-width"))) {
+      StoredSnapshot.of(parent)
+          .files()
+          .forEach(file -> sums.add(1, StoredSnapshot.read(file, kept), edit::apply));
+      sums.keep(edited.classesOf(tasks));
+      // A checkpoint, so that all the files of a version's snapshot use the same names.
+      StoredSnapshot checkpoint =
+          new StoredSnapshot(List.of(kept.write(sums.toSafetensors()::write)));
+      return edited.child(
+          digest, tasks, checkpoint.solvedAs(TaskSteps.solve(sums, recipe, kept)), kept);
+    }
+  }
+}

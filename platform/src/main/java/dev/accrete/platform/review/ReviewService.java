@@ -1,0 +1,89 @@
+package dev.accrete.platform.review;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.accrete.learner.artifact.Digests;
+import dev.accrete.learner.confidence.Grouping;
+import dev.accrete.platform.intake.LabelledImages;
+import dev.accrete.registry.Registry;
+import dev.accrete.registry.prediction.PredictionRepository.Answer;
+import dev.accrete.registry.prediction.ReviewQueue;
+import java.util.Collections;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.UUID;
+import java.util.stream.Collectors;
+
+/** Groups the images that wait for review. */
+public final class ReviewService {
+
+  private final Registry registry;
+  private final LabelledImages labelled;
+
+  public ReviewService(Registry registry, LabelledImages labelled) {
+    this.registry = registry;
+    this.labelled = labelled;
+  }
+
+  public Review review(String model) {
+    registry.models().get(model); // an unknown model is an error
+    List<ReviewQueue.Item> items =
+        registry
+            .versions()
+            .live(model)
+            .map(live -> registry.reviews().items(model, live.tasks().get(0)))
+            .orElse(List.of());
+    List<ReviewQueue.Item> unknown = items.stream().filter(ReviewService::isUnknown).toList();
+    List<Review.Group> groups =
+        Grouping.of(unknown.stream().map(ReviewQueue.Item::features).toList()).stream()
+            .map(
+                places -> group(places.stream().map(place -> unknown.get(place).answer()).toList()))
+            .toList();
+    registry
+        .reviews()
+        .remember(
+            model,
+            groups.stream().collect(Collectors.toMap(Review.Group::id, Review.Group::predictions)));
+    Set<UUID> grouped =
+        groups.stream().flatMap(group -> group.predictions().stream()).collect(Collectors.toSet());
+    return new Review(
+        groups,
+        unknown.stream()
+            .map(item -> item.answer().id())
+            .filter(id -> !grouped.contains(id))
+            .toList(),
+        items.stream()
+            .filter(item -> !isUnknown(item))
+            .map(ReviewQueue.Item::answer)
+            .map(
+                answer ->
+                    new Review.Unsure(
+                        answer.id(),
+                        requireNonNull(answer.confidence()),
+                        answer.scores().stream().limit(2).toList()))
+            .sorted(Comparator.comparingDouble(Review.Unsure::confidence))
+            .toList(),
+        labelled.unlearned(model).size());
+  }
+
+  private static boolean isUnknown(ReviewQueue.Item item) {
+    return Boolean.TRUE.equals(item.answer().unknown());
+  }
+
+  /** The same images always have the same id. */
+  private static Review.Group group(List<Answer> answers) {
+    List<UUID> predictions = answers.stream().map(Answer::id).toList();
+    Map<String, Long> labels =
+        answers.stream()
+            .collect(Collectors.groupingBy(Answer::label, TreeMap::new, Collectors.counting()));
+    return new Review.Group(
+        Digests.ofTexts(predictions.stream().map(UUID::toString).sorted().toList())
+            .substring(0, 10),
+        answers.size(),
+        Collections.max(labels.entrySet(), Map.Entry.comparingByValue()).getKey(),
+        predictions);
+  }
+}

@@ -1,0 +1,86 @@
+package dev.accrete.platform.serving;
+
+import dev.accrete.platform.concurrent.PeriodicTask;
+import dev.accrete.registry.Registry;
+import dev.accrete.registry.error.UnavailableException;
+import dev.accrete.registry.prediction.UnknownAlerts;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicInteger;
+import org.apache.commons.math3.distribution.BinomialDistribution;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Raises an alert when a live version flags more images as unknown than chance explains. */
+final class UnknownMonitor implements AutoCloseable {
+
+  private static final int WINDOW = 200;
+
+  /** The threshold is estimated from few images, so false alarms may be this far above the rate. */
+  private static final double TOLERANCE = 1.5;
+
+  /** Small, because the test is repeated as the window moves. */
+  private static final double SIGNIFICANCE = 1e-4;
+
+  private static final Logger LOG = LoggerFactory.getLogger(UnknownMonitor.class);
+
+  private final Registry registry;
+  private final ServingMetrics metrics;
+  private final Set<String> answered = ConcurrentHashMap.newKeySet();
+  private final Map<String, AtomicInteger> gauges = new ConcurrentHashMap<>();
+  private final PeriodicTask checks;
+
+  UnknownMonitor(Registry registry, ServingMetrics metrics) {
+    this.registry = registry;
+    this.metrics = metrics;
+    this.checks = new PeriodicTask("unknowns", Duration.ofMillis(500), this::checkAnswered);
+  }
+
+  void answered(String model) {
+    answered.add(model);
+  }
+
+  /** An alert ends only at the tolerated share, so that one near the limit does not flap. */
+  static boolean isRaised(UnknownAlerts.Count count, double rate, boolean was) {
+    double tolerated = Math.min(1, TOLERANCE * rate);
+    if (was) {
+      return count.unknown() > tolerated * count.images();
+    }
+    return count.unknown() > 0
+        && 1
+                - new BinomialDistribution(count.images(), tolerated)
+                    .cumulativeProbability(count.unknown() - 1)
+            < SIGNIFICANCE;
+  }
+
+  private synchronized void checkAnswered() {
+    for (String model : List.copyOf(answered)) {
+      answered.remove(model);
+      registry.versions().live(model).ifPresent(live -> check(model, live.number()));
+    }
+  }
+
+  private void check(String model, int version) {
+    UnknownAlerts.Count count = registry.alerts().latest(model, version, WINDOW);
+    boolean was = registry.alerts().raised(model, version).isPresent();
+    boolean raised = isRaised(count, registry.policies().get(model).unknownRate(), was);
+    if (raised != was) {
+      registry.alerts().set(model, version, raised, count);
+    }
+    gauges.computeIfAbsent(model, metrics::alert).set(raised ? 1 : 0);
+  }
+
+  /** Checks once more, since a local stack stops right after its last request. */
+  @Override
+  public void close() {
+    checks.close();
+    try {
+      checkAnswered();
+    } catch (UnavailableException e) {
+      LOG.warn("The last answers were not checked for unknown images: {}", e.getMessage());
+    }
+  }
+}

@@ -1,0 +1,79 @@
+package dev.accrete.console.api.predictions;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.accrete.console.access.Caller;
+import dev.accrete.console.access.Permission;
+import dev.accrete.console.access.RequiresPermission;
+import dev.accrete.console.api.dto.ModelName;
+import dev.accrete.console.api.dto.ReviewDecision;
+import dev.accrete.console.api.dto.ReviewRequest;
+import dev.accrete.console.http.InputValidation;
+import dev.accrete.console.http.Limits;
+import dev.accrete.console.http.MayBeEmpty;
+import dev.accrete.learner.BadInputException;
+import dev.accrete.platform.review.Review;
+import dev.accrete.platform.review.ReviewService;
+import dev.accrete.registry.Registry;
+import io.micronaut.http.HttpRequest;
+import io.micronaut.http.MediaType;
+import io.micronaut.http.annotation.Body;
+import io.micronaut.http.annotation.Consumes;
+import io.micronaut.http.annotation.Controller;
+import io.micronaut.http.annotation.Get;
+import io.micronaut.http.annotation.Post;
+import io.micronaut.scheduling.TaskExecutors;
+import io.micronaut.scheduling.annotation.ExecuteOn;
+import io.swagger.v3.oas.annotations.tags.Tag;
+import java.util.List;
+import java.util.UUID;
+
+/** The doubtful images that wait for a person. */
+@Controller("/api/v1/models/{model}/review")
+@Tag(name = "Review")
+@Consumes({MediaType.APPLICATION_JSON, MediaType.ALL})
+@RequiresPermission(Permission.OPERATE)
+@ExecuteOn(TaskExecutors.IO)
+final class ReviewController {
+
+  private final Registry registry;
+  private final ReviewService reviews;
+
+  ReviewController(Registry registry, ReviewService reviews) {
+    this.registry = registry;
+    this.reviews = reviews;
+  }
+
+  /** Groups the kept unknown images by likeness, and lists the unsure answers. */
+  @RequiresPermission(Permission.SEE_IMAGES)
+  @Get
+  Review review(String model) {
+    return reviews.review(ModelName.parse(model));
+  }
+
+  /** Gives a group, or some predictions, a true label; or dismisses them. */
+  @Post
+  ReviewDecision decide(
+      HttpRequest<?> request, String model, @Body @MayBeEmpty ReviewRequest asked) {
+    String name = ModelName.parse(model);
+    if ((asked.group() == null) == (asked.predictions() == null)
+        || (asked.label() != null) == Boolean.TRUE.equals(asked.dismiss())) {
+      throw new BadInputException(
+          "Give either 'group' or 'predictions', and either 'label' or 'dismiss'");
+    }
+    List<UUID> predictions =
+        asked.group() != null
+            ? registry
+                .reviews()
+                .group(name, InputValidation.line("The group", asked.group().strip(), Limits.NAME))
+            : requireNonNull(asked.predictions()).stream()
+                .map(id -> InputValidation.id("prediction", String.valueOf(id)))
+                .toList();
+    String label = asked.label() == null ? null : InputValidation.label(asked.label().strip());
+    return new ReviewDecision(
+        label,
+        registry
+            .reviews()
+            .decide(name, predictions, label, Caller.of(request).author(asked.reason())));
+  }
+}

@@ -1,0 +1,79 @@
+package dev.accrete.console.pages.review;
+
+import dev.accrete.console.access.Permission;
+import dev.accrete.console.access.RequiresPermission;
+import dev.accrete.console.api.dto.ClassView;
+import dev.accrete.console.api.dto.ModelName;
+import dev.accrete.console.http.InputValidation;
+import dev.accrete.console.pages.Form;
+import dev.accrete.console.pages.Links;
+import dev.accrete.console.pages.PageRenderer;
+import dev.accrete.platform.rollout.RolloutService;
+import dev.accrete.platform.storage.ObjectStorage;
+import dev.accrete.registry.Registry;
+import dev.accrete.registry.model.ClassChange;
+import dev.accrete.registry.model.Version;
+import io.micronaut.http.HttpRequest;
+import io.micronaut.http.HttpResponse;
+import io.micronaut.http.MediaType;
+import io.micronaut.http.annotation.Controller;
+import io.micronaut.http.annotation.Get;
+import io.micronaut.http.annotation.Post;
+import io.micronaut.scheduling.TaskExecutors;
+import io.micronaut.scheduling.annotation.ExecuteOn;
+import io.swagger.v3.oas.annotations.Hidden;
+import java.util.List;
+import java.util.Optional;
+
+/** The live version's classes, and the forms that rename, merge and drop them. */
+@Hidden
+@Controller(value = "/models/{model}/classes", produces = MediaType.ALL, consumes = MediaType.ALL)
+@RequiresPermission(Permission.READ)
+@ExecuteOn(TaskExecutors.IO)
+final class ClassPages {
+
+  private final PageRenderer pages;
+  private final Registry registry;
+  private final ObjectStorage storage;
+  private final RolloutService rollouts;
+
+  ClassPages(
+      PageRenderer pages, Registry registry, ObjectStorage storage, RolloutService rollouts) {
+    this.pages = pages;
+    this.registry = registry;
+    this.storage = storage;
+    this.rollouts = rollouts;
+  }
+
+  @Get
+  HttpResponse<String> show(HttpRequest<?> request, String model) {
+    String name = registry.models().get(ModelName.parse(model)).name();
+    Optional<Version> live = registry.versions().live(name);
+    return pages
+        .view(request, "classes")
+        .with("model", name)
+        .with("live", live.orElse(null))
+        .with(
+            "classes",
+            live.map(
+                    version ->
+                        ClassView.of(
+                            storage.manifest(version.manifest()),
+                            registry.versions().evaluation(name, version.number())))
+                .orElse(List.of()))
+        .ok();
+  }
+
+  @RequiresPermission(Permission.OPERATE)
+  @Post
+  HttpResponse<String> edit(HttpRequest<?> request, String model) {
+    Form form = pages.form(request);
+    ClassChange edit =
+        new ClassChange(
+            form.all("class").stream().map(InputValidation::label).toList(),
+            form.checked("drop") ? null : InputValidation.label(form.required("name")));
+    return PageRenderer.goTo(
+        Links.rollout(
+            rollouts.editClasses(ModelName.parse(model), edit, form.author(request)).id()));
+  }
+}

@@ -1,0 +1,87 @@
+@import dev.accrete.console.access.Permission
+@import dev.accrete.console.pages.Formats
+@import dev.accrete.console.pages.Links
+@import dev.accrete.console.pages.PageContext
+@import dev.accrete.platform.review.Review
+@import dev.accrete.registry.model.Policy
+@import java.util.List
+@param PageContext visit
+@param String model
+@param Review review
+@param Policy policy
+@param List<String> classes
+
+!{boolean decides = visit.may(Permission.OPERATE);}
+@template.part.layout(visit = visit, title = "Review", model = model, body = @`
+  <div class="heading">
+    <h1>Review</h1>
+    @if(review.labelled() > 0 && decides)
+      <form method="post" action="${Links.model(model)}/review/learn">
+        @template.part.csrf(visit)
+        <button class="primary">Learn ${Formats.count(review.labelled(), "labelled image")}</button>
+      </form>
+    @endif
+  </div>
+  <datalist id="classes">
+    @for(var label : classes)<option value="${label}"></option>@endfor
+  </datalist>
+
+  @for(var group : review.groups())
+    <section class="card group">
+      <h2>${Formats.count(group.size(), "unknown image")} that look alike <small>nearest known class: <bdi>${group.nearest()}</bdi></small></h2>
+      @template.part.reviewGrid(visit, group.predictions(), true)
+    </section>
+  @endfor
+
+  @if(!review.ungrouped().isEmpty())
+    <section class="card" id="ungrouped">
+      <h2>${Formats.count(review.ungrouped().size(), "unknown image")} in no group</h2>
+      @template.part.reviewGrid(visit, review.ungrouped(), false)
+    </section>
+  @endif
+
+  @if(!review.unsure().isEmpty())
+    <section class="card" id="unsure">
+      <h2>${Formats.count(review.unsure().size(), "unsure answer")} <small>the least confident first</small></h2>
+      @for(var answer : review.unsure().subList(0, Math.min(50, review.unsure().size())))
+        <div class="pictured unsure">
+          @template.part.picture(answer.prediction(), 96)
+          <div class="inline">
+            <span class="muted">${Formats.percent(answer.confidence())} sure</span>
+            @if(decides)
+              <form class="inline" method="post">
+                @template.part.csrf(visit)
+                <input type="hidden" name="prediction" value="${answer.prediction().toString()}">
+                @for(var score : answer.scores())
+                  <button name="class" value="${score.label()}"><bdi>${score.label()}</bdi></button>
+                @endfor
+                <button class="quiet" name="dismiss" value="on">Dismiss</button>
+              </form>
+              <form class="inline" method="post">
+                @template.part.csrf(visit)
+                <input type="hidden" name="prediction" value="${answer.prediction().toString()}">
+                <input name="class" list="classes" required maxlength="255" aria-label="Another class" placeholder="Another class" autocomplete="off">
+                <button>Name</button>
+              </form>
+            @else
+              @template.part.chips(answer.scores().stream().map(score -> score.label()).toList())
+            @endif
+          </div>
+        </div>
+      @endfor
+    </section>
+  @endif
+
+  @if(review.groups().isEmpty() && review.ungrouped().isEmpty() && review.unsure().isEmpty())
+    <section class="card empty">
+      <h2>Nothing waits for review</h2>
+      <p>
+        @if(policy.reviewLimit() == 0)
+          This model keeps no doubtful images. An admin can change that in its <a href="${Links.model(model)}">policy</a>.
+        @else
+          Images that look like no known class will appear here, in groups.
+        @endif
+      </p>
+    </section>
+  @endif
+`)

@@ -1,0 +1,239 @@
+package dev.accrete.console;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.accrete.console.testing.Api;
+import dev.accrete.console.testing.Receiver;
+import dev.accrete.console.testing.Tar;
+import dev.accrete.learner.artifact.Digests;
+import dev.accrete.learner.testing.Swatches;
+import java.nio.file.Path;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+/** Doubt, review, learning from labels, and corrections to the classes. */
+class ReviewTest {
+
+  @TempDir static Path folder;
+  private static Receiver webhook;
+  private static Api api;
+
+  @BeforeAll
+  static void start() {
+    webhook = new Receiver();
+    api =
+        new Api(
+            folder,
+            Map.of(
+                "ACCRETE_WEBHOOK_URL",
+                webhook.url(),
+                "ACCRETE_WEBHOOK_SECRET",
+                "sixteen bytes or more"));
+  }
+
+  @AfterAll
+  static void stop() {
+    api.close();
+    webhook.close();
+  }
+
+  private static void learnTwo(String model) {
+    api.learnFirst(
+        model, new Tar().images("train/", 20, 0, "a", "b").images("eval/", 4, 100, "a", "b"));
+  }
+
+  private static JsonNode predict(String model, int each, String... classes) {
+    return api.post(
+            "/models/" + model + "/versions/live/predictions",
+            new Tar().images("", each, 500, classes))
+        .ok()
+        .get("predictions");
+  }
+
+  private static JsonNode edit(String model, String json) {
+    return api.done(api.post("/models/" + model + "/class-edits", json));
+  }
+
+  @Test
+  void newClassesAreFlaggedReportedGroupedNamedLearnedAndTraced() {
+    learnTwo("loop");
+    api.put("/models/loop/policy", "{\"keepDoubtful\":100}").ok();
+    JsonNode arrived = predict("loop", 15, "y", "z");
+    Map<String, String> truths = new HashMap<>();
+    arrived.forEach(
+        answer ->
+            truths.put(answer.get("id").asText(), answer.get("file").asText().substring(0, 1)));
+    assertThat(arrived).allMatch(answer -> answer.get("unknown").asBoolean());
+    await()
+        .until(
+            () ->
+                new String(api.raw(api.at("/metrics")).body(), UTF_8)
+                    .contains("accrete_unknown_alert{model=\"loop\"} 1"));
+    await()
+        .until(
+            () ->
+                webhook.accepted.stream()
+                        .filter(
+                            sent ->
+                                sent.body().contains("unknowns.rose")
+                                    && sent.body().contains("loop"))
+                        .count()
+                    == 1);
+
+    String reviewer = api.token("rae", "operator");
+    JsonNode groups = api.get("/models/loop/review").ok().get("groups");
+    Set<String> named = new HashSet<>();
+    int labelled = 0;
+    for (JsonNode group : groups) {
+      List<String> labels =
+          Api.texts(group.get("predictions")).stream().map(truths::get).distinct().toList();
+      assertThat(labels).hasSize(1);
+      named.addAll(labels);
+      String decision = "{\"group\":%s,\"label\":\"%s\"}".formatted(group.get("id"), labels.get(0));
+      labelled +=
+          api.call(reviewer, "POST", "/models/loop/review", decision).ok().get("images").asInt();
+      api.call(reviewer, "POST", "/models/loop/review", decision)
+          .isProblem(409, "waiting for review");
+    }
+    assertThat(named).containsExactlyInAnyOrder("y", "z");
+    assertThat(api.get("/models/loop/review").ok().get("labelled").asInt()).isEqualTo(labelled);
+
+    assertThat(api.learn("loop", "labelled=true", new Tar()).get("classes").fieldNames())
+        .toIterable()
+        .containsExactly("y", "z");
+    assertThat(api.get("/models/loop/versions/2/evaluation").ok().get("classes")).hasSize(4);
+    JsonNode answer = api.predict("loop", "live", "z");
+    assertThat(answer.get("label").asText()).isEqualTo("z");
+    assertThat(api.get("/predictions/" + answer.get("id").asText()).ok().at("/adapters/1/labels"))
+        .hasSize(labelled)
+        .allMatch(
+            label ->
+                label.get("labelledBy").asText().equals("rae")
+                    && label
+                        .get("label")
+                        .asText()
+                        .equals(truths.get(label.get("prediction").asText())));
+    api.submit("loop", "labelled=true", new Tar()).isProblem(400, "no kept image");
+    api.post("/models/loop/rollback", "").ok();
+    assertThat(api.get("/models/loop/review").ok().get("labelled").asInt()).isEqualTo(labelled);
+
+    assertThat(api.post("/models/loop/verify", "").ok().get("problems")).isEmpty();
+    api.sql.useHandle(
+        h ->
+            h.createScript(
+                    "ALTER TABLE task_labels DISABLE TRIGGER append_only; UPDATE task_labels SET labelled_by = 'other'; ALTER TABLE predictions DISABLE TRIGGER append_only; UPDATE predictions SET threshold = 0 WHERE id = '"
+                        + answer.get("id").asText()
+                        + "'")
+                .execute());
+    assertThat(api.post("/models/loop/verify", "").ok().get("problems").toString())
+        .contains("labels given to rollout", "sealed were changed");
+  }
+
+  @Test
+  void theRateTakesEffectAtOnceAndOnlyDoubtfulImagesAreKeptUpToTheLimit() {
+    learnTwo("kept");
+    api.put("/models/kept/policy", "{\"keepDoubtful\":3,\"unknownRate\":0}").ok();
+    assertThat(predict("kept", 2, "a", "z")).noneMatch(answer -> answer.get("unknown").asBoolean());
+    assertThat(api.bucket.list("inputs/" + Digests.of("kept".getBytes(UTF_8)))).isEmpty();
+
+    assertThat(
+            api.put("/models/kept/policy", "{\"unknownRate\":0.1}")
+                .ok()
+                .get("keepDoubtful")
+                .asInt())
+        .isEqualTo(3);
+    assertThat(api.put("/models/kept/policy", "{}").ok().get("unknownRate").asDouble())
+        .isEqualTo(0.1);
+    JsonNode first = predict("kept", 5, "z").get(0);
+    assertThat(api.bucket.list("inputs/" + Digests.of("kept".getBytes(UTF_8)))).hasSize(3);
+    String route = "/predictions/" + first.get("id").asText();
+    JsonNode trace = api.get(route).ok();
+    assertThat(trace.get("familiarity")).isEqualTo(first.get("familiarity"));
+    assertThat(trace.get("threshold").asDouble())
+        .isGreaterThan(first.get("familiarity").asDouble());
+    JsonNode replay = api.post(route + "/replay", "").ok();
+    assertThat(List.of(replay.get("matches"), replay.get("unknown"))).allMatch(JsonNode::asBoolean);
+
+    api.post(
+            "/models/kept/review",
+            "{\"predictions\":[%s],\"dismiss\":true}".formatted(first.get("id")))
+        .ok();
+    assertThat(api.get("/models/kept/review").ok().get("ungrouped")).hasSize(2);
+    String gc = "{\"model\":\"kept\",\"keepDays\":0,\"plan\":%s}";
+    api.post("/gc", gc.formatted(api.post("/gc", gc.formatted("null")).ok().get("plan"))).ok();
+    assertThat(api.get("/models/kept/review").ok().get("ungrouped")).isEmpty();
+    api.put("/models/kept/policy", "{\"unknownRate\":0.9}").isProblem(400, "unknown rate");
+  }
+
+  @Test
+  void anEvaluationTakesOtherClassesAsUnknownsAndListsItsMistakes() {
+    learnTwo("judged");
+    JsonNode result =
+        api.post(
+                "/models/judged/versions/1/evaluation",
+                new Tar()
+                    .images("", 5, 300, "a", "b", "z")
+                    .file("a/odd.png", Swatches.png("b", 1))
+                    .file("z/notes.txt", new byte[1]))
+            .ok();
+    assertThat(result.get("images").asInt()).isEqualTo(11);
+    assertThat(result.at("/confidence/unknownImages").asInt()).isEqualTo(5);
+    assertThat(result.at("/confidence/auroc").asDouble()).isEqualTo(1);
+    assertThat(result.get("mistakes").findValuesAsText("file")).containsExactly("a/odd.png");
+  }
+
+  @Test
+  void classEditsPassThroughGatesOnTheClassesThatRemain() {
+    learnTwo("edited");
+    api.learn("edited", "", Tar.judged("c", "d"));
+    api.put("/models/edited/policy", "{\"maxOldDrop\":0,\"minNewClassAccuracy\":1}").ok();
+    assertThat(
+            edit("edited", "{\"from\":[\"a\"],\"to\":\"x\"}")
+                .at("/verdicts/0/checks")
+                .findValuesAsText("message"))
+        .containsExactly(
+            "accuracy on old classes went from 100.0% to 100.0%, and may drop by at most 0.0 points",
+            "there are no new classes");
+
+    // Two unlike classes make a poor one, while the parent was right on both under the new name.
+    JsonNode merge = edit("edited", "{\"from\":[\"b\",\"c\"],\"to\":\"b\"}");
+    assertThat(merge.get("state").asText()).isEqualTo("gated");
+    assertThat(merge.at("/error/message").asText()).contains("went from 100.0% to");
+    api.put("/models/edited/policy", "{}").ok();
+    api.done(api.post("/rollouts/" + merge.get("id").asText() + "/retry", ""));
+    assertThat(api.predict("edited", "live", "b").get("scores").findValuesAsText("label"))
+        .containsExactlyInAnyOrder("b", "d", "x");
+    api.post("/models/edited/class-edits", "{\"from\":[\"b\"],\"to\":\"x\"}")
+        .isProblem(400, "name it in a merge");
+    api.post("/models/edited/class-edits", "{\"from\":[\"a\"],\"drop\":true}")
+        .isProblem(400, "no class 'a'");
+
+    api.put("/models/edited/policy", "{\"approval\":true}").ok();
+    String drop = api.post("/models/edited/class-edits", "{\"from\":[\"d\"],\"drop\":true}").id();
+    api.reached(drop, "waiting");
+    api.call(api.token("bo", "approver"), "POST", "/rollouts/" + drop + "/approve", "").ok();
+    JsonNode classes = api.get("/models/edited/versions/live/classes").ok().get("items");
+    assertThat(classes.findValuesAsText("name")).containsExactly("b", "x");
+    assertThat(classes.findValuesAsText("images")).containsExactly("26", "20");
+    assertThat(api.get("/models/edited/versions/live/evaluation").ok().get("images").asInt())
+        .isEqualTo(12);
+    assertThat(
+            api.done(api.post("/models/edited/retractions", "{\"task\":2}")).get("state").asText())
+        .isEqualTo("succeeded");
+    JsonNode answer = api.predict("edited", "live", "a");
+    assertThat(answer.get("label").asText()).isEqualTo("x");
+    assertThat(api.get("/predictions/" + answer.get("id").asText()).ok().get("classEdits"))
+        .hasSize(3);
+    assertThat(api.post("/models/edited/verify", "").ok().get("problems")).isEmpty();
+  }
+}
