@@ -119,8 +119,8 @@ public final class AliasRepository {
           if (target.version() != current.version()) {
             RetentionRepository.requireKept(h, name, target.version());
             move(h, model, LIVE, target, AuditAction.ALIAS_ROLLED_BACK, author);
+            TrialRepository.endAll(h, model, author);
           }
-          TrialRepository.endAll(h, model, author);
           return new Moved(target.version(), current.version());
         });
   }

@@ -17,7 +17,10 @@ import org.jdbi.v3.core.mapper.reflect.ColumnName;
 
 /** Which versions keep their artifacts, and the record of those that gave them up. */
 public final class RetentionRepository {
-  /** Keeps each model's {@code last} versions, and what replays predictions made {@code since}. */
+  /**
+   * Keeps each model's {@code last} versions, as many that rollbacks would pass through from the
+   * live one on, and what replays predictions made {@code since}.
+   */
   public record Rule(int last, Instant since) {}
 
   /** How much of a version is left. */
@@ -203,6 +206,13 @@ public final class RetentionRepository {
               WHERE (extent <> 'whole' OR number <= (SELECT last_version FROM models WHERE id = :model) - :last)
                 AND number NOT IN (
                   SELECT version FROM aliases WHERE model_id = :model
+                  UNION (WITH RECURSIVE back (version, back_to, steps) AS (
+                    SELECT m.version, m.back_to, 1 FROM aliases a
+                    JOIN alias_moves m ON m.model_id = a.model_id AND m.event = a.move
+                    WHERE a.model_id = :model AND a.name = 'live'
+                    UNION ALL SELECT m.version, m.back_to, steps + 1 FROM back
+                    JOIN alias_moves m ON m.model_id = :model AND m.event = back.back_to
+                    WHERE steps < :last) SELECT version FROM back)
                   UNION SELECT version FROM pins WHERE model_id = :model
                   UNION SELECT version FROM trials WHERE model_id = :model AND ended_at IS NULL
                   UNION SELECT parent FROM rollouts WHERE model_id = :model AND NOT done AND parent IS NOT NULL

@@ -36,7 +36,8 @@ public final class GcCommand extends ApiCommand {
   @Option(
       names = "--keep-last",
       paramLabel = "N",
-      description = "Keep each model's last N versions (default: 10).")
+      description =
+          "Keep each model's last N versions, and the live one with the N - 1 that rollbacks would return to (default: 10).")
   @Nullable Integer keepLast;
 
   @Option(
