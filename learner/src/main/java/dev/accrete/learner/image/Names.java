@@ -4,12 +4,22 @@ import dev.accrete.learner.BadInputException;
 import java.text.Normalizer;
 import java.util.List;
 import java.util.Locale;
-import java.util.Set;
+import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
 /** What the names of files and classes mean, wherever they come from. */
 public final class Names {
-  private static final Set<String> LITTER = Set.of("thumbs.db", "desktop.ini", "__macosx");
+  /** What desktops, file servers, photo tools and notebooks leave beside images. */
+  private static final Pattern LITTER =
+      Pattern.compile(
+          String.join(
+              "|",
+              "(eh)?thumbs(_vista)?\\.db|desktop\\.ini|__macosx|icon\r|~\\$.*|.*:zone\\.identifier",
+              "\\$recycle\\.bin|system volume information|lost\\+found",
+              "@eadir|@recycle|@recently-snapshot|@__thumb|#recycle|#snapshot|.*@syno(resource|eastream)",
+              "picasa\\.ini|zbthumbnail\\.info|pspbrwse\\.jbf|.+\\.(xmp|aae|thm|pp3|dop|aux\\.xml)",
+              "__pycache__|.+\\.ipynb"),
+          Pattern.CASE_INSENSITIVE);
 
   private Names() {}
 
@@ -18,9 +28,9 @@ public final class Names {
     return Normalizer.normalize(name, Normalizer.Form.NFC);
   }
 
-  /** Whether a file or a folder is hidden, or is what a desktop leaves behind. */
+  /** Whether a file or a folder is hidden, or is what a tool leaves behind. */
   public static boolean isHidden(String name) {
-    return name.startsWith(".") || LITTER.contains(name.toLowerCase(Locale.ROOT));
+    return name.startsWith(".") || LITTER.matcher(name).matches();
   }
 
   /** The folders and the file of an archive's entry, or none if one of them is hidden. */

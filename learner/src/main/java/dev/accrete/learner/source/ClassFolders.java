@@ -18,13 +18,15 @@ final class ClassFolders {
   private ClassFolders() {}
 
   static void read(Path top, Source source) {
-    Function<Path, List<String>> names =
-        folder -> subfolders(folder).stream().map(ClassFolders::name).toList();
-    Tree tree = Tree.of(top.toString(), names.apply(top), name -> names.apply(top.resolve(name)));
+    Function<List<String>, Path> below = path -> top.resolve(String.join("/", path));
+    Tree tree =
+        Tree.of(
+            top.toString(),
+            path -> subfolders(below.apply(path)).stream().map(ClassFolders::name).toList());
     tree.warnings().forEach(source::warn);
-    addClasses(tree.training().map(top::resolve).orElse(top), source.part(Tree.Use.TRAINING));
+    addClasses(below.apply(tree.training()), source.part(Tree.Use.TRAINING));
     tree.evaluation()
-        .ifPresent(name -> addClasses(top.resolve(name), source.part(Tree.Use.EVALUATION)));
+        .ifPresent(path -> addClasses(below.apply(path), source.part(Tree.Use.EVALUATION)));
     visible(top).stream()
         .filter(Files::isRegularFile)
         .forEach(file -> source.passOver(file.toString()));

@@ -77,7 +77,7 @@ final class ImageList {
     String split = Names.loosely(row.split());
     if (split.matches("|train|training")) {
       return Tree.Use.TRAINING;
-    } else if (Tree.EVALUATION.contains(split)) {
+    } else if (Splits.EVALUATION.contains(split)) {
       return Tree.Use.EVALUATION;
     }
     throw new BadInputException(

@@ -137,7 +137,7 @@ final class ListRows {
     for (int at = 0; columns.split() < 0 && at < cells.size(); at++) {
       if (at != columns.path()
           && at != columns.label()
-          && Tree.EVALUATION.contains(Names.loosely(cells.get(at)))) {
+          && Splits.EVALUATION.contains(Names.loosely(cells.get(at)))) {
         throw new BadInputException(
             where(line)
                 + " has '"

@@ -85,8 +85,8 @@ class SourceTest {
   void aFolderOfOtherThingsIsNotLearnedAsOneClass() throws IOException {
     Swatches.write(temp.resolve("unzipped/photos/Training"), List.of("a", "b"), 1, 1);
     Swatches.write(temp.resolve("unzipped/photos/Testing"), List.of("a"), 1, 2);
-    assertRefused(temp.resolve("unzipped"), "photos/, which is a data set");
-    assertThat(files(temp.resolve("unzipped/photos")))
+
+    assertThat(files(temp.resolve("unzipped")))
         .extracting(LabelledFile::label)
         .containsExactly("a", "b");
 

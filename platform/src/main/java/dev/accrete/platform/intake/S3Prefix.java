@@ -32,6 +32,10 @@ public record S3Prefix(String bucket, String prefix) {
     return new S3Prefix(bucket, prefix + folder + "/");
   }
 
+  S3Prefix below(List<String> folders) {
+    return folders.isEmpty() ? this : child(String.join("/", folders));
+  }
+
   @Override
   public String toString() {
     return "s3://" + bucket + "/" + prefix;

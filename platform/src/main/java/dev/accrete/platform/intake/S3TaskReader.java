@@ -99,12 +99,11 @@ public final class S3TaskReader {
   private Layout layout(TaskRequest.Source source) {
     S3Prefix top = S3Prefix.parse(source.training());
     S3Prefix given = source.evaluation() == null ? null : S3Prefix.parse(source.evaluation());
-    List<String> folders = buckets.folders(top);
-    requireClasses(top, folders, List.of());
-    Tree tree = Tree.of(top.toString(), folders, folder -> buckets.folders(top.child(folder)));
+    requireClasses(top, buckets.folders(top), List.of());
+    Tree tree = Tree.of(top.toString(), path -> buckets.folders(top.below(path)));
     return new Layout(
-        tree.training().map(top::child).orElse(top),
-        given != null ? given : tree.evaluation().map(top::child).orElse(null),
+        top.below(tree.training()),
+        given != null ? given : tree.evaluation().map(top::below).orElse(null),
         tree.warnings());
   }
 
