@@ -10,7 +10,7 @@
     <dt>Classes</dt><dd>@template.part.chips(origin.classes().keySet())</dd>
     <dt>Data</dt><dd>${Formats.count(origin.classes().values().stream().mapToInt(Integer::intValue).sum(), "image")}@if(origin.source() != null) from <bdi>${origin.source()}</bdi>@endif <code class="digest">${origin.data()}</code></dd>
     @if(origin.digest() != null)
-      <dt>Trained</dt><dd>for ${origin.recipe().get("epochs")} epochs at a rate of ${origin.recipe().get("learning-rate")}, with seed ${origin.recipe().get("seed")}, in ${origin.precision()}</dd>
+      <dt>Trained</dt><dd>for ${origin.recipe().get("epochs")} epochs@if(!origin.recipe().getOrDefault("max-steps", "0").equals("0")) or ${origin.recipe().get("max-steps")} steps, whichever is less,@endif at a rate of ${origin.recipe().get("learning-rate")}, with seed ${origin.recipe().get("seed")}, in ${origin.precision()}</dd>
     @endif
     <dt>Submitted</dt><dd>by <b><bdi>${origin.submitter()}</bdi></b> at ${Formats.time(origin.submittedAt())}, as <a href="${Links.rollout(origin.rollout())}">rollout ${Formats.start(origin.rollout())}</a>, which made <a href="${Links.version(model, origin.version())}">version ${origin.version()}</a>@if(origin.reason() != null): <bdi class="typed">${origin.reason()}</bdi>@endif</dd>
     @if(!origin.labels().isEmpty())

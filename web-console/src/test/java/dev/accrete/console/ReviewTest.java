@@ -10,6 +10,7 @@ import dev.accrete.console.testing.Receiver;
 import dev.accrete.console.testing.Tar;
 import dev.accrete.learner.artifact.Digests;
 import dev.accrete.learner.testing.Swatches;
+import java.net.http.HttpRequest;
 import java.nio.file.Path;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -235,5 +236,37 @@ class ReviewTest {
     assertThat(api.get("/predictions/" + answer.get("id").asText()).ok().get("classEdits"))
         .hasSize(3);
     assertThat(api.post("/models/edited/verify", "").ok().get("problems")).isEmpty();
+  }
+
+  @Test
+  void labelledImagesAreLearnedOnceThroughRepeatsAndRetries() {
+    learnTwo("once");
+    api.put("/models/once/policy", "{\"keepInputs\":true,\"minNewClassAccuracy\":0}").ok();
+    predict("once", 2, "z")
+        .forEach(
+            answer ->
+                api.put("/predictions/" + answer.get("id").asText() + "/label", "{\"label\":\"z\"}")
+                    .ok());
+    // Two images leave none for the gate to judge by.
+    JsonNode gated = api.done(api.submit("once", "labelled=true", new Tar()));
+    assertThat(gated.get("state").asText()).isEqualTo("gated");
+    api.put("/models/once/policy", "{}").ok();
+
+    HttpRequest.Builder keyed =
+        api.posting("/models/once/rollouts?labelled=true", "application/x-tar", new byte[0])
+            .header("Idempotency-Key", "key");
+    JsonNode learned = api.done(api.send(keyed));
+    assertThat(api.send(keyed).id()).isEqualTo(learned.get("id").asText());
+    api.post("/rollouts/" + gated.get("id").asText() + "/retry", "")
+        .isProblem(409, "labelled images");
+  }
+
+  @Test
+  void aViewerGetsAnEvaluationWithoutItsFiles() {
+    api.learnFirst("seen", Tar.judged("a", "b").file("eval/a/odd.png", Swatches.png("b", 77)));
+    String route = "/models/seen/versions/1/evaluation";
+    assertThat(api.get(route).ok().get("mistakes")).hasSize(1);
+    assertThat(api.call(api.token("vi", "viewer"), "GET", route, "").ok().get("mistakes"))
+        .isEmpty();
   }
 }

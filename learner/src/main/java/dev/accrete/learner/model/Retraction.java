@@ -81,7 +81,9 @@ public final class Retraction {
     List<String> files = new ArrayList<>(StoredSnapshot.of(manifest).files());
     // A share since the checkpoint is just left out. Any other is subtracted, for a new checkpoint.
     int place = files.lastIndexOf(share.added());
-    boolean leftOut = place > 0;
+    // After a class edit, an equal share can only be that of a later task with the same images.
+    boolean leftOut =
+        place > 0 && manifest.edits().stream().noneMatch(edit -> edit.afterTask() >= task);
     if (leftOut) {
       files.remove(place);
     }

@@ -23,6 +23,7 @@ public final class Prototypes {
   private static final String CENTRE = "whitening.centre";
   private static final String FACTOR = "whitening.factor";
   private static final String PLAIN = "plain";
+  private static final String PLAIN_CLASSES = "plain.classes";
 
   /** Starts the names of {@link #underFirstAdapter}'s tensors. The factor is shared. */
   private static final String FIRST = "first.";
@@ -30,8 +31,15 @@ public final class Prototypes {
   private final double[][] directions;
   private final @Nullable Whitening whitening;
 
-  /** The first adapter's directions before whitening; null in the prototypes of all adapters. */
-  private final double @Nullable [][] plain;
+  /**
+   * The first adapter's directions before whitening, each with its class. A merged class keeps one
+   * for each of its parts, so that a merge makes no image less familiar.
+   */
+  @SuppressWarnings("ArrayRecordComponent") // never compared
+  private record Plain(double[][] directions, double[] classes) {}
+
+  /** Null in the prototypes of all adapters. */
+  private final @Nullable Plain plain;
 
   private final @Nullable Prototypes first;
 
@@ -40,6 +48,10 @@ public final class Prototypes {
     private final double shrinkage;
     private final Map<String, double[]> totals = new LinkedHashMap<>();
     private final Map<String, double[]> firstTotals = new LinkedHashMap<>();
+
+    /** By a class's present name and the one that it was taught under. */
+    private final Map<List<String>, double[]> plainTotals = new LinkedHashMap<>();
+
     private final Map<String, Integer> counts = new HashMap<>();
     private double @Nullable [][] scatter;
 
@@ -60,6 +72,7 @@ public final class Prototypes {
       Builder copy = new Builder(shrinkage);
       totals.forEach((label, sum) -> copy.totals.put(label, sum.clone()));
       firstTotals.forEach((label, sum) -> copy.firstTotals.put(label, sum.clone()));
+      plainTotals.forEach((names, sum) -> copy.plainTotals.put(names, sum.clone()));
       copy.counts.putAll(counts);
       copy.scatter =
           scatter == null
@@ -84,6 +97,7 @@ public final class Prototypes {
         if (name != null) {
           addTo(totals, name, sums.meanOverAdapters(row));
           addTo(firstTotals, name, sums.underFirstAdapter(row));
+          addTo(plainTotals, List.of(name, label.getKey()), sums.underFirstAdapter(row));
           counts.merge(name, label.getValue(), Integer::sum);
         }
         row++;
@@ -96,7 +110,7 @@ public final class Prototypes {
       return this;
     }
 
-    private static void addTo(Map<String, double[]> totals, String label, double[] sum) {
+    private static <K> void addTo(Map<K, double[]> totals, K label, double[] sum) {
       Vectors.add(totals.computeIfAbsent(label, absent -> new double[sum.length]), 1, sum);
     }
 
@@ -106,17 +120,22 @@ public final class Prototypes {
     }
 
     public Prototypes buildUnderFirstAdapter() {
+      Map<String, Integer> places = new HashMap<>();
+      firstTotals.keySet().forEach(name -> places.put(name, places.size()));
+      Plain plain =
+          new Plain(
+              plainTotals.values().stream().map(Vectors::unit).toArray(double[][]::new),
+              plainTotals.keySet().stream()
+                  .mapToDouble(names -> requireNonNull(places.get(names.get(0))))
+                  .toArray());
       return build(
-          firstTotals,
-          scatter == null ? null : Whitening.factor(scatter, shrinkage),
-          firstTotals.values().stream().map(Vectors::unit).toArray(double[][]::new),
-          null);
+          firstTotals, scatter == null ? null : Whitening.factor(scatter, shrinkage), plain, null);
     }
 
     private Prototypes build(
         Map<String, double[]> sums,
         double @Nullable [][] factor,
-        double @Nullable [][] plain,
+        @Nullable Plain plain,
         @Nullable Prototypes first) {
       List<double[]> means = new ArrayList<>();
       sums.forEach(
@@ -141,7 +160,7 @@ public final class Prototypes {
   private Prototypes(
       double[][] directions,
       @Nullable Whitening whitening,
-      double @Nullable [][] plain,
+      @Nullable Plain plain,
       @Nullable Prototypes first) {
     this.directions = directions;
     this.whitening = whitening;
@@ -150,7 +169,8 @@ public final class Prototypes {
   }
 
   public static Prototypes from(Safetensors file) {
-    double[][] factor = rows(file, FACTOR);
+    double[][] factor =
+        file.tensors().containsKey(FACTOR) ? file.tensor(FACTOR).doubleRows() : null;
     boolean withFirst = file.tensors().containsKey(FIRST + DIRECTIONS);
     return from(file, "", factor, withFirst ? from(file, FIRST, factor, null) : null);
   }
@@ -160,12 +180,12 @@ public final class Prototypes {
     return new Prototypes(
         file.tensor(prefix + DIRECTIONS).doubleRows(),
         factor == null ? null : new Whitening(file.tensor(prefix + CENTRE).doubleRows()[0], factor),
-        rows(file, prefix + PLAIN),
+        file.tensors().containsKey(prefix + PLAIN)
+            ? new Plain(
+                file.tensor(prefix + PLAIN).doubleRows(),
+                file.tensor(prefix + PLAIN_CLASSES).doubleRows()[0])
+            : null,
         first);
-  }
-
-  private static double @Nullable [][] rows(Safetensors file, String name) {
-    return file.tensors().containsKey(name) ? file.tensor(name).doubleRows() : null;
   }
 
   /** Those of the first adapter's features alone, which a file of format 1 lacks. */
@@ -186,7 +206,14 @@ public final class Prototypes {
 
   /** The cosines without whitening. Only the first adapter's prototypes give them. */
   public double[] plainCosines(double[] features) {
-    return cosines(requireNonNull(plain), features);
+    double[] parts = cosines(requireNonNull(plain).directions(), features);
+    double[] best = new double[directions.length];
+    Arrays.fill(best, -1);
+    for (int part = 0; part < parts.length; part++) {
+      int label = (int) plain.classes()[part];
+      best[label] = Math.max(best[label], parts[part]);
+    }
+    return best;
   }
 
   /** β s + (1 − β) cos(features, prototypes) */
@@ -221,7 +248,8 @@ public final class Prototypes {
       tensors.put(prefix + CENTRE, Tensor.of(new double[][] {whitening.centre}));
     }
     if (plain != null) {
-      tensors.put(prefix + PLAIN, Tensor.of(plain));
+      tensors.put(prefix + PLAIN, Tensor.of(plain.directions()));
+      tensors.put(prefix + PLAIN_CLASSES, Tensor.of(new double[][] {plain.classes()}));
     }
   }
 }

@@ -162,13 +162,26 @@ class ClassEditTest {
   }
 
   private Map<String, Double> scores(Manifest model) {
+    return predict(model).scores().stream()
+        .collect(Collectors.toMap(Prediction.Score::label, Prediction.Score::score));
+  }
+
+  private Prediction predict(Manifest model) {
     try (Classifier classifier = new Classifier(backbones, store, model)) {
-      return classifier
-          .predict(List.of(Swatches.set(List.of("c"), 1, 2).get(0).decode()))
-          .get(0)
-          .scores()
-          .stream()
-          .collect(Collectors.toMap(Prediction.Score::label, Prediction.Score::score));
+      return classifier.predict(List.of(Swatches.set(List.of("c"), 1, 2).get(0).decode())).get(0);
     }
+  }
+
+  @Test
+  void aTaskWhoseImagesWereTaughtAgainAfterARenameCanBeRetracted() {
+    Manifest model = add(edit(learn("a b", "c"), "x", "c"), "c");
+    assertSameScores(Retraction.of(store, store.put(model.toJson()), 2), learn("a b", "c"));
+  }
+
+  @Test
+  void aMergeMakesNoImageLessFamiliar() {
+    Manifest apart = learn("a b", "c d");
+    assertThat(predict(edit(apart, "x", "a", "c")).familiarity())
+        .isCloseTo(predict(apart).familiarity(), within(0.05));
   }
 }

@@ -75,6 +75,10 @@ public final class RolloutRepository {
           if (retry != null) {
             return RolloutRows.get(h, retry);
           }
+          if (retryOf != null) {
+            TaskLabelRepository.requireFree(
+                h, model, RolloutRows.tries(h, RolloutRows.get(h, retryOf)).get(0).id());
+          }
           insert(h, model, submission, null, labels);
           return RolloutRows.get(h, submission.id());
         });

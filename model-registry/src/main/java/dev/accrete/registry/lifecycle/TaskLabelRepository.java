@@ -7,8 +7,8 @@ import dev.accrete.registry.jdbc.LockedModel;
 import dev.accrete.registry.jdbc.ModelRows;
 import dev.accrete.registry.model.TaskLabel;
 import java.time.Instant;
+import java.util.Collections;
 import java.util.List;
-import java.util.Set;
 import java.util.UUID;
 import org.jdbi.v3.core.Handle;
 import org.jdbi.v3.core.mapper.reflect.ColumnName;
@@ -51,7 +51,8 @@ public final class TaskLabelRepository {
         """
         SELECT DISTINCT ON (p.input) p.input, l.prediction_id, l.label, l.reporter, l.at
         FROM true_labels l JOIN predictions p ON p.id = l.prediction_id
-        WHERE l.model_id = :model AND p.input_kept AND p.input NOT IN (%s)
+        WHERE l.model_id = :model AND p.input NOT IN (%s)
+          AND EXISTS (SELECT FROM predictions WHERE model_id = :model AND input = p.input AND input_kept)
         ORDER BY p.input, l.position DESC
         """
             .formatted(TAKEN);
@@ -65,12 +66,23 @@ public final class TaskLabelRepository {
     return database.list(TaskLabel.class, sql, rollout);
   }
 
+  /** Refuses a retry of labelled images that another rollout has learned since, or is at. */
+  static void requireFree(Handle h, LockedModel model, UUID rollout) {
+    String sql = "SELECT input FROM task_labels WHERE rollout_id = ?";
+    requireFree(h, model, h.select(sql, rollout).mapTo(String.class).list());
+  }
+
+  private static void requireFree(Handle h, LockedModel model, List<String> inputs) {
+    if (!inputs.isEmpty()
+        && !Collections.disjoint(
+            h.createQuery(TAKEN).bind("model", model.id()).mapTo(String.class).set(), inputs)) {
+      throw new ConflictException("Another rollout has taken these labelled images");
+    }
+  }
+
   /** Gives the digest of the rows, for the audit event. */
   static String insert(Handle h, LockedModel model, UUID rollout, List<TaskLabel> labels) {
-    Set<String> taken = h.createQuery(TAKEN).bind("model", model.id()).mapTo(String.class).set();
-    if (labels.stream().anyMatch(label -> taken.contains(label.input()))) {
-      throw new ConflictException("Another rollout has just taken these labelled images");
-    }
+    requireFree(h, model, labels.stream().map(TaskLabel::input).toList());
     PreparedBatch rows =
         h.prepareBatch(
             "INSERT INTO task_labels (model_id, rollout_id, prediction_id, input, label, labelled_by, evaluation) VALUES (?, ?, ?, ?, ?, ?, ?)");

@@ -19,6 +19,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.UUID;
+import java.util.function.BiFunction;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import org.jdbi.v3.core.Handle;
@@ -87,20 +88,16 @@ public final class VersionRepository {
    * version's number. A repeat gives the same number and adds nothing.
    */
   public int register(UUID id, Learned learned) {
-    return database.inTransaction(
-        h -> {
-          RolloutRows.Held held = RolloutRows.hold(database, h, id);
+    return once(
+        id,
+        (h, held) -> {
           Rollout rollout = held.rollout();
-          if (rollout.version() != null) {
-            return rollout.version();
-          }
-          RolloutRows.require(rollout, Rollout.State.RUNNING);
           int task = requireNonNull(rollout.task(), "no task number was reserved");
           h.execute(
               """
-          INSERT INTO tasks (model_id, number, rollout_id, data, adapter, classes, recipe, evaluation)
-          VALUES (?, ?, ?, ?, ?, ?::jsonb, ?::jsonb, ?)
-          """,
+              INSERT INTO tasks (model_id, number, rollout_id, data, adapter, classes, recipe, evaluation)
+              VALUES (?, ?, ?, ?, ?, ?::jsonb, ?::jsonb, ?)
+              """,
               held.model().id(),
               task,
               id,
@@ -115,16 +112,15 @@ public final class VersionRepository {
 
   /** As {@link #register}, for a retraction. Like a rollback, it meets no gate and no approver. */
   public int registerRetraction(UUID id, Contents contents) {
-    return database.inTransaction(
-        h -> {
-          RolloutRows.Held held = RolloutRows.hold(database, h, id);
-          Rollout rollout = held.rollout();
-          if (rollout.version() != null) {
-            return rollout.version();
-          }
-          RolloutRows.require(rollout, Rollout.State.RUNNING);
+    return once(
+        id,
+        (h, held) -> {
           int number =
-              insert(h, held, contents, Map.of("retracted", requireNonNull(rollout.retracts())));
+              insert(
+                  h,
+                  held,
+                  contents,
+                  Map.of("retracted", requireNonNull(held.rollout().retracts())));
           VerdictRepository.add(
               h, held.model(), number, Verdict.Status.CLEARED, List.of(), Author.SYSTEM);
           return number;
@@ -133,16 +129,26 @@ public final class VersionRepository {
 
   /** As {@link #register}, for a change to the classes. */
   public int registerEdit(UUID id, Contents contents) {
+    return once(
+        id,
+        (h, held) ->
+            insert(
+                h,
+                held,
+                contents,
+                Map.of("edit", requireNonNull(held.rollout().request().edit()))));
+  }
+
+  private int once(UUID id, BiFunction<Handle, RolloutRows.Held, Integer> add) {
     return database.inTransaction(
         h -> {
           RolloutRows.Held held = RolloutRows.hold(database, h, id);
-          Rollout rollout = held.rollout();
-          if (rollout.version() != null) {
-            return rollout.version();
+          Integer earlier = held.rollout().version();
+          if (earlier != null) {
+            return earlier;
           }
-          RolloutRows.require(rollout, Rollout.State.RUNNING);
-          return insert(
-              h, held, contents, Map.of("edit", requireNonNull(rollout.request().edit())));
+          RolloutRows.require(held.rollout(), Rollout.State.RUNNING);
+          return add.apply(h, held);
         });
   }
 

@@ -26,6 +26,11 @@ public record EvaluationCounts(
     mistakes = requireNonNullElse(mistakes, List.of()); // format 1 has none
   }
 
+  public EvaluationCounts withoutMistakes() {
+    return new EvaluationCounts(
+        images, correct, classes, tasks, confusion, parentCorrect, confidence, List.of());
+  }
+
   public EvaluationCounts againstParent(int parentsCorrect) {
     return new EvaluationCounts(
         images, correct, classes, tasks, confusion, parentsCorrect, confidence, mistakes);

@@ -57,7 +57,15 @@ public final class ReviewQueue {
                       .list());
           long room = limit - waiting(h, model);
           for (Arrival arrival : arrivals) {
-            if (room > 0 && kept.add(arrival.input())) {
+            if (kept.contains(arrival.input())) {
+              // The request that reserved the place may have failed, and this be its repeat.
+              h.execute(
+                  "UPDATE review_queue q SET prediction_id = ? WHERE model_id = ? AND input = ? AND NOT EXISTS (SELECT FROM predictions WHERE id = q.prediction_id)",
+                  arrival.prediction(),
+                  model,
+                  arrival.input());
+            } else if (room > 0) {
+              kept.add(arrival.input());
               room -=
                   h.execute(
                       "INSERT INTO review_queue (model_id, input, prediction_id, at, features) VALUES (?, ?, ?, ?, ?)",
@@ -72,7 +80,18 @@ public final class ReviewQueue {
         });
   }
 
-  /** Forgets images that gc has removed, or that could not be stored. */
+  /** Gives up the places that these predictions reserved, and no others. */
+  public void release(String model, List<UUID> predictions) {
+    database.useTransaction(
+        h ->
+            h.createUpdate(
+                    "DELETE FROM review_queue WHERE model_id = :model AND prediction_id = ANY (:ids)")
+                .bind("model", ModelRows.id(h, model))
+                .bindArray("ids", UUID.class, predictions)
+                .execute());
+  }
+
+  /** Forgets images that gc has removed. */
   public void forget(String model, Collection<String> inputs) {
     database.useTransaction(
         h ->
@@ -88,10 +107,6 @@ public final class ReviewQueue {
     database.execute(
         "DELETE FROM review_queue q WHERE features IS NOT NULL AND at < ? AND NOT EXISTS (SELECT FROM predictions WHERE id = q.prediction_id)",
         database.now().minus(Duration.ofHours(1)));
-  }
-
-  public long waiting(String model) {
-    return database.call(h -> waiting(h, ModelRows.id(h, model)));
   }
 
   /** Oldest first. Only versions with the same first task have features that can be compared. */

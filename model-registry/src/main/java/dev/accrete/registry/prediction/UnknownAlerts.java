@@ -21,14 +21,19 @@ public final class UnknownAlerts {
     this.database = database;
   }
 
-  /** Among the latest {@code most} answers. An image that was sent again counts once. */
+  /**
+   * Among the latest {@code most} answers. An image that was sent again counts once, and none
+   * counts that was judged by an earlier threshold.
+   */
   public Count latest(String model, int version, int most) {
     String sql =
         """
         SELECT count(DISTINCT input) AS images,
           count(DISTINCT input) FILTER (WHERE familiarity < threshold) AS unknown
-        FROM (SELECT * FROM predictions WHERE model_id = ? AND version = ?
-          ORDER BY at DESC, id DESC LIMIT ?) latest
+        FROM (SELECT *, first_value(threshold) OVER (ORDER BY at DESC, id DESC) AS newest
+          FROM (SELECT * FROM predictions WHERE model_id = ? AND version = ?
+            ORDER BY at DESC, id DESC LIMIT ?) recent) latest
+        WHERE threshold = newest
         """;
     return database.find(Count.class, sql, database.modelId(model), version, most).orElseThrow();
   }

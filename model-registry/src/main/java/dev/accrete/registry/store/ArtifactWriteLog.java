@@ -6,6 +6,7 @@ import dev.accrete.registry.jdbc.Database;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.HashSet;
+import java.util.List;
 import java.util.Set;
 import java.util.function.Supplier;
 import org.jdbi.v3.core.Handle;
@@ -43,6 +44,16 @@ public final class ArtifactWriteLog {
   public Set<String> before(Instant horizon) {
     String sql = "SELECT digest FROM artifact_writes WHERE at < ? AND digest NOT LIKE '%/%'";
     return new HashSet<>(database.list(String.class, sql, horizon));
+  }
+
+  /** Those of the digests or keys that were written, and that gc has not deleted. */
+  public Set<String> present(List<String> digests) {
+    return database.call(
+        h ->
+            h.createQuery("SELECT digest FROM artifact_writes WHERE digest = ANY (:digests)")
+                .bindArray("digests", String.class, digests)
+                .mapTo(String.class)
+                .set());
   }
 
   /** Runs work during which no object is deleted, such as a backup. One runs at a time. */

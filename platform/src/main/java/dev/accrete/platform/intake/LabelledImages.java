@@ -2,13 +2,11 @@ package dev.accrete.platform.intake;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.accrete.learner.BadInputException;
 import dev.accrete.platform.storage.ObjectStorage;
 import dev.accrete.registry.Registry;
 import dev.accrete.registry.lifecycle.TaskLabelRepository.Labelled;
 import dev.accrete.registry.model.TaskLabel;
 import dev.accrete.registry.model.Version;
-import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -42,7 +40,8 @@ public final class LabelledImages {
     if (labelled.isEmpty()) {
       return List.of();
     }
-    Set<String> stored = storage.inputs(model).before(Instant.MAX).keySet();
+    Set<String> stored =
+        storage.inputs(model).present(labelled.stream().map(Labelled::input).toList());
     List<Version> edits = edits(model);
     Map<String, List<Labelled>> classes = new TreeMap<>();
     labelled.stream()
@@ -72,10 +71,7 @@ public final class LabelledImages {
 
   public void addTo(TaskUpload task, String model) {
     List<TaskLabel> labels = unlearned(model);
-    if (labels.isEmpty()) {
-      throw new BadInputException(
-          "Model '" + model + "' has no kept image with a true label that it has not learned");
-    }
+
     for (TaskLabel label : labels) {
       (label.evaluation() ? task.evaluation() : task.training())
           .add(

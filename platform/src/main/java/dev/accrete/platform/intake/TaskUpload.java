@@ -72,7 +72,7 @@ public final class TaskUpload implements AutoCloseable {
   private final Map<String, Path> backboneFiles = new TreeMap<>();
 
   private boolean skipUnreadable;
-  private List<TaskLabel> labels = List.of();
+  private @Nullable List<TaskLabel> labels;
 
   TaskUpload(
       Registry registry,
@@ -134,7 +134,7 @@ public final class TaskUpload implements AutoCloseable {
     if (source != null && !(training().isEmpty() && evaluation().isEmpty())) {
       throw new BadInputException("A task's images are all uploaded, or all in an s3:// source");
     }
-    if (source == null && training().isEmpty()) {
+    if (source == null && labels == null && training().isEmpty()) {
       throw new BadInputException("The upload has no training images under train/CLASS/");
     }
     SortedMap<String, String> backboneDigests = new TreeMap<>();
@@ -147,6 +147,12 @@ public final class TaskUpload implements AutoCloseable {
       return new Accepted(earlier.get(), false);
     }
 
+    if (labels != null && labels.isEmpty()) {
+      throw new BadInputException(
+          "Model '"
+              + options.model()
+              + "' has no kept image with a true label that it has not learned");
+    }
     Optional<Version> live = registry.versions().live(options.model());
     if (source == null) {
       warnings.addAll(images.check(live.map(Version::classes).orElse(List.of())));
@@ -179,7 +185,7 @@ public final class TaskUpload implements AutoCloseable {
                       options.idempotencyKey(),
                       options.author(),
                       warnings),
-                  labels);
+                  requireNonNullElse(labels, List.of()));
     } catch (ConflictException e) {
       // After any other failure the rollout may exist, so its images are left to the sweep.
       discard(id);
@@ -215,10 +221,13 @@ public final class TaskUpload implements AutoCloseable {
   private String fingerprint(@Nullable String backbone, SortedMap<String, String> backboneDigests) {
     TaskRequest.Source source = options.source();
     // The time is left out: "in an hour" is another instant each time that it is sent.
+    // So are labelled images, which the first request takes.
     return Digests.ofTexts(
         List.of(
-            training().isEmpty() ? "" : training().imageSet().digest(),
-            evaluation().isEmpty() ? "" : evaluation().imageSet().digest(),
+            labels != null
+                ? "labelled"
+                : training().isEmpty() ? "" : training().imageSet().digest(),
+            labels != null || evaluation().isEmpty() ? "" : evaluation().imageSet().digest(),
             source == null
                 ? ""
                 : source.training() + " " + source.evaluation() + " " + source.classes(),

@@ -21,7 +21,7 @@ public record Review(List<Group> groups, List<UUID> ungrouped, List<Unsure> unsu
    */
   public record Group(String id, int size, String nearest, List<UUID> predictions) {}
 
-  /** {@code scores} are those of its two best classes. */
+  /** {@code scores} are those of its two best classes that the live version still has. */
   public record Unsure(
       UUID prediction, double confidence, List<PredictionRepository.Score> scores) {}
 }

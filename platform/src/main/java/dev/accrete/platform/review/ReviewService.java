@@ -6,12 +6,14 @@ import dev.accrete.learner.artifact.Digests;
 import dev.accrete.learner.confidence.Grouping;
 import dev.accrete.platform.intake.LabelledImages;
 import dev.accrete.registry.Registry;
+import dev.accrete.registry.model.Version;
 import dev.accrete.registry.prediction.PredictionRepository.Answer;
 import dev.accrete.registry.prediction.ReviewQueue;
 import java.util.Collections;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.UUID;
@@ -30,11 +32,10 @@ public final class ReviewService {
 
   public Review review(String model) {
     registry.models().get(model); // an unknown model is an error
+    Optional<Version> live = registry.versions().live(model);
+    Set<String> classes = Set.copyOf(live.map(Version::classes).orElse(List.of()));
     List<ReviewQueue.Item> items =
-        registry
-            .versions()
-            .live(model)
-            .map(live -> registry.reviews().items(model, live.tasks().get(0)))
+        live.map(version -> registry.reviews().items(model, version.tasks().get(0)))
             .orElse(List.of());
     List<ReviewQueue.Item> unknown = items.stream().filter(ReviewService::isUnknown).toList();
     List<Review.Group> groups =
@@ -63,7 +64,10 @@ public final class ReviewService {
                     new Review.Unsure(
                         answer.id(),
                         requireNonNull(answer.confidence()),
-                        answer.scores().stream().limit(2).toList()))
+                        answer.scores().stream()
+                            .filter(score -> classes.contains(score.label()))
+                            .limit(2)
+                            .toList()))
             .sorted(Comparator.comparingDouble(Review.Unsure::confidence))
             .toList(),
         labelled.unlearned(model).size());

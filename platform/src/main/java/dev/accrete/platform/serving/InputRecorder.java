@@ -79,7 +79,12 @@ final class InputRecorder {
             .collect(Collectors.partitioningBy(store, Collectors.toSet()));
     Set<String> failed = requireNonNull(stored.get(false));
     if (!failed.isEmpty()) {
-      reviews.forget(model, failed);
+      reviews.release(
+          model,
+          arrivals.stream()
+              .filter(arrival -> failed.contains(arrival.input()))
+              .map(ReviewQueue.Arrival::prediction)
+              .toList());
     }
     return requireNonNull(stored.get(true));
   }

@@ -56,7 +56,13 @@ final class UnknownMonitor implements AutoCloseable {
             < SIGNIFICANCE;
   }
 
-  private synchronized void checkAnswered() {
+  private synchronized void checkAnswered() { // A promotion ends an alert with no answer at all.
+    gauges.forEach(
+        (model, gauge) -> {
+          if (gauge.get() == 1) {
+            answered.add(model);
+          }
+        });
     for (String model : List.copyOf(answered)) {
       answered.remove(model);
       registry.versions().live(model).ifPresent(live -> check(model, live.number()));

@@ -6,7 +6,9 @@ import dev.accrete.registry.store.ArtifactWriteLog;
 import dev.accrete.registry.store.Bucket;
 import java.io.ByteArrayOutputStream;
 import java.time.Instant;
+import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.stream.Collectors;
 
 /** The images that one model was asked about, each under its digest. */
@@ -45,6 +47,13 @@ public final class InputStore {
         .filter(entry -> entry.modified().isBefore(time))
         .collect(
             Collectors.toMap(entry -> entry.key().substring(prefix.length()), Bucket.Entry::size));
+  }
+
+  /** Those of the digests that gc has not removed. It does not ask the bucket. */
+  public Set<String> present(List<String> digests) {
+    return writes.present(digests.stream().map(digest -> prefix + digest).toList()).stream()
+        .map(key -> key.substring(prefix.length()))
+        .collect(Collectors.toSet());
   }
 
   /** Spares one that has been written again since a time. */

@@ -1,5 +1,6 @@
 package dev.accrete.console.api.models;
 
+import dev.accrete.console.access.Caller;
 import dev.accrete.console.access.Permission;
 import dev.accrete.console.access.RequiresPermission;
 import dev.accrete.console.api.dto.EvaluationView;
@@ -65,14 +66,24 @@ final class EvaluationController {
     this.admission = admission;
   }
 
-  /** Gives the counts that the version's rollout stored. */
+  /**
+   * Gives the counts that the version's rollout stored. Only those who may see its images get
+   * `mistakes`.
+   */
   @Get
-  EvaluationView stored(String model, String version) {
+  EvaluationView stored(HttpRequest<?> request, String model, String version) {
     int number = versions.resolve(model, version).number();
     return registry
         .versions()
         .evaluation(ModelName.parse(model), number)
-        .map(counts -> EvaluationView.of(number, counts, List.of()))
+        .map(
+            counts ->
+                EvaluationView.of(
+                    number,
+                    Caller.of(request).may(Permission.SEE_IMAGES)
+                        ? counts
+                        : counts.withoutMistakes(),
+                    List.of()))
         .orElseThrow(
             () ->
                 new NotFoundException(
