@@ -31,6 +31,7 @@
   </modules>
 
   <properties>
+    <fastexcel.version>0.20.2</fastexcel.version>
     <maven.compiler.release>17</maven.compiler.release>
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
     <!-- JVMs for the tests that mostly wait for servers. Each starts its own. -->

@@ -20,7 +20,7 @@ def version_bytes(images: int, new: int, classes: int, checkpoint: bool) -> int:
 
 
 def storage(stack: Stack, source: Path, labels: list[str]) -> None:
-    """Neither the image size nor the epochs change what is stored, so both are small."""
+    """Neither the image size nor the epochs change what is stored, so both are small, but not 0."""
     objects, few = stack.home / "objects/accrete/artifacts", stack.home / "few"
     totals, expected = [], []
     for known in range(5, 101, 5):
@@ -29,7 +29,7 @@ def storage(stack: Stack, source: Path, labels: list[str]) -> None:
             (few / label).mkdir(parents=True)
             for file in sorted((source / label).iterdir())[:20]:
                 shutil.copyfile(file, few / label / file.name)
-        stack.run("learn", "stored", few, "--image-size", 28, "--epochs", 0)
+        stack.run("learn", "stored", few, "--image-size", 28, "--epochs", 1)
         totals.append(sum(file.stat().st_size for file in objects.iterdir()))
         expected.append(version_bytes(100, 5, known, checkpoint=False))
     print("Tasks 2 to 20, each of 100 images in five classes")

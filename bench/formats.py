@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pillow_heif
 from PIL import Image, ImageCms, ImageOps
 
 WIDTH, HEIGHT = 21, 14  # no multiple of a block or of a byte
@@ -84,6 +85,21 @@ def pixels(file: Path) -> Image.Image:
     return Image.alpha_composite(white, image.convert("RGBA")).convert("RGB")
 
 
+def phone_photos(folder: Path) -> None:
+    """Upright, each is 64 by 32, red on the left and blue on the right."""
+    pillow_heif.register_heif_opener()
+    folder.mkdir(parents=True, exist_ok=True)
+    upright = Image.new("RGB", (64, 32), "red")
+    upright.paste("blue", (32, 0, 64, 32))
+    exif = Image.Exif()
+    exif[0x0112] = 6
+    for suffix in ("heic", "avif"):
+        stored = upright.transpose(Image.Transpose.ROTATE_90)
+        stored.save(folder / f"turned.{suffix}", exif=exif.tobytes(), quality=95)
+    deep = (np.asarray(upright).astype(np.uint16) * 257).tobytes()
+    pillow_heif.from_bytes("RGB;16", upright.size, deep).save(folder / "ten-bit.heic", quality=95)
+
+
 def main(folder: Path, source: Path | None = None) -> None:
     shutil.rmtree(folder, ignore_errors=True)
     folder.mkdir(parents=True)
@@ -100,4 +116,7 @@ def main(folder: Path, source: Path | None = None) -> None:
 
 
 if __name__ == "__main__":
-    main(*map(Path, sys.argv[1:]))
+    if sys.argv[1] == "--heif":
+        phone_photos(Path(sys.argv[2]))
+    else:
+        main(*map(Path, sys.argv[1:]))

@@ -1,10 +1,12 @@
 """How time and memory go as files, tasks, predictions and load grow, under a capped heap."""
 
 import argparse
+import csv
 import io
 import json
 import os
 import random
+import signal
 import subprocess
 import tarfile
 import time
@@ -98,6 +100,39 @@ def predictions(stack: Stack) -> None:
             print(f"  after {50 * request}: {stack.megabytes('server', 'VmRSS'):.0f} MB resident")
 
 
+def job(stack: Stack) -> None:
+    """Labels a prefix of 50,000 images, and kills the worker half-way."""
+    stack.run("learn", "m", task(stack, "a", 8), *TINY, "--projection-width", 256)
+    images, api = 50_000, stack.connect()
+    # The local store keeps an object as a file, which is far quicker to write than to upload.
+    task(stack, "inbox", images).rename(stack.home / "objects/accrete/inbox")
+    start = time.perf_counter()
+    (state,) = stack.run("predict", "m", "s3://accrete/inbox", "--detach")
+    marks = list(range(5_000, images + 1, 5_000))
+    while marks and state["state"] != "failed":
+        time.sleep(0.2)
+        state = api.call("GET", f"/jobs/{state['id']}")
+        if state["answered"] >= marks[0]:
+            resident = stack.megabytes("worker", "VmRSS")
+            print(f"  after {marks[0]}: the worker has {resident:.0f} MB resident", flush=True)
+            if marks.pop(0) == images // 2:
+                os.kill(int(stack.process("worker").name), signal.SIGKILL)
+    (ended,) = stack.run("jobs", "follow", state["id"])
+    seconds = time.perf_counter() - start
+    (report,) = stack.run("verify", "m")
+    api.connection.request(
+        "GET",
+        f"/api/v1/jobs/{state['id']}/results",
+        headers={"Authorization": f"Bearer {api.token}"},
+    )
+    rows = list(csv.DictReader(io.TextIOWrapper(api.connection.getresponse(), "utf-8")))
+    counts = ended["answered"], report["predictions"], len({row["prediction"] for row in rows})
+    if set(counts) != {images}:
+        raise RuntimeError(f"answered, on record and in the CSV: {counts}")
+    print(f"  {seconds:.0f} s; each of {images} is on record and in the CSV once")
+    print(f"  the server's peak is {stack.megabytes('server'):.0f} MB")
+
+
 def timed(api: Api, route: str, body: bytes, kind: str) -> tuple[int, float, str]:
     own, start = api.another(), time.perf_counter()
     try:
@@ -160,7 +195,7 @@ def limits(stack: Stack) -> None:
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (files, tasks, predictions, load, limits)}
+    parts = {part.__name__: part for part in (files, tasks, predictions, job, load, limits)}
     parser = argparse.ArgumentParser(prog="bench/run growth", description=__doc__)
     parser.add_argument("--only", choices=parts, action="append", help="may be repeated")
     for name in parser.parse_args().only or parts:

@@ -38,7 +38,8 @@ class Stack:
         done = subprocess.run(
             command,
             env=environment
-            | {"ACCRETE_HOME": str(self.home), "ACCRETE_JAVA_OPTS": self.java_options},
+            | {"ACCRETE_HOME": str(self.home), "ACCRETE_JAVA_OPTS": self.java_options}
+            | {"ACCRETE_SOURCE_BUCKETS": "accrete"},
             stdout=subprocess.PIPE,
             check=True,
         )

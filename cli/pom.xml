@@ -64,6 +64,12 @@
     </dependency>
 
     <dependency>
+      <groupId>org.dhatim</groupId>
+      <artifactId>fastexcel</artifactId>
+      <version>${fastexcel.version}</version>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
       <groupId>dev.accrete</groupId>
       <artifactId>learner</artifactId>
       <version>${project.version}</version>

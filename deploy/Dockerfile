@@ -22,6 +22,7 @@ RUN --mount=type=cache,target=/root/.m2,sharing=locked \
 FROM nvidia/cuda:12.8.1-base-ubuntu24.04 AS cuda
 RUN apt-get update \
     && apt-get install --yes --no-install-recommends curl openjdk-17-jre-headless \
+       libheif1 libheif-plugin-dav1d libheif-plugin-libde265 \
     && rm -rf /var/lib/apt/lists/* \
     && useradd --uid 10001 --user-group --create-home --no-log-init accrete
 COPY --from=cuda-package /source/package /opt/accrete
@@ -39,6 +40,7 @@ FROM eclipse-temurin:17-jre-noble AS cpu
 # Java takes the home, where native libraries are unpacked, from the account. curl is for probes.
 RUN apt-get update \
     && apt-get install --yes --no-install-recommends curl \
+       libheif1 libheif-plugin-dav1d libheif-plugin-libde265 \
     && rm -rf /var/lib/apt/lists/* \
     && useradd --uid 10001 --user-group --create-home --no-log-init accrete
 COPY --from=cpu-package /source/package /opt/accrete

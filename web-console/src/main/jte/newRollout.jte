@@ -10,10 +10,17 @@
     <h2>From this computer</h2>
     @template.part.csrf(visit)
     <div class="drop">
-      <p><b>Drop a folder or a zip here.</b> It holds a folder of images for each class; or <code>train/</code>, with <code>eval/</code> or <code>test/</code> beside it.</p>
+      <p><b>Drop a folder, an archive or a Parquet file here.</b> It holds a folder of images for each class, or images with a list of their labels. Evaluation images go in <code>test/</code>, beside <code>train/</code>.</p>
       <label class="button">Choose a folder<input type="file" webkitdirectory></label>
-      <label class="button">Choose a zip<input type="file" accept=".zip"></label>
+      <label class="button">Choose a file<input type="file" accept=".zip,.tar,.gz,.tgz,.parquet"></label>
     </div>
+    <details>
+      <summary>If a list's columns are not found</summary>
+      <div class="fields">
+        <label class="short">Path column <input name="path-column" data-survey></label>
+        <label class="short">Label column <input name="label-column" data-survey></label>
+      </div>
+    </details>
     <p class="notice" role="status" hidden></p>
     <div id="survey"></div>
     <div id="terms" hidden>

@@ -3,8 +3,9 @@
 @import java.util.Set
 @param UploadPreview task
 @param Set<String> known
-@for(String warning : task.tree.warnings())
-  <p class="notice warn"><bdi>${warning}</bdi>. Evaluation images go in <code>eval/</code> or <code>test/</code>.</p>
+<p class="muted">Found <bdi>${task.source.layout()}</bdi>.</p>
+@for(String warning : task.source.warnings())
+  <p class="notice warn"><bdi>${warning}</bdi></p>
 @endfor
 @if(!task.unreadable.isEmpty())
   <details class="notice warn" open>

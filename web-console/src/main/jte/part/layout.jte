@@ -57,6 +57,7 @@
       @if(visit.may(Permission.PREDICT))
         <a href="${home}/try" aria-current="${visit.current(home + "/try")}">Try it</a>
       @endif
+      <a href="${home}/jobs" aria-current="${visit.current(home + "/jobs")}">Jobs</a>
       @if(visit.may(Permission.AUDIT))
         <a href="${home}/predictions" aria-current="${visit.current(home + "/predictions")}">Predictions</a>
         <a href="${home}/audit" aria-current="${visit.current(home + "/audit")}">Audit</a>

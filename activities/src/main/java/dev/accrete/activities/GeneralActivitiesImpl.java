@@ -13,6 +13,7 @@ import dev.accrete.learner.artifact.Artifacts;
 import dev.accrete.learner.backbone.BackboneFiles;
 import dev.accrete.learner.backbone.Hub;
 import dev.accrete.learner.image.ImageSet;
+import dev.accrete.learner.image.Preprocessing;
 import dev.accrete.learner.model.Backbones;
 import dev.accrete.learner.model.ClassEdit;
 import dev.accrete.learner.model.Manifest;
@@ -36,6 +37,7 @@ import dev.accrete.registry.store.ScratchSpace;
 import dev.accrete.workflows.GeneralActivities;
 import java.io.UncheckedIOException;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -79,9 +81,8 @@ final class GeneralActivitiesImpl implements GeneralActivities {
         rollout,
         "ingest",
         step -> {
-          ImagePacks images = new ImageValidator(step).settle(registry.rollouts());
           Integer parent = step.rollout().parent();
-          return parent == null ? origin(step) : inherited(step, parent, images);
+          return parent == null ? origin(step) : inherited(step, parent);
         });
   }
 
@@ -92,7 +93,11 @@ final class GeneralActivitiesImpl implements GeneralActivities {
         .rollouts()
         .warn(
             rollout.id(),
-            sources.fetch(requireNonNull(rollout.request().source()), images, step::reportImages));
+            sources.fetch(
+                requireNonNull(rollout.request().source()),
+                images,
+                rollout.request().skipUnreadable(),
+                step::reportImages));
     Integer parent = rollout.parent();
     registry
         .rollouts()
@@ -110,6 +115,12 @@ final class GeneralActivitiesImpl implements GeneralActivities {
 
   private String origin(RunningStep step) {
     TaskRequest request = step.rollout().request();
+    List<String> choices = new ArrayList<>();
+    Recipe recipe =
+        Preprocessing.choose(
+            Recipe.of(request.recipe()), ImageSet.of(step.trainingImages().images()), choices::add);
+    registry.rollouts().warn(step.rollout().id(), choices);
+    new ImageValidator(step, new Preprocessing(recipe)).settle(registry.rollouts());
     String source = requireNonNullElse(request.backbone(), BackboneFiles.DEFAULT);
     Map<String, Path> files = new TreeMap<>();
     request.backboneFiles().forEach((name, digest) -> files.put(name, step.staging().get(digest)));
@@ -122,25 +133,26 @@ final class GeneralActivitiesImpl implements GeneralActivities {
     }
     Artifacts kept = storage.kept();
 
-    return kept.put(Manifest.origin(source, files, Recipe.of(request.recipe()), kept).toJson());
+    return kept.put(Manifest.origin(source, files, recipe, kept).toJson());
   }
 
-  private String inherited(RunningStep step, int parent, ImagePacks images) {
+  private String inherited(RunningStep step, int parent) {
     Rollout rollout = step.rollout();
     String digest = registry.versions().get(rollout.model(), parent).manifest();
     Manifest manifest = storage.manifest(digest);
     TaskRequest request = rollout.request();
-    ParentCompatibility.recipe(manifest, request.recipe());
+    Preprocessing preprocessing =
+        new Preprocessing(ParentCompatibility.recipe(manifest, request.recipe()));
+    ImageSet images =
+        ImageSet.of(new ImageValidator(step, preprocessing).settle(registry.rollouts()).images());
+    registry.rollouts().warn(rollout.id(), preprocessing.warnings(images));
     registry
         .rollouts()
         .warn(
             rollout.id(),
             ParentCompatibility.checkBackbone(
                 manifest, request.backbone(), request.backboneFiles()));
-    registry
-        .rollouts()
-        .warn(
-            rollout.id(), ParentCompatibility.checkRepeat(manifest, ImageSet.of(images.images())));
+    registry.rollouts().warn(rollout.id(), ParentCompatibility.checkRepeat(manifest, images));
     return digest;
   }
 

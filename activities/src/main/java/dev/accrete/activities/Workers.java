@@ -8,14 +8,17 @@ import dev.accrete.platform.config.Setting;
 import dev.accrete.platform.config.Settings;
 import dev.accrete.platform.maintenance.StagingSweeper;
 import dev.accrete.platform.notification.Outbox;
+import dev.accrete.platform.serving.PredictionService;
 import dev.accrete.platform.storage.ObjectStorage;
 import dev.accrete.platform.temporal.WorkflowDispatcher;
 import dev.accrete.registry.Registry;
 import dev.accrete.registry.error.UnavailableException;
+import dev.accrete.workflows.JobWorkflowImpl;
 import dev.accrete.workflows.Queues;
 import dev.accrete.workflows.RolloutWorkflowImpl;
 import dev.accrete.workflows.WatchWorkflowImpl;
 import io.grpc.StatusRuntimeException;
+import io.micrometer.core.instrument.simple.SimpleMeterRegistry;
 import io.temporal.worker.Worker;
 import io.temporal.worker.WorkerFactory;
 import io.temporal.worker.WorkerOptions;
@@ -34,9 +37,15 @@ public final class Workers implements AutoCloseable {
   private final StepRunner runner;
   private final List<PeriodicTask> periodicTasks;
   private final Outbox outbox;
+  private final PredictionService serving;
 
   private Workers(
-      WorkerFactory factory, StepRunner runner, Outbox outbox, List<PeriodicTask> periodicTasks) {
+      WorkerFactory factory,
+      StepRunner runner,
+      Outbox outbox,
+      PredictionService serving,
+      List<PeriodicTask> periodicTasks) {
+    this.serving = serving;
     this.outbox = outbox;
     this.factory = factory;
     this.runner = runner;
@@ -57,14 +66,20 @@ public final class Workers implements AutoCloseable {
     WorkflowDispatcher dispatcher = platform.dispatcher();
     Outbox outbox = new Outbox(settings, registry, platform.clock());
     StepRunner runner = new StepRunner(registry, storage);
+    PredictionService serving =
+        new PredictionService(
+            registry, storage, backbones, new SimpleMeterRegistry(), platform.clock());
+    Object jobs =
+        wrap.apply(new JobActivitiesImpl(registry.jobs(), platform.jobRunner(serving), runner));
     WorkerFactory factory = WorkerFactory.newInstance(platform.temporal());
 
     Set<String> queues = settings.get(Setting.QUEUES);
     if (queues.contains(Queues.GENERAL)) {
       Worker general = factory.newWorker(Queues.GENERAL, slots(GENERAL_SLOTS));
       general.registerWorkflowImplementationTypes(
-          RolloutWorkflowImpl.class, WatchWorkflowImpl.class);
+          RolloutWorkflowImpl.class, WatchWorkflowImpl.class, JobWorkflowImpl.class);
       general.registerActivitiesImplementations(
+          jobs,
           wrap.apply(new TurnActivitiesImpl(registry, dispatcher, platform.clock())),
           wrap.apply(
               new WatchActivitiesImpl(
@@ -84,12 +99,14 @@ public final class Workers implements AutoCloseable {
       factory
           .newWorker(Queues.ACCELERATOR, slots(1))
           .registerActivitiesImplementations(
+              jobs,
               wrap.apply(new AcceleratorActivitiesImpl(registry, storage, backbones, runner)));
     }
     try {
       factory.start();
     } catch (StatusRuntimeException e) {
       factory.shutdownNow();
+      serving.stop();
       throw new UnavailableException("Temporal", e);
     }
 
@@ -97,6 +114,7 @@ public final class Workers implements AutoCloseable {
         factory,
         runner,
         outbox,
+        serving,
         queues.contains(Queues.GENERAL) ? periodicTasks(platform, outbox) : List.of());
   }
 
@@ -107,6 +125,7 @@ public final class Workers implements AutoCloseable {
         new PeriodicTask("seal", Duration.ofMinutes(1), () -> seal(platform.registry())),
         new PeriodicTask("schedules", Duration.ofMinutes(1), platform.schedules()::reconcile),
         new PeriodicTask("reconcile", Duration.ofSeconds(10), platform.dispatcher()::reconcile),
+        new PeriodicTask("jobs", Duration.ofSeconds(10), platform.jobs()::reconcile),
         new PeriodicTask(
             "review", Duration.ofHours(1), platform.registry().reviews()::forgetAbandoned),
         new PeriodicTask(
@@ -135,6 +154,7 @@ public final class Workers implements AutoCloseable {
     runner.stop();
     factory.awaitTermination(15, TimeUnit.SECONDS);
     factory.shutdownNow();
+    serving.stop();
     outbox.close();
   }
 }

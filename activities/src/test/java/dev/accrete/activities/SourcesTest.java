@@ -63,7 +63,7 @@ class SourcesTest {
       assertThatThrownBy(
               () ->
                   new S3TaskReader(buckets)
-                      .fetch(source, new TaskImages(scratch.newFolder()), Progress.NONE))
+                      .fetch(source, new TaskImages(scratch.newFolder()), false, Progress.NONE))
           .isInstanceOf(BadInputException.class)
           .hasMessageContainingAll("cat//1.png", "two slashes");
     } finally {

@@ -87,7 +87,9 @@ final class Probe {
         new Classifier(
             new Backbones(artifacts), artifacts, Manifest.fromJson(artifacts.bytes(words.get(1))));
     List<Picture> views =
-        pictures(words.subList(2, words.size())).stream().map(classifier::view).toList();
+        pictures(words.subList(2, words.size())).stream()
+            .map(classifier.preprocessing()::view)
+            .toList();
     return () ->
         views.stream().map(view -> classifier.predictViews(List.of(view)).get(0).label()).toList();
   }

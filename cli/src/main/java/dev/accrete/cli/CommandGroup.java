@@ -29,6 +29,7 @@ import dev.accrete.cli.command.models.RollbackCommand;
 import dev.accrete.cli.command.models.TrialCommand;
 import dev.accrete.cli.command.models.VersionsCommand;
 import dev.accrete.cli.command.predict.EvaluateCommand;
+import dev.accrete.cli.command.predict.JobsCommand;
 import dev.accrete.cli.command.predict.PredictCommand;
 import dev.accrete.cli.command.rollouts.DecisionCommand;
 import dev.accrete.cli.command.rollouts.LearnCommand;
@@ -55,6 +56,7 @@ enum CommandGroup {
       DemoCommand.class,
       LearnCommand.class,
       PredictCommand.class,
+      JobsCommand.class,
       EvaluateCommand.class,
       BenchmarkCommand.class),
   CLASSES("Find and correct classes", ReviewCommand.class, ClassesCommand.class),

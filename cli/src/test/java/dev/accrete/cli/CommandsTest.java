@@ -7,14 +7,18 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.accrete.cli.command.demo.DemoImages;
+import dev.accrete.learner.image.Pictures;
+import dev.accrete.learner.testing.DataSets;
 import dev.accrete.learner.testing.Swatches;
 import dev.accrete.learner.testing.TinyBackbone;
 import dev.accrete.local.process.PrivateFiles;
 import dev.accrete.local.process.ProcessId;
+import java.io.RandomAccessFile;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
@@ -157,6 +161,56 @@ class CommandsTest {
         .allMatch(line -> line.get("file").asText().contains(line.get("label").asText()));
     assertThat(run.status()).isEqualTo(2);
     assertThat(run.err().lines()).singleElement().asString().contains("notes.png", "1 more");
+  }
+
+  @Test
+  void predictTakesFoldersArchivesAndListsAndGivesCsv() throws Exception {
+    Path zip =
+        Files.write(
+            temp.resolve("inbox.zip"),
+            DataSets.zip(Map.of("=1.png", Swatches.png("crop", 5), "Thumbs.db", new byte[1])));
+    Path list = Files.writeString(test.resolveSibling("some.txt"), "test/forest/001.png\n");
+
+    List<String> rows =
+        user.run("predict", "pair", test.resolve("crop"), zip, list, "--csv")
+            .succeeded()
+            .out()
+            .lines()
+            .toList();
+
+    assertThat(rows)
+        .hasSize(7)
+        .first()
+        .asString()
+        .startsWith("file,version,label,score,confidence,unknown");
+    assertThat(rows.subList(1, 6)).allMatch(row -> row.contains(".png,1,crop,"));
+    assertThat(rows.get(6)).startsWith(test.resolve("forest/001.png") + ",1,forest,");
+  }
+
+  @Test
+  void aDryRunLearnsNothingAndFilesThatCannotBeSentAreSkippedUnderTheirOwnNames() throws Exception {
+    Path set = DataSets.write(DataSets.files("class-folders"), temp.resolve("flawed"));
+    Files.createSymbolicLink(set.resolve("train/ant/gone.png"), temp.resolve("nowhere"));
+    try (RandomAccessFile huge =
+        new RandomAccessFile(set.resolve("test/bee/huge.png").toFile(), "rw")) {
+      huge.setLength(Pictures.MAX_BYTES + 1);
+    }
+    User stranger = new User(temp.resolve("unused"));
+
+    assertThat(stranger.run("learn", "flawed", set, "--dry-run").succeeded().out())
+        .contains(
+            "a folder for each class in",
+            "gone.png: it is a broken link",
+            "2 files cannot be read",
+            "Nothing was learned")
+        .containsPattern("red fox +2 +1");
+
+    assertThat(stranger.home()).doesNotExist();
+    assertThat(
+            user.json("learn", "flawed", set, "--skip-unreadable", tiny).get("warnings").toString())
+        .contains("flawed/train/ant/gone.png", "1 more");
+    assertThat(user.json("audit", "flawed").toString())
+        .contains("flawed/test/bee/huge.png: the file is over the limit");
   }
 
   @Test

@@ -95,7 +95,7 @@ final class FaultFixture implements AutoCloseable {
     try (Source source = Source.open(images(task))) {
       List<LabelledFile> files = source.training().files(List.of());
       NewTask request =
-          new NewTask(files.subList(1, 7), List.of(files.get(0), files.get(7)))
+          new NewTask(files.subList(1, 7), List.of(files.get(0), files.get(7)), false)
               .backbone(Optional.of(folder.resolve("tiny").toString()))
               .recipe(
                   Map.of("image-size", "16", "epochs", "3", "rank", "4", "projection-width", "64"));
@@ -160,7 +160,7 @@ final class FaultFixture implements AutoCloseable {
 
   List<JsonNode> scores(String model, int version) throws IOException {
     Upload probes = new Upload();
-    User.filesIn(images(0)).forEach(file -> probes.image("probe", file));
+    User.filesIn(images(0)).forEach(file -> probes.image(new LabelledFile("", file, "probe")));
     return api.predict(new ModelVersion(model, "" + version), probes).results().stream()
         .flatMap(answer -> answer.json().get("scores").valueStream())
         .toList();

@@ -1,7 +1,7 @@
 package dev.accrete.learner;
 
 /** The caller's mistake: the same call would fail again. The message is one line for a person. */
-public final class BadInputException extends RuntimeException {
+public class BadInputException extends RuntimeException {
   private static final long serialVersionUID = 1L;
 
   public BadInputException(String message) {

@@ -8,11 +8,14 @@ import dev.accrete.learner.artifact.ScratchArtifacts;
 import dev.accrete.learner.backbone.BackboneFiles;
 import dev.accrete.learner.image.ImageSet;
 import dev.accrete.learner.image.LabelledFile;
+import dev.accrete.learner.image.Prefetch;
+import dev.accrete.learner.image.Preprocessing;
 import dev.accrete.learner.model.Backbones;
 import dev.accrete.learner.model.Classifier;
 import dev.accrete.learner.model.Manifest;
 import dev.accrete.learner.model.TaskSteps;
 import dev.accrete.learner.source.Source;
+import dev.accrete.learner.source.SourceOptions;
 import dev.accrete.learner.training.TrainingListener;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -76,20 +79,34 @@ public final class Learner implements AutoCloseable {
    * @return warnings about the images, for people
    */
   public List<String> learn(Path source, String... classes) {
-    try (Source opened = Source.open(source)) {
-      ImageSet images = ImageSet.pin(opened.training().files(List.of(classes)));
+    try (Source opened = Source.open(source, SourceOptions.ofClasses(List.of(classes)))) {
+      List<LabelledFile> files = opened.training().files(List.of(classes));
+      ImageSet images = ImageSet.pin(files);
       List<String> warnings = new ArrayList<>(opened.warnings());
       warnings.addAll(images.warnings(classes(), digest -> "SHA-256 " + digest));
-      learn(images);
+      Manifest base =
+          manifest.tasks().isEmpty()
+              ? manifest.decided(
+                  Preprocessing.choose(Recipe.stored(manifest.recipe()), images, warnings::add))
+              : manifest;
+      check(files, new Preprocessing(Recipe.stored(base.recipe())));
+      learn(base.tasks().isEmpty() ? artifacts.put(base.toJson()) : digest, images);
       return warnings;
     }
   }
 
-  private void learn(ImageSet images) {
+  private static void check(List<LabelledFile> files, Preprocessing preprocessing) {
+    try (Prefetch<Integer> checked =
+        new Prefetch<>(files.size(), 64, i -> files.get(i).read(preprocessing::check).width())) {
+      checked.next(files.size());
+    }
+  }
+
+  private void learn(String base, ImageSet images) {
     try (ScratchArtifacts staging = new ScratchArtifacts()) {
       TaskSteps steps =
           new TaskSteps(
-              backbones, artifacts, staging, digest, Recipe.stored(manifest.recipe()), images);
+              backbones, artifacts, staging, base, Recipe.stored(manifest.recipe()), images);
       String features =
           steps.extract(steps.train(null, TrainingListener.NONE).orElse(null), Progress.NONE);
       String snapshot = steps.accumulate(features);
@@ -105,14 +122,17 @@ public final class Learner implements AutoCloseable {
   }
 
   public Prediction predict(Path image) {
-    return classifier().predict(List.of(new LabelledFile("", image).decode())).get(0);
+    return classifier()
+        .predict(List.of(new LabelledFile("", image).read(classifier().preprocessing()::check)))
+        .get(0);
   }
 
   /** Evaluates on a source, or on its {@code test/}: the given classes, or all. */
   public Evaluation evaluate(Path source, String... classes) {
-    try (Source opened = Source.open(source)) {
-      return classifier()
-          .evaluate(ImageSet.pin(opened.forEvaluation().files(List.of(classes))), Progress.NONE);
+    try (Source opened = Source.open(source, SourceOptions.ofClasses(List.of(classes)))) {
+      List<LabelledFile> files = opened.forEvaluation().files(List.of(classes));
+      check(files, classifier().preprocessing());
+      return classifier().evaluate(ImageSet.pin(files), Progress.NONE);
     }
   }
 

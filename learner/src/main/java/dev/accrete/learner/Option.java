@@ -8,12 +8,16 @@ import java.math.BigDecimal;
 import java.util.List;
 import java.util.Locale;
 import java.util.function.UnaryOperator;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /**
  * Every setting of a recipe, with its value under each method.
  *
- * <p>A stored recipe that lacks a setting gets the paper's value, so a new setting's paper value
- * must be the one that changes nothing.
+ * <p>A stored recipe that lacks a setting gets its {@link #absent} value, which must change
+ * nothing.
  */
 enum Option {
   METHOD(
@@ -24,6 +28,21 @@ enum Option {
       "Accrete's own method, or the paper's"),
   IMAGE_SIZE(
       FEATURES, "224", whole(1, 1024), "Side of the square that the backbone sees, in pixels"),
+  FIT(
+      FEATURES,
+      "auto",
+      oneOf("auto", "crop", "whole"),
+      "Whether the backbone sees an image's centre or all of it; auto lets the first task choose"),
+  LEVELS(
+      FEATURES,
+      "auto",
+      Option::levels,
+      "The values LOW..HIGH that are black and white in an image of over 8 bits, or its type's full range; auto lets the first task choose"),
+  BANDS(
+      FEATURES,
+      "all",
+      Option::bands,
+      "The three bands of a TIFF to read as red, green and blue, such as 4,3,2; or one to read as grey"),
   PRECISION(
       TRAINING,
       "fast",
@@ -157,6 +176,11 @@ enum Option {
     this.description = description;
   }
 
+  /** The value in a recipe that was stored before there was such a setting. */
+  String absent() {
+    return this == FIT ? "crop" : this == LEVELS ? "full" : paper;
+  }
+
   String key() {
     return name().toLowerCase(Locale.ROOT).replace('_', '-');
   }
@@ -187,6 +211,29 @@ enum Option {
       }
       return value;
     };
+  }
+
+  private static String levels(String value) {
+    if (value.equals("auto") || value.equals("full")) {
+      return value;
+    }
+    Matcher ends =
+        Pattern.compile(
+                "(-?[0-9]{1,30}(?:\\.[0-9]{1,60})?) *\\.\\. *(-?[0-9]{1,30}(?:\\.[0-9]{1,60})?)")
+            .matcher(value);
+    if (!ends.matches() || Double.parseDouble(ends.group(1)) >= Double.parseDouble(ends.group(2))) {
+      throw new BadInputException("auto, full or a rising range such as 0..4095");
+    }
+    return Stream.of(ends.group(1), ends.group(2))
+        .map(end -> new BigDecimal(end).stripTrailingZeros().toPlainString())
+        .collect(Collectors.joining(".."));
+  }
+
+  private static String bands(String value) {
+    if (!value.matches("all|[1-9][0-9]{0,3}(( *, *[1-9][0-9]{0,3}){2})?")) {
+      throw new BadInputException("all, or one or three numbers from 1 such as 4,3,2");
+    }
+    return value.replace(" ", "");
   }
 
   private static UnaryOperator<String> sameOr(UnaryOperator<String> rule) {

@@ -3,6 +3,7 @@ package dev.accrete.learner;
 import java.util.Arrays;
 import java.util.Collections;
 import java.util.EnumMap;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -43,7 +44,7 @@ public final class Recipe {
   /** A recipe from a manifest: settings that were added since it was written have no effect. */
   public static Recipe stored(Map<String, String> settings) {
     try {
-      return new Recipe(settings, option -> option.paper);
+      return new Recipe(settings, Option::absent);
     } catch (BadInputException e) {
       throw new IllegalStateException(
           "the model needs a later release of Accrete: " + e.getMessage(), e);
@@ -62,7 +63,11 @@ public final class Recipe {
    * @throws BadInputException if a setting that belongs to the whole model would change
    */
   public Recipe forTask(Map<String, String> given) {
-    Recipe changed = new Recipe(given, this::value);
+    // The first task has decided what was left to it.
+    Map<String, String> decided = new HashMap<>(given);
+    decided.remove(Option.FIT.key(), "auto");
+    decided.remove(Option.LEVELS.key(), "auto");
+    Recipe changed = new Recipe(decided, this::value);
     for (Option option : Option.values()) {
       if (option.scope != Option.Scope.TRAINING && !changed.value(option).equals(value(option))) {
         throw new BadInputException(

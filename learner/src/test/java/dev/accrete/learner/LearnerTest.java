@@ -189,11 +189,11 @@ class LearnerTest {
 
   @Test
   void anUnreadableImageIsNamedBeforeTraining() throws IOException {
-    Files.writeString(train.resolve("a/notes.txt"), "not a picture");
+    Files.writeString(train.resolve("a/notes.png"), "not a picture");
     try (Learner learner = create("model")) {
       assertThatThrownBy(() -> learner.learn(train))
           .isInstanceOf(BadInputException.class)
-          .hasMessageContaining("notes.txt");
+          .hasMessageContaining("notes.png");
     }
   }
 

@@ -8,6 +8,7 @@ import dev.accrete.registry.dump.TableDumper;
 import dev.accrete.registry.error.UnavailableException;
 import dev.accrete.registry.jdbc.Database;
 import dev.accrete.registry.jdbc.Mappers;
+import dev.accrete.registry.job.JobRepository;
 import dev.accrete.registry.lifecycle.AliasHistory;
 import dev.accrete.registry.lifecycle.AliasRepository;
 import dev.accrete.registry.lifecycle.ModelRepository;
@@ -66,6 +67,10 @@ public final class Registry implements AutoCloseable {
 
   public PredictionRepository predictions() {
     return new PredictionRepository(database);
+  }
+
+  public JobRepository jobs() {
+    return new JobRepository(database);
   }
 
   public AuditLog audit() {

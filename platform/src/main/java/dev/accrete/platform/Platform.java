@@ -8,12 +8,16 @@ import dev.accrete.platform.config.Settings;
 import dev.accrete.platform.intake.LabelledImages;
 import dev.accrete.platform.intake.S3TaskReader;
 import dev.accrete.platform.intake.SourceBuckets;
+import dev.accrete.platform.intake.TaskEstimator;
 import dev.accrete.platform.intake.TaskIntake;
+import dev.accrete.platform.job.JobRunner;
+import dev.accrete.platform.job.JobService;
 import dev.accrete.platform.maintenance.ModelVerifier;
 import dev.accrete.platform.review.ReviewService;
 import dev.accrete.platform.rollout.RolloutService;
 import dev.accrete.platform.schedule.BatchScanner;
 import dev.accrete.platform.schedule.ScheduleService;
+import dev.accrete.platform.serving.PredictionService;
 import dev.accrete.platform.storage.ObjectStorage;
 import dev.accrete.platform.temporal.TemporalConnection;
 import dev.accrete.platform.temporal.WorkflowDispatcher;
@@ -137,6 +141,18 @@ public final class Platform implements AutoCloseable {
 
   public TaskIntake intake() {
     return new TaskIntake(registry, storage, sources(), dispatcher);
+  }
+
+  public TaskEstimator estimator() {
+    return new TaskEstimator(registry, storage);
+  }
+
+  public JobService jobs() {
+    return new JobService(registry, sourceBuckets, dispatcher);
+  }
+
+  public JobRunner jobRunner(PredictionService serving) {
+    return new JobRunner(registry.jobs(), sourceBuckets, serving);
   }
 
   public LabelledImages labelledImages() {

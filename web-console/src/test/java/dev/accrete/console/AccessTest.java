@@ -172,7 +172,8 @@ class AccessTest {
             "GET /predictions/{id}",
             "POST /predictions/{id}/replay",
             "POST /models/{model}/verify",
-            "GET /models/{model}/review");
+            "GET /models/{model}/review",
+            "GET /jobs/{id}/results");
     assertThat(beyondAViewer("operator"))
         .contains(
             "POST /models/{model}/rollback",

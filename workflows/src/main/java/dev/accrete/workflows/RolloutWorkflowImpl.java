@@ -19,15 +19,6 @@ import java.util.stream.IntStream;
  * the calls or their order goes behind {@code Workflow.getVersion}.
  */
 public final class RolloutWorkflowImpl implements RolloutWorkflow {
-  // With the longest pause below, a killed worker's step starts again within 50 seconds.
-  private static final Duration HEARTBEAT_TIMEOUT = Duration.ofSeconds(20);
-  private static final Duration LONGEST_PAUSE = Duration.ofSeconds(30);
-
-  // Twelve hours of outage at the longest pause. Mistakes and faults stop themselves far sooner.
-  private static final int MOST_ATTEMPTS = 1_440;
-
-  // The heartbeat is what finds a dead worker; a large task on a CPU may really take days.
-  private static final Duration LONGEST_STEP = Duration.ofDays(30);
 
   // A turn is one short transaction, with no heartbeat.
   private static final Duration LONGEST_TURN_CALL = Duration.ofSeconds(20);
@@ -42,12 +33,13 @@ public final class RolloutWorkflowImpl implements RolloutWorkflow {
           ActivityOptions.newBuilder()
               .setTaskQueue(Queues.GENERAL)
               .setStartToCloseTimeout(LONGEST_TURN_CALL)
-              .setRetryOptions(RetryOptions.newBuilder().setMaximumInterval(LONGEST_PAUSE).build())
+              .setRetryOptions(
+                  RetryOptions.newBuilder().setMaximumInterval(StepOptions.LONGEST_PAUSE).build())
               .build());
   private final GeneralActivities general =
-      Workflow.newActivityStub(GeneralActivities.class, stepOn(Queues.GENERAL));
+      Workflow.newActivityStub(GeneralActivities.class, StepOptions.on(Queues.GENERAL));
   private final AcceleratorActivities accelerator =
-      Workflow.newActivityStub(AcceleratorActivities.class, stepOn(Queues.ACCELERATOR));
+      Workflow.newActivityStub(AcceleratorActivities.class, StepOptions.on(Queues.ACCELERATOR));
 
   private boolean woken;
 
@@ -160,19 +152,5 @@ public final class RolloutWorkflowImpl implements RolloutWorkflow {
   @Override
   public void wake() {
     woken = true;
-  }
-
-  private static ActivityOptions stepOn(String queue) {
-    return ActivityOptions.newBuilder()
-        .setTaskQueue(queue)
-        .setStartToCloseTimeout(LONGEST_STEP)
-        .setHeartbeatTimeout(HEARTBEAT_TIMEOUT)
-        .setRetryOptions(
-            RetryOptions.newBuilder()
-                .setMaximumInterval(LONGEST_PAUSE)
-                .setMaximumAttempts(MOST_ATTEMPTS)
-                .setDoNotRetry(FailureTypes.MISTAKE)
-                .build())
-        .build();
   }
 }

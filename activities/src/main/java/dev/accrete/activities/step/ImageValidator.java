@@ -1,6 +1,7 @@
 package dev.accrete.activities.step;
 
 import dev.accrete.learner.BadInputException;
+import dev.accrete.learner.image.Preprocessing;
 import dev.accrete.platform.storage.ImagePacks;
 import dev.accrete.registry.lifecycle.RolloutRepository;
 import dev.accrete.registry.model.Rollout;
@@ -15,10 +16,12 @@ public final class ImageValidator {
   private static final int NAMED_IN_THE_AUDIT = 1_000;
 
   private final RunningStep step;
+  private final Preprocessing preprocessing;
   private final List<String> causes = new ArrayList<>();
 
-  public ImageValidator(RunningStep step) {
+  public ImageValidator(RunningStep step, Preprocessing preprocessing) {
     this.step = step;
+    this.preprocessing = preprocessing;
   }
 
   /** Gives the training images that are left. */
@@ -58,6 +61,6 @@ public final class ImageValidator {
   }
 
   private ImagePacks readable(ImagePacks images) {
-    return images.readable(step::reportImages, causes::add);
+    return images.readable(preprocessing, step::reportImages, causes::add);
   }
 }

@@ -65,7 +65,7 @@ public final class RunningStep implements AutoCloseable {
     return storage.staging(rollout.id(), copies);
   }
 
-  ImagePacks trainingImages() {
+  public ImagePacks trainingImages() {
     return new ImagePacks(staging(), requireNonNull(rollout.request().training()));
   }
 

@@ -109,6 +109,23 @@ public final class StepRunner {
     }
   }
 
+  /**
+   * For work that is no step of a rollout. The body calls its argument now and then, to be stopped.
+   */
+  public <T> T runUnrecorded(Function<Runnable, T> body) {
+    ActivityExecutionContext context = Activity.getExecutionContext();
+    try (Heartbeater heartbeater = new Heartbeater(context, stopping)) {
+      return body.apply(heartbeater::throwIfStopped);
+    } catch (RuntimeException e) {
+      Throwable cause = cause(e);
+      if (outcome(cause) == Outcome.FAULT) {
+        LOG.error("{} failed", context.getInfo().getWorkflowId(), e);
+      }
+      // Temporal's count includes outages, so a fault gets more attempts here than in a step.
+      throw toTemporal(outcome(cause), oneLine(cause), context.getInfo().getAttempt() < MOST_LOST);
+    }
+  }
+
   private static boolean isPointless(Rollout rollout, String step) {
     boolean liveRetraction =
         rollout.retracts() != null && rollout.state() == Rollout.State.SUCCEEDED && !rollout.done();
@@ -122,11 +139,7 @@ public final class StepRunner {
 
   private ApplicationFailure failure(
       UUID id, String step, int attempt, long faults, Throwable thrown) {
-    Throwable cause =
-        Throwables.getCausalChain(thrown).stream()
-            .filter(link -> outcome(link) != Outcome.FAULT)
-            .findFirst()
-            .orElse(thrown);
+    Throwable cause = cause(thrown);
     Outcome outcome = outcome(cause);
     String message = oneLine(cause);
     if (outcome == Outcome.FAULT) {
@@ -137,16 +150,30 @@ public final class StepRunner {
     } catch (UnavailableException e) {
       LOG.warn("The end of step {} of rollout {} was not recorded: {}", step, id, e.getMessage());
     }
+    return toTemporal(
+        outcome,
+        outcome == Outcome.MISTAKE ? message : "Step " + step + " failed: " + message,
+        faults + 1 < MOST_FAULTS);
+  }
+
+  private static ApplicationFailure toTemporal(
+      Outcome outcome, String message, boolean retriesFault) {
     if (outcome == Outcome.MISTAKE) {
       return ApplicationFailure.newNonRetryableFailure(message, FailureTypes.MISTAKE);
     }
-    String located = "Step " + step + " failed: " + message;
     if (outcome == Outcome.OUTAGE) {
-      return ApplicationFailure.newFailure(located, FailureTypes.OUTAGE);
+      return ApplicationFailure.newFailure(message, FailureTypes.OUTAGE);
     }
-    return faults + 1 < MOST_FAULTS
-        ? ApplicationFailure.newFailure(located, FailureTypes.FAULT)
-        : ApplicationFailure.newNonRetryableFailure(located, FailureTypes.FAULT);
+    return retriesFault
+        ? ApplicationFailure.newFailure(message, FailureTypes.FAULT)
+        : ApplicationFailure.newNonRetryableFailure(message, FailureTypes.FAULT);
+  }
+
+  private static Throwable cause(Throwable thrown) {
+    return Throwables.getCausalChain(thrown).stream()
+        .filter(link -> outcome(link) != Outcome.FAULT)
+        .findFirst()
+        .orElse(thrown);
   }
 
   private static Outcome outcome(Throwable failure) {

@@ -5,18 +5,23 @@ import static java.util.Objects.requireNonNullElse;
 import dev.accrete.cli.terminal.InterruptNotice;
 import dev.accrete.cli.terminal.Output;
 import dev.accrete.cli.terminal.ProgressBar;
+import dev.accrete.cli.terminal.Terminal;
+import dev.accrete.console.api.dto.DryRunView;
 import dev.accrete.console.api.dto.EvaluationView;
 import dev.accrete.console.api.dto.RollbackRequest;
 import dev.accrete.console.api.dto.RolloutView;
 import dev.accrete.console.api.dto.ScheduleView;
 import dev.accrete.console.api.dto.VersionView;
 import dev.accrete.learner.BadInputException;
+import dev.accrete.local.process.Polling;
 import dev.accrete.platform.serving.PredictionRequest;
 import dev.accrete.platform.serving.PredictionResult;
+import dev.accrete.registry.job.Job;
 import dev.accrete.registry.lifecycle.AliasRepository;
 import dev.accrete.registry.lifecycle.ModelRepository;
 import dev.accrete.registry.schedule.ScheduleRepository;
 import java.io.IOException;
+import java.time.Duration;
 import java.util.List;
 import java.util.UUID;
 import java.util.concurrent.atomic.AtomicBoolean;
@@ -28,6 +33,8 @@ import org.jspecify.annotations.Nullable;
 
 /** The routes of {@code docs/api.md} that several commands use. */
 public final class ApiClient {
+  private static final Duration OUTAGE_LIMIT = Duration.ofMinutes(10);
+
   private final HttpTransport transport;
   private final boolean local;
   private final BooleanSupplier mayAnswerLater;
@@ -144,6 +151,14 @@ public final class ApiClient {
     }
   }
 
+  /** For a task with an {@code s3://} source and a recipe, and nothing else. */
+  public DryRunView dryRun(String model, NewTask task) throws IOException {
+    HttpUrl.Builder url = transport.route("models", model, "dry-run");
+    task.parameters.forEach(url::addQueryParameter);
+    task.classes.forEach(label -> url.addQueryParameter("class", label));
+    return transport.send(new Request.Builder().url(url.build()), DryRunView.class).value();
+  }
+
   /** The live version, or 0. A move sends it back, so that one of two at once is refused. */
   public int live(String model) throws IOException {
     return requireNonNullElse(
@@ -177,23 +192,58 @@ public final class ApiClient {
                 schedule -> schedule.state() == ScheduleRepository.State.ACTIVE)
             .value()
             .size();
+    int jobs =
+        transport
+            .all(transport.route("jobs"), Job.class, job -> job.endedAt() == null)
+            .value()
+            .size();
     return Stream.of(
             Output.count(rollouts, "unfinished rollout"),
+            Output.count(jobs, "unfinished job"),
             Output.count(schedules, "active schedule"))
         .filter(work -> !work.startsWith("0 "))
         .toList();
   }
 
   Reply<RolloutView> rollout(UUID id) throws IOException {
-    return transport.get(transport.route("rollouts", id.toString()), RolloutView.class);
+    return patiently(
+        "rollout " + id,
+        () -> transport.get(transport.route("rollouts", id.toString()), RolloutView.class));
+  }
+
+  /** Waits out an outage of the server. */
+  public Reply<Job> job(UUID id) throws IOException {
+    return patiently(
+        "job " + id, () -> transport.get(transport.route("jobs", id.toString()), Job.class));
+  }
+
+  private interface Call<T> {
+    T make() throws IOException;
+  }
+
+  private <T> T patiently(String work, Call<T> call) throws IOException {
+    long start = System.nanoTime();
+    for (boolean said = false; ; said = true) {
+      try {
+        return call.make();
+      } catch (UnreachableException e) {
+        if (!mayAnswerLater.getAsBoolean()) {
+          throw new IOException(
+              "the local stack has stopped; " + work + " resumes when it next starts", e);
+        }
+        if (System.nanoTime() - start > OUTAGE_LIMIT.toNanos()) {
+          throw new IOException(e.getMessage() + "; " + work + " may still finish", e);
+        }
+        if (!said) {
+          Terminal.note("Waiting for the server: " + e.getMessage());
+        }
+        Polling.pause(Duration.ofSeconds(1));
+      }
+    }
   }
 
   boolean isLocal() {
     return local;
-  }
-
-  boolean mayAnswerLater() {
-    return mayAnswerLater.getAsBoolean();
   }
 
   private HttpUrl.Builder route(ModelVersion which) {

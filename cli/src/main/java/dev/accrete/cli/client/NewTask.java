@@ -31,13 +31,14 @@ public final class NewTask {
 
   /** A task of the model's kept images that have a true label. */
   public static NewTask labelled() {
-    NewTask task = new NewTask(List.of(), List.of());
+    NewTask task = new NewTask(List.of(), List.of(), false);
     task.parameters.put("labelled", "true");
     return task;
   }
 
-  public NewTask(List<LabelledFile> training, List<LabelledFile> evaluation) {
-    upload.images("train/", training).images("eval/", evaluation);
+  public NewTask(
+      List<LabelledFile> training, List<LabelledFile> evaluation, boolean skipUnreadable) {
+    upload.images("train/", training, skipUnreadable).images("eval/", evaluation, skipUnreadable);
   }
 
   /** Names a model on the hub, or adds the files of a folder, which wins if both could be meant. */
@@ -59,6 +60,12 @@ public final class NewTask {
 
   public NewTask recipe(Map<String, String> settings) {
     settings.forEach((name, value) -> parameters.put("recipe." + name, value));
+    return this;
+  }
+
+  public NewTask columns(@Nullable String path, @Nullable String label) {
+    Optional.ofNullable(path).ifPresent(column -> parameters.put("pathColumn", column));
+    Optional.ofNullable(label).ifPresent(column -> parameters.put("labelColumn", column));
     return this;
   }
 

@@ -23,8 +23,9 @@ import java.util.UUID;
 /** Follows a rollout to its end, with its progress, warnings and retries on standard error. */
 public final class RolloutWatcher {
   private static final Duration POLL = Duration.ofMillis(250);
-  private static final int POLLS_BETWEEN_STEPS = 8; // a shorter gap is not worth a word
-  private static final Duration OUTAGE_LIMIT = Duration.ofMinutes(10);
+
+  // A shorter gap is not worth a word.
+  private static final int POLLS_BETWEEN_STEPS = 8;
 
   private final ApiClient api;
   private final UUID id;
@@ -49,7 +50,7 @@ public final class RolloutWatcher {
   private RolloutView toEnd() throws IOException {
     try (ProgressBar bar = new ProgressBar()) {
       while (true) {
-        RolloutView rollout = poll();
+        RolloutView rollout = api.rollout(id).value();
         rollout.warnings().forEach(warning -> sayOnce("Warning: " + warning));
         // A retraction is live before it is evaluated, and the accelerator may be busy for hours.
         boolean onlyEvaluationLeft =
@@ -64,25 +65,6 @@ public final class RolloutWatcher {
         reportRetries(rollout.steps());
         show(rollout, bar);
         Polling.pause(POLL);
-      }
-    }
-  }
-
-  private RolloutView poll() throws IOException {
-    long start = System.nanoTime();
-    while (true) {
-      try {
-        return api.rollout(id).value();
-      } catch (UnreachableException e) {
-        if (!api.mayAnswerLater()) {
-          throw new IOException(
-              "the local stack has stopped; rollout " + id + " resumes when it next starts", e);
-        }
-        if (System.nanoTime() - start > OUTAGE_LIMIT.toNanos()) {
-          throw new IOException(e.getMessage() + "; rollout " + id + " may still finish", e);
-        }
-        sayOnce("Waiting for the server: " + e.getMessage());
-        Polling.pause(Duration.ofSeconds(1));
       }
     }
   }

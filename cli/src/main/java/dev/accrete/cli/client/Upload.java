@@ -13,43 +13,57 @@ import java.io.OutputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import okhttp3.MediaType;
 import okhttp3.RequestBody;
 import okio.BufferedSink;
 import org.apache.commons.compress.archivers.tar.TarArchiveEntry;
 import org.apache.commons.compress.archivers.tar.TarArchiveOutputStream;
-import org.jspecify.annotations.Nullable;
 
 /** Files for one request. They are read as they are sent, as a tar stream. */
 public final class Upload {
   private static final MediaType TAR = MediaType.get("application/x-tar");
 
-  private record Entry(String name, Path file, long size, @Nullable String label) {}
+  /** {@code headers} are those of {@link TarUpload}. An entry with a fault has no content. */
+  private record Entry(String name, Path file, long size, Map<String, String> headers) {}
 
   private final List<Entry> entries = new ArrayList<>();
   private long bytes;
 
   /** Adds each image as {@code PREFIX + CLASS/FILE}. */
-  public Upload images(String prefix, List<LabelledFile> images) {
+  public Upload images(String prefix, List<LabelledFile> images, boolean skipUnreadable) {
     for (LabelledFile image : images) {
       String label = image.label();
       // A label from a list may be no folder's name, and then travels in a header.
       boolean plain = !label.contains("/") && !label.contains("\\") && !Names.isHidden(label);
       String file = image.name().substring(image.name().lastIndexOf('/') + 1);
+      Map<String, String> headers =
+          new HashMap<>(plain ? Map.of() : Map.of(TarUpload.LABEL, label));
+      headers.put(TarUpload.NAME, image.name());
+      image
+          .fault()
+          .filter(fault -> skipUnreadable)
+          .ifPresent(fault -> headers.put(TarUpload.FAULT, fault));
       add(
           new Entry(
               prefix + (plain ? label : "_") + "/" + file,
               image.file(),
-              sizeOfImage(image.name(), image.file()),
-              plain ? null : label));
+              headers.containsKey(TarUpload.FAULT) ? 0 : sizeOfImage(image.name(), image.file()),
+              headers));
     }
     return this;
   }
 
   /** Adds a file, unless it is too large to be an image that the server would take. */
-  public void image(String name, Path file) {
-    add(new Entry(name, file, sizeOfImage(file.toString(), file), null));
+  public void image(LabelledFile image) {
+    add(
+        new Entry(
+            image.name().substring(image.name().lastIndexOf('/') + 1),
+            image.file(),
+            sizeOfImage(image.name(), image.file()),
+            Map.of()));
   }
 
   private static long sizeOfImage(String name, Path file) {
@@ -62,7 +76,7 @@ public final class Upload {
   }
 
   public void file(String name, Path file) {
-    add(new Entry(name, file, sizeOf(file), null));
+    add(new Entry(name, file, sizeOf(file), Map.of()));
   }
 
   public long bytes() {
@@ -127,11 +141,11 @@ public final class Upload {
       TarArchiveEntry header = new TarArchiveEntry(entry.name());
       header.setSize(entry.size());
       header.setModTime(0); // a fraction of a second would cost every file an extended header
-      if (entry.label() != null) {
-        header.addPaxHeader(TarUpload.LABEL, entry.label());
-      }
+      entry.headers().forEach(header::addPaxHeader);
       tar.putArchiveEntry(header);
-      copy(entry, tar);
+      if (!entry.headers().containsKey(TarUpload.FAULT)) {
+        copy(entry, tar);
+      }
       tar.closeArchiveEntry();
       sent += entry.size();
       listener.bytes(sent, bytes);

@@ -1,22 +1,57 @@
 package dev.accrete.cli.option;
 
-import dev.accrete.cli.terminal.Terminal;
+import dev.accrete.cli.terminal.Output;
+import dev.accrete.learner.image.LabelledFile;
 import dev.accrete.learner.source.Source;
+import dev.accrete.learner.source.SourceOptions;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Option;
 
-/** The sources that a command reads, open until it has sent their files. */
+/**
+ * The flags that say how to read a source, and the sources that stay open until their files are
+ * sent.
+ */
 public final class OpenSources implements AutoCloseable {
   public static final String KINDS =
-      "A folder with a subfolder for each class, a zip or tar.gz of one, or a CSV of paths and labels";
+      "A folder with a subfolder for each class or with a list of labels, such a list, a Parquet file, or a zip or tar file of these";
+
+  @Option(
+      names = "--path-column",
+      paramLabel = "COLUMN",
+      description =
+          "The column of a list that names the files, by header or number (default: found by itself).")
+  public @Nullable String pathColumn;
+
+  @Option(
+      names = "--label-column",
+      paramLabel = "COLUMN",
+      description = "The column of a list that holds the labels (default: found by itself).")
+  public @Nullable String labelColumn;
 
   private final List<Source> opened = new ArrayList<>();
 
-  public Source open(Path path) {
-    Source source = Source.open(path);
+  public static boolean isInS3(String source) {
+    return source.regionMatches(true, 0, "s3://", 0, 5);
+  }
+
+  public Source open(Path path, List<String> classes) {
+    return kept(Source.open(path, new SourceOptions(classes, pathColumn, labelColumn, null)));
+  }
+
+  /** Every image of a folder, an archive or a list, labelled or not. */
+  public List<LabelledFile> images(Path path) {
+    Source source =
+        kept(Source.openUnlabelled(path, new SourceOptions(List.of(), pathColumn, null, null)));
+    List<LabelledFile> files = source.training().files(List.of());
+    Output.warn(source.warnings());
+    return files;
+  }
+
+  private Source kept(Source source) {
     opened.add(source);
-    source.warnings().forEach(warning -> Terminal.note("Warning: " + warning));
     return source;
   }
 

@@ -40,12 +40,19 @@ public record ServerConnection(ApiClient api, Closeable hold) implements Closeab
   }
 
   public static ServerConnection toUsed(String sought) throws IOException {
-    Home home = Home.fromEnvironment();
-    if (!isRemote() && !ExternalServers.areGiven() && !home.wasUsed()) {
+    if (isUnused()) {
       throw new BadInputException(
-          "there is no " + sought + ": nothing has been learned in " + home.folder());
+          "there is no "
+              + sought
+              + ": nothing has been learned in "
+              + Home.fromEnvironment().folder());
     }
     return open();
+  }
+
+  /** Whether the server would be that of a local stack which has never been started. */
+  public static boolean isUnused() {
+    return !isRemote() && !ExternalServers.areGiven() && !Home.fromEnvironment().wasUsed();
   }
 
   @Override

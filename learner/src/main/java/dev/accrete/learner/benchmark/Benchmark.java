@@ -11,6 +11,7 @@ import dev.accrete.learner.benchmark.Results.Run;
 import dev.accrete.learner.benchmark.Results.Summary;
 import dev.accrete.learner.benchmark.Scorecard.Marked;
 import dev.accrete.learner.image.ImageSet;
+import dev.accrete.learner.image.Preprocessing;
 import dev.accrete.learner.source.Source;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -71,7 +72,9 @@ public final class Benchmark {
         List<Task> tasks = streams.get(run).tasks().stream().map(dataset::task).toList();
         Scorecard first = null;
         for (Method method : methods) {
-          Recipe recipe = method.recipe(streams.get(run).settings());
+          Recipe recipe =
+              Preprocessing.choose(
+                  method.recipe(streams.get(run).settings()), tasks.get(0).train(), note -> {});
           Scorecard scorecard = new Scorecard();
           DoubtScorecard doubts = new DoubtScorecard(tasks, strangers);
           try (Contender contender = method.start().apply(bench, recipe)) {

@@ -13,7 +13,7 @@ import dev.accrete.learner.backbone.Transformer;
 import dev.accrete.learner.image.ImageSet;
 import dev.accrete.learner.image.Picture;
 import dev.accrete.learner.image.Prefetch;
-import dev.accrete.learner.image.Views;
+import dev.accrete.learner.image.Preprocessing;
 import dev.accrete.learner.model.AllocatorInput;
 import dev.accrete.learner.model.Features;
 import dev.accrete.learner.training.AdapterTrainer;
@@ -30,6 +30,7 @@ import java.util.TreeMap;
 import java.util.function.BiConsumer;
 import java.util.function.Supplier;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Trains adapters and extracts features for every method, each once. */
@@ -205,12 +206,13 @@ final class Workbench implements AutoCloseable {
   private void inBatches(
       Recipe recipe, ImageSet images, int[] chosen, BiConsumer<Transformer.Batch, int[]> use) {
     Transformer transformer = transformer(recipe);
+    Preprocessing preprocessing = new Preprocessing(recipe);
     int done = 0;
     try (Prefetch<Picture> views =
         new Prefetch<>(
             chosen.length,
             transformer.batchSize(),
-            at -> Views.centre(images.get(chosen[at]).decode(), transformer.imageSize()))) {
+            at -> preprocessing.view(images.get(chosen[at])))) {
       while (views.hasNext()) {
         List<Picture> part = views.next(transformer.batchSize());
         try (Transformer.Batch batch = transformer.begin(part)) {
@@ -233,7 +235,10 @@ final class Workbench implements AutoCloseable {
   }
 
   private static List<Object> form(Recipe recipe) {
-    return List.of(recipe.whole("image-size"), Precision.of(recipe));
+    return Stream.concat(
+            Stream.of(recipe.whole("image-size"), Precision.of(recipe)),
+            new Preprocessing(recipe).differences().stream())
+        .toList();
   }
 
   @Override

@@ -5,6 +5,9 @@ import dev.accrete.learner.artifact.Digests;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Function;
 
 /** An image file and its class. Messages call it {@code name}, which may be within an archive. */
 public record LabelledFile(String label, Path file, String name) {
@@ -18,14 +21,17 @@ public record LabelledFile(String label, Path file, String name) {
    * @throws BadInputException naming the file, now or when it is read again and has changed
    */
   public LabelledImage pin() {
-    byte[] bytes = read();
-    decode(bytes);
-    String digest = Digests.of(bytes);
+    String digest =
+        read(
+            bytes -> {
+              Pictures.read(bytes, List.of(), PixelReader::aspect);
+              return Digests.of(bytes);
+            });
     return new LabelledImage(
         label,
         digest,
         () -> {
-          byte[] again = read();
+          byte[] again = read(bytes -> bytes);
           if (!Digests.of(again).equals(digest)) {
             throw new BadInputException(name + " changed while it was in use");
           }
@@ -34,29 +40,38 @@ public record LabelledFile(String label, Path file, String name) {
   }
 
   public Picture decode() {
-    return decode(read());
+    return read(Pictures::decode);
   }
 
-  private Picture decode(byte[] bytes) {
+  /** What {@code use} makes of the file's bytes. A refusal names the file. */
+  public <T> T read(Function<byte[], T> use) {
     try {
-      return Pictures.decode(bytes);
+      fault()
+          .ifPresent(
+              fault -> {
+                throw new BadInputException(fault);
+              });
+      return use.apply(Files.readAllBytes(file));
     } catch (BadInputException e) {
-      throw named(e);
-    }
-  }
-
-  private byte[] read() {
-    try {
-      Pictures.checkSize(Files.size(file));
-      return Files.readAllBytes(file);
-    } catch (BadInputException e) {
-      throw named(e);
+      throw new BadInputException(name + ": " + e.getMessage(), e);
     } catch (IOException e) {
       throw new BadInputException(name + " cannot be read", e);
     }
   }
 
-  private BadInputException named(BadInputException cause) {
-    return new BadInputException(name + ": " + cause.getMessage(), cause);
+  /** Why the file cannot even be opened as an image, if it cannot. */
+  public Optional<String> fault() {
+    if (!Files.isRegularFile(file)) {
+      return Optional.of(
+          Files.isSymbolicLink(file) && !Files.exists(file)
+              ? "it is a broken link"
+              : Files.exists(file) ? "it is not a regular file" : "it does not exist");
+    }
+    if (!Files.isReadable(file)) {
+      return Optional.of("permission denied");
+    }
+    return file.toFile().length() > Pictures.MAX_BYTES
+        ? Optional.of(Pictures.TOO_LARGE)
+        : Optional.empty();
   }
 }

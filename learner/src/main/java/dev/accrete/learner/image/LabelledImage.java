@@ -4,6 +4,7 @@ import java.util.function.Supplier;
 
 /** An image with its class. {@code bytes} is asked for the file each time, from any thread. */
 public record LabelledImage(String label, String digest, Supplier<byte[]> bytes) {
+  /** For people to look at. A model has its own {@link Preprocessing}. */
   public Picture decode() {
     return Pictures.decode(bytes.get());
   }

@@ -2,6 +2,7 @@ package dev.accrete.learner.image;
 
 import dev.accrete.learner.BadInputException;
 import java.text.Normalizer;
+import java.util.Collection;
 import java.util.List;
 import java.util.Locale;
 import java.util.regex.Pattern;
@@ -18,10 +19,26 @@ public final class Names {
               "\\$recycle\\.bin|system volume information|lost\\+found",
               "@eadir|@recycle|@recently-snapshot|@__thumb|#recycle|#snapshot|.*@syno(resource|eastream)",
               "picasa\\.ini|zbthumbnail\\.info|pspbrwse\\.jbf|.+\\.(xmp|aae|thm|pp3|dop|aux\\.xml)",
+              ".+\\.(jpe?g|png|heic|webp|gif)\\.([a-z-]*\\.)?json",
               "__pycache__|.+\\.ipynb"),
           Pattern.CASE_INSENSITIVE);
 
+  private static final Pattern DOCUMENT =
+      Pattern.compile(
+          "readme|licen[cs]e|_success|.+\\.(txt|md|csv|tsv|jsonl?|xml|ya?ml|html?|pdf|docx?|xlsx?|cls|npy|npz|py|sh|log|ini|db|lnk|url|tfw|mov|mp4|lrv)",
+          Pattern.CASE_INSENSITIVE);
+
   private Names() {}
+
+  /** Whether a file's name says that it is no image, but a note, a table, a video or the like. */
+  public static boolean isDocument(String name) {
+    return DOCUMENT.matcher(name).matches();
+  }
+
+  /** A file's name without its last extension. */
+  public static String stem(String name) {
+    return name.lastIndexOf('.') > 0 ? name.substring(0, name.lastIndexOf('.')) : name;
+  }
 
   /** A name as a label: macOS stores accents apart from their letters, and others do not. */
   public static String label(String name) {
@@ -46,6 +63,15 @@ public final class Names {
   /** The same for names that differ only in case, outer spaces or normalisation. */
   public static String loosely(String name) {
     return trim(label(name)).toLowerCase(Locale.ROOT);
+  }
+
+  /** The end of a message about an unknown label: the class that it nearly spells, if any. */
+  public static String nearMiss(String label, Collection<String> classes) {
+    return classes.stream()
+        .filter(known -> loosely(known).equals(loosely(label)))
+        .findFirst()
+        .map(known -> " (it differs from the class '" + known + "' only in case or outer spaces)")
+        .orElse("");
   }
 
   /** Without outer spaces, among them the unbreakable and invisible ones that get pasted. */

@@ -20,6 +20,15 @@ public final class Views {
         size);
   }
 
+  /** All of the picture, squeezed into the square. */
+  public static Picture whole(Picture picture, int size) {
+    return Resampler.BICUBIC.square(
+        picture,
+        new Axis(0, picture.width(), size, 0),
+        new Axis(0, picture.height(), size, 0),
+        size);
+  }
+
   private static Axis centred(int length, int shortSide, int size) {
     long scaled = size * 8L / 7 * length / shortSide;
     return new Axis(0, length, scaled, (long) Math.rint((scaled - size) / 2.0));

@@ -20,7 +20,7 @@ import dev.accrete.learner.confidence.Judgement;
 import dev.accrete.learner.image.ImageSet;
 import dev.accrete.learner.image.Picture;
 import dev.accrete.learner.image.Prefetch;
-import dev.accrete.learner.image.Views;
+import dev.accrete.learner.image.Preprocessing;
 import dev.accrete.learner.prototype.Prototypes;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -39,6 +39,7 @@ public final class Classifier implements AutoCloseable {
   private final List<String> classes;
   private final List<Manifest.Task> adapted;
   private final Precision precision;
+  private final Preprocessing preprocessing;
   private final Backbones.Loan loan;
   private final Transformer transformer;
   private final List<LoadedAdapter> adapters;
@@ -66,6 +67,7 @@ public final class Classifier implements AutoCloseable {
     classes = manifest.classes();
     adapted = manifest.adapted();
     this.precision = precision;
+    preprocessing = new Preprocessing(recipe);
     Prototypes prototypes =
         Prototypes.from(Safetensors.read(artifacts.bytes(manifest.prototypes())));
     Safetensors weights = Safetensors.read(artifacts.bytes(solved.weights()));
@@ -103,11 +105,10 @@ public final class Classifier implements AutoCloseable {
   }
 
   /**
-   * The square that the model sees of a picture. Keeping this in place of a photo saves memory;
-   * pass it to {@link #predictViews}.
+   * Its views are what {@link #predictViews} takes. Keeping one in place of a photo saves memory.
    */
-  public Picture view(Picture picture) {
-    return Views.centre(picture, transformer.imageSize());
+  public Preprocessing preprocessing() {
+    return preprocessing;
   }
 
   /** How many images it takes through the transformer together. */
@@ -116,7 +117,7 @@ public final class Classifier implements AutoCloseable {
   }
 
   public List<Prediction> predict(List<Picture> pictures) {
-    return predictViews(pictures.stream().map(this::view).toList());
+    return predictViews(pictures.stream().map(preprocessing::view).toList());
   }
 
   /** {@code unknown} is at the default rate. */
@@ -148,7 +149,9 @@ public final class Classifier implements AutoCloseable {
     List<Judgement> judgements = new ArrayList<>();
     try (Prefetch<Picture> views =
         new Prefetch<>(
-            images.size(), transformer.batchSize(), image -> view(images.get(image).decode()))) {
+            images.size(),
+            transformer.batchSize(),
+            image -> preprocessing.view(images.get(image)))) {
       while (views.hasNext()) {
         for (Answer answer : answer(views.next(transformer.batchSize()))) {
           judgements.add(answer.judge(images.get(judgements.size()).label(), classes, calibration));

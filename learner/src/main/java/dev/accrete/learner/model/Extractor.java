@@ -15,7 +15,7 @@ import dev.accrete.learner.backbone.Transformer;
 import dev.accrete.learner.image.ImageSet;
 import dev.accrete.learner.image.Picture;
 import dev.accrete.learner.image.Prefetch;
-import dev.accrete.learner.image.Views;
+import dev.accrete.learner.image.Preprocessing;
 import dev.accrete.learner.prototype.ClassSums;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -86,6 +86,7 @@ public final class Extractor {
     List<float[]> inputs = new ArrayList<>();
     List<float[]> tokens = new ArrayList<>();
     Precision precision = Precision.of(recipe);
+    Preprocessing preprocessing = new Preprocessing(recipe);
     try (Backbones.Loan loan = backbones.borrow()) {
       Map<String, LoadedAdapter> loaded = new LinkedHashMap<>();
       adapters.forEach((name, digest) -> loaded.put(name, loan.adapter(digest)));
@@ -94,11 +95,7 @@ public final class Extractor {
       int size = transformer.batchSize();
       try (Prefetch<Picture> views =
           new Prefetch<>(
-              shard.size(),
-              size,
-              image ->
-                  Views.centre(
-                      images.get(shard.from() + image).decode(), transformer.imageSize()))) {
+              shard.size(), size, image -> preprocessing.view(images.get(shard.from() + image)))) {
         for (int done = 0; views.hasNext(); done += size) {
           int before = done;
           Features first =

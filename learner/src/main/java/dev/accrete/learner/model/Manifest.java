@@ -189,6 +189,21 @@ public record Manifest(
     return means;
   }
 
+  /** A model with no task yet, under a recipe whose open settings have been decided. */
+  public Manifest decided(Recipe chosen) {
+    return new Manifest(
+        FORMAT,
+        parent,
+        backbone,
+        projection,
+        chosen.settings(),
+        tasks,
+        classes,
+        allocator,
+        prototypes,
+        edits);
+  }
+
   /** With one more edit, and nothing yet derived from it. */
   Manifest with(ClassEdit edit) {
     return new Manifest(

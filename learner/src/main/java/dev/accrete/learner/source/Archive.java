@@ -4,7 +4,6 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.accrete.learner.BadInputException;
 import dev.accrete.learner.image.Names;
-import dev.accrete.learner.image.Pictures;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.charset.Charset;
@@ -29,22 +28,14 @@ public final class Archive {
   public static final long MAX_BYTES = 256L << 30;
 
   /** Images hardly compress, so past its first GiB an archive that grows this much is a bomb. */
-  private static final int MAX_GROWTH = 200;
+  static final int MAX_GROWTH = 200;
+
+  static final long FREE_BYTES = 1L << 30;
 
   /** A file, which can be read during its visit. */
-  public record Entry(List<String> path, long size, InputStream content) {
-    public String name() {
+  record Entry(List<String> path, long size, InputStream content) {
+    String name() {
       return String.join("/", path);
-    }
-
-    /** Refuses a file that is too large for an image, without reading it. */
-    public byte[] image() {
-      Pictures.checkSize(size);
-      try {
-        return content.readNBytes((int) size);
-      } catch (IOException e) {
-        throw new BadInputException("its archive is damaged or cut short", e);
-      }
     }
   }
 
@@ -56,7 +47,7 @@ public final class Archive {
 
   private Archive(String name, long size, Consumer<Entry> visitor) {
     this.name = name;
-    this.mostBytes = Math.min(MAX_BYTES, (1L << 30) + MAX_GROWTH * size);
+    this.mostBytes = Math.min(MAX_BYTES, FREE_BYTES + MAX_GROWTH * size);
     this.visitor = visitor;
   }
 
@@ -66,7 +57,7 @@ public final class Archive {
   }
 
   /** Visits each file but the hidden ones. {@code name} is what messages call the archive. */
-  public static void forEach(Path file, String name, Consumer<Entry> visitor) {
+  static void forEach(Path file, String name, Consumer<Entry> visitor) {
     byte[] head = head(file);
     try {
       if (isZip(head)) {
@@ -84,8 +75,8 @@ public final class Archive {
 
   private void readZip(Path file) throws IOException {
     try (ZipFile zip = ZipFile.builder().setPath(file).get()) {
-      if (zip.getEntry("xl/workbook.xml") != null || zip.getEntry("content.xml") != null) {
-        throw new BadInputException(name + " is a spreadsheet; save it as CSV");
+      if (zip.getEntry("content.xml") != null) {
+        throw new BadInputException(name + " is a spreadsheet; save it as .xlsx or CSV");
       }
       for (ZipArchiveEntry entry : Collections.list(zip.getEntries())) {
         String path = name(entry);
@@ -131,9 +122,7 @@ public final class Archive {
       throw Source.tooMany(name);
     }
     if (size < 0 || size > mostBytes - bytes) {
-      throw new BadInputException(
-          "%s unpacks to over the limit of %d GiB, or of %d times its size"
-              .formatted(name, MAX_BYTES >> 30, MAX_GROWTH));
+      throw tooLarge(name);
     }
     bytes += size;
     List<String> path = Names.ofEntry(entry);
@@ -171,7 +160,13 @@ public final class Archive {
     return path;
   }
 
-  private static boolean isZip(byte[] head) {
+  static BadInputException tooLarge(String name) {
+    return new BadInputException(
+        "%s unpacks to over the limit of %d GiB, or of %d times its size"
+            .formatted(name, MAX_BYTES >> 30, MAX_GROWTH));
+  }
+
+  static boolean isZip(byte[] head) {
     return ZipArchiveInputStream.matches(head, head.length);
   }
 
@@ -179,7 +174,7 @@ public final class Archive {
     return GzipCompressorInputStream.matches(head, head.length);
   }
 
-  private static byte[] head(Path file) {
+  static byte[] head(Path file) {
     try (InputStream in = Files.newInputStream(file)) {
       return in.readNBytes(512);
     } catch (IOException e) {

@@ -2,51 +2,91 @@ package dev.accrete.learner.source;
 
 import dev.accrete.learner.BadInputException;
 import dev.accrete.learner.image.Names;
-import java.util.Collections;
 import java.util.List;
-import java.util.Optional;
+import java.util.regex.Pattern;
 
-/** Which of a list's cells hold the path, the label and, if there is one, the split. */
-record Columns(int path, int label, int split) {
-  static final String EXPECTED = "a column 'path' and a column 'label'";
-
-  // The first of each is the usual name, and wins over the others.
-  private static final List<String> PATHS =
-      List.of(
-          "path",
-          "file",
-          "filename",
-          "filepath",
-          "image",
-          "imagepath",
-          "imagefile",
-          "imagename",
-          "img",
-          "imgpath");
-  private static final List<String> LABELS =
-      List.of("label", "labels", "class", "classname", "category");
-  private static final List<String> SPLITS = List.of("split", "subset", "partition");
-
-  /** Nothing if these cells are no header. {@code where} starts the message of a refusal. */
-  static Optional<Columns> named(List<String> header, String where) {
-    List<String> names =
-        header.stream().map(cell -> Names.loosely(cell).replaceAll("[\\h_#\"-]", "")).toList();
-    if (Collections.disjoint(names, PATHS) || Collections.disjoint(names, LABELS)) {
-      return Optional.empty();
+/**
+ * Which of a list's cells hold the path, the label and the split; -1 for one that it lacks.
+ *
+ * @param classes in place of a label: the columns that are 1 for their class and 0 for the others
+ */
+record Columns(List<String> header, int path, int label, int split, List<Integer> classes) {
+  /** {@code where} names the file and the line. */
+  record Cells(String where, List<String> values) {
+    /** Spreadsheets pad rows with empty cells. */
+    Cells {
+      values = values.stream().map(Names::trim).toList();
+      int size = values.size();
+      while (size > 0 && values.get(size - 1).isEmpty()) {
+        size--;
+      }
+      values = values.subList(0, size);
     }
-    return Optional.of(
-        new Columns(
-            find(names, PATHS, where), find(names, LABELS, where), find(names, SPLITS, where)));
+
+    /** A cell that is missing is empty. */
+    String get(int column) {
+      return column >= 0 && column < values.size() ? values.get(column) : "";
+    }
+
+    boolean isBlankOrComment() {
+      return values.isEmpty() || (values.size() == 1 && values.get(0).startsWith("#"));
+    }
   }
 
-  private static int find(List<String> names, List<String> known, String where) {
-    List<String> wanted = names.contains(known.get(0)) ? known.subList(0, 1) : known;
-    List<String> found = names.stream().filter(wanted::contains).toList();
-    if (found.size() > 1) {
-      throw new BadInputException(
-          "%s: each of the columns %s could be the %s; name just one '%3$s'"
-              .formatted(where, String.join(" and ", found), known.get(0)));
+  record Row(String where, String path, String label, String split) {}
+
+  /** How Label Studio writes several labels into one cell. */
+  static final String SEVERAL = "{\"choices\"";
+
+  static final Pattern ONE = Pattern.compile("(?i)1([.,]0*)?|true");
+  static final Pattern ZERO = Pattern.compile("(?i)0([.,]0*)?|false|");
+
+  Row read(Cells cells) {
+    boolean labelled = label >= 0 || !classes.isEmpty();
+    for (int at = 0; labelled && split < 0 && at < cells.values().size(); at++) {
+      if (at != path && at != label && Splits.EVALUATION.contains(Names.loosely(cells.get(at)))) {
+        throw new BadInputException(
+            cells.where()
+                + " has '"
+                + cells.get(at)
+                + "' in a column that is not used; name that column 'split', or remove it");
+      }
     }
-    return found.isEmpty() ? -1 : names.indexOf(found.get(0));
+    List<String> marked =
+        classes.stream().filter(column -> isMarked(cells, column)).map(header::get).toList();
+    if (marked.size() > 1 || cells.get(label).startsWith(SEVERAL)) {
+      throw new BadInputException(
+          cells.where()
+              + " gives several labels, and an image can have only one: "
+              + (marked.isEmpty() ? cells.get(label) : String.join(", ", marked)));
+    }
+    return new Row(
+        cells.where(),
+        cells.get(path),
+        marked.isEmpty() ? cells.get(label) : marked.get(0),
+        cells.get(split));
+  }
+
+  private boolean isMarked(Cells cells, int column) {
+    String cell = cells.get(column);
+    if (!ONE.matcher(cell).matches() && !ZERO.matcher(cell).matches()) {
+      throw new BadInputException(
+          cells.where()
+              + " has '"
+              + cell
+              + "' under '"
+              + header.get(column)
+              + "', where the other rows have 0 or 1");
+    }
+    return ONE.matcher(cell).matches();
+  }
+
+  String describe() {
+    return "with files in column '"
+        + header.get(path)
+        + "'"
+        + (label >= 0
+            ? " and labels in column '" + header.get(label) + "'"
+            : classes.isEmpty() ? "" : " and a column for each class");
   }
 }

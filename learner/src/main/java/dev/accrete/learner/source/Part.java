@@ -5,32 +5,41 @@ import dev.accrete.learner.image.LabelledFile;
 import dev.accrete.learner.image.Names;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Set;
 import java.util.SortedMap;
 import java.util.TreeMap;
-import java.util.function.Supplier;
+import java.util.function.Consumer;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /** The training or the evaluation images of a source. */
 public final class Part {
   private final String name;
+  private final Consumer<String> warnings;
+  private final SortedMap<String, List<LabelledFile>> listed = new TreeMap<>();
 
-  /** A class folder is listed only when it is asked for. */
-  private final SortedMap<String, List<Supplier<List<LabelledFile>>>> classes = new TreeMap<>();
+  /** A class folder is read only when it is asked for. */
+  private final SortedMap<String, List<FileNode>> folders = new TreeMap<>();
 
-  Part(String name) {
+  Part(String name, Consumer<String> warnings) {
     this.name = name;
+    this.warnings = warnings;
   }
 
   void add(LabelledFile file) {
-    add(file.label(), () -> List.of(file));
+    listed.computeIfAbsent(file.label(), unused -> new ArrayList<>()).add(file);
   }
 
-  void add(String label, Supplier<List<LabelledFile>> files) {
-    classes.computeIfAbsent(label, unused -> new ArrayList<>()).add(files);
+  void add(String label, FileNode folder) {
+    folders.computeIfAbsent(label, unused -> new ArrayList<>()).add(folder);
   }
 
   /** Sorted. */
   public List<String> classes() {
-    return List.copyOf(classes.keySet());
+    return Stream.concat(listed.keySet().stream(), folders.keySet().stream())
+        .distinct()
+        .sorted()
+        .toList();
   }
 
   /**
@@ -39,29 +48,65 @@ public final class Part {
    * @throws BadInputException if one of those classes is missing or empty
    */
   public List<LabelledFile> files(List<String> wanted) {
-    if (classes.isEmpty()) {
-      throw new BadInputException(name + " has no images");
-    }
-    List<LabelledFile> files = new ArrayList<>();
-    for (String label :
-        wanted.isEmpty()
-            ? classes()
-            : wanted.stream().map(Names::label).distinct().sorted().toList()) {
-      int before = files.size();
-      classes.getOrDefault(label, List.of()).forEach(listing -> files.addAll(listing.get()));
-      if (files.size() == before) {
+    List<LabelledFile> files = present(wanted);
+    Set<String> found = files.stream().map(LabelledFile::label).collect(Collectors.toSet());
+    for (String label : labels(wanted)) {
+      if (!found.contains(label) && !label.isEmpty()) {
         throw new BadInputException(
             "class '"
                 + label
                 + "' "
-                + (classes.containsKey(label)
+                + (folders.containsKey(label)
                     ? "in " + name + " has no images"
-                    : "is not in " + name));
-      }
-      if (files.size() > Source.MAX_FILES) {
-        throw Source.tooMany(name);
+                    : "is not in " + name + Names.nearMiss(label, classes())));
       }
     }
+    if (files.isEmpty()) {
+      throw new BadInputException(name + " has no images");
+    }
     return files;
+  }
+
+  /** As {@link #files}, but a class may have none. */
+  public List<LabelledFile> present(List<String> wanted) {
+    List<LabelledFile> files = new ArrayList<>();
+    List<FileNode> documents = new ArrayList<>();
+    for (String label : labels(wanted)) {
+      files.addAll(listed.getOrDefault(label, List.of()));
+      for (FileNode folder : folders.getOrDefault(label, List.of())) {
+        if (label.indexOf(0xfffd) >= 0) {
+          throw new BadInputException(
+              "the name of " + folder + " is not in this locale's encoding; rename it in UTF-8");
+        }
+        folder
+            .walk()
+            .forEach(
+                file -> {
+                  if (Names.isDocument(file.name())) {
+                    documents.add(file);
+                  } else if (files.size() < Source.MAX_FILES) {
+                    files.add(file.labelled(label));
+                  } else {
+                    throw Source.tooMany(name);
+                  }
+                });
+      }
+    }
+    if (files.size() > Source.MAX_FILES) {
+      throw Source.tooMany(name);
+    }
+    if (!documents.isEmpty()) {
+      warnings.accept(
+          "Left out, as no image: "
+              + documents.get(0)
+              + (documents.size() > 1 ? " (and " + (documents.size() - 1) + " more)" : ""));
+    }
+    return files;
+  }
+
+  private List<String> labels(List<String> wanted) {
+    return wanted.isEmpty()
+        ? classes()
+        : wanted.stream().map(Names::label).distinct().sorted().toList();
   }
 }

@@ -1,53 +1,95 @@
 package dev.accrete.learner.source;
 
+import static java.util.Objects.requireNonNullElse;
+
 import dev.accrete.learner.BadInputException;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.ArrayList;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
-import org.jspecify.annotations.Nullable;
+import java.util.Set;
+import java.util.function.Consumer;
+import java.util.stream.Stream;
 
-/** Labelled images as people have them: class folders, an archive of those, or a list. */
+/**
+ * Labelled images as people have them: class folders, lists, Parquet files or archives of those.
+ */
 public final class Source implements AutoCloseable {
   public static final int MAX_FILES = 1_000_000;
   public static final int MAX_CLASSES = 10_000;
 
+  final SourceOptions options;
+  final Unpacker unpacker;
+
   private final Part training;
   private final Part evaluation;
-  private final List<String> warnings = new ArrayList<>();
-  private @Nullable Unpacked unpacked;
+  private final Set<String> warnings = new LinkedHashSet<>();
+  private String layout = "";
 
-  private Source(Path path) {
-    training = new Part(path.toString());
-    evaluation = new Part(path.toString());
+  private Source(String name, SourceOptions options) {
+    this.options = options;
+    unpacker = new Unpacker(options.scratch());
+    training = new Part(name, this::warn);
+    evaluation = new Part(name, this::warn);
+  }
+
+  public static Source open(Path path) {
+    return open(path, SourceOptions.ofClasses(List.of()));
   }
 
   /**
-   * Tells the kind by content. An archive is unpacked to a temporary folder, until {@link #close}.
+   * Tells a file's kind by its content. Archives stay unpacked until {@link #close}.
    *
    * @throws BadInputException if it is missing, malformed or past a limit
    */
-  public static Source open(Path path) {
-    Source source = new Source(path);
+  public static Source open(Path path, SourceOptions options) {
+    return open(nodeAt(path), options);
+  }
+
+  /** For a folder, or for a file in one. */
+  public static Source open(FileNode node, SourceOptions options) {
+    return read(node, options, source -> new LayoutFinder(source).read(node));
+  }
+
+  /** For one uploaded file, which has no name and nothing beside it. */
+  public static Source openUpload(Path file, SourceOptions options) {
+    return open(FileNode.folder("").add(List.of(""), file, present -> {}), options);
+  }
+
+  /** For images that need no labels. They all become {@link #training} images of the class "". */
+  public static Source openUnlabelled(Path path, SourceOptions options) {
+    FileNode node = nodeAt(path);
+    return read(node, options, source -> new LayoutFinder(source).readUnlabelled(node));
+  }
+
+  /** Whether a file's name says that it holds or lists images, and is none itself. */
+  public static boolean isCollection(String name) {
+    return Stream.of(LayoutFinder.ARCHIVE, LayoutFinder.LIST, LayoutFinder.MAYBE_LIST)
+        .anyMatch(kind -> kind.matcher(name).matches());
+  }
+
+  private static Source read(FileNode node, SourceOptions options, Consumer<Source> reader) {
+    Source source = new Source(node.toString(), options);
     try {
-      if (Files.isDirectory(path)) {
-        ClassFolders.read(path, source);
-      } else if (!Files.isRegularFile(path)) {
-        throw new BadInputException(
-            path + (Files.exists(path) ? " is not a folder or a regular file" : " does not exist"));
-      } else if (Archive.isOne(path)) {
-        source.unpacked = new Unpacked();
-        source.unpacked.fill(path, source);
-      } else {
-        ImageList.read(path, source);
-      }
+      reader.accept(source);
       return source;
     } catch (RuntimeException e) {
       source.close();
       throw e;
     }
+  }
+
+  private static FileNode nodeAt(Path path) {
+    if (Files.isDirectory(path)) {
+      return FileNode.onDisk(path);
+    }
+    if (!Files.isRegularFile(path)) {
+      throw new BadInputException(
+          path + (Files.exists(path) ? " is not a folder or a regular file" : " does not exist"));
+    }
+    return FileNode.onDisk(requireNonNullElse(path.getParent(), Path.of(""))).fileAt(path);
   }
 
   /** All of it, or its {@code train/}. */
@@ -65,28 +107,26 @@ public final class Source implements AutoCloseable {
     return heldOut().orElse(training);
   }
 
-  /** What was assumed or left out, for people. */
+  /** What was assumed or left out, for people. Listing a part's files may add to them. */
   public List<String> warnings() {
     return List.copyOf(warnings);
   }
 
-  Part part(Tree.Use use) {
-    return use == Tree.Use.TRAINING ? training : evaluation;
+  /** Where the labels were found, for people. */
+  public String layout() {
+    return layout;
+  }
+
+  void describe(String found) {
+    layout = layout.isEmpty() ? found : layout + "; " + found;
+  }
+
+  Part part(boolean heldOut) {
+    return heldOut ? evaluation : training;
   }
 
   void warn(String warning) {
     warnings.add(warning);
-  }
-
-  /** Told of each file that is in no class. One folder beside a list is that list's images. */
-  void passOver(String file) {
-    if (training.classes().size() == 1 && file.matches("(?i).*\\.(csv|tsv|jsonl)")) {
-      throw new BadInputException(
-          file
-              + " lies beside the only folder, '"
-              + training.classes().get(0)
-              + "'. If it lists the labels, give it as the source, unpacked; if not, move it away");
-    }
   }
 
   static BadInputException tooMany(String name) {
@@ -96,8 +136,6 @@ public final class Source implements AutoCloseable {
 
   @Override
   public void close() {
-    if (unpacked != null) {
-      unpacked.close();
-    }
+    unpacker.close();
   }
 }

@@ -4,6 +4,7 @@ import java.util.Collection;
 import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
+import java.util.stream.Stream;
 
 /** The names that people give to the training and the evaluation part of a data set. */
 final class Splits {
@@ -12,11 +13,16 @@ final class Splits {
   static final List<String> EVALUATION =
       List.of("eval", "test", "validation", "valid", "val", "evaluation", "testing", "dev");
 
+  static final String TRAIN = "train";
+
   private static final List<String> TRAINING = List.of("train", "training");
 
   /** Words that may stand beside a split's name, as in "training_set" or "Test Images 2017". */
   private static final String FILLER =
       "(?:sets?|data|dataset|images?|imgs?|photos|files|folder|split|samples|[0-9])*";
+
+  private static final String PLACES =
+      "sets?|data|images?|imgs?|photos|pictures|files|folder|splits?|samples|parts?|shards?|uploads?|media|raw|default|annotations?|labels?|lists?|meta|masks?";
 
   private Splits() {}
 
@@ -53,6 +59,31 @@ final class Splits {
         || isTraining(name)
         || EVALUATION.stream().anyMatch(word -> isNamed(name, word))
         || letters(name).matches("(?![0-9]*$)" + FILLER);
+  }
+
+  /** The split that a name mentions, as "train" or as one of {@link #EVALUATION}. */
+  static Optional<String> mentioned(String name) {
+    List<String> words =
+        List.of(
+            name.replaceAll("(?<=[a-z])(?=[A-Z])", " ").toLowerCase(Locale.ROOT).split("\\P{L}+"));
+    return Stream.concat(TRAINING.stream(), EVALUATION.stream())
+        .filter(word -> words.contains(word) || isNamed(name, word))
+        .findFirst()
+        .map(word -> TRAINING.contains(word) ? TRAIN : word);
+  }
+
+  /** The split that the last of the names on a file's way mentions, or "". */
+  static String of(List<String> names) {
+    return names.stream()
+        .flatMap(name -> mentioned(name).stream())
+        .reduce((outer, inner) -> inner)
+        .orElse("");
+  }
+
+  /** Whether a folder's name tells where files are kept, and names no class. */
+  static boolean isPlace(String name) {
+    return mentioned(name).isPresent()
+        || letters(name).matches("(?![0-9]*$)(?:" + PLACES + "|[0-9])+|.*images.*");
   }
 
   private static boolean isTraining(String name) {

@@ -53,13 +53,14 @@ public final class TextDecoder {
     }
   }
 
-  static String read(Path file, Consumer<String> warnings) {
-    byte[] bytes = bytes(file);
+  static String read(Path path, String file, Consumer<String> warnings) {
+    byte[] bytes = bytes(path);
     Optional<String> unicode = strictly(bytes, unicodeOf(bytes));
     String text = unicode.orElseGet(() -> new String(bytes, Charset.forName("windows-1252")));
     if (text.indexOf(0) >= 0) {
-      throw new BadInputException(
-          file + " is not a folder, a zip or tar.gz file, or a list in CSV, TSV or JSON Lines");
+      throw new NotAListException(
+          file
+              + " is not a folder, a zip or tar file, a Parquet file, or a list in CSV, JSON or .xlsx");
     }
     if (unicode.isEmpty()) {
       warnings.accept(
@@ -72,7 +73,7 @@ public final class TextDecoder {
   }
 
   /** Nothing in a file names its code page, so only one that looks western is read. */
-  private static String westernWord(Path file, String text) {
+  private static String westernWord(String file, String text) {
     String first = "";
     for (Matcher word = NOT_ASCII.matcher(text); word.find(); ) {
       if (!isWestern(word)) {

@@ -11,7 +11,7 @@ import dev.accrete.learner.backbone.Transformer.Gradients;
 import dev.accrete.learner.image.ImageSet;
 import dev.accrete.learner.image.Picture;
 import dev.accrete.learner.image.Prefetch;
-import dev.accrete.learner.image.Views;
+import dev.accrete.learner.image.Preprocessing;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -37,7 +37,7 @@ public final class AdapterTrainer {
         recipe,
         images,
         (picture, random) ->
-            Views.random(picture, transformer.imageSize(), recipe.number("crop-area"), random));
+            new Preprocessing(recipe).randomView(picture, recipe.number("crop-area"), random));
   }
 
   AdapterTrainer(
@@ -154,7 +154,9 @@ public final class AdapterTrainer {
   private Example example(int epoch, int position, int image) {
     int units = transformer.depth() * transformer.tokens() * recipe.whole("rank");
     return new Example(
-        augment.apply(images.get(image).decode(), draws.crop(epoch, position)),
+        augment.apply(
+            new Preprocessing(recipe).decode(images.get(image).bytes().get()),
+            draws.crop(epoch, position)),
         images.classOf(image),
         draws.kept(epoch, position, units, recipe.number("dropout")));
   }

@@ -92,15 +92,20 @@ class SourceTest {
 
     Swatches.write(temp.resolve("wrapped/photos"), List.of("a", "b"), 1, 1);
     try (Source source = Source.open(temp.resolve("wrapped"))) {
-      assertThat(source.warnings()).singleElement().asString().contains("only class is 'photos'");
+      assertThat(source.training().classes()).containsExactly("a", "b");
+      assertThat(source.warnings()).singleElement().asString().contains("--classes photos");
+    }
+    try (Source source =
+        Source.open(temp.resolve("wrapped"), SourceOptions.ofClasses(List.of("photos")))) {
+      assertThat(source.training().files(List.of("photos"))).hasSize(2);
     }
 
     Files.createFile(
         Swatches.write(temp.resolve("listed"), List.of("images"), 1, 1).resolve("labels.csv"));
-    assertRefused(temp.resolve("listed"), "labels.csv lies beside");
+    assertRefused(temp.resolve("listed"), "labels.csv is not a list");
     assertRefused(
         Files.write(temp.resolve("a.zip"), zip(List.of("images/1.png", "labels.csv"), UTF_8)),
-        "labels.csv lies beside");
+        "labels.csv is not a");
   }
 
   @Test
@@ -219,7 +224,7 @@ class SourceTest {
           path,label~in/1.png,"cat           | line 2 has a quote
           file,image,label~in/1.png,x,a      | file and image
           path,label,split~in/1.png,a,later  | not 'later'
-          in/3.png,a~in/1.png,a              | not a list of images
+          in/3.png,a~in/1.png,a              | line 1: 'in/3.png' is not a file
           {"path":"in/1.png"}                | needs the keys
           path,label                         | has no images
           """)

@@ -39,6 +39,8 @@ public enum AuditAction {
   SCHEDULE_DELETED("schedule.deleted"),
   REVIEW_LABELLED("review.labelled"),
   REVIEW_DISMISSED("review.dismissed"),
+  JOB_SUBMITTED("job.submitted"),
+  JOB_ENDED("job.ended"),
   UNKNOWNS_ROSE("unknowns.rose"),
   UNKNOWNS_FELL("unknowns.fell"),
   PREDICTIONS_SEALED("predictions.sealed"),

@@ -58,6 +58,15 @@ public final class AuditLog {
       FROM task_labels WHERE model_id = ? GROUP BY rollout_id
       """;
 
+  /** The digest of each ended job's state and outcomes, as its last event has it. */
+  public static final String JOB_DIGESTS =
+      """
+      SELECT id, encode(sha256(convert_to(concat_ws(' ', state, images, answered, failed), 'UTF8') || coalesce((
+        SELECT string_agg(sha256(convert_to(jsonb_build_array(number, key, prediction_id, error)::text, 'UTF8')), '' ORDER BY number)
+        FROM job_images WHERE job_id = jobs.id), '')), 'hex') AS digest
+      FROM jobs WHERE model_id = ? AND ended_at IS NOT NULL
+      """;
+
   static final String START = "0".repeat(64);
 
   private final Database database;

@@ -33,6 +33,10 @@ final class ExpectedState {
         "The submitter of rollout",
         "SELECT id, concat(submitter, ' retrying ' || retry_of) FROM rollouts WHERE model_id = ?"),
     LABELS("The digest of the labels given to rollout", AuditLog.TASK_LABEL_DIGESTS),
+    JOB(
+        "The job",
+        "SELECT id, concat_ws(' ', version, source, submitter) FROM jobs WHERE model_id = ?"),
+    JOB_OUTCOMES("The digest of the outcomes of job", AuditLog.JOB_DIGESTS),
     ALIAS(
         "The version of the alias",
         "SELECT name, version || ' since event ' || move FROM aliases WHERE model_id = ?"),
@@ -91,6 +95,13 @@ final class ExpectedState {
         of(Fact.ALIAS).put(alias, details.path("to") + " since event " + event.number());
         of(Fact.MOVE).put(Long.toString(event.number()), alias + " to " + details.path("to"));
       }
+      case JOB_SUBMITTED ->
+          of(Fact.JOB)
+              .put(
+                  details.path("job").asText(),
+                  version + " " + details.path("source").asText() + " " + event.actor());
+      case JOB_ENDED ->
+          of(Fact.JOB_OUTCOMES).put(details.path("job").asText(), details.path("digest").asText());
       case ALIAS_DELETED -> of(Fact.ALIAS).remove(alias);
       case ARTIFACTS_REMOVED -> {
         String at = " at event " + event.number();

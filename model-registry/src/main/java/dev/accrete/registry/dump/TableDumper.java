@@ -67,6 +67,13 @@ public final class TableDumper {
       throw new ConflictException(
           "A rollout of '" + model + "' is running; export it when that has ended");
     }
+    if (model != null
+        && h.select("SELECT count(*) > 0 FROM jobs WHERE ended_at IS NULL AND model_id " + own)
+            .mapTo(boolean.class)
+            .one()) {
+      throw new ConflictException(
+          "A job of '" + model + "' is running; export it when that has ended");
+    }
     for (String table : TableCatalog.in(h, schema)) {
       List<String> columns =
           TableCatalog.columns(h, schema, table).stream().map(TableCatalog.Column::name).toList();

@@ -214,6 +214,7 @@ public final class RetentionRepository {
                     JOIN alias_moves m ON m.model_id = :model AND m.event = back.back_to
                     WHERE steps < :last) SELECT version FROM back)
                   UNION SELECT version FROM pins WHERE model_id = :model
+                UNION SELECT version FROM jobs WHERE model_id = :model AND ended_at IS NULL
                   UNION SELECT version FROM trials WHERE model_id = :model AND ended_at IS NULL
                   UNION SELECT parent FROM rollouts WHERE model_id = :model AND NOT done AND parent IS NOT NULL
                   UNION SELECT v.number FROM versions v JOIN rollouts r ON r.id = v.rollout_id

@@ -30,8 +30,20 @@ public record TaskRequest(
     boolean skipUnreadable,
     @JsonInclude(JsonInclude.Include.NON_NULL) @Nullable ClassChange edit) {
 
-  /** {@code s3://} prefixes, and the classes to take from them; none for all. */
-  public record Source(String training, @Nullable String evaluation, List<String> classes) {}
+  /**
+   * {@code s3://} prefixes, the classes to take from them (none for all), and the columns of their
+   * lists.
+   */
+  public record Source(
+      String training,
+      @Nullable String evaluation,
+      List<String> classes,
+      @JsonInclude(JsonInclude.Include.NON_NULL) @Nullable String pathColumn,
+      @JsonInclude(JsonInclude.Include.NON_NULL) @Nullable String labelColumn) {
+    public Source(String training, @Nullable String evaluation, List<String> classes) {
+      this(training, evaluation, classes, null, null);
+    }
+  }
 
   /** A retraction's. */
   public static TaskRequest nothing() {

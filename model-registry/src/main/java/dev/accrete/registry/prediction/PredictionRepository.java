@@ -10,6 +10,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.UUID;
+import org.jdbi.v3.core.Handle;
 import org.jdbi.v3.core.mapper.Nested;
 import org.jdbi.v3.core.statement.PreparedBatch;
 import org.jspecify.annotations.Nullable;
@@ -88,48 +89,50 @@ public final class PredictionRepository {
 
   /** Stores the batches in one transaction: all or none. */
   public void record(List<Batch> batches) {
-    database.useTransaction(
-        h -> {
-          Map<String, Long> models = new HashMap<>();
-          PredictionSealer.announceWrite(h);
-          Instant at = database.now();
-          PreparedBatch rows =
-              h.prepareBatch(
-                  """
+    database.useTransaction(h -> record(h, batches, database.now()));
+  }
+
+  /** As a part of a larger transaction. */
+  public static void record(Handle h, List<Batch> batches, Instant at) {
+    Map<String, Long> models = new HashMap<>();
+    PredictionSealer.announceWrite(h);
+
+    PreparedBatch rows =
+        h.prepareBatch(
+            """
                   INSERT INTO predictions
                     (id, model_id, version, at, caller, input, label, scores, adapters, precision,
                      input_kept, millis, confidence, familiarity, threshold)
                   VALUES (?, ?, ?, ?, ?, ?, ?, ?::jsonb, ?::jsonb, ?, ?, ?, ?::float8, ?::float8, ?::float8)
                   """);
-          PreparedBatch parts =
-              h.prepareBatch(
-                  "INSERT INTO prediction_adapters (model_id, task, at, prediction_id)"
-                      + " VALUES (?, ?, ?, ?)");
-          for (Batch batch : batches) {
-            long id = models.computeIfAbsent(batch.model(), model -> ModelRows.id(h, model));
-            for (Answer answer : batch.answers()) {
-              rows.add(
-                  answer.id(),
-                  id,
-                  batch.version(),
-                  at,
-                  batch.caller(),
-                  answer.input(),
-                  answer.label(),
-                  Columns.json(answer.scores()),
-                  Columns.json(answer.adapters()),
-                  answer.precision(),
-                  answer.inputKept(),
-                  batch.millis(),
-                  answer.confidence(),
-                  answer.familiarity(),
-                  answer.threshold());
-              answer.adapters().forEach(part -> parts.add(id, part.task(), at, answer.id()));
-            }
-          }
-          rows.execute();
-          parts.execute();
-        });
+    PreparedBatch parts =
+        h.prepareBatch(
+            "INSERT INTO prediction_adapters (model_id, task, at, prediction_id)"
+                + " VALUES (?, ?, ?, ?)");
+    for (Batch batch : batches) {
+      long id = models.computeIfAbsent(batch.model(), model -> ModelRows.id(h, model));
+      for (Answer answer : batch.answers()) {
+        rows.add(
+            answer.id(),
+            id,
+            batch.version(),
+            at,
+            batch.caller(),
+            answer.input(),
+            answer.label(),
+            Columns.json(answer.scores()),
+            Columns.json(answer.adapters()),
+            answer.precision(),
+            answer.inputKept(),
+            batch.millis(),
+            answer.confidence(),
+            answer.familiarity(),
+            answer.threshold());
+        answer.adapters().forEach(part -> parts.add(id, part.task(), at, answer.id()));
+      }
+    }
+    rows.execute();
+    parts.execute();
   }
 
   public Recorded get(UUID id) {

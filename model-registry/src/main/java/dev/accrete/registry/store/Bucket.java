@@ -26,8 +26,10 @@ import java.security.GeneralSecurityException;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Optional;
+import java.util.Set;
 import java.util.function.Predicate;
 import java.util.stream.Stream;
 import javax.net.ssl.SSLContext;
@@ -211,29 +213,51 @@ public final class Bucket implements AutoCloseable {
 
   /** The first {@code most} objects under a prefix. */
   public List<Entry> list(String prefix, int most) {
-    // A server that keeps objects as files may list their folders too.
-    return items(prefix, true, item -> !item.isDir() && !item.objectName().endsWith("/"), most)
-        .stream()
-        .map(item -> new Entry(item.objectName(), item.lastModified().toInstant(), item.size()))
-        .toList();
+    List<Entry> entries = new ArrayList<>();
+    forEachPage(
+        prefix,
+        page -> {
+          entries.addAll(page);
+          return entries.size() < most;
+        });
+    return entries.subList(0, Math.min(most, entries.size()));
+  }
+
+  /** Hands over the objects under a prefix a page at a time, while {@code visitor} gives true. */
+  public void forEachPage(String prefix, Predicate<List<Entry>> visitor) {
+    pages(
+        prefix,
+        true,
+        items ->
+            visitor.test(
+                // A server that keeps objects as files may list their folders too.
+                items.stream()
+                    .filter(item -> !item.isDir() && !item.objectName().endsWith("/"))
+                    .map(
+                        item ->
+                            new Entry(
+                                item.objectName(), item.lastModified().toInstant(), item.size()))
+                    .toList()));
   }
 
   /** The prefixes one level below a prefix that ends in a slash, or is empty. */
   public List<String> folders(String prefix) {
-    return items(
-            prefix,
-            false,
-            item -> item.objectName().endsWith("/") && !item.objectName().equals(prefix),
-            Integer.MAX_VALUE)
-        .stream()
-        .map(Item::objectName)
-        .distinct()
-        .toList();
+    Set<String> folders = new LinkedHashSet<>();
+    pages(
+        prefix,
+        false,
+        items -> {
+          items.stream()
+              .map(Item::objectName)
+              .filter(key -> key.endsWith("/") && !key.equals(prefix))
+              .forEach(folders::add);
+          return true;
+        });
+    return List.copyOf(folders);
   }
 
   /** The client's own iterator stops at an empty page, which S3 sends over deleted versions. */
-  private List<Item> items(String prefix, boolean recursive, Predicate<Item> wanted, int most) {
-    List<Item> items = new ArrayList<>();
+  private void pages(String prefix, boolean recursive, Predicate<List<Item>> visitor) {
     ListObjectsV2Args.Builder request =
         ListObjectsV2Args.builder()
             .bucket(name)
@@ -243,18 +267,14 @@ public final class Bucket implements AutoCloseable {
     while (true) {
       ListBucketResultV2 page =
           call("list " + prefix, () -> pages.listObjectsV2(request.build()).join().result());
-      Stream.concat(
-              page.contents().stream(),
-              page.commonPrefixes().stream().map(folder -> folder.toItem()))
-          .forEach(
-              item -> {
-                item.setEncodingType(page.encodingType());
-                if (wanted.test(item) && items.size() < most) {
-                  items.add(item);
-                }
-              });
-      if (!page.isTruncated() || items.size() == most) {
-        return items;
+      List<Item> items =
+          Stream.<Item>concat(
+                  page.contents().stream(),
+                  page.commonPrefixes().stream().map(folder -> folder.toItem()))
+              .toList();
+      items.forEach(item -> item.setEncodingType(page.encodingType()));
+      if (!visitor.test(items) || !page.isTruncated()) {
+        return;
       }
       request.continuationToken(page.nextContinuationToken());
     }

@@ -32,8 +32,8 @@ public record S3Prefix(String bucket, String prefix) {
     return new S3Prefix(bucket, prefix + folder + "/");
   }
 
-  S3Prefix below(List<String> folders) {
-    return folders.isEmpty() ? this : child(String.join("/", folders));
+  S3Prefix parent() {
+    return new S3Prefix(bucket, prefix.replaceFirst("[^/]*/$", ""));
   }
 
   @Override

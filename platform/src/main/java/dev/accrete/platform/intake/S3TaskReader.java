@@ -1,38 +1,26 @@
 package dev.accrete.platform.intake;
 
-import com.google.common.base.Splitter;
-import com.google.common.collect.Lists;
+import static java.util.Objects.requireNonNullElse;
+
 import dev.accrete.learner.BadInputException;
 import dev.accrete.learner.Progress;
-import dev.accrete.learner.image.Names;
-import dev.accrete.learner.image.Pictures;
-import dev.accrete.learner.source.Source;
-import dev.accrete.learner.source.Tree;
+import dev.accrete.learner.image.LabelledFile;
+import dev.accrete.learner.source.SourceOptions;
 import dev.accrete.platform.storage.ImageSpool;
 import dev.accrete.registry.model.TaskRequest;
-import dev.accrete.registry.store.Bucket;
-import java.util.ArrayList;
+import java.nio.file.Path;
 import java.util.List;
-import java.util.Locale;
-import java.util.Set;
-import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.ExecutorService;
-import java.util.concurrent.Executors;
+import java.util.Optional;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.regex.Pattern;
-import org.jspecify.annotations.Nullable;
 
-/**
- * Reads a task from {@code s3://} prefixes. A prefix holds class folders; or {@code train/}, with
- * evaluation images beside it.
- */
+/** Reads a task from {@code s3://} prefixes, in any layout that a folder may have. */
 public final class S3TaskReader {
-  private record Layout(S3Prefix training, @Nullable S3Prefix evaluation, List<String> warnings) {}
-
-  private record Image(S3Prefix place, String key, String label, ImageSpool spool) {}
-
-  private static final int MOST_FILES = Source.MAX_FILES;
-  private static final int DOWNLOADS = 8;
   private static final Pattern LABEL = Pattern.compile("[^\\p{Cc}\\p{Cs}\\p{Zl}\\p{Zp}]{1,255}");
+
+  private interface Use<T> {
+    T of(TaskFiles files, S3Source training, S3Source evaluation);
+  }
 
   private final SourceBuckets buckets;
 
@@ -47,115 +35,83 @@ public final class S3TaskReader {
     }
   }
 
-  /** Refuses a source that lacks a class folder, without listing its images. */
-  void checkFilled(TaskRequest.Source source) {
-    Layout layout = layout(source);
-    requireClasses(
-        layout.training(),
-        buckets.folders(layout.training()).stream().map(Names::label).toList(),
-        source.classes());
-    if (layout.evaluation() != null) {
-      requireClasses(layout.evaluation(), buckets.folders(layout.evaluation()), List.of());
+  /** Refuses a small source that is wrong. A large one is left to its rollout. */
+  void checkFilled(TaskRequest.Source source, Path scratch) {
+    checkAllowed(source);
+    try {
+      open(source, scratch, S3Source.Effort.GLANCE, (files, training, evaluation) -> files);
+    } catch (S3Source.TooLargeException later) {
+      // The caller should not have to wait for it.
     }
+  }
+
+  public TaskFiles.Summary summarise(TaskRequest.Source source, Path scratch) {
+    return open(
+        source, scratch, S3Source.Effort.FULL, (files, training, evaluation) -> files.summary());
   }
 
   /** Gives warnings. */
-  public List<String> fetch(TaskRequest.Source source, TaskImages into, Progress progress) {
-    Layout layout = layout(source);
-    List<Image> images = list(layout.training(), source.classes(), into.training);
-    requireClasses(
-        layout.training(), images.stream().map(Image::label).distinct().toList(), source.classes());
-    if (layout.evaluation() != null) {
-      images.addAll(list(layout.evaluation(), source.classes(), into.evaluation));
-    }
-    ExecutorService threads = Executors.newFixedThreadPool(DOWNLOADS);
-    try {
-      long done = 0;
-      for (List<Image> group : Lists.partition(images, DOWNLOADS)) {
-        List<CompletableFuture<byte[]>> downloads =
-            group.stream()
-                .map(
-                    image ->
-                        CompletableFuture.supplyAsync(
-                            () -> buckets.bytes(image.place(), image.key()), threads))
-                .toList();
-        for (int i = 0; i < group.size(); i++) {
-          Image image = group.get(i);
-          image
-              .spool()
-              .add(
-                  image.label(),
-                  "s3://" + image.place().bucket() + "/" + image.key(),
-                  downloads.get(i).join());
-          progress.advanced(++done, images.size());
-        }
-      }
-    } finally {
-      threads.shutdownNow();
-    }
-    return layout.warnings();
+  public List<String> fetch(
+      TaskRequest.Source source, TaskImages into, boolean skipUnreadable, Progress progress) {
+    return open(
+        source,
+        into.scratch(),
+        S3Source.Effort.FULL,
+        (files, training, evaluation) -> {
+          long total = (long) files.training().size() + files.evaluation().size();
+          AtomicLong done = new AtomicLong();
+          Runnable tick = () -> progress.advanced(done.incrementAndGet(), total);
+          spool(training, files.training(), into.training, skipUnreadable, tick);
+          spool(evaluation, files.evaluation(), into.evaluation, skipUnreadable, tick);
+          return files.warnings();
+        });
   }
 
-  private Layout layout(TaskRequest.Source source) {
-    S3Prefix top = S3Prefix.parse(source.training());
-    S3Prefix given = source.evaluation() == null ? null : S3Prefix.parse(source.evaluation());
-    requireClasses(top, buckets.folders(top), List.of());
-    Tree tree = Tree.of(top.toString(), path -> buckets.folders(top.below(path)));
-    return new Layout(
-        top.below(tree.training()),
-        given != null ? given : tree.evaluation().map(top::below).orElse(null),
-        tree.warnings());
+  private static void spool(
+      S3Source source,
+      List<LabelledFile> files,
+      ImageSpool spool,
+      boolean skipUnreadable,
+      Runnable tick) {
+    Downloads.inOrder(
+        files,
+        source::image,
+        (file, bytes) -> {
+          String name = source.name(file);
+          if (!LABEL.matcher(file.label()).matches()) {
+            throw new BadInputException(
+                "The class of " + name + " is over 255 characters, or holds a control character");
+          }
+          try {
+            spool.add(file.label(), name, bytes.get());
+          } catch (BadInputException e) {
+            if (!skipUnreadable) {
+              throw new BadInputException(
+                  name + ": " + e.getMessage() + "; --skip-unreadable goes on without such files",
+                  e);
+            }
+            spool.addUnreadable(file.label(), name, String.valueOf(e.getMessage()));
+          }
+          tick.run();
+        });
   }
 
-  private List<Image> list(S3Prefix place, List<String> classes, ImageSpool spool) {
-    List<Bucket.Entry> objects = buckets.objects(place, MOST_FILES + 1);
-    if (objects.size() > MOST_FILES) {
-      throw new BadInputException(
-          String.format(Locale.ROOT, "%s is over the limit of %,d files", place, MOST_FILES));
-    }
-    Set<String> wanted = Set.copyOf(classes);
-    List<Image> images = new ArrayList<>();
-    for (Bucket.Entry object : objects) {
-      String name = object.key().substring(place.prefix().length());
-      List<String> path = Splitter.on('/').omitEmptyStrings().splitToList(name);
-      if (path.size() < 2 || path.stream().anyMatch(Names::isHidden)) {
-        continue;
-      }
-      String label = Names.label(path.get(0));
-      if (wanted.isEmpty() || wanted.contains(label)) {
-        if (!LABEL.matcher(label).matches()) {
-          throw new BadInputException(
-              "The class of "
-                  + place
-                  + name
-                  + " is over 255 characters, or holds a control character");
-        }
-        if (object.key().contains("//")) {
-          // The client would fetch the key with one slash, which is another object or none.
-          throw new BadInputException(place + name + " has two slashes in a row; rename it");
-        }
-        if (object.size() > Pictures.MAX_BYTES) {
-          throw new BadInputException(
-              place
-                  + name
-                  + " is over the limit of "
-                  + (Pictures.MAX_BYTES >> 20)
-                  + " MiB for an image");
-        }
-        images.add(new Image(place, object.key(), label, spool));
-      }
-    }
-    return images;
-  }
-
-  private static void requireClasses(S3Prefix place, List<String> present, List<String> wanted) {
-    for (String label : wanted) {
-      if (!present.contains(label)) {
-        throw new BadInputException("The class '" + label + "' is not in " + place);
-      }
-    }
-    if (present.isEmpty()) {
-      throw new BadInputException(place + " has no class folders with images");
+  private <T> T open(TaskRequest.Source source, Path scratch, S3Source.Effort effort, Use<T> use) {
+    SourceOptions options =
+        new SourceOptions(source.classes(), source.pathColumn(), source.labelColumn(), scratch);
+    try (S3Source training =
+            new S3Source(buckets, S3Prefix.parse(source.training()), options, effort);
+        S3Source separate =
+            source.evaluation() == null
+                ? null
+                : new S3Source(buckets, S3Prefix.parse(source.evaluation()), options, effort)) {
+      return use.of(
+          TaskFiles.of(
+              training.source,
+              Optional.ofNullable(separate).map(other -> other.source),
+              source.classes()),
+          training,
+          requireNonNullElse(separate, training));
     }
   }
 }

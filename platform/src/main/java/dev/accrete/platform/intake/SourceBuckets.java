@@ -2,17 +2,21 @@ package dev.accrete.platform.intake;
 
 import dev.accrete.learner.BadInputException;
 import dev.accrete.learner.image.Names;
+import dev.accrete.learner.image.Pictures;
 import dev.accrete.platform.config.Setting;
 import dev.accrete.platform.config.Settings;
 import dev.accrete.platform.storage.ObjectStorage;
 import dev.accrete.registry.error.DamagedArtifactException;
 import dev.accrete.registry.store.Bucket;
 import java.io.ByteArrayOutputStream;
+import java.io.OutputStream;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Function;
+import java.util.function.Predicate;
 
 /** Read-only access to the buckets that the operator allows as sources. */
 public final class SourceBuckets implements AutoCloseable {
@@ -26,7 +30,7 @@ public final class SourceBuckets implements AutoCloseable {
     this.allowed = settings.get(Setting.SOURCE_BUCKETS);
   }
 
-  void checkAllowed(S3Prefix place) {
+  public void checkAllowed(S3Prefix place) {
     if (!allowed.contains(place.bucket())) {
       throw new BadInputException(
           "The bucket '"
@@ -60,13 +64,48 @@ public final class SourceBuckets implements AutoCloseable {
         .anyMatch(entry -> entry.key().equals(key));
   }
 
-  byte[] bytes(S3Prefix place, String key) {
-    return read(
+  /** Hands over the objects under a prefix a page at a time, while {@code visitor} gives true. */
+  public void forEachPage(S3Prefix place, Predicate<List<Bucket.Entry>> visitor) {
+    read(
         place,
         bucket -> {
-          ByteArrayOutputStream bytes = new ByteArrayOutputStream();
-          bucket.download(key, bytes);
-          return bytes.toByteArray();
+          bucket.forEachPage(place.prefix(), visitor);
+          return true;
+        });
+  }
+
+  /** The object that a prefix names but for its last slash, if there is one. */
+  Optional<Bucket.Entry> object(S3Prefix place) {
+    String key = place.prefix().replaceFirst("/$", "");
+    return read(place, bucket -> bucket.list(key, 1)).stream()
+        .filter(entry -> entry.key().equals(key))
+        .findFirst();
+  }
+
+  /** Refuses an object that is gone, forbidden or too large for an image. */
+  public byte[] image(S3Prefix place, String key) {
+    ByteArrayOutputStream bytes =
+        new ByteArrayOutputStream() {
+          @Override
+          public synchronized void write(byte[] more, int offset, int length) {
+            Pictures.checkSize((long) count + length);
+            super.write(more, offset, length);
+          }
+        };
+    download(place, key, bytes);
+    return bytes.toByteArray();
+  }
+
+  void download(S3Prefix place, String key, OutputStream target) {
+    if (key.contains("//")) {
+      // The client would fetch the key with one slash, which is another object or none.
+      throw new BadInputException("its name has two slashes in a row; rename it");
+    }
+    read(
+        place,
+        bucket -> {
+          bucket.download(key, target);
+          return true;
         });
   }
 

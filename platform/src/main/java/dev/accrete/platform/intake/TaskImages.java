@@ -2,12 +2,14 @@ package dev.accrete.platform.intake;
 
 import com.google.common.collect.Sets;
 import dev.accrete.learner.BadInputException;
+import dev.accrete.learner.image.Names;
 import dev.accrete.learner.source.Source;
 import dev.accrete.platform.storage.ImagePacks;
 import dev.accrete.platform.storage.ImageSpool;
 import dev.accrete.platform.storage.ObjectStorage;
 import dev.accrete.registry.model.TaskRequest;
 import dev.accrete.registry.store.ScratchSpace;
+import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
@@ -27,6 +29,10 @@ public final class TaskImages {
     this.evaluation = new ImageSpool(folder.path().resolve("evaluation.spool"));
   }
 
+  Path scratch() {
+    return folder.path();
+  }
+
   /** Drops the evaluation images that neither task nor parent has a class for. Gives warnings. */
   public List<String> check(List<String> parentClasses) {
     Set<String> classes = Sets.union(training.counts().keySet(), Set.copyOf(parentClasses));
@@ -44,8 +50,11 @@ public final class TaskImages {
         throw new BadInputException(
             "No class of the evaluation images, such as '"
                 + first
-                + "', is in this task or the model");
+                + "', is in this task or the model"
+                + Names.nearMiss(first, classes));
       }
+      warnings.addAll(
+          TaskFiles.unevaluated(training.counts().keySet(), evaluation.counts().keySet()));
       warnings.addAll(overlap());
     }
     return warnings;

@@ -157,7 +157,7 @@ public final class TaskUpload implements AutoCloseable {
     if (source == null) {
       warnings.addAll(images.check(live.map(Version::classes).orElse(List.of())));
     } else if (options.terms().notBefore() == null) {
-      sources.checkFilled(source);
+      sources.checkFilled(source, folder.path());
     } else {
       // It is read when the rollout runs, and may be filled until then.
       sources.checkAllowed(source);
@@ -230,7 +230,14 @@ public final class TaskUpload implements AutoCloseable {
             labels != null || evaluation().isEmpty() ? "" : evaluation().imageSet().digest(),
             source == null
                 ? ""
-                : source.training() + " " + source.evaluation() + " " + source.classes(),
+                : source.training()
+                    + " "
+                    + source.evaluation()
+                    + " "
+                    + source.classes()
+                    + (source.pathColumn() == null && source.labelColumn() == null
+                        ? ""
+                        : " " + source.pathColumn() + " " + source.labelColumn()),
             options.terms().promotes() + (skipUnreadable ? " skipping" : ""),
             new TreeMap<>(options.recipe()).toString(),
             requireNonNullElse(backbone, ""),

@@ -34,6 +34,11 @@ public final class PredictionRequest implements AutoCloseable {
    */
   public record Answers(int version, boolean trial, List<PredictionResult> predictions) {}
 
+  /** Commits a request's predictions. It also hears what became of each file, in order. */
+  public interface Recorder {
+    void record(List<PredictionRepository.Batch> batches, List<PredictionResult> outcomes);
+  }
+
   private record Canary(
       TrialRepository.Trial trial, VersionPipeline pipeline, TrialComparator.Sample sample) {}
 
@@ -84,7 +89,7 @@ public final class PredictionRequest implements AutoCloseable {
     outcomes.put(files++, new PredictionResult.Failed(file, error));
   }
 
-  Answers recordAndFinish() {
+  Answers recordAndFinish(Recorder recorder) {
     if (files == 0) {
       throw new BadInputException("The request has no images");
     }
@@ -106,9 +111,7 @@ public final class PredictionRequest implements AutoCloseable {
                     new PredictionRepository.Batch(
                         terms.model(), pipeline.version, terms.caller(), millis, pipeline.answers))
             .toList();
-    if (!batches.isEmpty()) {
-      serving.records.submit(batches);
-    }
+    recorder.record(batches, List.copyOf(outcomes.values()));
     batches.forEach(serving.metrics::answered);
     serving.monitor.answered(terms.model());
     samples.forEach(sample -> sample.compareSoon(outcomes));

@@ -8,7 +8,7 @@ import dev.accrete.learner.Recipe;
 import dev.accrete.learner.backbone.Precision;
 import dev.accrete.learner.confidence.Judgement;
 import dev.accrete.learner.image.Picture;
-import dev.accrete.learner.image.Pictures;
+import dev.accrete.learner.image.Preprocessing;
 import dev.accrete.learner.model.Backbones;
 import dev.accrete.learner.model.Classifier;
 import dev.accrete.learner.model.Manifest;
@@ -44,7 +44,7 @@ public final class PredictionService {
   final InputRecorder inputs;
   final UnknownMonitor monitor;
   final ExecutorService decoders = Executors.newFixedThreadPool(DECODERS);
-  final RequestBatcher<PredictionRepository.Batch, PredictionRepository.Batch> records;
+  private final RequestBatcher<PredictionRepository.Batch, PredictionRepository.Batch> records;
 
   private final ObjectStorage storage;
   private final Backbones backbones;
@@ -77,9 +77,24 @@ public final class PredictionService {
    */
   public PredictionRequest.Answers answer(
       PredictionRequest.Terms terms, Consumer<PredictionRequest> fill) {
+    return answer(
+        terms,
+        fill,
+        (batches, outcomes) -> {
+          if (!batches.isEmpty()) {
+            records.submit(batches);
+          }
+        });
+  }
+
+  /** For a caller that commits the predictions together with changes of its own. */
+  public PredictionRequest.Answers answer(
+      PredictionRequest.Terms terms,
+      Consumer<PredictionRequest> fill,
+      PredictionRequest.Recorder recorder) {
     try (PredictionRequest request = new PredictionRequest(this, terms)) {
       fill.accept(request);
-      return request.recordAndFinish();
+      return request.recordAndFinish(recorder);
     }
   }
 
@@ -88,6 +103,9 @@ public final class PredictionService {
    * that it lacks serve as unknown ones.
    */
   public EvaluationCounts evaluate(String model, Version version, ImageSpool images) {
+    images.checkReadable(
+        version.classes(),
+        new Preprocessing(Recipe.stored(storage.manifest(version.manifest()).recipe())));
     Map<String, String> names =
         images.images().stream()
             .collect(
@@ -116,8 +134,9 @@ public final class PredictionService {
 
   /** Answers one image at a given precision, and records nothing. */
   public Prediction recompute(Version version, Precision precision, byte[] image) {
-    List<Picture> pictures = List.of(Pictures.decode(image));
     Manifest manifest = storage.manifest(version.manifest());
+    List<Picture> pictures =
+        List.of(new Preprocessing(Recipe.stored(manifest.recipe())).decode(image));
     if (precision == Precision.serving(Recipe.stored(manifest.recipe()))) {
       try (var lease = loaded.lease(version)) {
         return lease.value().classifier().predict(pictures).get(0);

@@ -6,7 +6,6 @@ import com.google.common.collect.Lists;
 import com.google.common.util.concurrent.MoreExecutors;
 import com.google.common.util.concurrent.ThreadFactoryBuilder;
 import dev.accrete.learner.Prediction;
-import dev.accrete.learner.image.Pictures;
 import dev.accrete.learner.model.Classifier;
 import dev.accrete.learner.model.RefCountedCache;
 import dev.accrete.registry.Registry;
@@ -112,7 +111,14 @@ final class TrialComparator {
           List<Prediction> answers =
               other.predictViews(
                   places.stream()
-                      .map(place -> other.view(Pictures.decode(requireNonNull(images.get(place)))))
+                      .map(
+                          place ->
+                              other
+                                  .preprocessing()
+                                  .view(
+                                      other
+                                          .preprocessing()
+                                          .decode(requireNonNull(images.get(place)))))
                       .toList());
           disagreements +=
               (int)

@@ -6,7 +6,7 @@ import dev.accrete.learner.BadInputException;
 import dev.accrete.learner.Prediction;
 import dev.accrete.learner.artifact.Digests;
 import dev.accrete.learner.image.Picture;
-import dev.accrete.learner.image.Pictures;
+import dev.accrete.learner.image.Preprocessing;
 import dev.accrete.learner.model.Classifier;
 import dev.accrete.registry.model.Policy;
 import dev.accrete.registry.prediction.PredictionRepository;
@@ -86,7 +86,8 @@ final class VersionPipeline {
   }
 
   private Decoded decode(byte[] bytes) {
-    Picture view = loaded.classifier().view(Pictures.decode(bytes));
+    Preprocessing preprocessing = loaded.classifier().preprocessing();
+    Picture view = preprocessing.view(preprocessing.check(bytes));
     String digest = Digests.of(bytes);
     return new Decoded(
         digest, policy.keepInputs() && inputs.keep(terms.model(), digest, bytes), view);

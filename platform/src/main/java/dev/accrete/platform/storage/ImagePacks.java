@@ -1,5 +1,6 @@
 package dev.accrete.platform.storage;
 
+import com.fasterxml.jackson.annotation.JsonInclude;
 import com.fasterxml.jackson.databind.DeserializationFeature;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import com.google.common.base.Suppliers;
@@ -8,8 +9,8 @@ import dev.accrete.learner.Progress;
 import dev.accrete.learner.artifact.Artifacts;
 import dev.accrete.learner.artifact.Digests;
 import dev.accrete.learner.image.LabelledImage;
-import dev.accrete.learner.image.Pictures;
 import dev.accrete.learner.image.Prefetch;
+import dev.accrete.learner.image.Preprocessing;
 import dev.accrete.registry.error.DamagedArtifactException;
 import java.io.BufferedOutputStream;
 import java.io.IOException;
@@ -25,6 +26,7 @@ import java.util.Optional;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
 import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Labelled images in the store: packs of whole files end to end, and a JSON index. An object for
@@ -33,7 +35,14 @@ import java.util.stream.Collectors;
 public final class ImagePacks {
   record Index(int format, List<String> packs, List<Entry> images) {}
 
-  record Entry(String label, String name, String digest, int pack, long offset, int length) {}
+  record Entry(
+      String label,
+      String name,
+      String digest,
+      int pack,
+      long offset,
+      int length,
+      @JsonInclude(JsonInclude.Include.NON_NULL) @Nullable String fault) {}
 
   private static final int FORMAT = 1;
   private static final int PACK_BYTES = 64 << 20;
@@ -91,7 +100,8 @@ public final class ImagePacks {
                             image.digest(),
                             packs.size(),
                             offset,
-                            image.length()));
+                            image.length(),
+                            image.fault()));
                     offset += image.length();
                   }
                 }
@@ -122,11 +132,12 @@ public final class ImagePacks {
   }
 
   /** The same packs, without the images that cannot be decoded. Each of those is told, and why. */
-  public ImagePacks readable(Progress progress, Consumer<String> unreadable) {
+  public ImagePacks readable(
+      Preprocessing preprocessing, Progress progress, Consumer<String> unreadable) {
     List<Entry> all = index.images();
     List<Entry> left = new ArrayList<>();
     try (Prefetch<Optional<String>> faults =
-        new Prefetch<>(all.size(), 64, i -> fault(all.get(i).name(), bytes(all.get(i))))) {
+        new Prefetch<>(all.size(), 64, i -> fault(all.get(i), preprocessing))) {
       int done = 0;
       for (Entry entry : all) {
         faults.next(1).get(0).ifPresentOrElse(unreadable, () -> left.add(entry));
@@ -136,10 +147,16 @@ public final class ImagePacks {
     return new ImagePacks(store, new Index(FORMAT, index.packs(), left));
   }
 
+  private Optional<String> fault(Entry entry, Preprocessing preprocessing) {
+    return entry.fault() != null
+        ? Optional.of(entry.name() + ": " + entry.fault())
+        : fault(entry.name(), bytes(entry), preprocessing);
+  }
+
   /** The file's name and why it is no image, if it is none. */
-  static Optional<String> fault(String name, byte[] bytes) {
+  static Optional<String> fault(String name, byte[] bytes, Preprocessing preprocessing) {
     try {
-      Pictures.decode(bytes);
+      preprocessing.check(bytes);
       return Optional.empty();
     } catch (BadInputException e) {
       return Optional.of(name + ": " + e.getMessage());

@@ -1,9 +1,13 @@
 package dev.accrete.platform.storage;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import dev.accrete.learner.BadInputException;
 import dev.accrete.learner.artifact.Digests;
 import dev.accrete.learner.image.ImageSet;
 import dev.accrete.learner.image.LabelledImage;
+import dev.accrete.learner.image.Names;
+import dev.accrete.learner.image.Preprocessing;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
@@ -16,10 +20,14 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.SortedMap;
 import java.util.TreeMap;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
 
 /** Uploaded images, end to end in one local file. Memory holds only their names and places. */
 public final class ImageSpool {
-  public record Image(String label, String name, String digest, long offset, int length) {}
+  /** {@code fault} says why a file could not be sent or fetched. */
+  public record Image(
+      String label, String name, String digest, long offset, int length, @Nullable String fault) {}
 
   private final Path file;
   private final List<Image> images = new ArrayList<>();
@@ -31,12 +39,21 @@ public final class ImageSpool {
 
   /** Adds an image; {@code name} is only what messages call it. */
   public void add(String label, String name, byte[] bytes) {
+    add(label, name, bytes, null);
+  }
+
+  /** Adds the place of a file that is missing, so that the record names it among those left out. */
+  public void addUnreadable(String label, String name, String fault) {
+    add(label, name, name.getBytes(UTF_8), fault);
+  }
+
+  private void add(String label, String name, byte[] bytes, @Nullable String fault) {
     try {
       Files.write(file, bytes, StandardOpenOption.CREATE, StandardOpenOption.APPEND);
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }
-    images.add(new Image(label, name, Digests.of(bytes), size, bytes.length));
+    images.add(new Image(label, name, Digests.of(bytes), size, bytes.length, fault));
     size += bytes.length;
   }
 
@@ -65,7 +82,10 @@ public final class ImageSpool {
     String more = others.size() > 10 ? " and " + (others.size() - 10) + " more" : "";
     return List.of(
         "Evaluation leaves out classes that the model has not learned: "
-            + String.join(", ", others.subList(0, Math.min(10, others.size())))
+            + others.stream()
+                .limit(10)
+                .map(label -> label + Names.nearMiss(label, classes))
+                .collect(Collectors.joining(", "))
             + more);
   }
 
@@ -84,11 +104,11 @@ public final class ImageSpool {
    * Throws {@link BadInputException} naming the first file of these classes that is no image. Such
    * a file of another class is dropped.
    */
-  public void checkReadable(Collection<String> classes) {
+  public void checkReadable(Collection<String> classes, Preprocessing preprocessing) {
     Set<String> known = Set.copyOf(classes);
     images.removeIf(
         image -> {
-          Optional<String> fault = ImagePacks.fault(image.name(), bytes(image));
+          Optional<String> fault = ImagePacks.fault(image.name(), bytes(image), preprocessing);
           if (fault.isPresent() && known.contains(image.label())) {
             throw new BadInputException(fault.get());
           }

@@ -6,6 +6,7 @@ import com.google.common.util.concurrent.ThreadFactoryBuilder;
 import dev.accrete.registry.lifecycle.RolloutRepository;
 import dev.accrete.registry.model.Page;
 import dev.accrete.registry.model.Rollout;
+import dev.accrete.workflows.JobWorkflow;
 import dev.accrete.workflows.Queues;
 import dev.accrete.workflows.RolloutWorkflow;
 import io.temporal.client.WorkflowClient;
@@ -88,6 +89,22 @@ public final class WorkflowDispatcher implements AutoCloseable {
       WorkflowClient.start(workflow(rollout)::run, rollout.toString());
     } catch (WorkflowExecutionAlreadyStarted e) {
       LOG.trace("Rollout {} has its workflow", rollout);
+    }
+  }
+
+  public void startJob(UUID job) {
+    try {
+      WorkflowClient.start(
+          temporal.newWorkflowStub(
+                  JobWorkflow.class,
+                  WorkflowOptions.newBuilder()
+                      .setWorkflowId("job-" + job)
+                      .setTaskQueue(Queues.GENERAL)
+                      .build())
+              ::run,
+          job.toString());
+    } catch (WorkflowExecutionAlreadyStarted e) {
+      LOG.trace("Job {} has its workflow", job);
     }
   }
 

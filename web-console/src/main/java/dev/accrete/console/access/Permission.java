@@ -6,12 +6,17 @@ public enum Permission {
   READ,
   /** Ask for predictions, and report their true labels. */
   PREDICT,
-  /** Learn, schedule, promote, roll back, retract route traffic, review, and edit classes. */
+  /**
+   * Learn, schedule, promote, roll back, retract, route traffic, run jobs, review, and edit
+   * classes.
+   */
   OPERATE,
   /** Approve or reject what someone else submitted. */
   APPROVE,
   /** See the kept images of predictions, and evaluation images. */
   SEE_IMAGES,
+  /** Fetch the answers of a job. */
+  SEE_RESULTS,
   /** See predictions and audit events; trace, replay and verify. */
   AUDIT,
   /** Set policies, override them, manage tokens and remove artifacts. */

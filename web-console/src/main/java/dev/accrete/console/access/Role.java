@@ -28,9 +28,10 @@ public enum Role implements NamedConstant {
     return switch (this) {
       case VIEWER -> Set.of(READ);
       case PREDICTOR -> Set.of(READ, PREDICT);
-      case OPERATOR -> Set.of(READ, PREDICT, OPERATE, Permission.SEE_IMAGES);
+      case OPERATOR ->
+          Set.of(READ, PREDICT, OPERATE, Permission.SEE_IMAGES, Permission.SEE_RESULTS);
       case APPROVER -> Set.of(READ, APPROVE);
-      case AUDITOR -> Set.of(READ, AUDIT, Permission.SEE_IMAGES);
+      case AUDITOR -> Set.of(READ, AUDIT, Permission.SEE_IMAGES, Permission.SEE_RESULTS);
       case ADMIN -> Set.of(Permission.values());
     };
   }

@@ -3,6 +3,7 @@ package dev.accrete.console.http;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.accrete.learner.BadInputException;
+import dev.accrete.learner.image.Pictures;
 import dev.accrete.platform.storage.ImageSpool;
 import java.util.HashMap;
 import java.util.List;
@@ -13,11 +14,13 @@ import java.util.Set;
 /** Sorts an upload's files into classes, and keeps those that the request asked for. */
 public final class ClassFilter {
   private final Set<String> wanted;
+  private final boolean skipUnreadable;
   private final Map<String, String> labels = new HashMap<>();
 
   /** An empty set keeps every class. */
-  public ClassFilter(Set<String> wanted) {
+  public ClassFilter(Set<String> wanted, boolean skipUnreadable) {
     this.wanted = wanted;
+    this.skipUnreadable = skipUnreadable;
   }
 
   /** Adds the file at {@code path}, which starts with its class's folder. */
@@ -33,8 +36,14 @@ public final class ClassFilter {
       throw Limits.exceeded(
           "The upload", String.format(Locale.ROOT, "%,d classes", Limits.CLASSES));
     }
-    if (wanted.isEmpty() || wanted.contains(label)) {
-      spool.add(label, InputValidation.printable(entry.name()), entry.image());
+    if (!wanted.isEmpty() && !wanted.contains(label)) {
+      return;
+    }
+    if (skipUnreadable && (entry.fault() != null || entry.size() > Pictures.MAX_BYTES)) {
+      spool.addUnreadable(
+          label, entry.shownName(), requireNonNullElse(entry.fault(), Pictures.TOO_LARGE));
+    } else {
+      spool.add(label, entry.shownName(), entry.image());
     }
   }
 

@@ -1,5 +1,8 @@
 package dev.accrete.console.http;
 
+import static java.util.Objects.requireNonNullElse;
+
+import com.google.common.base.Ascii;
 import dev.accrete.learner.BadInputException;
 import dev.accrete.learner.image.Names;
 import dev.accrete.learner.image.Pictures;
@@ -18,11 +21,19 @@ public final class TarUpload implements AutoCloseable {
   /** The extended header that gives a file's class, in place of its folder's name. */
   public static final String LABEL = "ACCRETE.label";
 
+  /** The extended header that gives the name under which the user knows a file. */
+  public static final String NAME = "ACCRETE.name";
+
+  /** The extended header that says why an entry is empty: the client could not send its file. */
+  public static final String FAULT = "ACCRETE.fault";
+
   /** A file of the stream, which can be read until the next is asked for. */
   public record Entry(
       String name,
       long size,
       @Nullable String label,
+      String shownName,
+      @Nullable String fault,
       InputStream content,
       LongConsumer beforeImage) {
     /** The name's folders and file, or none for a hidden file or a desktop's litter. */
@@ -32,7 +43,8 @@ public final class TarUpload implements AutoCloseable {
 
     public byte[] image() {
       if (size > Pictures.MAX_BYTES) {
-        throw Limits.exceeded(InputValidation.quote(name), (Pictures.MAX_BYTES >> 20) + " MiB");
+        throw Limits.exceeded(
+            InputValidation.quote(shownName), (Pictures.MAX_BYTES >> 20) + " MiB");
       }
       beforeImage.accept(size);
       try {
@@ -88,8 +100,14 @@ public final class TarUpload implements AutoCloseable {
         name,
         entry.getSize(),
         entry.getExtraPaxHeader(LABEL),
+        text(requireNonNullElse(entry.getExtraPaxHeader(NAME), name)),
+        entry.getExtraPaxHeader(FAULT) == null ? null : text(entry.getExtraPaxHeader(FAULT)),
         new Content(tar.content()),
         beforeImage);
+  }
+
+  private static String text(String header) {
+    return InputValidation.printable(Ascii.truncate(header, Limits.FILE_NAME, "..."));
   }
 
   private static RuntimeException malformed(IOException cause) {

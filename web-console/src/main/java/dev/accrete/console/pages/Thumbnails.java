@@ -1,6 +1,7 @@
 package dev.accrete.console.pages;
 
 import dev.accrete.learner.image.Picture;
+import dev.accrete.learner.image.Preprocessing;
 import dev.accrete.learner.image.Views;
 import java.awt.image.BufferedImage;
 import java.io.ByteArrayOutputStream;
@@ -20,7 +21,9 @@ public final class Thumbnails {
   }
 
   public static byte[] jpeg(Picture picture, int size) {
-    byte[] rgb = Views.centre(picture, size).rgb();
+    byte[] rgb =
+        (Preprocessing.isWide(picture) ? Views.whole(picture, size) : Views.centre(picture, size))
+            .rgb();
     BufferedImage image = new BufferedImage(size, size, BufferedImage.TYPE_3BYTE_BGR);
     image.getRaster().setDataElements(0, 0, size, size, rgb);
     ByteArrayOutputStream jpeg = new ByteArrayOutputStream();

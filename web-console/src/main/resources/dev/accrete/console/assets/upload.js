@@ -4,12 +4,14 @@ import { tar } from "./tar.js";
 const form = document.getElementById("upload");
 const status = form.querySelector("[role=status]");
 const survey = document.getElementById("survey");
+const columns = form.querySelectorAll("[data-survey]");
 const terms = document.getElementById("terms");
 
 // The server keeps nothing of a survey, so the same archive is sent again to start the rollout.
 let archive;
 let key;
 let request;
+let chosen;
 
 function say(text, failed = false) {
   status.textContent = text;
@@ -39,6 +41,7 @@ function send(path) {
 }
 
 async function show(found) {
+  chosen = found;
   terms.hidden = true;
   survey.replaceChildren();
   say("Listing the files…");
@@ -47,7 +50,7 @@ async function show(found) {
     const zip = files.length === 1 && !files[0][0].includes("/");
     archive = zip ? files[0][1].slice(0, undefined, "application/zip") : tar(files);
     key = "console-" + crypto.getRandomValues(new BigUint64Array(2)).join("-");
-    survey.innerHTML = await send("/survey");
+    survey.innerHTML = await send("/survey?" + new URLSearchParams([...columns].map((input) => [input.name, input.value])));
     terms.hidden = false;
     say("");
   } catch (failure) {
@@ -81,6 +84,8 @@ for (const input of form.querySelectorAll("input[type=file]")) {
     }
   });
 }
+
+columns.forEach((input) => input.addEventListener("change", () => chosen && show(chosen)));
 
 form.addEventListener("submit", async (event) => {
   event.preventDefault();

@@ -102,14 +102,14 @@ class BrowserTest {
     api.learnFirst("land", Tar.judged("a", "b"));
     Path task =
         Tar.judged(MARKUP, "d", "unwanted")
-            .file("train/d/notes.txt", new byte[] {1})
+            .file("train/d/notes.png", new byte[] {1})
             .writeTo(folder.resolve("task"));
     Page page = open(Api.TOKEN, "/");
     follow(page, "land");
     follow(page, "New rollout");
     page.getByLabel("Choose a folder").setInputFiles(task);
     assertThat(page.locator("#survey")).containsText("3 classes, 18 training images");
-    assertThat(page.locator("#survey .warn")).containsText("task/train/d/notes.txt");
+    assertThat(page.locator("#survey .warn")).containsText("task/train/d/notes.png");
     assertThat(page.locator(".thumbnails img")).hasCount(18);
     page.getByLabel("unwanted").uncheck();
     press(page, "Start the rollout");

@@ -8,6 +8,7 @@ import dev.accrete.cli.stack.ServerConnection;
 import dev.accrete.cli.terminal.Table;
 import dev.accrete.console.api.dto.ReplayView;
 import dev.accrete.learner.BadInputException;
+import dev.accrete.learner.image.LabelledFile;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -35,7 +36,7 @@ public final class ReplayCommand extends IdCommand {
   @Override
   protected ServerConnection connect() throws IOException {
     if (image.isPresent()) {
-      new Upload().image("", image.get()); // refuses what cannot be sent
+      new Upload().image(new LabelledFile("", image.get())); // refuses what cannot be sent
       bytes = Files.readAllBytes(image.get());
       if (bytes.length == 0) {
         throw new BadInputException(image.get() + " is empty");

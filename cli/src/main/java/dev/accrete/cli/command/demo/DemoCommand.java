@@ -67,7 +67,7 @@ public final class DemoCommand implements Callable<Integer> {
     List<DemoTask> lessons = dataset.isPresent() ? DemoTask.from(dataset.get()) : draw();
     List<NewTask> tasks =
         lessons.stream()
-            .map(lesson -> new NewTask(lesson.training(), lesson.test()).reason("demo"))
+            .map(lesson -> new NewTask(lesson.training(), lesson.test(), false).reason("demo"))
             .toList();
     tasks.get(0).backbone(backbone).recipe(settings); // the later ones inherit both
 
@@ -211,7 +211,8 @@ public final class DemoCommand implements Callable<Integer> {
   private static List<Answer> predict(ApiClient api, String model, List<LabelledFile> images)
       throws IOException {
     List<Reply<PredictionResult>> results =
-        api.predict(new ModelVersion(model, "live"), new Upload().images("", images)).results();
+        api.predict(new ModelVersion(model, "live"), new Upload().images("", images, false))
+            .results();
     return Streams.zip(images.stream(), results.stream(), Answer::new).toList();
   }
 

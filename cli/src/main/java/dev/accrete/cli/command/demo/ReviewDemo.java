@@ -133,7 +133,7 @@ final class ReviewDemo {
   /** The demo has learned or evaluated these files, so each can be read. */
   private List<Answered> predict(List<LabelledFile> images) throws IOException {
     return api
-        .predict(new ModelVersion(model, "live"), new Upload().images("", images))
+        .predict(new ModelVersion(model, "live"), new Upload().images("", images, false))
         .results()
         .stream()
         .map(result -> (Answered) result.value())

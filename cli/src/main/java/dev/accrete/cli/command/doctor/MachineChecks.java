@@ -9,6 +9,7 @@ import dev.accrete.cli.terminal.Output;
 import dev.accrete.learner.Recipe;
 import dev.accrete.learner.allocator.Snapshot;
 import dev.accrete.learner.backbone.Precision;
+import dev.accrete.learner.image.Heif;
 import dev.accrete.learner.torch.Torch;
 import dev.accrete.platform.health.CheckResult;
 import java.io.IOException;
@@ -21,6 +22,7 @@ import java.util.Collections;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Random;
 import java.util.Set;
 import java.util.stream.Stream;
@@ -32,7 +34,7 @@ final class MachineChecks {
   private MachineChecks() {}
 
   static List<CheckResult> run(Home home) {
-    return List.of(java(), memory(), disk(home), cpu(), engines(), gpu());
+    return List.of(java(), memory(), disk(home), cpu(), engines(), gpu(), heif());
   }
 
   private static CheckResult java() {
@@ -127,6 +129,16 @@ final class MachineChecks {
           e,
           "Use a package that was built on this platform, with a HOME that can be written.");
     }
+  }
+
+  private static CheckResult heif() {
+    Optional<String> version = Heif.version();
+    return CheckResult.ok(
+            "images",
+            version
+                .map(found -> "libheif " + found + " reads HEIC and AVIF")
+                .orElse("HEIC and AVIF cannot be read; the other formats can"))
+        .warnIf(version.isEmpty(), Heif.REMEDY);
   }
 
   private static CheckResult gpu() {

@@ -1,7 +1,5 @@
 package dev.accrete.cli.command.predict;
 
-import static java.util.Objects.requireNonNullElse;
-
 import dev.accrete.cli.client.ApiClient;
 import dev.accrete.cli.client.ModelVersion;
 import dev.accrete.cli.client.Reply;
@@ -15,21 +13,17 @@ import dev.accrete.cli.terminal.Table;
 import dev.accrete.console.api.dto.EvaluationView;
 import dev.accrete.console.api.dto.VersionView;
 import dev.accrete.learner.BadInputException;
-import dev.accrete.learner.artifact.Digests;
 import dev.accrete.learner.image.LabelledFile;
+import dev.accrete.learner.image.Names;
+import dev.accrete.learner.source.Part;
+import dev.accrete.learner.source.Source;
 import dev.accrete.registry.model.EvaluationCounts;
 import dev.accrete.registry.model.EvaluationCounts.Mistake;
 import java.io.IOException;
 import java.nio.file.Path;
-import java.util.ArrayDeque;
-import java.util.Deque;
-import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
-import java.util.Map;
-import java.util.Set;
 import java.util.concurrent.Callable;
-import java.util.stream.Collectors;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
@@ -56,18 +50,27 @@ public final class EvaluateCommand implements Callable<Integer> {
           "List the files that it gets wrong, the most confident first. Those may be mislabelled.")
   boolean mistakes;
 
+  @Mixin OpenSources sources;
   @Mixin Output output;
 
   @Override
   public Integer call() throws IOException {
     ModelVersion which = ModelVersion.parse(model);
-    try (OpenSources sources = new OpenSources()) {
-      return evaluate(which, sources.open(source).forEvaluation().files(classes.labels()));
+    try (OpenSources unused = sources) {
+      Source opened = sources.open(source, classes.labels());
+      Part part = opened.forEvaluation();
+      List<LabelledFile> files =
+          classes.labels().isEmpty() ? part.present(List.of()) : part.files(classes.labels());
+      if (files.isEmpty()) {
+        throw new BadInputException(source + " has no images");
+      }
+      Output.warn(opened.warnings());
+      return evaluate(which, files);
     }
   }
 
   private int evaluate(ModelVersion which, List<LabelledFile> files) throws IOException {
-    Upload images = new Upload().images("", files);
+    Upload images = new Upload().images("", files, false);
     try (ServerConnection connection = ServerConnection.toExisting(which.model())) {
       ApiClient api = connection.api();
       // Checked here, before the upload: a thousand names would not fit in a request's address.
@@ -77,17 +80,22 @@ public final class EvaluateCommand implements Callable<Integer> {
       for (String label : classes.labels()) {
         if (!known.contains(label)) {
           throw new BadInputException(
-              "version " + number + " of '" + which.model() + "' has no class '" + label + "'");
+              "version "
+                  + number
+                  + " of '"
+                  + which.model()
+                  + "' has no class '"
+                  + label
+                  + "'"
+                  + Names.nearMiss(label, known));
         }
       }
       Reply<EvaluationView> result = api.evaluate(which.at(number), images);
       Output.warn(result.value().warnings());
-      List<Mistake> wrong =
-          mistakes ? withOwnNames(result.value().mistakes(), files) : result.value().mistakes();
-      output.json(result.with(Map.of("mistakes", wrong)));
+      output.json(result);
       describe(result.value());
       if (mistakes) {
-        list(wrong);
+        list(result.value().mistakes());
       }
     }
     return 0;
@@ -130,34 +138,6 @@ public final class EvaluateCommand implements Callable<Integer> {
                   Percentages.show(confidence.caught()),
                   Percentages.show(confidence.auroc())));
     }
-  }
-
-  /** The server knows a file only by its class and its last name. */
-  private static List<Mistake> withOwnNames(List<Mistake> wrong, List<LabelledFile> files) {
-    Set<String> labels = wrong.stream().map(Mistake::label).collect(Collectors.toSet());
-    Map<List<String>, Deque<String>> names = new HashMap<>();
-    files.stream()
-        .filter(file -> labels.contains(file.label()))
-        .forEach(
-            file ->
-                names
-                    .computeIfAbsent(
-                        List.of(file.label(), Digests.of(file.file())), same -> new ArrayDeque<>())
-                    .add(file.name()));
-    return wrong.stream()
-        .map(
-            each ->
-                new Mistake(
-                    requireNonNullElse(
-                        names
-                            .getOrDefault(List.of(each.label(), each.input()), new ArrayDeque<>())
-                            .poll(),
-                        each.file()),
-                    each.input(),
-                    each.label(),
-                    each.predicted(),
-                    each.confidence()))
-        .toList();
   }
 
   private void list(List<Mistake> wrong) {

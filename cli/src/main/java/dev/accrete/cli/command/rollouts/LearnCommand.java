@@ -12,13 +12,10 @@ import dev.accrete.cli.terminal.Terminal;
 import dev.accrete.cli.terminal.Times;
 import dev.accrete.console.api.dto.ModelName;
 import dev.accrete.learner.BadInputException;
-import dev.accrete.learner.image.LabelledFile;
-import dev.accrete.learner.source.Part;
-import dev.accrete.learner.source.Source;
+import dev.accrete.platform.intake.TaskFiles;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Instant;
-import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.Callable;
@@ -74,7 +71,8 @@ public final class LearnCommand implements Callable<Integer> {
 
   @Option(
       names = "--skip-unreadable",
-      description = "Skip images that cannot be read, and record their names.")
+      description =
+          "Skip images that are damaged, too large or may not be opened, and record their names.")
   boolean skipUnreadable;
 
   @Option(names = "--no-promote", description = "Do not make the new version live.")
@@ -86,6 +84,12 @@ public final class LearnCommand implements Callable<Integer> {
       description = "Repeating the command with this key returns the same rollout.")
   Optional<String> key = Optional.empty();
 
+  @Option(
+      names = "--dry-run",
+      description = "Show how SOURCE is understood and how long it would take, and learn nothing.")
+  boolean dryRun;
+
+  @Mixin OpenSources sources;
   @Mixin RolloutReport report;
 
   @Mixin ReasonOption reason;
@@ -97,9 +101,14 @@ public final class LearnCommand implements Callable<Integer> {
     String name = ModelName.parse(model);
     Map<String, String> settings = recipe.given();
     Optional<Instant> time = at.map(Times::parse);
-    try (OpenSources sources = new OpenSources()) {
+    checkSource();
+    try (OpenSources unused = sources) {
+      if (dryRun && source != null) {
+        DryRun run = new DryRun(name, settings, output);
+        return OpenSources.isInS3(source) ? run.ofS3(inS3(source)) : run.ofFiles(files(source));
+      }
       NewTask task =
-          images(sources)
+          images()
               .backbone(recipe.backbone())
               .recipe(settings)
               .reason(reason.text)
@@ -114,49 +123,50 @@ public final class LearnCommand implements Callable<Integer> {
     }
   }
 
-  private NewTask images(OpenSources sources) {
+  private void checkSource() {
     if (labelled == (source != null)) {
       throw new BadInputException("give either a SOURCE or --labelled");
     }
-    if (source == null) {
-      if (evaluation.isPresent() || !classes.labels().isEmpty()) {
-        throw new BadInputException("--labelled takes neither --eval nor --classes");
-      }
-      return NewTask.labelled();
+    if (labelled && (evaluation.isPresent() || !classes.labels().isEmpty() || dryRun)) {
+      throw new BadInputException("--labelled takes neither --eval nor --classes nor --dry-run");
     }
-    if (evaluation.isPresent() && isInS3(evaluation.get()) != isInS3(source)) {
+    if (source != null
+        && evaluation.isPresent()
+        && OpenSources.isInS3(evaluation.get()) != OpenSources.isInS3(source)) {
       throw new BadInputException(
           "SOURCE and --eval must both be local, or both be s3:// prefixes");
     }
-    if (isInS3(source)) {
-      return new NewTask(source, evaluation, classes.labels());
-    }
-    Source opened = sources.open(Path.of(source));
-    return new NewTask(
-        opened.training().files(classes.labels()),
-        evaluation
-            .map(path -> sources.open(Path.of(path)).forEvaluation())
-            .or(opened::heldOut)
-            .map(this::evaluationImages)
-            .orElse(List.of()));
   }
 
-  private static boolean isInS3(String source) {
-    return source.regionMatches(true, 0, "s3://", 0, 5);
+  private NewTask images() {
+    if (source == null) {
+      return NewTask.labelled();
+    }
+    if (OpenSources.isInS3(source)) {
+      return inS3(source);
+    }
+    TaskFiles files = files(source);
+    Output.warn(files.warnings());
+    return new NewTask(files.training(), files.evaluation(), skipUnreadable);
   }
 
-  private List<LabelledFile> evaluationImages(Part images) {
-    List<String> present = images.classes();
-    List<String> missing = classes.labels().stream().filter(c -> !present.contains(c)).toList();
-    List<String> wanted = classes.labels().stream().filter(present::contains).toList();
-    if (!missing.isEmpty()) {
-      String lack =
-          evaluation.orElse(source) + " has no evaluation images of " + NameLists.brief(missing);
-      if (wanted.isEmpty() && evaluation.isPresent()) {
-        throw new BadInputException(lack);
-      }
-      Terminal.note("Warning: " + lack);
+  private NewTask inS3(String prefix) {
+    return new NewTask(prefix, evaluation, classes.labels())
+        .columns(sources.pathColumn, sources.labelColumn);
+  }
+
+  private TaskFiles files(String path) {
+    TaskFiles files =
+        TaskFiles.of(
+            sources.open(Path.of(path), classes.labels()),
+            evaluation.map(other -> sources.open(Path.of(other), classes.labels())),
+            classes.labels());
+    if (evaluation.isPresent() && files.evaluation().isEmpty()) {
+      throw new BadInputException(
+          evaluation.get()
+              + " has no evaluation images"
+              + (classes.labels().isEmpty() ? "" : " of " + NameLists.brief(classes.labels())));
     }
-    return wanted.isEmpty() && !missing.isEmpty() ? List.of() : images.files(wanted);
+    return files;
   }
 }

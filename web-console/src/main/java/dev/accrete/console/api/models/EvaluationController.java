@@ -13,6 +13,7 @@ import dev.accrete.console.http.RequestBodies;
 import dev.accrete.console.http.TarUpload;
 import dev.accrete.console.http.VersionResolver;
 import dev.accrete.learner.BadInputException;
+import dev.accrete.learner.image.Names;
 import dev.accrete.platform.serving.PredictionService;
 import dev.accrete.platform.storage.ImageSpool;
 import dev.accrete.platform.storage.ObjectStorage;
@@ -123,7 +124,7 @@ final class EvaluationController {
       if (Collections.disjoint(judged.classes(), images.counts().keySet())) {
         throw unknownClass(model, judged, first);
       }
-      images.checkReadable(judged.classes());
+
       EvaluationCounts counts = serving.evaluate(ModelName.parse(model), judged, images);
       return EvaluationView.of(judged.number(), counts, warnings);
     }
@@ -135,7 +136,7 @@ final class EvaluationController {
       ScratchSpace.Folder folder,
       AdmissionControl.Ticket ticket) {
     ImageSpool images = new ImageSpool(folder.path().resolve("images"));
-    ClassFilter filter = new ClassFilter(wanted);
+    ClassFilter filter = new ClassFilter(wanted, false);
     try (TarUpload tar = RequestBodies.tar(request, Limits.UPLOAD_FILES, ticket::hold)) {
       for (TarUpload.Entry entry = tar.next(); entry != null; entry = tar.next()) {
         filter.add(entry.path(), entry, images);
@@ -150,7 +151,7 @@ final class EvaluationController {
 
   private static BadInputException unknownClass(String model, Version version, String label) {
     return new BadInputException(
-        "Version %d of '%s' does not know the class '%s'"
-            .formatted(version.number(), model, label));
+        "Version %d of '%s' does not know the class '%s'%s"
+            .formatted(version.number(), model, label, Names.nearMiss(label, version.classes())));
   }
 }

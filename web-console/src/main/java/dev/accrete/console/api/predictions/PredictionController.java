@@ -98,8 +98,7 @@ final class PredictionController {
     try (TarUpload tar = RequestBodies.tar(request, Limits.PREDICT_FILES, holding)) {
       for (TarUpload.Entry entry = tar.next(); entry != null; entry = tar.next()) {
         if (entry.size() > Pictures.MAX_BYTES) {
-          batch.fail(
-              entry.name(), "the file is over the limit of " + (Pictures.MAX_BYTES >> 20) + " MiB");
+          batch.fail(entry.name(), Pictures.TOO_LARGE);
         } else {
           batch.add(entry.name(), entry.image());
         }

@@ -73,6 +73,8 @@ final class SubmissionController {
    * @param source An s3:// prefix, in place of uploaded images.
    * @param eval An s3:// prefix of evaluation images.
    * @param classes A class to keep. It may be repeated.
+   * @param pathColumn The column of files in the source's list, by header or number.
+   * @param labelColumn The column of labels in that list.
    * @param labelled True learns the kept images that have a true label, in place of uploaded ones.
    * @param backbone A Hugging Face id, or a name for the uploaded one.
    * @param at The rollout does not start before this time.
@@ -94,6 +96,8 @@ final class SubmissionController {
       @QueryValue @Nullable String source,
       @QueryValue @Nullable String eval,
       @QueryValue("class") @Parameter(explode = Explode.TRUE) @Nullable List<String> classes,
+      @QueryValue @Nullable String pathColumn,
+      @QueryValue @Nullable String labelColumn,
       @QueryValue @Nullable Boolean labelled,
       @QueryValue @Nullable String backbone,
       @QueryValue @Parameter(hidden = true) @Nullable Map<String, String> recipe,
@@ -108,7 +112,7 @@ final class SubmissionController {
             ModelName.parse(model),
             requireNonNullElse(recipe, Map.of()),
             backbone,
-            source(source, eval, wanted),
+            source(source, eval, wanted, pathColumn, labelColumn),
             new Rollout.Terms(at, !Boolean.FALSE.equals(promote), null, null),
             key == null ? null : InputValidation.line("The idempotency key", key, Limits.NAME),
             Caller.of(request).author(reason));
@@ -117,7 +121,7 @@ final class SubmissionController {
       if (Boolean.TRUE.equals(skipUnreadable)) {
         task.skipUnreadable();
       }
-      ClassFilter filter = new ClassFilter(wanted);
+      ClassFilter filter = new ClassFilter(wanted, Boolean.TRUE.equals(skipUnreadable));
       if (Boolean.TRUE.equals(labelled)) {
         if (source != null || !wanted.isEmpty()) {
           throw new BadInputException("labelled takes neither a source nor classes");
@@ -137,8 +141,12 @@ final class SubmissionController {
     }
   }
 
-  private static TaskRequest.@Nullable Source source(
-      @Nullable String training, @Nullable String evaluation, Set<String> classes) {
+  static TaskRequest.@Nullable Source source(
+      @Nullable String training,
+      @Nullable String evaluation,
+      Set<String> classes,
+      @Nullable String pathColumn,
+      @Nullable String labelColumn) {
     if (training == null && evaluation != null) {
       throw new BadInputException("A task's images are all uploaded, or all in an s3:// source");
     }
@@ -147,7 +155,9 @@ final class SubmissionController {
         : new TaskRequest.Source(
             S3Prefix.parse(training).toString(),
             evaluation == null ? null : S3Prefix.parse(evaluation).toString(),
-            List.copyOf(classes));
+            List.copyOf(classes),
+            pathColumn,
+            labelColumn);
   }
 
   private static void read(

@@ -88,12 +88,9 @@ final class NewRolloutPages {
                 .map(Version::classes)
                 .orElse(List.of()));
     try (AdmissionControl.Ticket ticket = admission.toUpload();
-        ScratchSpace.Folder folder = storage.newFolder()) {
-      return pages
-          .view(request, "survey")
-          .with("task", new UploadPreview(request, folder, ticket).survey())
-          .with("known", known)
-          .ok();
+        ScratchSpace.Folder folder = storage.newFolder();
+        UploadPreview preview = new UploadPreview(request, folder, ticket)) {
+      return pages.view(request, "survey").with("task", preview.survey()).with("known", known).ok();
     }
   }
 
@@ -104,8 +101,9 @@ final class NewRolloutPages {
     Form form = Form.inQuery(request);
     try (AdmissionControl.Ticket ticket = admission.toUpload();
         TaskUpload task = intake.begin(options(request, model, form, null));
-        ScratchSpace.Folder folder = storage.newFolder()) {
-      new UploadPreview(request, folder, ticket).addTo(task, Set.copyOf(form.all("leaveOut")));
+        ScratchSpace.Folder folder = storage.newFolder();
+        UploadPreview preview = new UploadPreview(request, folder, ticket)) {
+      preview.addTo(task, Set.copyOf(form.all("leaveOut")));
       if (task.training().isEmpty()) {
         throw new BadInputException("No readable training image is left");
       }

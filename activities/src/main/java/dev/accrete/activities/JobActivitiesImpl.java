@@ -1,0 +1,48 @@
+package dev.accrete.activities;
+
+import dev.accrete.activities.step.StepRunner;
+import dev.accrete.platform.job.JobRunner;
+import dev.accrete.registry.job.Job;
+import dev.accrete.registry.job.JobRepository;
+import dev.accrete.registry.model.Author;
+import dev.accrete.workflows.JobActivities;
+import dev.accrete.workflows.JobShardActivities;
+import java.util.UUID;
+import org.jspecify.annotations.Nullable;
+
+/** A job's activities, on both queues. */
+final class JobActivitiesImpl implements JobActivities, JobShardActivities {
+  private final JobRepository jobs;
+  private final JobRunner work;
+  private final StepRunner runner;
+
+  JobActivitiesImpl(JobRepository jobs, JobRunner work, StepRunner runner) {
+    this.jobs = jobs;
+    this.work = work;
+    this.runner = runner;
+  }
+
+  @Override
+  public int listImages(String job) {
+    return runner.runUnrecorded(checkpoint -> work.list(UUID.fromString(job), checkpoint));
+  }
+
+  @Override
+  public void predictShard(String job, int shard) {
+    runner.runUnrecorded(
+        checkpoint -> {
+          work.predict(UUID.fromString(job), shard, checkpoint);
+          return true;
+        });
+  }
+
+  @Override
+  public void endJob(String job, @Nullable String error) {
+    runner.runUnrecorded(
+        checkpoint ->
+            jobs.end(
+                UUID.fromString(job),
+                error == null ? Job.State.SUCCEEDED : Job.State.FAILED,
+                Author.SYSTEM.because(error)));
+  }
+}

@@ -1,0 +1,112 @@
+package dev.accrete.activities;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import com.google.common.base.Preconditions;
+import dev.accrete.learner.testing.Swatches;
+import dev.accrete.platform.job.JobRunner;
+import dev.accrete.platform.serving.PredictionService;
+import dev.accrete.registry.Registry;
+import dev.accrete.registry.job.Job;
+import dev.accrete.registry.job.JobRepository;
+import dev.accrete.registry.lifecycle.RetentionRepository;
+import dev.accrete.registry.model.Author;
+import dev.accrete.registry.prediction.PredictionRepository;
+import dev.accrete.registry.prediction.PredictionSearch;
+import io.micrometer.core.instrument.simple.SimpleMeterRegistry;
+import java.nio.file.Path;
+import java.time.Clock;
+import java.time.Instant;
+import java.util.List;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+class JobTest {
+  private static final int IMAGES = 300;
+
+  @TempDir Path temp;
+
+  /**
+   * As after a lost worker that was only slow: the same shard runs twice, at once, and again later.
+   */
+  @Test
+  void everyImageIsOnRecordOnceWithOneVersionHoweverOftenItsShardRuns() throws Exception {
+    try (WorkerFixture fixture =
+        new WorkerFixture(
+            temp,
+            settings ->
+                settings.put("ACCRETE_SOURCE_BUCKETS", settings.get("ACCRETE_S3_BUCKET")))) {
+      Registry registry = fixture.registry;
+      fixture.startWorkers();
+      fixture.succeeded(fixture.submit("m", "a", "b"));
+      fixture.succeeded(fixture.submit("m", "c", "d"));
+      fixture.stopWorkers();
+      IntStream.range(0, IMAGES)
+          .parallel()
+          .forEach(i -> fixture.bucket.upload("inbox/" + i + ".png", Swatches.png("a", i)));
+      Author ana = new Author("ana", null);
+      Job job =
+          fixture
+              .platform
+              .jobs()
+              .submit(
+                  "m",
+                  "live",
+                  "s3://" + fixture.environment.get("ACCRETE_S3_BUCKET") + "/inbox",
+                  ana);
+      registry.aliases().rollBack("m", null, null, ana);
+      assertThat(registry.removals().plan("m", new RetentionRepository.Rule(0, Instant.now())))
+          .isEmpty();
+
+      PredictionService serving =
+          new PredictionService(
+              registry,
+              fixture.platform.storage(),
+              fixture.platform.backbones(),
+              new SimpleMeterRegistry(),
+              Clock.systemUTC());
+      JobRunner runner = fixture.platform.jobRunner(serving);
+      registry.jobs().addImages(job.id(), List.of("inbox/7.png"));
+      assertThat(runner.list(job.id(), () -> {})).isOne();
+      IntStream.range(0, 2)
+          .parallel()
+          .forEach(
+              attempt -> {
+                AtomicInteger commits = new AtomicInteger();
+                assertThatThrownBy(
+                        () ->
+                            runner.predict(
+                                job.id(),
+                                0,
+                                () -> Preconditions.checkState(commits.incrementAndGet() < 3)))
+                    .isInstanceOf(IllegalStateException.class);
+              });
+      serving.stop();
+      assertThat(registry.jobs().get(job.id()).answered()).isStrictlyBetween(0, IMAGES);
+
+      fixture.startWorkers();
+      WorkerFixture.until(() -> registry.jobs().get(job.id()).endedAt() != null);
+      assertThat(registry.jobs().get(job.id()))
+          .extracting(Job::state, Job::images, Job::answered)
+          .containsExactly(Job.State.SUCCEEDED, IMAGES, IMAGES);
+      List<PredictionRepository.Recorded> recorded =
+          registry
+              .search()
+              .find(
+                  "m",
+                  new PredictionSearch.Filter(null, null, null, null, null, null, null),
+                  false,
+                  null,
+                  1_000)
+              .items();
+      assertThat(recorded).hasSize(IMAGES).allMatch(prediction -> prediction.version() == 2);
+      assertThat(registry.jobs().results(job.id(), -1, 1_000).items())
+          .extracting(JobRepository.Result::prediction)
+          .containsExactlyInAnyOrderElementsOf(
+              recorded.stream().map(prediction -> prediction.answer().id()).toList());
+    }
+  }
+}

@@ -1,0 +1,145 @@
+package dev.accrete.cli.command.rollouts;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.accrete.cli.client.HttpTransport;
+import dev.accrete.cli.client.NewTask;
+import dev.accrete.cli.stack.ServerConnection;
+import dev.accrete.cli.terminal.Output;
+import dev.accrete.cli.terminal.ProgressBar;
+import dev.accrete.cli.terminal.Table;
+import dev.accrete.console.api.dto.DryRunView;
+import dev.accrete.learner.BadInputException;
+import dev.accrete.learner.Recipe;
+import dev.accrete.learner.image.ImageSet;
+import dev.accrete.learner.image.LabelledFile;
+import dev.accrete.learner.image.LabelledImage;
+import dev.accrete.learner.image.Prefetch;
+import dev.accrete.learner.image.Preprocessing;
+import dev.accrete.platform.intake.TaskEstimator;
+import dev.accrete.platform.intake.TaskFiles;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.stream.Stream;
+import okhttp3.HttpUrl;
+
+/** What {@code learn --dry-run} shows. */
+record DryRun(String model, Map<String, String> recipe, Output output) {
+  private static final int NAMED_FILES = 20;
+
+  /** The server lists the prefix, and opens none of its images. */
+  int ofS3(NewTask task) throws IOException {
+    try (ServerConnection connection = ServerConnection.open()) {
+      DryRunView found = connection.api().dryRun(model, task.recipe(recipe));
+      return show(requireNonNull(found.source()), found.estimate(), List.of(), List.of());
+    }
+  }
+
+  /** Decodes every image, as the rollout would. */
+  int ofFiles(TaskFiles files) throws IOException {
+    TaskEstimator.Estimate estimate = estimate(files.training().size());
+    List<String> notes = new ArrayList<>();
+    List<LabelledImage> images =
+        files.training().stream()
+            .map(
+                file ->
+                    new LabelledImage(file.label(), file.name(), () -> file.read(bytes -> bytes)))
+            .toList();
+    Preprocessing preprocessing =
+        new Preprocessing(
+            Preprocessing.choose(Recipe.of(estimate.recipe()), ImageSet.of(images), notes::add));
+    List<LabelledFile> all =
+        Stream.concat(files.training().stream(), files.evaluation().stream()).toList();
+    List<String> unreadable = new ArrayList<>();
+    try (ProgressBar bar = new ProgressBar();
+        Prefetch<Optional<String>> faults =
+            new Prefetch<>(all.size(), 64, i -> fault(all.get(i), preprocessing))) {
+      for (int done = 1; faults.hasNext(); done++) {
+        faults.next(1).get(0).ifPresent(unreadable::add);
+        bar.update("check", done, all.size(), "");
+      }
+    }
+    return show(files.summary(), estimate, notes, unreadable);
+  }
+
+  private TaskEstimator.Estimate estimate(int images) throws IOException {
+    if (ServerConnection.isUnused()) {
+      return TaskEstimator.ofFirstTask(recipe, images);
+    }
+    try (ServerConnection connection = ServerConnection.open()) {
+      HttpTransport server = connection.api().transport();
+      HttpUrl.Builder url =
+          server
+              .route("models", model, "dry-run")
+              .addQueryParameter("images", Integer.toString(images));
+      recipe.forEach((name, value) -> url.addQueryParameter("recipe." + name, value));
+      return server.get(url, DryRunView.class).value().estimate();
+    }
+  }
+
+  private static Optional<String> fault(LabelledFile file, Preprocessing preprocessing) {
+    try {
+      file.read(preprocessing::check);
+      return Optional.empty();
+    } catch (BadInputException e) {
+      return Optional.ofNullable(e.getMessage());
+    }
+  }
+
+  private int show(
+      TaskFiles.Summary found,
+      TaskEstimator.Estimate estimate,
+      List<String> notes,
+      List<String> unreadable) {
+    List<String> warnings = Stream.concat(found.warnings().stream(), notes.stream()).toList();
+    output.json(
+        Map.of(
+            "layout",
+            found.layout(),
+            "training",
+            found.training(),
+            "evaluation",
+            found.evaluation(),
+            "warnings",
+            warnings,
+            "unreadable",
+            unreadable,
+            "seconds",
+            estimate.seconds()));
+    output.line("Layout: " + found.layout());
+    Table table = new Table("CLASS", "TRAINING", "EVALUATION");
+    Stream.concat(found.training().keySet().stream(), found.evaluation().keySet().stream())
+        .distinct()
+        .sorted()
+        .forEach(
+            label ->
+                table.row(
+                    label,
+                    found.training().getOrDefault(label, 0),
+                    found.evaluation().getOrDefault(label, 0)));
+    output.table(table);
+    warnings.forEach(warning -> output.line("Warning: " + warning));
+    unreadable.stream().limit(NAMED_FILES).forEach(cause -> output.line("Unreadable: " + cause));
+    if (!unreadable.isEmpty()) {
+      output.line(
+          Output.count(unreadable.size(), "file")
+              + " cannot be read, so learning would need --skip-unreadable.");
+    }
+    long seconds = estimate.seconds();
+    output.line(
+        "It would take about %s, %s. Nothing was learned."
+            .formatted(
+                seconds < 120
+                    ? seconds + " seconds"
+                    : seconds < 7_200
+                        ? seconds / 60 + " minutes"
+                        : Math.round(seconds / 3_600.0) + " hours",
+                estimate.measured()
+                    ? "at the speed of the model's last task"
+                    : "on two cores with the default backbone"));
+    return 0;
+  }
+}

@@ -1,0 +1,2 @@
+/** Jobs, each of which labels all the images under an S3 prefix. */
+package dev.accrete.registry.job;

@@ -1,0 +1,122 @@
+package dev.accrete.platform.intake;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.accrete.learner.Recipe;
+import dev.accrete.learner.backbone.Precision;
+import dev.accrete.learner.model.Manifest;
+import dev.accrete.learner.training.Schedule;
+import dev.accrete.platform.storage.ObjectStorage;
+import dev.accrete.registry.Registry;
+import dev.accrete.registry.lifecycle.StepLog;
+import dev.accrete.registry.model.Version;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+
+/** Says how long a task is likely to take, by the formula of {@code docs/capacity.md}. */
+public final class TaskEstimator {
+  /**
+   * An estimate for one worker.
+   *
+   * @param measured it uses the rates of the model's last task, and not those of two usual cores
+   * @param recipe what the task would be learned with
+   */
+  public record Estimate(long seconds, boolean measured, Map<String, String> recipe) {}
+
+  /** Images a second in training and in forward passes. */
+  private record Rates(double training, double passes) {}
+
+  /** Those of the default backbone at 112 pixels on two cores, in fp32. */
+  private static final Rates USUAL = new Rates(14, 33);
+
+  private static final double GAIN_OF_BF16 = 3;
+  private static final double OTHER_STEPS_SECONDS = 8;
+
+  private final Registry registry;
+  private final ObjectStorage storage;
+
+  public TaskEstimator(Registry registry, ObjectStorage storage) {
+    this.registry = registry;
+    this.storage = storage;
+  }
+
+  public static Estimate ofFirstTask(Map<String, String> given, int images) {
+    return estimate(Recipe.of(given), 0, images, Optional.empty());
+  }
+
+  public Estimate of(String model, Map<String, String> given, int images) {
+    Optional<Version> live = registry.versions().live(model);
+    if (live.isEmpty()) {
+      return ofFirstTask(given, images);
+    }
+    Manifest parent = storage.manifest(live.get().manifest());
+    return estimate(
+        Schedule.ofLaterTask(ParentCompatibility.recipe(parent, given)),
+        parent.tasks().size(),
+        images,
+        measured(model, parent));
+  }
+
+  private Optional<Rates> measured(String model, Manifest parent) {
+    Manifest.Task last = parent.tasks().get(parent.tasks().size() - 1);
+    Recipe recipe = Recipe.stored(parent.recipe()).forTask(last.recipe());
+    int images = last.classes().values().stream().mapToInt(Integer::intValue).sum();
+    List<StepLog.Attempt> attempts =
+        registry
+            .steps()
+            .attempts(requireNonNull(registry.versions().origins(model).get(last.number())).id());
+    double training = seconds(attempts, "train");
+    double extraction = seconds(attempts, "extract");
+    // The time of a small task is mostly that of loading the backbone.
+    return last.classes().size() < 2 || training < 5 || extraction <= 0
+        ? Optional.empty()
+        : Optional.of(
+            new Rates(
+                trained(recipe, images) / training,
+                passes(recipe, parent.tasks().size() - 1, images) / extraction));
+  }
+
+  private static Estimate estimate(
+      Recipe recipe, int earlierTasks, int images, Optional<Rates> measured) {
+    Rates rates =
+        measured.orElseGet(
+            () -> {
+              double scale =
+                  Math.pow(112.0 / recipe.whole("image-size"), 2)
+                      * (Precision.of(recipe) == Precision.BF16 ? GAIN_OF_BF16 : 1);
+              return new Rates(USUAL.training() * scale, USUAL.passes() * scale);
+            });
+    double seconds =
+        trained(recipe, images) / rates.training()
+            + passes(recipe, earlierTasks, images) / rates.passes()
+            + OTHER_STEPS_SECONDS;
+    return new Estimate(Math.round(seconds), measured.isPresent(), recipe.settings());
+  }
+
+  private static double trained(Recipe recipe, int images) {
+    Schedule schedule = Schedule.of(recipe, images);
+    return (double) schedule.steps() * images / schedule.batches();
+  }
+
+  private static double passes(Recipe recipe, int earlierTasks, int images) {
+    return (double) images
+        * (1
+            + (recipe.text("prototypes-from").equals("all-adapters")
+                ? earlierTasks
+                : Math.min(1, earlierTasks)));
+  }
+
+  private static double seconds(List<StepLog.Attempt> attempts, String step) {
+    return attempts.stream()
+        .filter(
+            attempt ->
+                attempt.step().startsWith(step) && attempt.outcome() == StepLog.Outcome.SUCCEEDED)
+        .mapToDouble(
+            attempt ->
+                Duration.between(attempt.startedAt(), requireNonNull(attempt.endedAt())).toMillis()
+                    / 1000.0)
+        .sum();
+  }
+}

@@ -1,0 +1,80 @@
+package dev.accrete.console.pages.predictions;
+
+import dev.accrete.console.access.Permission;
+import dev.accrete.console.access.RequiresPermission;
+import dev.accrete.console.api.dto.ModelName;
+import dev.accrete.console.api.predictions.AnswerCsv;
+import dev.accrete.console.http.InputValidation;
+import dev.accrete.console.pages.Form;
+import dev.accrete.console.pages.Links;
+import dev.accrete.console.pages.PageRenderer;
+import dev.accrete.platform.job.JobService;
+import dev.accrete.registry.Registry;
+import dev.accrete.registry.job.Job;
+import dev.accrete.registry.lifecycle.AliasRepository;
+import dev.accrete.registry.model.Author;
+import io.micronaut.http.HttpRequest;
+import io.micronaut.http.HttpResponse;
+import io.micronaut.http.MediaType;
+import io.micronaut.http.annotation.Controller;
+import io.micronaut.http.annotation.Get;
+import io.micronaut.http.annotation.Post;
+import io.micronaut.scheduling.TaskExecutors;
+import io.micronaut.scheduling.annotation.ExecuteOn;
+import io.swagger.v3.oas.annotations.Hidden;
+
+/** A model's jobs. */
+@Hidden
+@Controller(produces = MediaType.ALL, consumes = MediaType.ALL)
+@RequiresPermission(Permission.OPERATE)
+@ExecuteOn(TaskExecutors.IO)
+final class JobPages {
+  private final PageRenderer pages;
+  private final Registry registry;
+  private final JobService jobs;
+
+  JobPages(PageRenderer pages, Registry registry, JobService jobs) {
+    this.pages = pages;
+    this.registry = registry;
+    this.jobs = jobs;
+  }
+
+  @RequiresPermission(Permission.READ)
+  @Get("/models/{model}/jobs")
+  HttpResponse<String> list(HttpRequest<?> request, String model) {
+    String name = ModelName.parse(model);
+    return pages
+        .view(request, "jobs")
+        .with("model", name)
+        .with(
+            "page", registry.jobs().list(name, Form.inQuery(request).number("after").orElse(0), 50))
+        .ok();
+  }
+
+  @Post("/models/{model}/jobs")
+  HttpResponse<String> submit(HttpRequest<?> request, String model) {
+    Form form = pages.form(request);
+    return back(
+        jobs.submit(
+            ModelName.parse(model),
+            AliasRepository.LIVE,
+            form.required("source"),
+            form.author(request)));
+  }
+
+  @Post("/jobs/{id}/cancel")
+  HttpResponse<String> cancel(HttpRequest<?> request, String id) {
+    Author author = pages.form(request).author(request);
+    return back(jobs.cancel(InputValidation.id("job", id), author));
+  }
+
+  @RequiresPermission(Permission.SEE_RESULTS)
+  @Get("/jobs/{id}/results")
+  HttpResponse<?> results(String id) {
+    return AnswerCsv.download(registry.jobs(), InputValidation.id("job", id));
+  }
+
+  private static HttpResponse<String> back(Job job) {
+    return PageRenderer.goTo(Links.model(job.model()) + "/jobs");
+  }
+}

@@ -1,0 +1,53 @@
+@import dev.accrete.console.access.Permission
+@import dev.accrete.console.pages.Formats
+@import dev.accrete.console.pages.Links
+@import dev.accrete.console.pages.PageContext
+@import dev.accrete.registry.job.Job
+@import dev.accrete.registry.model.Page
+@param PageContext visit
+@param String model
+@param Page<Job> page
+!{var here = Links.model(model) + "/jobs";}
+@template.part.layout(visit = visit, title = "Jobs", model = model, body = @`
+  <h1>Jobs</h1>
+  @if(visit.may(Permission.OPERATE))
+    <form class="card fields" method="post" action="${here}">
+      @template.part.csrf(visit)
+      <label class="grow">Label every image under this prefix with the live version <input name="source" required placeholder="s3://photos/inbox"></label>
+      <button class="primary">Start a job</button>
+    </form>
+  @endif
+  @if(page.items().isEmpty())
+    <section class="card empty"><h2>No job yet</h2><p>A job labels all the images under an S3 prefix, and leaves a CSV file of the answers.</p></section>
+  @else
+    <section class="card scroll whole" tabindex="0">
+      <table>
+        <thead><tr><th>Submitted</th><th>By</th><th>Source</th><th>Version</th><th>State</th><th class="number">Images</th><th class="number">Answered</th><th class="number">Unreadable</th><td></td></tr></thead>
+        <tbody>
+        @for(var job : page.items())
+          <tr>
+            <td class="muted nowrap">${Formats.time(job.submittedAt())}</td>
+            <td><bdi>${job.submitter()}</bdi></td>
+            <td><bdi>${job.source()}</bdi></td>
+            <td><a href="${Links.version(model, job.version())}">v${job.version()}</a></td>
+            <td>@template.part.badge(job.state().word()) <bdi>${job.error()}</bdi></td>
+            <td class="number">${job.images()}</td>
+            <td class="number">${job.answered()}</td>
+            <td class="number">${job.failed()}</td>
+            <td>
+              @if(job.endedAt() != null && visit.may(Permission.SEE_RESULTS))
+                <a href="/jobs/${job.id().toString()}/results" download>CSV</a>
+              @elseif(job.endedAt() == null && visit.may(Permission.OPERATE))
+                <form method="post" action="/jobs/${job.id().toString()}/cancel">@template.part.csrf(visit)<button>Cancel</button></form>
+              @endif
+            </td>
+          </tr>
+        @endfor
+        </tbody>
+      </table>
+    </section>
+    @if(page.next() != null)
+      @template.part.more("?after=" + page.next(), "Older jobs")
+    @endif
+  @endif
+`)
