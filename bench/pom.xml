@@ -9,7 +9,7 @@
     <version>0.1.0</version>
   </parent>
   <artifactId>bench</artifactId>
-  <description>The Java side of the speed benchmark.</description>
+  <description>The Java side of the benchmarks.</description>
 
   <properties>
     <!-- These tests compute, so they keep the optimising compiler. -->
@@ -19,7 +19,7 @@
   <dependencies>
     <dependency>
       <groupId>dev.accrete</groupId>
-      <artifactId>learner</artifactId>
+      <artifactId>platform</artifactId>
       <version>${project.version}</version>
     </dependency>
   </dependencies>

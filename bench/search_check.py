@@ -4,6 +4,7 @@ import statistics
 import sys
 from functools import partial
 from pathlib import Path
+from typing import Any
 from urllib.parse import quote
 
 import psycopg
@@ -28,49 +29,53 @@ SELECT model_id, (part->>'task')::integer, at, id FROM copies, jsonb_array_eleme
 """
 
 
-def fill(stack: Stack, first: int, last: int) -> str:
-    """Adds copies, and gives the time half-way through the record."""
-    with psycopg.connect(
+def connect(stack: Stack) -> Any:
+    return psycopg.connect(
         stack.setting("ACCRETE_DB_URL").removeprefix("jdbc:").split("?")[0],
         user=stack.setting("ACCRETE_DB_USER"),
         password=stack.setting("ACCRETE_DB_PASSWORD"),
         autocommit=True,
-    ) as database:
-        database.execute(COPY, (first, last))
-        database.execute("ANALYZE")
+    )
+
+
+def time_searches(stack: Stack, model: str, answer: Any) -> dict[str, list[float]]:
+    """For a model of five tasks. The searches are for what one of its answers has."""
+    with connect(stack) as database:
         (middle,) = next(
-            database.execute("SELECT min(at) + (max(at) - min(at)) / 2 FROM predictions")
+            database.execute(
+                "SELECT min(at) + (max(at) - min(at)) / 2 FROM predictions WHERE model_id = 1"
+            )
         )
-        return str(middle.isoformat())
+    adapter, since = answer["adapters"][-1]["digest"], quote(middle.isoformat())
+    searches = {
+        "an adapter": f"adapter={adapter}",
+        "an adapter, from the middle": f"adapter={adapter}&from={since}",
+        "the first adapter, newest first": "task=1&order=newest",
+        "a version, from the middle": f"version=3&from={since}",
+        "a label": f"label={quote(answer['label'])}",
+        "an image": f"input={answer['input']}",
+        "an adapter and a version": f"adapter={adapter}&version=5",
+        "an adapter and a version without it": f"adapter={adapter}&version=3",
+    }
+    api, route = stack.connect(), f"/models/{model}/predictions?"
+    calls = {name: partial(api.call, "GET", route + query) for name, query in searches.items()}
+    return race(calls, 15, warm_ups=5)
 
 
 def main() -> None:
     with scratch_stack(MODEL, Path(sys.argv[1]), 5) as (stack, files):
         stack.run("predict", f"{MODEL}@3", *files[:60])
         answer = stack.run("predict", MODEL, *files)[-1]
-        adapter = answer["adapters"][-1]["digest"]
         timings = []
         for first, last in ((1, 10_000), (10_001, 1_000_000)):
-            middle = quote(fill(stack, first, last))
-            searches = {
-                "an adapter": f"adapter={adapter}",
-                "an adapter, from the middle": f"adapter={adapter}&from={middle}",
-                "the first adapter, newest first": "task=1&order=newest",
-                "a version, from the middle": f"version=3&from={middle}",
-                "a label": f"label={quote(answer['label'])}",
-                "an image": f"input={answer['input']}",
-                "an adapter and a version": f"adapter={adapter}&version=5",
-                "an adapter and a version without it": f"adapter={adapter}&version=3",
-            }
-            api, route = stack.connect(), f"/models/{MODEL}/predictions?"
-            calls = {name: partial(api.call, "GET", route + q) for name, q in searches.items()}
-            timings.append(race(calls, 15, warm_ups=5))
-        print(f"{'Search':<38}{'rows':>5}{'median ms':>11}{'worst ms':>10}{'over 10,000':>13}")
-        for name, call in calls.items():
+            with connect(stack) as database:
+                database.execute(COPY, (first, last))
+                database.execute("ANALYZE")
+            timings.append(time_searches(stack, MODEL, answer))
+        print(f"{'Search':<38}{'median ms':>11}{'worst ms':>10}{'over 10,000':>13}")
+        for name, worst in timings[1].items():
             small, large = (statistics.median(times[name]) for times in timings)
-            rows, worst = len(call()["items"]), max(timings[1][name])
-            figures = f"{1000 * large:>11.1f}{1000 * worst:>10.1f}{large / small:>13.2f}"
-            print(f"{name:<38}{rows:>5}{figures}")
+            print(f"{name:<38}{1000 * large:>11.1f}{1000 * max(worst):>10.1f}{large / small:>13.2f}")
 
 
 if __name__ == "__main__":

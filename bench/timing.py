@@ -40,11 +40,10 @@ def show_ratio(label: str, above: Sequence[float], below: Sequence[float]) -> No
     show(label, [a / b for a, b in zip(above, below, strict=True)], "times")
 
 
-@contextmanager
-def probe(*arguments: object) -> Iterator[Work]:
-    """A JVM that does one piece of the learner's work each time the result is called."""
+def java(program: str, *arguments: object) -> list[str]:
+    """The command that runs one of this folder's Java programs against the last build."""
     jar = max(ROOT.glob("target/builds/*/lib/accrete.jar"), key=lambda path: path.stat().st_ctime)
-    source = ROOT / "bench/src/main/java/dev/accrete/bench/Probe.java"
+    source = ROOT / f"bench/src/main/java/dev/accrete/bench/{program}.java"
     command = [
         "java",
         "-Dai.djl.offline=true",
@@ -55,14 +54,20 @@ def probe(*arguments: object) -> Iterator[Work]:
         source,
         *arguments,
     ]
+    return [str(word) for word in command]
+
+
+@contextmanager
+def probe(*arguments: object) -> Iterator[Work]:
+    """A JVM that does one piece of the learner's work each time the result is called."""
     with subprocess.Popen(
-        [str(word) for word in command], stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True
-    ) as java:
+        java("Probe", *arguments), stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True
+    ) as jvm:
 
         def once() -> str:
-            assert java.stdin is not None and java.stdout is not None
-            print(file=java.stdin, flush=True)
-            line: str = java.stdout.readline()
+            assert jvm.stdin is not None and jvm.stdout is not None
+            print(file=jvm.stdin, flush=True)
+            line: str = jvm.stdout.readline()
             if not line:
                 raise RuntimeError("the Java side ended; see its error above")
             return line

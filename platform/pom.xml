@@ -13,6 +13,11 @@
 
   <dependencies>
     <dependency>
+      <groupId>org.bouncycastle</groupId>
+      <artifactId>bcprov-jdk18on</artifactId>
+      <version>1.86</version>
+    </dependency>
+    <dependency>
       <groupId>dev.accrete</groupId>
       <artifactId>learner</artifactId>
       <version>${project.version}</version>

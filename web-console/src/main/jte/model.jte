@@ -9,8 +9,14 @@
 @template.part.layout(visit = visit, title = model.name(), model = model.name(), body = @`
   <div class="heading">
     <h1><bdi>${model.name()}</bdi></h1>
-    @if(visit.may(Permission.OPERATE))
+    @if(visit.may(Permission.OPERATE) && model.archived())
       <div class="inline">
+        <a class="button" href="${home}/archive">Put it back in use…</a>
+        @if(visit.may(Permission.ADMINISTER))<a class="button" href="${home}/delete">Delete…</a>@endif
+      </div>
+    @elseif(visit.may(Permission.OPERATE))
+      <div class="inline">
+        <a class="button" href="${home}/archive">Archive…</a>
         @if(model.rollbackTarget() != null && model.rollbackTarget().removed())
           <span class="muted">No rollback: gc removed version ${model.rollbackTarget().number()}.</span>
         @elseif(model.rollbackTarget() != null)
@@ -20,6 +26,9 @@
       </div>
     @endif
   </div>
+  @if(model.archived())
+    <p class="notice warn" role="status"><b>This model is archived.</b> It neither answers nor learns.</p>
+  @endif
   @if(model.alert())
     <p class="notice warn" role="status"><b>More images are unknown than chance explains.</b> A new class may have arrived.@if(visit.may(Permission.SEE_IMAGES)) <a href="${home}/review">Review them.</a>@endif</p>
   @endif
@@ -39,7 +48,7 @@
       <div><dt>Live</dt><dd><a href="${Links.version(model.name(), live.number())}">Version ${live.number()}</a></dd></div>
       <div><dt>Classes</dt><dd>${Formats.decimal(live.classes().size(), 0)}</dd></div>
       <div><dt>Tasks</dt><dd>${live.tasks().size()}</dd></div>
-      <div><dt>Accuracy</dt><dd>${Formats.percent(live.accuracy())}</dd></div>
+      <div><dt>Accuracy@if(live.interval() != null), likely ${String.valueOf(live.interval())}@endif</dt><dd>${Formats.percent(live.accuracy())}</dd></div>
     </dl>
   @endif
   @if(!model.graph().rows().isEmpty())

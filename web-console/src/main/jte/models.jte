@@ -6,9 +6,10 @@
 @import dev.accrete.registry.model.Page
 @param PageContext visit
 @param Page<ModelPages.Summary> page
+@param boolean archived
 @template.part.layout(visit = visit, title = "Models", body = @`
   <div class="heading">
-    <h1>Models</h1>
+    <h1>${archived ? "Archived models" : "Models"}</h1>
     @if(visit.may(Permission.OPERATE))
       <form class="inline" method="post" action="/models">
         @template.part.csrf(visit)
@@ -17,7 +18,9 @@
       </form>
     @endif
   </div>
-  @if(page.items().isEmpty())
+  @if(page.items().isEmpty() && archived)
+    <section class="card empty"><h2>No model is archived</h2></section>
+  @elseif(page.items().isEmpty())
     <section class="card empty">
       <h2>No model yet</h2>
       <p>@if(visit.may(Permission.OPERATE))Create one above and drop a folder of images on it, or run <code>accrete demo</code>.@else An operator can create one.@endif</p>
@@ -32,7 +35,7 @@
           <tr>
             <td><a href="${Links.model(model.name())}"><b><bdi>${model.name()}</bdi></b></a></td>
             <td>@if(live == null)<span class="muted">nothing</span>@else<a href="${Links.version(model.name(), live.number())}">v${live.number()}</a>@endif</td>
-            <td class="number">${live == null ? 0 : live.classes().size()}</td>
+            <td class="number">${live == null ? 0 : live.classes()}</td>
             <td class="number">${Formats.percent(live == null ? null : live.accuracy())}</td>
             <td class="nowrap">
               @if(shares.size() > 1)
@@ -54,7 +57,8 @@
       </table>
     </section>
     @if(page.next() != null)
-      @template.part.more(href = "/?after=" + Links.encode(page.next()), text = "More models")
+      @template.part.more(href = (archived ? "/?archived=on&after=" : "/?after=") + Links.encode(page.next()), text = "More models")
     @endif
   @endif
+  <p class="muted"><a href="${archived ? "/" : "/?archived=on"}">${archived ? "Models in use" : "Archived models"}</a></p>
 `)

@@ -23,6 +23,7 @@
           <noscript><button>Replay</button></noscript>
         @endif
       </form>
+      <a class="button" href="${Links.prediction(trace.id())}/proof" download>Proof</a>
       <button type="button" data-print>Print</button>
     </div>
   </div>
@@ -71,6 +72,9 @@
       @endfor
       @for(var edit : trace.classEdits())
         <p>Since then: <bdi>${edit.describe()}</bdi>.</p>
+      @endfor
+      @for(var retraction : trace.retractions())
+        <p>Since then: <a href="${Links.rollout(retraction.rollout())}"><bdi>${retraction.describe()}</bdi></a>.</p>
       @endfor
       @if(!skipped.isEmpty())
         <details>

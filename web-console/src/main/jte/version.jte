@@ -6,6 +6,7 @@
 @import dev.accrete.registry.model.Version
 @import java.util.List
 @import java.util.Map
+@import dev.accrete.registry.model.Interval
 @param PageContext visit
 @param VersionDetails sheet
 @param Map<String, String> sizes
@@ -40,7 +41,7 @@
   <dl class="figures">
     <div><dt>Classes</dt><dd>${Formats.decimal(version.classes().size(), 0)}</dd></div>
     <div><dt>Tasks</dt><dd>${version.tasks().size()}</dd></div>
-    <div><dt>Accuracy@if(sheet.counts() != null), ${Formats.count(sheet.counts().images(), "image")}@endif</dt><dd>${Formats.percent(version.accuracy())}</dd></div>
+    <div><dt>Accuracy@if(sheet.counts() != null), ${Formats.count(sheet.counts().images(), "image")}: likely ${String.valueOf(version.interval())}@endif</dt><dd>${Formats.percent(version.accuracy())}</dd></div>
     <div><dt>Live accuracy: ${sheet.reported() == null ? "no labels reported yet" : Formats.count(sheet.reported().reported(), "reported label")}</dt><dd>${Formats.percent(sheet.reported() == null ? null : sheet.reported().accuracy())}</dd></div>
   </dl>
   <section class="card">
@@ -64,11 +65,11 @@
         <h2>Accuracy by class <small>weakest first</small></h2>
         <div class="scroll" tabindex="0">
           <table class="bars">
-            <thead><tr><th>Class</th><td></td><th class="number">Correct</th><th class="number">Accuracy</th></tr></thead>
+            <thead><tr><th>Class</th><td></td><th class="number">Correct</th><th class="number">Accuracy</th><th class="number">95% interval</th></tr></thead>
             <tbody>
             @for(var count : sheet.weakestFirst())
               !{double accuracy = (double) count.correct() / count.images();}
-              <tr><td><bdi>${count.label()}</bdi></td><td>@template.part.bar(accuracy)</td><td class="number">${count.correct()} of ${count.images()}</td><td class="number">${Formats.percent(accuracy)}</td></tr>
+              <tr><td><bdi>${count.label()}</bdi></td><td>@template.part.bar(accuracy)</td><td class="number">${count.correct()} of ${count.images()}</td><td class="number">${Formats.percent(accuracy)}</td><td class="number muted nowrap">${Interval.of(count.correct(), count.images()).toString()}</td></tr>
             @endfor
             </tbody>
           </table>

@@ -19,10 +19,16 @@
       <label>Minimum accuracy, % <input type="number" name="minAccuracy" min="0" max="100" step="any" value="${Formats.field(model.policy().minAccuracy())}"></label>
       <label>Maximum drop, points <input type="number" name="maxOldDrop" min="0" max="100" step="any" value="${Formats.field(model.policy().maxOldDrop())}"></label>
       <label>Each new class, % <input type="number" name="minNewClassAccuracy" min="0" max="100" step="any" value="${Formats.field(model.policy().minNewClassAccuracy())}"></label>
+      <label>Every class, % <input type="number" name="minClassAccuracy" min="0" max="100" step="any" value="${Formats.field(model.policy().minClassAccuracy())}"></label>
+      <label>Any class's drop, points <input type="number" name="maxClassDrop" min="0" max="100" step="any" value="${Formats.field(model.policy().maxClassDrop())}"></label>
+      <label>Evaluation images a class <input type="number" name="minClassImages" min="0" value="${model.policy().minClassImages()}"></label>
+      <label>Days to keep predictions (0: for ever) <input type="number" name="keepPredictionsDays" min="0" value="${model.policy().keepPredictionsDays()}"></label>
       <label>Unknown rate, % <input type="number" name="unknownRate" min="0" max="50" step="any" value="${Formats.field(model.policy().unknownRate())}"></label>
       <label>Doubtful images to keep <input type="number" name="keepDoubtful" min="0" value="${model.policy().keepDoubtful()}"></label>
       <label class="check"><input type="checkbox" name="approval" checked="${model.policy().approval()}"> Someone else must approve each version</label>
       <label class="check"><input type="checkbox" name="keepInputs" checked="${model.policy().keepInputs()}"> Keep the images of predictions</label>
+      <label class="check"><input type="checkbox" name="gateRetractions" checked="${model.policy().gateRetractions()}"> Retractions meet the gates and the approver too</label>
+      <input type="hidden" name="expected" value="${model.policy().tag()}">
       <button>Review the policy…</button>
     </form>
   </details>

@@ -41,6 +41,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.TreeMap;
 import java.util.UUID;
 import java.util.function.Supplier;
@@ -120,7 +121,7 @@ final class GeneralActivitiesImpl implements GeneralActivities {
         Preprocessing.choose(
             Recipe.of(request.recipe()), ImageSet.of(step.trainingImages().images()), choices::add);
     registry.rollouts().warn(step.rollout().id(), choices);
-    new ImageValidator(step, new Preprocessing(recipe)).settle(registry.rollouts());
+    new ImageValidator(step, new Preprocessing(recipe)).settle(registry);
     String source = requireNonNullElse(request.backbone(), BackboneFiles.DEFAULT);
     Map<String, Path> files = new TreeMap<>();
     request.backboneFiles().forEach((name, digest) -> files.put(name, step.staging().get(digest)));
@@ -144,7 +145,7 @@ final class GeneralActivitiesImpl implements GeneralActivities {
     Preprocessing preprocessing =
         new Preprocessing(ParentCompatibility.recipe(manifest, request.recipe()));
     ImageSet images =
-        ImageSet.of(new ImageValidator(step, preprocessing).settle(registry.rollouts()).images());
+        ImageSet.of(new ImageValidator(step, preprocessing).settle(registry).images());
     registry.rollouts().warn(rollout.id(), preprocessing.warnings(images));
     registry
         .rollouts()
@@ -276,8 +277,24 @@ final class GeneralActivitiesImpl implements GeneralActivities {
 
   private Registered registered(String rollout, String version) {
     int number = Integer.parseInt(version);
-    String model = registry.rollouts().get(UUID.fromString(rollout)).model();
-    return new Registered(number, !registry.versions().evaluationImages(model, number).isEmpty());
+    Rollout made = registry.rollouts().get(UUID.fromString(rollout));
+    return new Registered(
+        number,
+        !registry.versions().evaluationImages(made.model(), number).isEmpty(),
+        made.retracts() != null && registry.verdicts().of(made.model(), number).isEmpty());
+  }
+
+  @Override
+  public void evaluateRetraction(String rollout, int version) {
+    runner.run(
+        rollout,
+        "evaluate",
+        step -> {
+          new VersionEvaluator(
+                  registry, storage, backbones, step.rollout().model(), version, step.folder())
+              .record(shard -> Optional.empty(), step);
+          return "";
+        });
   }
 
   private VersionRepository.Contents store(Manifest manifest) {
@@ -316,7 +333,8 @@ final class GeneralActivitiesImpl implements GeneralActivities {
   @Override
   public void clean(String rollout) {
     UUID id = UUID.fromString(rollout);
-    if (registry.rollouts().get(id).state().discardsImages()) {
+    Rollout ended = registry.rollouts().get(id);
+    if (ended.hasWorkAfter(ended.state())) {
       runner.run(
           rollout,
           "clean",

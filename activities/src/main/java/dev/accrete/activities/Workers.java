@@ -126,6 +126,8 @@ public final class Workers implements AutoCloseable {
         new PeriodicTask("schedules", Duration.ofMinutes(1), platform.schedules()::reconcile),
         new PeriodicTask("reconcile", Duration.ofSeconds(10), platform.dispatcher()::reconcile),
         new PeriodicTask("jobs", Duration.ofSeconds(10), platform.jobs()::reconcile),
+        new PeriodicTask("expiry", Duration.ofHours(1), () -> expire(platform.registry())),
+        new PeriodicTask("deletions", Duration.ofMinutes(10), platform.remover()::finish),
         new PeriodicTask(
             "review", Duration.ofHours(1), platform.registry().reviews()::forgetAbandoned),
         new PeriodicTask(
@@ -133,7 +135,13 @@ public final class Workers implements AutoCloseable {
   }
 
   private static void seal(Registry registry) {
+    registry.installation().start();
     registry.models().names().forEach(registry.seals()::seal);
+  }
+
+  private static void expire(Registry registry) {
+    registry.models().names().forEach(registry.expiry()::expire);
+    registry.partitions().maintain();
   }
 
   private static WorkerOptions slots(int activities) {

@@ -2,6 +2,7 @@ package dev.accrete.cli;
 
 import dev.accrete.cli.command.audit.AccuracyCommand;
 import dev.accrete.cli.command.audit.AuditCommand;
+import dev.accrete.cli.command.audit.KeyCommand;
 import dev.accrete.cli.command.audit.LabelCommand;
 import dev.accrete.cli.command.audit.PredictionsCommand;
 import dev.accrete.cli.command.audit.ReplayCommand;
@@ -17,7 +18,9 @@ import dev.accrete.cli.command.classes.ReviewCommand;
 import dev.accrete.cli.command.demo.DemoCommand;
 import dev.accrete.cli.command.doctor.DoctorCommand;
 import dev.accrete.cli.command.models.AliasCommand;
+import dev.accrete.cli.command.models.ArchiveCommand;
 import dev.accrete.cli.command.models.CreateCommand;
+import dev.accrete.cli.command.models.DeleteCommand;
 import dev.accrete.cli.command.models.DiffCommand;
 import dev.accrete.cli.command.models.GcCommand;
 import dev.accrete.cli.command.models.HistoryCommand;
@@ -66,7 +69,9 @@ enum CommandGroup {
       CreateCommand.class,
       VersionsCommand.class,
       DiffCommand.class,
-      AliasCommand.class),
+      AliasCommand.class,
+      ArchiveCommand.class,
+      DeleteCommand.class),
   RELEASE(
       "Control what is live",
       PromoteCommand.class,
@@ -91,7 +96,8 @@ enum CommandGroup {
       AccuracyCommand.class,
       HistoryCommand.class,
       AuditCommand.class,
-      VerifyCommand.class),
+      VerifyCommand.class,
+      KeyCommand.class),
   STORAGE(
       "Back up and free storage",
       BackupCommand.class,

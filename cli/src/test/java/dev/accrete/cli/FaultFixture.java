@@ -14,7 +14,9 @@ import dev.accrete.learner.image.LabelledFile;
 import dev.accrete.learner.source.Source;
 import dev.accrete.learner.testing.Swatches;
 import dev.accrete.learner.testing.TinyBackbone;
+import dev.accrete.platform.config.Settings;
 import dev.accrete.registry.model.Policy;
+import dev.accrete.registry.store.Bucket;
 import java.io.IOException;
 import java.io.StringReader;
 import java.nio.file.Files;
@@ -33,10 +35,18 @@ import java.util.Properties;
 import java.util.concurrent.Callable;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.TimeUnit;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import okhttp3.HttpUrl;
 
 /** A running home that faults are staged in, and what must hold after each. A task is a number. */
 final class FaultFixture implements AutoCloseable {
+  /** The task that has two shards of training images, and two of evaluation images. */
+  static final int SHARDED = 99;
+
+  static final int INBOX_IMAGES = 260;
+
   final User user;
   final BackgroundTraffic traffic;
   volatile String url;
@@ -51,7 +61,7 @@ final class FaultFixture implements AutoCloseable {
 
   FaultFixture(Path folder) throws Exception {
     this.folder = folder;
-    user = new User(folder.resolve("home"));
+    user = new User(folder.resolve("home")).with("ACCRETE_SOURCE_BUCKETS", "accrete");
     TinyBackbone.write(folder.resolve("tiny"), 1);
     up();
     try {
@@ -60,7 +70,8 @@ final class FaultFixture implements AutoCloseable {
       api.transport()
           .put(
               route("models", steady, "policy"),
-              new PolicyRequest(null, null, null, null, true, null, null, null),
+              new PolicyRequest(
+                  null, null, null, null, true, null, null, null, null, null, null, null, null),
               Policy.class);
       traffic = new BackgroundTraffic(this, steady);
     } catch (Exception e) {
@@ -88,17 +99,50 @@ final class FaultFixture implements AutoCloseable {
   }
 
   Path images(int task) {
-    return Swatches.write(folder.resolve("task" + task), List.of("a" + task, "b" + task), 4, task);
+    return Swatches.write(
+        folder.resolve("task" + task),
+        List.of("a" + task, "b" + task),
+        task == SHARDED ? 600 : 4,
+        task);
+  }
+
+  /** A prefix with enough images for three of a job's commits. */
+  String inbox() throws IOException {
+    if (!Files.exists(user.home().resolve("objects/accrete/inbox"))) {
+      Map<String, String> store =
+          settings.stringPropertyNames().stream()
+              .collect(
+                  Collectors.toMap(name -> name.replace("setting.", ""), settings::getProperty));
+      try (Bucket bucket = Bucket.existing(new Settings(store).bucket())) {
+        IntStream.range(0, INBOX_IMAGES)
+            .forEach(i -> bucket.upload("inbox/" + i + ".png", Swatches.png("a1", i)));
+      }
+    }
+    return "s3://accrete/inbox";
   }
 
   String submit(String model, int task) throws IOException {
     try (Source source = Source.open(images(task))) {
       List<LabelledFile> files = source.training().files(List.of());
+      int held = task == SHARDED ? 300 : 1;
       NewTask request =
-          new NewTask(files.subList(1, 7), List.of(files.get(0), files.get(7)), false)
+          new NewTask(
+                  files.subList(held, files.size() - held),
+                  Stream.concat(
+                          files.stream().limit(held), files.stream().skip(files.size() - held))
+                      .toList(),
+                  false)
               .backbone(Optional.of(folder.resolve("tiny").toString()))
               .recipe(
-                  Map.of("image-size", "16", "epochs", "3", "rank", "4", "projection-width", "64"));
+                  Map.of(
+                      "image-size",
+                      "16",
+                      "epochs",
+                      task == SHARDED ? "1" : "3",
+                      "rank",
+                      "4",
+                      "projection-width",
+                      "64"));
       String id = api.submit(model, request).value().id().toString();
       taskOfRollout.put(id, task);
       return id;

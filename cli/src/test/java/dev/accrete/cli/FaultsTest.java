@@ -103,6 +103,9 @@ class FaultsTest {
     List<String> points = new ArrayList<>(List.of("recorded turn", "amid train"));
     Stream.concat(OutageScenarios.STEPS.stream(), Stream.of("retract"))
         .forEach(step -> StepBreakpoint.MOMENTS.forEach(moment -> points.add(moment + " " + step)));
+    Stream.of("edit", "extract 2/2", "evaluate 1/2", "evaluate of a retraction")
+        .forEach(step -> StepBreakpoint.MOMENTS.forEach(moment -> points.add(moment + " " + step)));
+    points.addAll(List.of("amid job", "recorded job"));
     List<Fault> plan = new ArrayList<>();
     points.forEach(
         point -> plan.add(interruption("kill the worker", point, OutageScenarios.kill("worker"))));
@@ -145,7 +148,7 @@ class FaultsTest {
         kind,
         point,
         draws.nextLong(),
-        (stage, random) -> OutageScenarios.duringRollout(stage, point, harm, random));
+        (stage, random) -> OutageScenarios.during(stage, point, harm, random));
   }
 
   private Fault mishap(String kind, Mishap mishap) {

@@ -2,13 +2,19 @@ package dev.accrete.cli;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.accrete.console.api.dto.ClassEditRequest;
+import dev.accrete.console.api.dto.JobRequest;
+import dev.accrete.console.api.dto.PolicyRequest;
 import dev.accrete.console.api.dto.RetractRequest;
 import dev.accrete.local.process.ProcessId;
+import dev.accrete.registry.model.Policy;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Random;
 import java.util.TreeMap;
+import java.util.concurrent.Callable;
+import java.util.stream.Stream;
 
 /** Faults that strike while a rollout is held at a point: kills and outages. */
 final class OutageScenarios {
@@ -72,31 +78,134 @@ final class OutageScenarios {
 
   private OutageScenarios() {}
 
-  /** Gives the seconds from the harm's end to the rollout's. */
-  static double duringRollout(FaultFixture stage, String point, Harm harm, Random random)
+  /** Gives the seconds from the harm's end to the work's. */
+  static double during(FaultFixture stage, String point, Harm harm, Random random)
+      throws Exception {
+    if (point.endsWith("job")) {
+      return duringJob(stage, point, harm);
+    }
+    return point.endsWith("edit") || point.endsWith("retraction")
+        ? duringChange(stage, point, harm)
+        : duringRollout(stage, point, harm, random);
+  }
+
+  /** Starts the work, strikes at the point, and gives the work's id. */
+  private static String strike(FaultFixture stage, String point, Harm harm, Callable<String> start)
+      throws Exception {
+    try (StepBreakpoint trap = new StepBreakpoint(stage, point)) {
+      String id = start.call();
+      trap.awaitCatch();
+      harm.strike(stage, trap);
+      return id;
+    }
+  }
+
+  private static double secondsToEnd(FaultFixture stage, String rollout) throws Exception {
+    long over = System.nanoTime();
+    stage.ended(rollout);
+    return (System.nanoTime() - over) / 1e9;
+  }
+
+  private static double duringJob(FaultFixture stage, String point, Harm harm) throws Exception {
+    String model = stage.learned(List.of(1));
+    String source = stage.inbox();
+    String job =
+        strike(
+            stage,
+            point,
+            harm,
+            () ->
+                stage
+                    .post(new JobRequest(source, null), "models", model, "versions", "live", "jobs")
+                    .get("id")
+                    .asText());
+    long over = System.nanoTime();
+    FaultFixture.await("the end of " + job, () -> !stage.get("jobs", job).get("endedAt").isNull());
+    assertThat(stage.get("jobs", job).get("answered").asInt()).isEqualTo(FaultFixture.INBOX_IMAGES);
+    String predictions =
+        "predictions WHERE model_id = (SELECT id FROM models WHERE name = '" + model + "')";
+    assertThat(stage.count(predictions)).isEqualTo(FaultFixture.INBOX_IMAGES);
+    assertThat(
+            stage.count(
+                predictions
+                    + " AND id IN (SELECT prediction_id FROM job_images WHERE job_id = '"
+                    + job
+                    + "')"))
+        .isEqualTo(FaultFixture.INBOX_IMAGES);
+    assertThat(stage.problems(model)).isEmpty();
+    return (System.nanoTime() - over) / 1e9;
+  }
+
+  /** A class edit, or a retraction that meets the gates. */
+  private static double duringChange(FaultFixture stage, String point, Harm harm) throws Exception {
+    boolean edits = point.endsWith("edit");
+    String model = stage.learned(edits ? List.of(1) : List.of(1, 2));
+    stage
+        .api
+        .transport()
+        .put(
+            stage.route("models", model, "policy"),
+            new PolicyRequest(
+                null, null, null, null, null, null, null, null, null, 1, true, null, null),
+            Policy.class);
+    String rollout =
+        strike(
+            stage,
+            point.replace(" of a retraction", ""),
+            harm,
+            () ->
+                (edits
+                        ? stage.post(
+                            new ClassEditRequest(List.of("a1"), "renamed", null, null),
+                            "models",
+                            model,
+                            "class-edits")
+                        : stage.post(
+                            new RetractRequest(2, null, null), "models", model, "retractions"))
+                    .get("id")
+                    .asText());
+    double seconds = secondsToEnd(stage, rollout);
+    if (edits) {
+      assertThat(stage.ended(rollout).get("state").asText()).isEqualTo("succeeded");
+      assertThat(stage.scores(model, 2).toString())
+          .isEqualTo(stage.scores(model, 1).toString().replace("\"a1\"", "\"renamed\""));
+      assertThat(stage.problems(model)).isEmpty();
+    } else {
+      stage.check(rollout, List.of(1), 1e-4);
+    }
+    assertThat(stage.api.versions(model).value())
+        .hasSize(edits ? 2 : 3)
+        .allMatch(version -> version.accuracy() != null);
+    return seconds;
+  }
+
+  private static double duringRollout(FaultFixture stage, String point, Harm harm, Random random)
       throws Exception {
     boolean retracts = point.endsWith("retract");
     // Most rollouts follow another; every third is a model's first.
     List<Integer> before =
         retracts ? List.of(1, 2) : random.nextInt(3) == 0 ? List.of() : List.of(1);
     String model = stage.learned(before);
-    String rollout;
-    try (StepBreakpoint trap = new StepBreakpoint(stage, point)) {
-      rollout =
-          retracts
-              ? stage
-                  .post(new RetractRequest(2, null, null), "models", model, "retractions")
-                  .get("id")
-                  .asText()
-              : stage.submit(model, before.size() + 1);
-      trap.awaitCatch();
-      harm.strike(stage, trap);
-    }
-    long over = System.nanoTime();
-    stage.ended(rollout);
-    double seconds = (System.nanoTime() - over) / 1e9;
+    int task = point.contains("/") ? FaultFixture.SHARDED : before.size() + 1;
+    String rollout =
+        strike(
+            stage,
+            point,
+            harm,
+            () ->
+                retracts
+                    ? stage
+                        .post(new RetractRequest(2, null, null), "models", model, "retractions")
+                        .get("id")
+                        .asText()
+                    : stage.submit(model, task));
+    double seconds = secondsToEnd(stage, rollout);
     stage.check(
-        rollout, retracts || before.isEmpty() ? List.of(1) : List.of(1, 2), retracts ? 1e-4 : 0);
+        rollout,
+        retracts ? List.of(1) : Stream.concat(before.stream(), Stream.of(task)).toList(),
+        retracts ? 1e-4 : 0);
+    assertThat(stage.get("models", model, "versions", "live", "evaluation").get("images").asInt())
+        .isEqualTo((retracts ? 0 : 2 * before.size()) + (task == FaultFixture.SHARDED ? 600 : 2));
     assertThat(stage.api.versions(model).value()).hasSize(before.size() + 1);
     return seconds;
   }

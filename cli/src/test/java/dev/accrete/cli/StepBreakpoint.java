@@ -29,6 +29,9 @@ final class StepBreakpoint implements AutoCloseable {
         FOR EACH ROW WHEN (NEW.state = 'running') EXECUTE FUNCTION trap.hold('recorded', 'turn');
       CREATE TRIGGER epoch BEFORE INSERT ON epochs
         FOR EACH ROW WHEN (NEW.epoch = 2) EXECUTE FUNCTION trap.hold('amid', 'train');
+      CREATE TRIGGER amid BEFORE UPDATE OF answered ON jobs FOR EACH ROW WHEN (OLD.answered > 0) EXECUTE FUNCTION trap.hold('amid', 'job');
+      CREATE CONSTRAINT TRIGGER recorded AFTER UPDATE OF answered ON jobs INITIALLY DEFERRED FOR EACH ROW EXECUTE FUNCTION trap.hold('recorded', 'job');
+
       CREATE TABLE trap.disk_full ();
       CREATE FUNCTION trap.refuse() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN
         IF EXISTS (SELECT FROM trap.disk_full) THEN

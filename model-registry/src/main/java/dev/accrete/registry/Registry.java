@@ -3,7 +3,10 @@ package dev.accrete.registry;
 import dev.accrete.registry.audit.AuditChainVerifier;
 import dev.accrete.registry.audit.AuditLog;
 import dev.accrete.registry.audit.DeliveryRepository;
-import dev.accrete.registry.audit.PredictionSealer;
+import dev.accrete.registry.audit.InstallationLog;
+import dev.accrete.registry.audit.PredictionExpiry;
+import dev.accrete.registry.audit.ProofBuilder;
+import dev.accrete.registry.audit.Sealer;
 import dev.accrete.registry.dump.TableDumper;
 import dev.accrete.registry.error.UnavailableException;
 import dev.accrete.registry.jdbc.Database;
@@ -11,6 +14,8 @@ import dev.accrete.registry.jdbc.Mappers;
 import dev.accrete.registry.job.JobRepository;
 import dev.accrete.registry.lifecycle.AliasHistory;
 import dev.accrete.registry.lifecycle.AliasRepository;
+import dev.accrete.registry.lifecycle.ImageHashRepository;
+import dev.accrete.registry.lifecycle.ModelArchive;
 import dev.accrete.registry.lifecycle.ModelRepository;
 import dev.accrete.registry.lifecycle.PolicyRepository;
 import dev.accrete.registry.lifecycle.RetentionRepository;
@@ -21,6 +26,7 @@ import dev.accrete.registry.lifecycle.TaskLabelRepository;
 import dev.accrete.registry.lifecycle.TrialRepository;
 import dev.accrete.registry.lifecycle.VerdictRepository;
 import dev.accrete.registry.lifecycle.VersionRepository;
+import dev.accrete.registry.prediction.PredictionPartitions;
 import dev.accrete.registry.prediction.PredictionRepository;
 import dev.accrete.registry.prediction.PredictionSearch;
 import dev.accrete.registry.prediction.ReviewQueue;
@@ -73,6 +79,30 @@ public final class Registry implements AutoCloseable {
     return new JobRepository(database);
   }
 
+  public ModelArchive archive() {
+    return new ModelArchive(database);
+  }
+
+  public ImageHashRepository imageHashes() {
+    return new ImageHashRepository(database);
+  }
+
+  public InstallationLog installation() {
+    return new InstallationLog(database);
+  }
+
+  public ProofBuilder proofs() {
+    return new ProofBuilder(database);
+  }
+
+  public PredictionExpiry expiry() {
+    return new PredictionExpiry(database);
+  }
+
+  public PredictionPartitions partitions() {
+    return new PredictionPartitions(database);
+  }
+
   public AuditLog audit() {
     return new AuditLog(database);
   }
@@ -121,8 +151,8 @@ public final class Registry implements AutoCloseable {
     return new TaskLabelRepository(database);
   }
 
-  public PredictionSealer seals() {
-    return new PredictionSealer(database);
+  public Sealer seals() {
+    return new Sealer(database);
   }
 
   public AuditChainVerifier chainCheck() {

@@ -3,7 +3,6 @@ package dev.accrete.registry;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import dev.accrete.registry.dump.TableCatalog;
 import dev.accrete.registry.error.UnavailableException;
 import dev.accrete.registry.jdbc.Database;
 import dev.accrete.registry.model.Rollout;
@@ -48,7 +47,7 @@ class DatabaseTest {
       String settings =
           database.inTransaction(
               h -> {
-                TableCatalog.liftTimeLimit(h);
+                Database.liftTimeLimit(h);
                 return h.select(
                         "SELECT concat_ws(' ', current_setting('synchronous_commit'), current_setting('idle_session_timeout'), current_setting('statement_timeout'))")
                     .mapTo(String.class)

@@ -53,7 +53,8 @@ class RecordTest {
         .recordEvaluation(
             "m",
             1,
-            new EvaluationCounts(1, 1, List.of(), List.of(), List.of(), null, null, List.of()));
+            new EvaluationCounts(
+                1, 1, List.of(), List.of(), List.of(), null, List.of(), null, List.of()));
     fixture
         .registry
         .predictions()
@@ -148,7 +149,7 @@ class RecordTest {
     assertThat(events)
         .filteredOn(e -> e.action().equals("alias.rolled_back"))
         .extracting(AuditLog.Event::actor, AuditLog.Event::details)
-        .containsExactly(tuple("zoë", "{\"alias\":\"live\",\"from\":2,\"to\":1}"));
+        .containsExactly(tuple("zoë", "{\"alias\":\"live\",\"backTo\":null,\"from\":2,\"to\":1}"));
   }
 
   @Test
@@ -199,7 +200,7 @@ class RecordTest {
               try (Registry registry =
                   Registry.open(
                       empty.jdbcUrl(), empty.user(), empty.password(), Clock.systemUTC())) {
-                return registry.models().list("", 1).items().size();
+                return registry.models().list(false, "", 1).items().size();
               }
             });
 

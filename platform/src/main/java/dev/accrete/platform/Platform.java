@@ -12,7 +12,9 @@ import dev.accrete.platform.intake.TaskEstimator;
 import dev.accrete.platform.intake.TaskIntake;
 import dev.accrete.platform.job.JobRunner;
 import dev.accrete.platform.job.JobService;
+import dev.accrete.platform.maintenance.ModelRemover;
 import dev.accrete.platform.maintenance.ModelVerifier;
+import dev.accrete.platform.proof.ProofSigner;
 import dev.accrete.platform.review.ReviewService;
 import dev.accrete.platform.rollout.RolloutService;
 import dev.accrete.platform.schedule.BatchScanner;
@@ -173,6 +175,14 @@ public final class Platform implements AutoCloseable {
 
   public BatchScanner batchScanner() {
     return new BatchScanner(registry, sourceBuckets, intake());
+  }
+
+  public ModelRemover remover() {
+    return new ModelRemover(registry, storage, schedules());
+  }
+
+  public ProofSigner proofs() {
+    return new ProofSigner(registry, storage, settings.find(Setting.SIGNING_KEY_FILE), clock);
   }
 
   public ModelVerifier verifier() {

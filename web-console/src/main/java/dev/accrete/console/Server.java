@@ -13,6 +13,7 @@ import dev.accrete.learner.image.Pictures;
 import dev.accrete.platform.Platform;
 import dev.accrete.platform.config.Setting;
 import dev.accrete.platform.config.Settings;
+import dev.accrete.platform.proof.ProofSigner;
 import dev.accrete.platform.serving.PredictionService;
 import io.micronaut.context.ApplicationContext;
 import io.micronaut.http.server.exceptions.ServerStartupException;
@@ -59,6 +60,7 @@ public final class Server implements AutoCloseable {
     int port = settings.get(Setting.PORT);
     TokenAuthenticator callers =
         new TokenAuthenticator(token, platform.registry().tokens(), OidcIssuer.from(settings));
+    ProofSigner proofs = platform.proofs();
     AdmissionControl admission =
         new AdmissionControl(Math.max(1, settings.get(Setting.MAX_WAITING)));
     Metrics metrics = new Metrics(platform.registry());
@@ -96,7 +98,9 @@ public final class Server implements AutoCloseable {
                 platform.rollouts(),
                 platform.schedules(),
                 platform.batchScanner(),
-                platform.verifier())
+                platform.verifier(),
+                platform.remover(),
+                proofs)
             .start();
     try {
       int bound = context.getBean(EmbeddedServer.class).start().getPort();

@@ -173,7 +173,10 @@ class AccessTest {
             "POST /predictions/{id}/replay",
             "POST /models/{model}/verify",
             "GET /models/{model}/review",
-            "GET /jobs/{id}/results");
+            "GET /jobs/{id}/results",
+            "GET /audit",
+            "POST /verify",
+            "GET /predictions/{id}/proof");
     assertThat(beyondAViewer("operator"))
         .contains(
             "POST /models/{model}/rollback",

@@ -8,7 +8,8 @@ import io.temporal.activity.ActivityInterface;
  */
 @ActivityInterface
 public interface GeneralActivities {
-  record Registered(int version, boolean hasEvaluationImages) {}
+  /** {@code gated} is true for a retraction that the policy sends through its gates. */
+  record Registered(int version, boolean hasEvaluationImages, boolean gated) {}
 
   /** Fetches and checks every image, pins the backbone of a new model, and gives the base. */
   String ingest(String rollout);
@@ -28,6 +29,9 @@ public interface GeneralActivities {
 
   /** Registers the parent without the task that the rollout takes out. */
   Registered retract(String rollout);
+
+  /** Evaluates a retraction here, since the accelerator may be busy for hours. */
+  void evaluateRetraction(String rollout, int version);
 
   /** Registers the parent with its classes renamed, merged or dropped. */
   Registered editClasses(String rollout);

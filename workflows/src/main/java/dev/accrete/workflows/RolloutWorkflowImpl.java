@@ -91,6 +91,10 @@ public final class RolloutWorkflowImpl implements RolloutWorkflow {
 
   private void release(String rollout, Registered registered) {
     evaluate(rollout, registered);
+    decide(rollout);
+  }
+
+  private void decide(String rollout) {
     if (general.gate(rollout)) {
       general.promote(rollout);
     } else {
@@ -99,11 +103,21 @@ public final class RolloutWorkflowImpl implements RolloutWorkflow {
     }
   }
 
-  /** It is evaluated last, because the accelerator may be busy for hours. */
+  /** One that is not gated goes live first, because it is urgent. */
   private void retract(String rollout) {
     Registered registered = general.retract(rollout);
-    general.promote(rollout);
-    evaluate(rollout, registered);
+    if (!registered.gated()) {
+      general.promote(rollout);
+    }
+    if (Workflow.getVersion("retraction-on-general", Workflow.DEFAULT_VERSION, 1)
+        == Workflow.DEFAULT_VERSION) {
+      evaluate(rollout, registered);
+    } else if (registered.hasEvaluationImages()) {
+      general.evaluateRetraction(rollout, registered.version());
+    }
+    if (registered.gated()) {
+      decide(rollout);
+    }
   }
 
   private void evaluate(String rollout, Registered registered) {

@@ -3,6 +3,8 @@ package dev.accrete.activities.step;
 import dev.accrete.learner.BadInputException;
 import dev.accrete.learner.image.Preprocessing;
 import dev.accrete.platform.storage.ImagePacks;
+import dev.accrete.registry.Registry;
+import dev.accrete.registry.lifecycle.ImageHashRepository;
 import dev.accrete.registry.lifecycle.RolloutRepository;
 import dev.accrete.registry.model.Rollout;
 import dev.accrete.registry.model.TaskRequest;
@@ -17,6 +19,8 @@ public final class ImageValidator {
 
   private final RunningStep step;
   private final Preprocessing preprocessing;
+  private final List<ImageHashRepository.Hash> trainingHashes = new ArrayList<>();
+  private final List<ImageHashRepository.Hash> evaluationHashes = new ArrayList<>();
   private final List<String> causes = new ArrayList<>();
 
   public ImageValidator(RunningStep step, Preprocessing preprocessing) {
@@ -25,14 +29,20 @@ public final class ImageValidator {
   }
 
   /** Gives the training images that are left. */
-  public ImagePacks settle(RolloutRepository rollouts) {
+  public ImagePacks settle(Registry registry) {
+    ImagePacks training = leaveOutUnreadable(registry.rollouts());
+    registry.imageHashes().record(step.rollout().id(), trainingHashes, evaluationHashes);
+    return training;
+  }
+
+  private ImagePacks leaveOutUnreadable(RolloutRepository rollouts) {
     Rollout rollout = step.rollout();
     TaskRequest request = rollout.request();
-    ImagePacks training = readable(step.trainingImages());
+    ImagePacks training = readable(step.trainingImages(), trainingHashes);
     ImagePacks evaluation =
         request.evaluation() == null
             ? null
-            : readable(step.evaluationImages(rollout.id(), request.evaluation()));
+            : readable(step.evaluationImages(rollout.id(), request.evaluation()), evaluationHashes);
     if (causes.isEmpty()) {
       return training;
     }
@@ -60,7 +70,7 @@ public final class ImageValidator {
     return training;
   }
 
-  private ImagePacks readable(ImagePacks images) {
-    return images.readable(preprocessing, step::reportImages, causes::add);
+  private ImagePacks readable(ImagePacks images, List<ImageHashRepository.Hash> hashes) {
+    return images.readable(preprocessing, step::reportImages, causes::add, hashes::add);
   }
 }

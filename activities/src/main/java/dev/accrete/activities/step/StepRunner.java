@@ -127,9 +127,11 @@ public final class StepRunner {
   }
 
   private static boolean isPointless(Rollout rollout, String step) {
-    boolean liveRetraction =
-        rollout.retracts() != null && rollout.state() == Rollout.State.SUCCEEDED && !rollout.done();
-    return rollout.endedAt() != null && !liveRetraction && !CLOSING_STEPS.contains(step);
+    boolean unevaluated =
+        rollout.retracts() != null
+            && List.of(Rollout.State.SUCCEEDED, Rollout.State.SUPERSEDED).contains(rollout.state())
+            && !rollout.done();
+    return rollout.endedAt() != null && !unevaluated && !CLOSING_STEPS.contains(step);
   }
 
   /** Makes running steps give up at their next report of progress. */

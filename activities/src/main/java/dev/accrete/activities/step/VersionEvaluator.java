@@ -2,7 +2,7 @@ package dev.accrete.activities.step;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.accrete.learner.Evaluation;
+import com.google.common.base.Suppliers;
 import dev.accrete.learner.Progress;
 import dev.accrete.learner.artifact.Json;
 import dev.accrete.learner.confidence.Judgement;
@@ -16,39 +16,38 @@ import dev.accrete.platform.evaluation.EvaluationCounter.Judged;
 import dev.accrete.platform.evaluation.EvaluationSet;
 import dev.accrete.platform.storage.ObjectStorage;
 import dev.accrete.registry.Registry;
-import dev.accrete.registry.lifecycle.VersionRepository;
 import dev.accrete.registry.model.EvaluationCounts;
 import dev.accrete.registry.model.Version;
 import dev.accrete.registry.store.ScratchSpace;
 import java.util.List;
-import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Function;
+import java.util.function.Supplier;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /** A version's evaluation on the images of all its tasks, shard by shard. */
 public final class VersionEvaluator {
-
   /**
-   * One shard's counts.
+   * One shard's answers. Both lists are null if the first release staged it, and it is then made
+   * again.
    *
-   * @param parentCorrect measured only if the parent's stored counts will not do
-   * @param judged null if the first release staged the shard
+   * @param parents the parent's, on the old classes; none if its stored counts will do
    */
-  private record Share(Evaluation own, int parentCorrect, @Nullable List<Judged> judged) {}
+  private record Share(@Nullable List<Judged> judged, @Nullable List<Judgement> parents) {}
 
   private static final int STORED_MISTAKES = 200;
 
   private final Registry registry;
   private final ObjectStorage storage;
   private final Backbones backbones;
-  private final VersionRepository versions;
   private final String model;
   private final Version version;
+  private final @Nullable Version parent;
   private final EvaluationSet set;
   private final List<LabelledImage> images;
+  private final Supplier<Optional<List<EvaluationCounts.OfClass>>> parentsStored;
 
   public VersionEvaluator(
       Registry registry,
@@ -60,28 +59,32 @@ public final class VersionEvaluator {
     this.registry = registry;
     this.storage = storage;
     this.backbones = backbones;
-    this.versions = registry.versions();
     this.model = model;
-    this.version = versions.get(model, number);
-    this.set = new EvaluationSet(versions, storage, model, version, copies);
-    this.images = set.images();
+    version = registry.versions().get(model, number);
+    parent = version.parent() == null ? null : registry.versions().get(model, version.parent());
+    set = new EvaluationSet(registry, storage, model, version, copies);
+    images = set.images();
+    parentsStored = Suppliers.memoize(() -> parentsStoredCounts(copies));
   }
 
   public List<Shard> shards() {
     return Shard.over(images.size());
   }
 
-  /** Stages one shard's counts, for {@link #record}. */
+  /** Stages one shard's answers, for {@link #record}. */
   public String stage(Shard shard, RunningStep step) {
     return step.staging().put(Json.write(share(shard, step::reportImages)));
   }
 
   /** Stores the counts over all shards, and first makes those that are not {@code done}. */
   public void record(Function<Shard, Optional<String>> done, RunningStep step) {
+    registry.rollouts().warn(step.rollout().id(), set.warnings());
     if (images.isEmpty()) {
-      String warning =
-          "No evaluation image is of a class that version " + version.number() + " knows";
-      registry.rollouts().warn(step.rollout().id(), List.of(warning));
+      registry
+          .rollouts()
+          .warn(
+              step.rollout().id(),
+              List.of("No evaluation image is left to judge version " + version.number() + " by"));
       return;
     }
     List<Share> shares =
@@ -90,77 +93,94 @@ public final class VersionEvaluator {
                 shard ->
                     done.apply(shard)
                         .map(digest -> Json.read(step.staging().bytes(digest), Share.class))
+                        .filter(share -> share.parents() != null)
                         .orElseGet(
                             () -> share(shard, shard.within(step::reportImages, images.size()))))
             .toList();
+    List<Judged> judged =
+        shares.stream().flatMap(share -> requireNonNull(share.judged()).stream()).toList();
     EvaluationCounts counts =
         EvaluationCounter.counts(
             storage.manifest(version.manifest()),
-            Evaluation.sumOf(shares.stream().map(Share::own).toList()),
-            shares.stream()
-                .map(Share::judged)
-                .filter(Objects::nonNull)
-                .flatMap(List::stream)
-                .toList(),
+            Judgement.count(judged.stream().map(Judged::judgement).toList()),
+            judged,
             registry.policies().get(model).unknownRate(),
             STORED_MISTAKES);
+    List<Judgement> parents =
+        shares.stream().flatMap(share -> requireNonNull(share.parents()).stream()).toList();
     if (!old(images).isEmpty()) {
       counts =
           counts.againstParent(
-              parentsStoredCount()
-                  .orElseGet(() -> shares.stream().mapToInt(Share::parentCorrect).sum()));
+              parentsStored
+                  .get()
+                  .orElseGet(() -> EvaluationCounter.byClass(Judgement.count(parents))));
     }
-    versions.recordEvaluation(model, version.number(), counts);
+    registry.versions().recordEvaluation(model, version.number(), counts);
   }
 
   private Share share(Shard shard, Progress progress) {
     List<LabelledImage> some = images.subList(shard.from(), shard.to());
     List<LabelledImage> old = old(some);
-    List<Judged> judged = judge(version, some, progress);
     return new Share(
-        Judgement.count(judged.stream().map(Judged::judgement).toList()),
-        old.isEmpty() || parentsStoredCount().isPresent() ? 0 : parentsCorrect(old, progress),
-        judged);
+        judge(version, some, progress),
+        old.isEmpty() || parentsStored.get().isPresent()
+            ? List.of()
+            : parentsAnswers(old, progress));
   }
 
   /** After a rename or a merge, the parent's answers count under the new names. */
-  private int parentsCorrect(List<LabelledImage> old, Progress progress) {
-    return (int)
-        judge(parent(), old, progress).stream()
-            .map(Judged::judgement)
-            .filter(answer -> renamed(answer.predicted()).equals(Optional.of(answer.label())))
-            .count();
+  private List<Judgement> parentsAnswers(List<LabelledImage> old, Progress progress) {
+    return judge(requireNonNull(parent), old, progress).stream()
+        .map(Judged::judgement)
+        .map(
+            answer ->
+                new Judgement(
+                    answer.label(),
+                    renamed(answer.predicted()).orElse(""),
+                    answer.score(),
+                    null,
+                    null))
+        .toList();
   }
 
-  /**
-   * A drop on old classes means something only if both versions saw the same images. The parent's
-   * own are among these, so as many means the same.
-   */
-  private Optional<Integer> parentsStoredCount() {
-    return versions
-        .evaluation(model, parent().number())
-        .filter(stored -> version.edit() == null && stored.images() == old(images).size())
-        .map(EvaluationCounts::correct);
+  /** A drop on old classes means something only if both versions saw the same images. */
+  private Optional<List<EvaluationCounts.OfClass>> parentsStoredCounts(ScratchSpace.Folder copies) {
+    List<LabelledImage> old = old(images);
+    return registry
+        .versions()
+        .evaluation(model, requireNonNull(parent).number())
+        .filter(
+            stored ->
+                version.edit() == null
+                    && stored.images() == old.size()
+                    && ImageSet.of(old)
+                        .digest()
+                        .equals(
+                            ImageSet.of(
+                                    new EvaluationSet(
+                                            registry,
+                                            storage,
+                                            model,
+                                            requireNonNull(parent),
+                                            copies)
+                                        .images())
+                                .digest()))
+        .map(EvaluationCounts::classes);
   }
 
   /** Those of the images that the version is held against its parent on. */
   private List<LabelledImage> old(List<LabelledImage> some) {
-    if (version.parent() == null || version.retracted() != null) {
-      return List.of();
-    }
     Set<String> known =
-        parent().classes().stream()
-            .flatMap(label -> renamed(label).stream())
-            .collect(Collectors.toSet());
+        parent == null
+            ? Set.of()
+            : parent.classes().stream()
+                .flatMap(label -> renamed(label).stream())
+                .collect(Collectors.toSet());
     return some.stream().filter(image -> known.contains(image.label())).toList();
   }
 
   private Optional<String> renamed(String parentsClass) {
     return version.edit() == null ? Optional.of(parentsClass) : version.edit().apply(parentsClass);
-  }
-
-  private Version parent() {
-    return versions.get(model, requireNonNull(version.parent()));
   }
 
   private List<Judged> judge(Version judged, List<LabelledImage> some, Progress progress) {

@@ -76,8 +76,10 @@ public final class ApiClient {
     return transport;
   }
 
-  public Reply<List<ModelRepository.Model>> models() throws IOException {
-    return transport.all(transport.route("models"), ModelRepository.Model.class);
+  public Reply<List<ModelRepository.Model>> models(boolean archived) throws IOException {
+    return transport.all(
+        transport.route("models").addQueryParameter("archived", "" + archived),
+        ModelRepository.Model.class);
   }
 
   public Reply<List<VersionView>> versions(String model) throws IOException {

@@ -20,6 +20,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;
 import java.util.function.BooleanSupplier;
+import java.util.function.Function;
 import java.util.function.Predicate;
 import okhttp3.ConnectionSpec;
 import okhttp3.HttpUrl;
@@ -29,6 +30,7 @@ import okhttp3.Request;
 import okhttp3.RequestBody;
 import okhttp3.Response;
 import okio.BufferedSink;
+import org.jspecify.annotations.Nullable;
 
 /** Sends requests with the token, and turns each failure into one line of the right kind. */
 public final class HttpTransport {
@@ -40,6 +42,11 @@ public final class HttpTransport {
   private static final Set<Integer> TRY_LATER = Set.of(408, 429, 502, 503, 504);
   private static final Duration READ_LIMIT = Duration.ofMinutes(1);
   private static final Duration RESTART_LIMIT = Duration.ofMinutes(1);
+
+  private static final int UPDATE_ATTEMPTS = 10;
+
+  @SuppressWarnings("ArrayRecordComponent") // never compared
+  private record Answer(int status, byte[] body, @Nullable String tag) {}
 
   private final HttpUrl base;
   private final String token;
@@ -91,6 +98,25 @@ public final class HttpTransport {
 
   public <T> Reply<T> put(HttpUrl.Builder url, Record body, Class<T> type) throws IOException {
     return send(new Request.Builder().url(url.build()).put(encode(body)), type);
+  }
+
+  /** Reads, changes and writes back. It starts again if someone else has written meanwhile. */
+  public <T> Reply<T> update(HttpUrl.Builder url, Function<T, Record> change, Class<T> type)
+      throws IOException {
+    for (int attempt = 1; ; attempt++) {
+      Answer present = exchange(prompt, new Request.Builder().url(url.build()));
+      Request.Builder put =
+          new Request.Builder()
+              .url(url.build())
+              .put(
+                  encode(
+                      change.apply(reply(read(present.status(), present.body()), type).value())));
+      Answer answer =
+          exchange(patient, present.tag() == null ? put : put.header("If-Match", present.tag()));
+      if (answer.status() != 412 || attempt == UPDATE_ATTEMPTS) {
+        return reply(read(answer.status(), answer.body()), type);
+      }
+    }
   }
 
   public <T> Reply<T> delete(HttpUrl.Builder url, Class<T> type) throws IOException {
@@ -177,14 +203,17 @@ public final class HttpTransport {
   }
 
   private JsonNode send(OkHttpClient client, Request.Builder request) throws IOException {
+    Answer answer = exchange(client, request);
+    return read(answer.status(), answer.body());
+  }
+
+  private Answer exchange(OkHttpClient client, Request.Builder request) throws IOException {
     request.header("Authorization", "Bearer " + token);
     long start = System.nanoTime();
     while (true) {
-      int status;
-      byte[] body;
+      Answer answer;
       try (Response response = client.newCall(request.build()).execute()) {
-        status = response.code();
-        body = response.body().bytes();
+        answer = new Answer(response.code(), response.body().bytes(), response.header("ETag"));
       } catch (IOException e) {
         // A refused connection has sent nothing, so any request may be made again.
         if (e instanceof ConnectException
@@ -196,11 +225,11 @@ public final class HttpTransport {
         throw new UnreachableException("no answer from " + base + ": " + e.getMessage(), e);
       }
       // A full queue turns a request away before anything is done for it.
-      if (status == 429 && System.nanoTime() - start < RESTART_LIMIT.toNanos()) {
+      if (answer.status() == 429 && System.nanoTime() - start < RESTART_LIMIT.toNanos()) {
         Polling.pause(Duration.ofSeconds(1));
         continue;
       }
-      return read(status, body);
+      return answer;
     }
   }
 

@@ -52,14 +52,9 @@ public final class RolloutWatcher {
       while (true) {
         RolloutView rollout = api.rollout(id).value();
         rollout.warnings().forEach(warning -> sayOnce("Warning: " + warning));
-        // A retraction is live before it is evaluated, and the accelerator may be busy for hours.
-        boolean onlyEvaluationLeft =
-            rollout.endedAt() != null
-                && rollout.retracts() != null
-                && idlePolls > POLLS_BETWEEN_STEPS;
+
         if (rollout.done()
-            || List.of(State.WAITING, State.CANCELLED, State.REJECTED).contains(rollout.state())
-            || onlyEvaluationLeft) {
+            || List.of(State.WAITING, State.CANCELLED, State.REJECTED).contains(rollout.state())) {
           return outcome(rollout);
         }
         reportRetries(rollout.steps());

@@ -1,6 +1,7 @@
 package dev.accrete.cli.terminal;
 
 import dev.accrete.learner.BadInputException;
+import dev.accrete.registry.model.Interval;
 import java.math.BigDecimal;
 import java.text.Normalizer;
 import java.util.regex.Matcher;
@@ -32,6 +33,11 @@ public final class Percentages {
   /** As a percentage, or a dash for none. */
   public static String show(@Nullable Double share) {
     return share == null ? "-" : Output.percent(share);
+  }
+
+  /** As in "100.0% (51 to 100%)". */
+  public static String show(@Nullable Double share, @Nullable Interval interval) {
+    return show(share) + (interval == null ? "" : " (" + interval + ")");
   }
 
   public static String of(long part, long whole) {

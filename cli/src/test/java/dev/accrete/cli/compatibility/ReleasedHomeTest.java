@@ -79,6 +79,15 @@ class ReleasedHomeTest {
     JsonNode last = recorded.answers().get("own@4").get(probes.size() - 1);
     assertThat(user.json("replay", last.get("id").asText()).get("matches").asBoolean()).isTrue();
 
+    Path proof = temp.resolve("proof.json");
+    user.json("trace", last.get("id").asText(), "--proof", proof);
+    JsonNode finding =
+        new User(temp.resolve("auditor"))
+            .json("verify", "--proof", proof, "--key", user.json("key").get("key").asText());
+    assertThat(finding.get("resealedAt").asText())
+        .isGreaterThan(finding.get("sealedAt").asText())
+        .startsWith("20");
+    assertThat(temp.resolve("auditor")).doesNotExist();
     JsonNode learned = user.json("rollouts", "follow", recorded.timed());
     assertThat(learned.get("classes")).map(JsonNode::asText).contains("a", "h", "i");
     for (var head : recorded.heads().entrySet()) {

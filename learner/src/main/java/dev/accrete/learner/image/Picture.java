@@ -1,5 +1,8 @@
 package dev.accrete.learner.image;
 
+import dev.accrete.learner.artifact.Digests;
+import java.util.List;
+
 /** Upright, opaque pixels: rows from the top, each pixel as red, green and blue bytes. */
 public final class Picture {
   private final int width;
@@ -27,6 +30,11 @@ public final class Picture {
   /** The pixels themselves, not a copy. */
   public byte[] rgb() {
     return rgb;
+  }
+
+  /** The same for the same pixels, whatever file they came in. */
+  public String digest() {
+    return Digests.ofTexts(List.of(width + "x" + height, Digests.of(rgb)));
   }
 
   /** Left and right exchanged. */

@@ -7,6 +7,7 @@ import dev.accrete.learner.artifact.Artifacts;
 import dev.accrete.learner.artifact.Safetensors;
 import dev.accrete.learner.prototype.ClassSums;
 import java.util.ArrayList;
+import java.util.BitSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -14,6 +15,7 @@ import java.util.Set;
 import java.util.TreeMap;
 import java.util.function.Function;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Takes a task out of a model, with none of its images. No adapter depends on another task but the
@@ -25,9 +27,8 @@ public final class Retraction {
    * if that file is a checkpoint.
    */
   public record Share(String added, List<String> replaced) {
-    private static Share between(StoredSnapshot before, StoredSnapshot after) {
-      String added = after.files().get(after.files().size() - 1);
-      return new Share(added, after.shares().isEmpty() ? before.files() : List.of());
+    private static Share between(List<String> before, List<String> after) {
+      return new Share(after.get(after.size() - 1), after.size() == 1 ? before : List.of());
     }
 
     /** All that retracting the task reads of it. */
@@ -38,16 +39,27 @@ public final class Retraction {
 
   private Retraction() {}
 
-  /** The share of each task that can be retracted, found among the manifest's ancestors. */
-  public static Map<Integer, Share> shares(
-      Manifest manifest, Function<String, Manifest> manifests) {
+  /** The little of a manifest that {@link #shares} needs, for a caller that keeps many. */
+  public record Link(@Nullable String parent, BitSet tasks, List<String> snapshot) {
+    public static Link of(Manifest manifest) {
+      BitSet tasks = new BitSet();
+      manifest.tasks().forEach(task -> tasks.set(task.number()));
+      return new Link(manifest.parent(), tasks, StoredSnapshot.of(manifest).files());
+    }
+  }
+
+  /**
+   * The share of each task that can be retracted from the manifest {@code digest}, found among its
+   * ancestors.
+   */
+  public static Map<Integer, Share> shares(String digest, Function<String, Link> links) {
     Map<Integer, Share> shares = new TreeMap<>();
-    Manifest child = manifest;
-    while (child.parent() != null) {
-      Manifest parent = manifests.apply(child.parent());
-      int last = child.tasks().get(child.tasks().size() - 1).number();
-      if (manifest.has(last) && !parent.has(last)) {
-        shares.put(last, Share.between(StoredSnapshot.of(parent), StoredSnapshot.of(child)));
+    Link own = links.apply(digest);
+    for (Link child = own; child.parent() != null; ) {
+      Link parent = links.apply(child.parent());
+      int last = child.tasks().length() - 1;
+      if (own.tasks().get(last) && !parent.tasks().get(last)) {
+        shares.put(last, Share.between(parent.snapshot(), child.snapshot()));
       }
       child = parent;
     }
@@ -62,7 +74,7 @@ public final class Retraction {
   public static Manifest of(Artifacts kept, String digest, int task) {
     Function<String, Manifest> manifests = name -> Manifest.fromJson(kept.bytes(name));
     Manifest manifest = manifests.apply(digest);
-    Share share = shares(manifest, manifests).get(task);
+    Share share = shares(digest, name -> Link.of(manifests.apply(name))).get(task);
     if (share == null) {
       throw new BadInputException(
           manifest.has(task)

@@ -37,6 +37,9 @@ final class ImageLists {
         .forEach(
             row ->
                 source.part(labelled && Splits.EVALUATION.contains(row.split())).add(row.image()));
+    if (ParquetFile.isOne(list.fetch())) {
+      SplitImages.warnOfNumbers(source);
+    }
   }
 
   /** For the lists that were found in a folder. Gives whether any of them lists labelled images. */

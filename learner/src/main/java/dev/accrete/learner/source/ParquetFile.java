@@ -59,8 +59,10 @@ final class ParquetFile {
     List<Columns.Cells> rows = new ArrayList<>();
     Map<Integer, LabelledFile> images = new HashMap<>();
     int imageColumn;
+    ParquetReadOptions.Builder builder =
+        ParquetReadOptions.builder(new PlainParquetConfiguration());
     ParquetReadOptions options =
-        ParquetReadOptions.builder(new PlainParquetConfiguration()).build();
+        builder.withCodecFactory(new ParquetCodecs(builder.build().getCodecFactory())).build();
     try (ParquetFileReader reader =
         ParquetFileReader.open(new LocalInputFile(source.unpacker.open(file)), options)) {
       MessageType schema = reader.getFileMetaData().getSchema();

@@ -43,9 +43,12 @@ final class SplitImages {
                     + " were not used");
           }
         });
-    if (splits.values().stream()
-        .flatMap(List::stream)
-        .allMatch(image -> image.label().matches("[0-9]+"))) {
+    warnOfNumbers(source);
+  }
+
+  static void warnOfNumbers(Source source) {
+    if (!source.training().classes().isEmpty()
+        && source.training().classes().stream().allMatch(label -> label.matches("[0-9]+"))) {
       source.warn(
           "The source has no names for its classes, so they are called by their numbers. 'accrete classes rename' can name them later");
     }

@@ -7,6 +7,7 @@ import dev.accrete.learner.Learner;
 import dev.accrete.learner.Prediction.Score;
 import dev.accrete.learner.Recipe;
 import dev.accrete.learner.artifact.Artifacts;
+import dev.accrete.learner.artifact.Digests;
 import dev.accrete.learner.artifact.FolderArtifacts;
 import dev.accrete.learner.testing.Swatches;
 import dev.accrete.learner.testing.TinyBackbone;
@@ -96,7 +97,10 @@ class SharesTest {
   /** It may read only the files that the version is said to need, which are all that gc keeps. */
   private static Manifest retract(Manifest from, int task) {
     Set<String> needed = new HashSet<>(from.learning());
-    needed.addAll(Retraction.shares(from, SharesTest::manifest).get(task).files());
+    needed.addAll(
+        Retraction.shares(Digests.of(from.toJson()), digest -> Retraction.Link.of(manifest(digest)))
+            .get(task)
+            .files());
     Artifacts strict =
         new Artifacts() {
           @Override

@@ -8,6 +8,9 @@ public enum AuditAction {
   MODEL_CREATED("model.created"),
   MODEL_IMPORTED("model.imported"),
   MODEL_RESTORED("model.restored"),
+  MODEL_ARCHIVED("model.archived"),
+  MODEL_UNARCHIVED("model.unarchived"),
+  MODEL_UPGRADED("model.upgraded"),
   POLICY_CHANGED("policy.changed"),
   ROLLOUT_SUBMITTED("rollout.submitted"),
   ROLLOUT_WAITING("rollout.waiting"),
@@ -19,6 +22,8 @@ public enum AuditAction {
   ROLLOUT_CANCELLED("rollout.cancelled"),
   IMAGES_SKIPPED("images.skipped"),
   VERSION_REGISTERED("version.registered"),
+  VERSION_EVALUATED("version.evaluated"),
+  VERSION_CLEARED("version.cleared"),
   VERSION_APPROVED("version.approved"),
   VERSION_REJECTED("version.rejected"),
   VERSION_CANCELLED("version.cancelled"),
@@ -44,7 +49,16 @@ public enum AuditAction {
   UNKNOWNS_ROSE("unknowns.rose"),
   UNKNOWNS_FELL("unknowns.fell"),
   PREDICTIONS_SEALED("predictions.sealed"),
-  ARTIFACTS_REMOVED("artifacts.removed");
+  PREDICTIONS_RESEALED("predictions.resealed"),
+  PREDICTIONS_EXPIRED("predictions.expired"),
+  LABELS_SEALED("labels.sealed"),
+  ARTIFACTS_REMOVED("artifacts.removed"),
+
+  // These are in the installation's own chain.
+  INSTALLATION_STARTED("installation.started"),
+  TOKEN_ISSUED("token.issued"),
+  TOKEN_REVOKED("token.revoked"),
+  MODEL_DELETED("model.deleted");
 
   private final String word;
 
@@ -54,6 +68,23 @@ public enum AuditAction {
 
   public String word() {
     return word;
+  }
+
+  /** Whether it would put an archived model to use. */
+  boolean usesModel() {
+    return switch (this) {
+      case ROLLOUT_SUBMITTED,
+          JOB_SUBMITTED,
+          ALIAS_PROMOTED,
+          ALIAS_ROLLED_BACK,
+          ALIAS_SET,
+          CANARY_STARTED,
+          SHADOW_STARTED,
+          SCHEDULE_CREATED,
+          SCHEDULE_RESUMED ->
+          true;
+      default -> false;
+    };
   }
 
   /** Empty for a word that this release does not know, such as one that a later release wrote. */

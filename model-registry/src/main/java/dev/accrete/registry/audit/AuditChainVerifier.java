@@ -4,12 +4,14 @@ import com.fasterxml.jackson.databind.JsonNode;
 import dev.accrete.registry.audit.AuditLog.Event;
 import dev.accrete.registry.jdbc.Database;
 import dev.accrete.registry.jdbc.ModelRows;
-import java.util.ArrayList;
+import java.util.EnumMap;
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
 import java.util.Optional;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 import org.jdbi.v3.core.Handle;
 import org.jdbi.v3.core.transaction.TransactionIsolationLevel;
 import org.jspecify.annotations.Nullable;
@@ -36,8 +38,6 @@ public final class AuditChainVerifier {
   /** {@code predictions} counts those that are sealed. */
   public record Result(Head head, long predictions, List<String> problems) {}
 
-  private static final int EVENTS_PER_READ = 1_000;
-
   private final Database database;
 
   public AuditChainVerifier(Database database) {
@@ -49,107 +49,119 @@ public final class AuditChainVerifier {
     return database.call(
         handle ->
             handle.inTransaction(
-                TransactionIsolationLevel.REPEATABLE_READ, h -> new Walk(h, model).toEnd(earlier)));
+                TransactionIsolationLevel.REPEATABLE_READ,
+                h -> new Walk(h, model, earlier).toEnd()));
   }
 
   /** One pass over one snapshot of the database. */
   private static final class Walk {
     private final Handle h;
-    private final String model;
     private final long id;
-    private final List<String> problems = new ArrayList<>();
+    private final ChainLinks links;
+    private final List<String> problems;
     private final ExpectedState expected = new ExpectedState();
-    private Head head = new Head(0, AuditLog.START);
-    private long sealed;
-    private long sealedThrough;
+    private final Map<Ledger, Long> sealed = new EnumMap<>(Ledger.class);
+    private final Map<Ledger, Long> sealedThrough = new EnumMap<>(Ledger.class);
 
-    Walk(Handle h, String model) {
+    /** The event that says so is itself checked on the way. */
+    private final long expiredThrough;
+
+    Walk(Handle h, String model, @Nullable Head earlier) {
       this.h = h;
-      this.model = model;
-      this.id = ModelRows.id(h, model);
+      Database.liftTimeLimit(h);
+      id = ModelRows.id(h, model);
+      links = new ChainLinks(model, earlier);
+      problems = links.problems;
+      expiredThrough =
+          Ledger.through(
+              AuditLog.last(h, id, AuditAction.PREDICTIONS_EXPIRED)
+                  .filter(event -> event.expectedHash(model).equals(event.hash())));
     }
 
-    Result toEnd(@Nullable Head earlier) {
-      boolean found = false;
-      for (List<Event> events = next(); !events.isEmpty(); events = next()) {
-        for (Event event : events) {
-          link(event);
-          found |= head.equals(earlier);
-        }
-      }
-      if (earlier != null && !found) {
-        problems.add(
-            earlier.number() > head.number()
-                ? "The chain was cut: it ends at event %d, and the earlier head is event %d"
-                    .formatted(head.number(), earlier.number())
-                : "The chain was rewritten: event %d does not have the earlier head's hash"
-                    .formatted(earlier.number()));
-      }
+    Result toEnd() {
+      AuditLog.forEach(
+          h,
+          id,
+          event -> {
+            if (links.follow(event)) {
+              note(event, event.parsedDetails());
+            }
+          });
+      links.end();
       problems.addAll(expected.differences(h, id));
-      compareSealedCount();
+      Stream.of(Ledger.values()).forEach(this::compareSealedCount);
       compareAdapterIndex();
-      return new Result(head, sealed, problems);
-    }
-
-    private List<Event> next() {
-      return AuditLog.read(h, id, head.number(), EVENTS_PER_READ);
-    }
-
-    private void link(Event event) {
-      if (event.number() != head.number() + 1) {
-        problems.add(
-            "Audit events are missing between %d and %d".formatted(head.number(), event.number()));
-      } else if (!event.previous().equals(head.hash())) {
-        problems.add(
-            "Audit event %d does not follow from the one before it".formatted(event.number()));
-      }
-      if (event.expectedHash(model).equals(event.hash())) {
-        note(event, event.parsedDetails());
-      } else {
-        problems.add(
-            "Audit event %d was changed: it does not match its hash".formatted(event.number()));
-      }
-      head = new Head(event.number(), event.hash());
+      return new Result(links.head, sealed.getOrDefault(Ledger.PREDICTIONS, 0L), problems);
     }
 
     private void note(Event event, JsonNode details) {
       expected.note(event, details);
-      if (event.action().equals(AuditAction.PREDICTIONS_SEALED.word())) {
-        sealedThrough = details.path("through").asLong();
-        PredictionSealer.Seal now =
-            PredictionSealer.digest(h, id, details.path("after").asLong(), sealedThrough);
-        sealed += now.count();
-        if (!now.digest().equals(details.path("digest").asText())) {
-          problems.add(
-              "The predictions that audit event %d sealed were changed: it covered %d, and there are %d"
-                  .formatted(event.number(), details.path("count").asInt(), now.count()));
+      for (Ledger ledger : Ledger.values()) {
+        if (event.action().equals(ledger.seal.word())) {
+          sealedThrough.put(ledger, details.path("through").asLong());
+          sealed.merge(ledger, compareSeal(ledger, event, details), Long::sum);
         }
       }
-    }
-
-    /** A row that was given a position among or before the sealed ones would never be sealed. */
-    private void compareSealedCount() {
-      String sql = "SELECT count(*) FROM predictions WHERE model_id = ? AND position <= ?";
-      long rows = h.select(sql, id, sealedThrough).mapTo(long.class).one();
-      if (rows > sealed) {
-        problems.add(
-            "%d predictions lie among the sealed ones, and no seal covers them"
-                .formatted(rows - sealed));
+      if (event.action().equals(AuditAction.PREDICTIONS_RESEALED.word()) && details.has("tree")) {
+        compareSeal(Ledger.PREDICTIONS, event, details);
       }
     }
 
-    /** Rows that are missing there would hide predictions from a search by adapter. */
+    /** Gives how many rows are under the seal now. */
+    private long compareSeal(Ledger ledger, Event event, JsonNode seal) {
+      if (ledger == Ledger.PREDICTIONS && seal.path("through").asLong() <= expiredThrough) {
+        return 0;
+      }
+      int count;
+      String digest;
+      if (seal.has("tree")) {
+        MerkleTree tree = ledger.read(h, id, seal).tree();
+        count = tree.size();
+        digest = tree.root();
+      } else {
+        List<SealedPrediction> predictions = Ledger.predictions(h, id, seal);
+        count = predictions.size();
+        digest = Ledger.format1Digest(predictions);
+      }
+      if (!digest.equals(seal.path("digest").asText())) {
+        problems.add(
+            "The %s that audit event %d sealed were changed: it covered %d, and there are %d"
+                .formatted(ledger.words, event.number(), seal.path("count").asInt(), count));
+      }
+      return count;
+    }
+
+    /**
+     * A row that was given a position before the sealed ones, or among the expired, would never be
+     * sealed.
+     */
+    private void compareSealedCount(Ledger ledger) {
+      String sql = "SELECT count(*) FROM " + ledger.table + " WHERE model_id = ? AND position <= ?";
+      long strays =
+          h.select(sql, id, sealedThrough.getOrDefault(ledger, 0L)).mapTo(long.class).one()
+              - sealed.getOrDefault(ledger, 0L);
+      if (strays > 0) {
+        problems.add(
+            "%d %s lie among the sealed ones, and no seal covers them"
+                .formatted(strays, ledger.words));
+      }
+    }
+
+    /** A row that is missing or wrong there would hide a prediction from a search by adapter. */
     private void compareAdapterIndex() {
+      record Gaps(long missing, long extra) {}
       String sql =
           """
-          SELECT (SELECT coalesce(sum(jsonb_array_length(adapters)), 0) FROM predictions WHERE model_id = ?)
-            - (SELECT count(*) FROM prediction_adapters WHERE model_id = ?)
+          SELECT count(*) FILTER (WHERE a.task IS NULL) AS missing, count(*) FILTER (WHERE p.id IS NULL) AS extra
+          FROM (SELECT id, at, (jsonb_array_elements(adapters)->>'task')::integer AS task FROM predictions WHERE model_id = ?) p
+          FULL JOIN (SELECT * FROM prediction_adapters WHERE model_id = ?) a ON (a.prediction_id, a.at, a.task) = (p.id, p.at, p.task)
           """;
-      long missing = h.select(sql, id, id).mapTo(long.class).one();
-      if (missing != 0) {
+      h.execute("SET LOCAL work_mem = '64MB'");
+      Gaps gaps = h.select(sql, id, id).mapTo(Gaps.class).one();
+      if (gaps.missing() + gaps.extra() > 0) {
         problems.add(
-            "The index of predictions by adapter has %d rows too %s"
-                .formatted(Math.abs(missing), missing > 0 ? "few" : "many"));
+            "The index of predictions by adapter has %d rows too few, and %d that belong to no prediction"
+                .formatted(gaps.missing(), gaps.extra()));
       }
     }
   }

@@ -11,10 +11,12 @@ import dev.accrete.registry.jdbc.LockedModel;
 import dev.accrete.registry.jdbc.ModelRows;
 import dev.accrete.registry.model.Author;
 import dev.accrete.registry.model.Page;
+import java.io.ByteArrayOutputStream;
 import java.time.Instant;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.Consumer;
 import org.jdbi.v3.core.Handle;
 import org.jspecify.annotations.Nullable;
 
@@ -31,12 +33,41 @@ public final class AuditLog {
       String previous,
       String hash) {
 
+    /** The event that follows a chain's last one. */
+    static Event after(
+        Optional<Event> last,
+        String model,
+        Instant at,
+        Author author,
+        String action,
+        String details) {
+      Event event =
+          new Event(
+              last.map(Event::number).orElse(0L) + 1,
+              at,
+              author.actor(),
+              action,
+              author.reason(),
+              details,
+              last.map(Event::hash).orElse(START),
+              "");
+      return new Event(
+          event.number,
+          at,
+          event.actor,
+          action,
+          event.reason,
+          details,
+          event.previous,
+          event.expectedHash(model));
+    }
+
     public JsonNode parsedDetails() {
       return Columns.tree(details, "details");
     }
 
     /** What {@code hash} must be, given the other fields. */
-    String expectedHash(String model) {
+    public String expectedHash(String model) {
       return AuditLog.hash(
           previous,
           model,
@@ -49,23 +80,10 @@ public final class AuditLog {
     }
   }
 
-  /** The digest of each rollout's rows in {@code task_labels}, as its submission's event has it. */
-  public static final String TASK_LABEL_DIGESTS =
-      """
-      SELECT rollout_id, encode(sha256(convert_to(string_agg(
-          jsonb_build_array(prediction_id, input, label, labelled_by, evaluation)::text,
-          '' ORDER BY prediction_id), 'UTF8')), 'hex') AS digest
-      FROM task_labels WHERE model_id = ? GROUP BY rollout_id
-      """;
+  /** Chains of format 1 vouch for fewer rows, until {@link Sealer} upgrades them. */
+  public static final int FORMAT = 2;
 
-  /** The digest of each ended job's state and outcomes, as its last event has it. */
-  public static final String JOB_DIGESTS =
-      """
-      SELECT id, encode(sha256(convert_to(concat_ws(' ', state, images, answered, failed), 'UTF8') || coalesce((
-        SELECT string_agg(sha256(convert_to(jsonb_build_array(number, key, prediction_id, error)::text, 'UTF8')), '' ORDER BY number)
-        FROM job_images WHERE job_id = jobs.id), '')), 'hex') AS digest
-      FROM jobs WHERE model_id = ? AND ended_at IS NOT NULL
-      """;
+  private static final int PAGE = 1_000;
 
   static final String START = "0".repeat(64);
 
@@ -83,46 +101,69 @@ public final class AuditLog {
   /** Newest first, from the one before {@code before}. Seals are many, and can be left out. */
   public Page<Event> latest(String model, long before, boolean withSeals, int limit) {
     String sql =
-        "SELECT * FROM audit_events WHERE model_id = ? AND number < ? AND (? OR action <> ?) ORDER BY number DESC";
-    String seal = AuditAction.PREDICTIONS_SEALED.word();
+        "SELECT * FROM audit_events WHERE model_id = ? AND number < ? AND (? OR action NOT LIKE '%sealed') ORDER BY number DESC";
+
     return database.page(
-        Event.class, Event::number, limit, sql, database.modelId(model), before, withSeals, seal);
+        Event.class, Event::number, limit, sql, database.modelId(model), before, withSeals);
   }
 
   /** Adds an event in the transaction that makes its change, and gives its number. */
   public static long append(
       Handle h, LockedModel model, Author author, AuditAction action, Map<String, ?> details) {
+    if (model.archived() && action.usesModel()) {
+      throw ModelRows.archived(model.name());
+    }
     String last = "SELECT * FROM audit_events WHERE model_id = ? ORDER BY number DESC LIMIT 1";
-    Optional<Event> head = h.select(last, model.id()).mapTo(Event.class).findOne();
-    long number = head.map(Event::number).orElse(0L) + 1;
-    String previous = head.map(Event::hash).orElse(START);
-    String json = Columns.json(details);
-    String hash =
-        new Event(
-                number,
-                model.now(),
-                author.actor(),
-                action.word(),
-                author.reason(),
-                json,
-                previous,
-                "")
-            .expectedHash(model.name());
+    Event event =
+        Event.after(
+            h.select(last, model.id()).mapTo(Event.class).findOne(),
+            model.name(),
+            model.now(),
+            author,
+            action.word(),
+            Columns.json(details));
     h.execute(
-        """
-        INSERT INTO audit_events (model_id, number, at, actor, action, reason, details, previous, hash)
-        VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)
-        """,
+        "INSERT INTO audit_events (model_id, number, at, actor, action, reason, details, previous, hash) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)",
         model.id(),
-        number,
-        model.now(),
-        author.actor(),
-        action.word(),
-        author.reason(),
-        json,
-        previous,
-        hash);
-    return number;
+        event.number(),
+        event.at(),
+        event.actor(),
+        event.action(),
+        event.reason(),
+        event.details(),
+        event.previous(),
+        event.hash());
+    return event.number();
+  }
+
+  /** A model's last event of one kind. */
+  static Optional<Event> last(Handle h, long model, AuditAction action) {
+    return h.select(
+            "SELECT * FROM audit_events WHERE model_id = ? AND action = ? ORDER BY number DESC LIMIT 1",
+            model,
+            action.word())
+        .mapTo(Event.class)
+        .findOne();
+  }
+
+  /** A model's first event of one kind after a number. */
+  static Optional<Event> next(Handle h, long model, AuditAction action, long after) {
+    return h.select(
+            "SELECT * FROM audit_events WHERE model_id = ? AND action = ? AND number > ? ORDER BY number LIMIT 1",
+            model,
+            action.word(),
+            after)
+        .mapTo(Event.class)
+        .findOne();
+  }
+
+  /** Visits a model's events in order, a page at a time. */
+  static void forEach(Handle h, long model, Consumer<Event> visitor) {
+    for (List<Event> page = read(h, model, Long.MIN_VALUE, PAGE);
+        !page.isEmpty();
+        page = read(h, model, page.get(page.size() - 1).number(), PAGE)) {
+      page.forEach(visitor);
+    }
   }
 
   /** Up to {@code limit} of a model's events, in order, from the one after {@code after}. */
@@ -132,12 +173,23 @@ public final class AuditLog {
     return h.select(sql, model, after, limit).mapTo(Event.class).list();
   }
 
-  /** SHA-256 over the fields as netstrings, so that no text can move from one to the next. */
+  /** SHA-256 over {@link #netstrings}. */
   static String hash(String... fields) {
-    StringBuilder text = new StringBuilder();
+    return Hashing.sha256().hashBytes(netstrings(List.of(fields))).toString();
+  }
+
+  /**
+   * Each field as its length, a colon, its UTF-8 and a comma, so that no text can move from one to
+   * the next.
+   */
+  public static byte[] netstrings(List<String> fields) {
+    ByteArrayOutputStream text = new ByteArrayOutputStream(512);
     for (String field : fields) {
-      text.append(field.getBytes(UTF_8).length).append(':').append(field).append(',');
+      byte[] bytes = field.getBytes(UTF_8);
+      text.writeBytes((bytes.length + ":").getBytes(UTF_8));
+      text.writeBytes(bytes);
+      text.write(',');
     }
-    return Hashing.sha256().hashString(text, UTF_8).toString();
+    return text.toByteArray();
   }
 }

@@ -1,77 +1,120 @@
 package dev.accrete.registry.audit;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import com.google.common.collect.Sets;
+import dev.accrete.registry.jdbc.Columns;
+import java.time.Instant;
+import java.time.temporal.ChronoUnit;
 import java.util.ArrayList;
 import java.util.EnumMap;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
-import java.util.TreeMap;
+import java.util.function.BiPredicate;
+import java.util.stream.Stream;
 import org.jdbi.v3.core.Handle;
 
 /** What a model's audit events say that the other tables must hold. */
 final class ExpectedState {
-  /** One kind of fact, and the query that gives the tables' side of it as keys and values. */
-  private enum Fact {
-    MANIFEST("The manifest of version", "SELECT number, manifest FROM versions WHERE model_id = ?"),
-    ORIGIN(
-        "The origin of version",
-        """
-        SELECT v.number, concat(r.id, ' as task ', v.task, '/', r.task)
-        FROM versions v JOIN rollouts r ON r.id = v.rollout_id WHERE v.model_id = ?
-        """),
-    VERDICT(
-        "The verdict on version",
-        """
-        SELECT version, status || ' by ' || actor FROM (
-          SELECT DISTINCT ON (version) * FROM verdicts WHERE model_id = ?
-          ORDER BY version, position DESC) latest
-        WHERE status <> 'cleared'
-        """),
-    SUBMITTER(
-        "The submitter of rollout",
-        "SELECT id, concat(submitter, ' retrying ' || retry_of) FROM rollouts WHERE model_id = ?"),
-    LABELS("The digest of the labels given to rollout", AuditLog.TASK_LABEL_DIGESTS),
-    JOB(
-        "The job",
-        "SELECT id, concat_ws(' ', version, source, submitter) FROM jobs WHERE model_id = ?"),
-    JOB_OUTCOMES("The digest of the outcomes of job", AuditLog.JOB_DIGESTS),
-    ALIAS(
-        "The version of the alias",
-        "SELECT name, version || ' since event ' || move FROM aliases WHERE model_id = ?"),
-    MOVE(
-        "The move of an alias at event",
-        "SELECT event, alias || ' to ' || version FROM alias_moves WHERE model_id = ?"),
-    REMOVAL(
-        "The removal of version",
-        "SELECT version || ' at event ' || event, CASE WHEN replayable THEN 'partial' ELSE 'whole' END FROM removals WHERE model_id = ?");
+  private final Map<Fact, Map<String, String>> facts = new EnumMap<>(Fact.class);
 
-    final String what;
-    final String query;
+  /** The event that began the running trial of each kind. */
+  private final Map<String, String> trials = new HashMap<>();
 
-    Fact(String what, String query) {
-      this.what = what;
-      this.query = query;
+  ExpectedState() {
+    of(Fact.POLICY).put("policy", "{}");
+  }
+
+  void note(AuditLog.Event event, JsonNode details) {
+    AuditAction.of(event.action())
+        .ifPresent(
+            action -> {
+              noteModel(action, event, details);
+              noteVersions(action, event, details);
+              noteTraffic(action, event, details);
+            });
+  }
+
+  private void noteModel(AuditAction action, AuditLog.Event event, JsonNode details) {
+    String schedule = details.path("schedule").asText();
+    String job = details.path("job").asText();
+    switch (action) {
+      case MODEL_CREATED ->
+          of(Fact.MODEL)
+              .put(
+                  "the model",
+                  "in use since " + ChronoUnit.MICROS.between(Instant.EPOCH, event.at()));
+      case MODEL_ARCHIVED ->
+          of(Fact.MODEL).replaceAll((key, state) -> state.replace("in use", "archived"));
+      case MODEL_UNARCHIVED ->
+          of(Fact.MODEL).replaceAll((key, state) -> state.replace("archived", "in use"));
+      case MODEL_UPGRADED ->
+          Fact.SINCE_FORMAT_2.forEach(
+              fact ->
+                  details
+                      .path(fact.name())
+                      .properties()
+                      .forEach(row -> of(fact).putIfAbsent(row.getKey(), row.getValue().asText())));
+      case MODEL_IMPORTED ->
+          details
+              .path("pausedSchedules")
+              .forEach(id -> of(Fact.SCHEDULE_STATE).put(id.asText(), "paused"));
+      case POLICY_CHANGED -> of(Fact.POLICY).put("policy", details.path("to").toString());
+      case SCHEDULE_CREATED -> {
+        of(Fact.SCHEDULE).put(schedule, details.path("definition").toString());
+        of(Fact.SCHEDULE_STATE).put(schedule, "active");
+        of(Fact.SCHEDULE_CREATOR).put(schedule, event.actor());
+      }
+      case SCHEDULE_RESUMED -> of(Fact.SCHEDULE_STATE).put(schedule, "active");
+      case SCHEDULE_PAUSED, SCHEDULE_DELETED ->
+          of(Fact.SCHEDULE_STATE).put(schedule, lastWord(action));
+      case JOB_SUBMITTED ->
+          of(Fact.JOB)
+              .put(
+                  job,
+                  details.path("version")
+                      + " "
+                      + details.path("source").asText()
+                      + " "
+                      + event.actor());
+      case JOB_ENDED -> of(Fact.JOB_OUTCOMES).put(job, details.path("digest").asText());
+      default -> {}
     }
   }
 
-  private final Map<Fact, Map<String, String>> facts = new EnumMap<>(Fact.class);
-
-  void note(AuditLog.Event event, JsonNode details) {
-    AuditAction.of(event.action()).ifPresent(action -> note(action, event, details));
-  }
-
-  private void note(AuditAction action, AuditLog.Event event, JsonNode details) {
+  private void noteVersions(AuditAction action, AuditLog.Event event, JsonNode details) {
     String version = details.path("version").asText();
-    String alias = details.path("alias").asText();
     String rollout = details.path("rollout").asText();
+    noteIfGiven(Fact.VERDICT_ROWS, version, details.path("verdicts"));
     switch (action) {
-      case VERSION_REGISTERED -> {
-        of(Fact.MANIFEST).put(version, details.path("manifest").asText());
-        String task = details.path("task").asText();
-        of(Fact.ORIGIN).put(version, rollout + " as task " + task + "/" + task);
+      case ROLLOUT_SUCCEEDED,
+          ROLLOUT_FAILED,
+          ROLLOUT_SUPERSEDED,
+          ROLLOUT_GATED,
+          ROLLOUT_REJECTED,
+          ROLLOUT_CANCELLED ->
+          of(Fact.ROLLOUT_END).put(rollout, lastWord(action));
+      default -> {}
+    }
+    switch (action) {
+      case ROLLOUT_SUBMITTED -> {
+        of(Fact.SUBMITTER)
+            .put(
+                rollout,
+                event.actor()
+                    + (details.has("retryOf") ? " retrying " + details.get("retryOf").asText() : "")
+                    + (event.reason() == null ? "" : " because " + event.reason()));
+        noteIfGiven(Fact.LABELS, rollout, details.path("labels"));
       }
+      case VERSION_REGISTERED -> {
+        String task = details.path("task").asText();
+        of(Fact.MANIFEST).put(version, details.path("manifest").asText());
+        of(Fact.ORIGIN).put(version, rollout + " as task " + task + "/" + task);
+        noteIfGiven(Fact.VERSION_ROWS, version, details.path("rows"));
+        if (!task.isEmpty()) {
+          of(Fact.TASK).put(task, rollout);
+        }
+      }
+      case VERSION_EVALUATED -> noteIfGiven(Fact.EVALUATION, version, details.path("rows"));
       case ROLLOUT_GATED,
           ROLLOUT_WAITING,
           VERSION_APPROVED,
@@ -80,29 +123,11 @@ final class ExpectedState {
           VERSION_OVERRIDDEN -> {
         // An override for one alias or canary leaves the verdict as it was.
         if (!details.has("for")) {
-          String status = action.word().replaceFirst(".*\\.", "");
-          of(Fact.VERDICT).put(version, status + " by " + event.actor());
+          of(Fact.VERDICT).put(version, lastWord(action) + " by " + event.actor());
         }
       }
-      case ROLLOUT_SUBMITTED -> {
-        String retry = details.has("retryOf") ? " retrying " + details.get("retryOf").asText() : "";
-        of(Fact.SUBMITTER).put(rollout, event.actor() + retry);
-        if (details.has("labels")) {
-          of(Fact.LABELS).put(rollout, details.get("labels").asText());
-        }
-      }
-      case ALIAS_PROMOTED, ALIAS_ROLLED_BACK, ALIAS_SET -> {
-        of(Fact.ALIAS).put(alias, details.path("to") + " since event " + event.number());
-        of(Fact.MOVE).put(Long.toString(event.number()), alias + " to " + details.path("to"));
-      }
-      case JOB_SUBMITTED ->
-          of(Fact.JOB)
-              .put(
-                  details.path("job").asText(),
-                  version + " " + details.path("source").asText() + " " + event.actor());
-      case JOB_ENDED ->
-          of(Fact.JOB_OUTCOMES).put(details.path("job").asText(), details.path("digest").asText());
-      case ALIAS_DELETED -> of(Fact.ALIAS).remove(alias);
+      case VERSION_PINNED -> of(Fact.PIN).put(version, "set");
+      case VERSION_UNPINNED -> of(Fact.PIN).remove(version);
       case ARTIFACTS_REMOVED -> {
         String at = " at event " + event.number();
         details.path("versions").forEach(each -> of(Fact.REMOVAL).put(each + at, "whole"));
@@ -112,28 +137,107 @@ final class ExpectedState {
     }
   }
 
-  List<String> differences(Handle h, long model) {
-    record Row(String key, String value) {}
-    List<String> problems = new ArrayList<>();
-    for (Fact fact : Fact.values()) {
-      Map<String, String> chain = of(fact);
-      Map<String, String> table = new TreeMap<>();
-      h.select("SELECT * FROM (" + fact.query + ") fact (key, value)", model)
-          .mapTo(Row.class)
-          .forEach(row -> table.put(row.key(), row.value()));
-      for (String key : Sets.union(chain.keySet(), table.keySet())) {
-        if (!Objects.equals(chain.get(key), table.get(key))) {
-          String found = table.getOrDefault(key, "missing");
-          problems.add(
-              "%s %s is %s in the registry, but %s in the chain"
-                  .formatted(fact.what, key, found, chain.getOrDefault(key, "missing")));
+  private void noteTraffic(AuditAction action, AuditLog.Event event, JsonNode details) {
+    String alias = details.path("alias").asText();
+    String number = Long.toString(event.number());
+    String kind = action.word().replaceFirst("\\..*", "");
+    switch (action) {
+      case ALIAS_PROMOTED, ALIAS_ROLLED_BACK, ALIAS_SET -> {
+        of(Fact.ALIAS).put(alias, details.path("to") + " since event " + number);
+        of(Fact.MOVE).put(number, alias + " to " + details.path("to"));
+        noteIfGiven(Fact.WAY_BACK, number, details.path("backTo"));
+      }
+      case ALIAS_DELETED -> of(Fact.ALIAS).remove(alias);
+      case CANARY_STARTED, SHADOW_STARTED -> {
+        trials.put(kind, number);
+        of(Fact.TRIAL)
+            .put(
+                number,
+                "%s of %s at %d running"
+                    .formatted(
+                        kind,
+                        details.path("version"),
+                        (long) Math.rint(details.path("share").asDouble() * 1e9)));
+      }
+      case CANARY_ENDED, SHADOW_ENDED -> {
+        of(Fact.TRIAL)
+            .computeIfPresent(
+                trials.getOrDefault(kind, ""), (key, trial) -> trial.replace("running", "ended"));
+        if (details.has("trial")) {
+          of(Fact.TRIAL_COUNTS)
+              .put(
+                  details.get("trial").asText(),
+                  details.path("compared")
+                      + "/"
+                      + details.path("disagreements")
+                      + "/"
+                      + details.path("skipped"));
         }
       }
+      default -> {}
+    }
+  }
+
+  List<String> differences(Handle h, long model) {
+    List<String> problems = new ArrayList<>();
+    for (Fact fact : Fact.values()) {
+      // PostgreSQL and Jackson write the same JSON differently.
+      boolean json = fact == Fact.POLICY || fact == Fact.SCHEDULE;
+      problems.addAll(
+          differences(
+              fact.what,
+              fact.all(h, model),
+              of(fact),
+              (table, chain) -> json ? sameJson(table, chain) : table.equals(chain)));
     }
     return problems;
   }
 
+  static List<String> differences(
+      String what,
+      Map<String, String> table,
+      Map<String, String> chain,
+      BiPredicate<String, String> same) {
+    return Stream.concat(table.keySet().stream(), chain.keySet().stream())
+        .distinct()
+        .sorted()
+        .filter(
+            key ->
+                !table.containsKey(key)
+                    || !chain.containsKey(key)
+                    || !same.test(table.get(key), chain.get(key)))
+        .map(
+            key ->
+                "%s %s is %s in the registry, but %s in the chain"
+                    .formatted(
+                        what,
+                        key,
+                        table.getOrDefault(key, "missing"),
+                        chain.getOrDefault(key, "missing")))
+        .toList();
+  }
+
+  private static boolean sameJson(String one, String other) {
+    return Columns.tree(one, "")
+        .equals(
+            (a, b) ->
+                a.equals(b) || (a.isNumber() && b.isNumber() && a.asDouble() == b.asDouble())
+                    ? 0
+                    : 1,
+            Columns.tree(other, ""));
+  }
+
+  private void noteIfGiven(Fact fact, String key, JsonNode value) {
+    if (!value.asText("").isEmpty()) {
+      of(fact).put(key, value.asText());
+    }
+  }
+
+  private static String lastWord(AuditAction action) {
+    return action.word().replaceFirst(".*\\.", "");
+  }
+
   private Map<String, String> of(Fact fact) {
-    return facts.computeIfAbsent(fact, unused -> new TreeMap<>());
+    return facts.computeIfAbsent(fact, unused -> new HashMap<>());
   }
 }

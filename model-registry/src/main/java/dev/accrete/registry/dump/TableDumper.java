@@ -2,12 +2,14 @@ package dev.accrete.registry.dump;
 
 import dev.accrete.registry.audit.AuditAction;
 import dev.accrete.registry.audit.AuditLog;
-import dev.accrete.registry.audit.PredictionSealer;
+import dev.accrete.registry.audit.InstallationLog;
+import dev.accrete.registry.audit.Sealer;
 import dev.accrete.registry.error.ConflictException;
 import dev.accrete.registry.error.UnavailableException;
 import dev.accrete.registry.jdbc.Database;
 import dev.accrete.registry.jdbc.LockedModel;
 import dev.accrete.registry.jdbc.ModelRows;
+import dev.accrete.registry.jdbc.TableCatalog;
 import dev.accrete.registry.lifecycle.ModelRepository;
 import dev.accrete.registry.model.Author;
 import java.io.IOException;
@@ -57,7 +59,7 @@ public final class TableDumper {
   }
 
   private static Contents write(Handle h, @Nullable String model, Sink sink) {
-    String schema = h.select("SELECT current_schema()").mapTo(String.class).one();
+
     String own = model == null ? "IS NOT NULL" : "= " + ModelRows.id(h, model);
     // What a running rollout has made is in no version yet, so only a whole bucket has it for sure.
     if (model != null
@@ -74,19 +76,14 @@ public final class TableDumper {
       throw new ConflictException(
           "A job of '" + model + "' is running; export it when that has ended");
     }
-    for (String table : TableCatalog.in(h, schema)) {
-      List<String> columns =
-          TableCatalog.columns(h, schema, table).stream().map(TableCatalog.Column::name).toList();
+    for (String table : TableCatalog.own(h)) {
+      // Another home has its own receivers.
       String rows =
           model == null
               ? "true"
-              : table.equals("models")
-                  ? "id " + own
-                  : columns.contains("model_id") && !table.equals("deliveries")
-                      ? "model_id " + own
-                      : columns.contains("rollout_id")
-                          ? "rollout_id IN (SELECT id FROM rollouts WHERE model_id " + own + ")"
-                          : "false";
+              : TableCatalog.rowsOfModel(h, table, ModelRows.id(h, model))
+                  .filter(unused -> !table.equals("deliveries"))
+                  .orElse("false");
       try {
         TableCatalog.copier(h)
             .copyOut(
@@ -116,6 +113,11 @@ public final class TableDumper {
     if (!database.find(boolean.class, mayCreate).orElseThrow()) {
       throw new ConflictException("Loading needs the privilege CREATE on the database");
     }
+    if (database.list(String.class, "SELECT name FROM deletions").stream()
+        .anyMatch(models::contains)) {
+      throw new ConflictException(
+          "The objects of a deleted model of that name are still being removed; try again later");
+    }
     for (String name : new ModelRepository(database).names()) {
       if (whole || models.contains(name)) {
         throw new ConflictException(
@@ -137,8 +139,8 @@ public final class TableDumper {
       database.migrate(IMPORT_SCHEMA, "latest");
       database.useTransaction(
           h -> {
-            TableCatalog.liftTimeLimit(h);
-            PredictionSealer.reservePositions(h, IMPORT_SCHEMA);
+            Database.liftTimeLimit(h);
+            Sealer.reservePositions(h, IMPORT_SCHEMA);
           });
       database.useTransaction(h -> adopt(h, whole, author));
     } finally {
@@ -158,12 +160,20 @@ public final class TableDumper {
   }
 
   private void adopt(Handle h, boolean whole, Author author) {
-    TableCatalog.liftTimeLimit(h);
+    Database.liftTimeLimit(h);
     if (whole) {
       h.execute("LOCK TABLE sinks");
       h.execute("DELETE FROM sinks WHERE name IN (SELECT name FROM " + IMPORT_SCHEMA + ".sinks)");
     }
-    TableCatalog.in(h, IMPORT_SCHEMA).forEach(table -> h.execute(insertion(h, table)));
+    if (whole) {
+      new InstallationLog(database).restore(h, IMPORT_SCHEMA);
+      // Auditors know the backup's key.
+      h.execute(
+          "DELETE FROM signing_key WHERE EXISTS (SELECT FROM " + IMPORT_SCHEMA + ".signing_key)");
+    }
+    TableCatalog.in(h, IMPORT_SCHEMA).stream()
+        .filter(table -> !table.equals("installation_events"))
+        .forEach(table -> h.execute(insertion(h, table)));
     for (String name :
         h.select("SELECT name FROM " + IMPORT_SCHEMA + ".models").mapTo(String.class).list()) {
       LockedModel model = database.lock(h, name);
@@ -177,13 +187,14 @@ public final class TableDumper {
   }
 
   /**
-   * Generated numbers are drawn anew, in their order. Seals name those of predictions, which stay.
+   * Generated numbers are drawn anew, in their order. Seals name those of predictions and true
+   * labels, which stay.
    */
   private static String insertion(Handle h, String table) {
     List<TableCatalog.Column> all = TableCatalog.columns(h, IMPORT_SCHEMA, table);
     List<String> kept =
         all.stream()
-            .filter(column -> !column.generated() || table.equals("predictions"))
+            .filter(column -> !column.generated() || table.matches("predictions|true_labels"))
             .map(column -> '"' + column.name() + '"')
             .toList();
     String newId =

@@ -15,9 +15,13 @@ import java.sql.SQLTransientConnectionException;
 import java.time.Clock;
 import java.time.Instant;
 import java.time.temporal.ChronoUnit;
+import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.Properties;
+import java.util.UUID;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.regex.Pattern;
@@ -133,6 +137,24 @@ public final class Database implements AutoCloseable {
     return call(h -> h.select(sql, args).mapTo(type).findOne());
   }
 
+  /**
+   * Rows by their column {@code rollout_id}, for a query whose one parameter is an array of those.
+   */
+  public <T> Map<UUID, List<T>> byRollout(Class<T> type, String sql, List<UUID> rollouts) {
+    return call(
+        h ->
+            h.createQuery(sql)
+                .bindArray(0, UUID.class, rollouts)
+                .reduceRows(
+                    new HashMap<UUID, List<T>>(),
+                    (rows, row) -> {
+                      rows.computeIfAbsent(
+                              row.getColumn("rollout_id", UUID.class), unused -> new ArrayList<>())
+                          .add(row.getRow(type));
+                      return rows;
+                    }));
+  }
+
   /** The first {@code limit} rows of an ordered query that has no LIMIT of its own. */
   public <T> Page<T> page(
       Class<T> type, Function<T, Object> cursor, int limit, String sql, Object... args) {
@@ -145,8 +167,23 @@ public final class Database implements AutoCloseable {
 
   /** Blocks other changes to the model until the transaction ends. Readers do not wait. */
   public LockedModel lock(Handle h, String name) {
-    long id = ModelRows.lock(h, name);
-    return new LockedModel(id, name, now());
+    ModelRows.Row row = ModelRows.lock(h, name);
+    return new LockedModel(row.id(), name, now(), row.archived());
+  }
+
+  /** Lets the rest of a transaction delete from the append-only tables. */
+  public static void allowRemoval(Handle h) {
+    h.execute("SET LOCAL accrete.removing = on");
+  }
+
+  /** A statement on millions of rows would pass it. It holds again after the transaction. */
+  public static void liftTimeLimit(Handle h) {
+    h.execute("SET LOCAL statement_timeout = 0");
+    try {
+      h.getConnection().setNetworkTimeout(Runnable::run, 0);
+    } catch (SQLException e) {
+      throw new UnavailableException("The database", e);
+    }
   }
 
   private static boolean isOutage(Throwable failure) {

@@ -2,6 +2,7 @@ package dev.accrete.registry.job;
 
 import dev.accrete.registry.audit.AuditAction;
 import dev.accrete.registry.audit.AuditLog;
+import dev.accrete.registry.audit.Fact;
 import dev.accrete.registry.error.NotFoundException;
 import dev.accrete.registry.jdbc.Columns;
 import dev.accrete.registry.jdbc.Database;
@@ -188,13 +189,7 @@ public final class JobRepository {
                   id)
               == 1) {
             Job job = get(id);
-            String digest =
-                h.select(
-                        "SELECT digest FROM (" + AuditLog.JOB_DIGESTS + ") ended WHERE id = ?",
-                        model.id(),
-                        id)
-                    .mapTo(String.class)
-                    .one();
+            String digest = Fact.JOB_OUTCOMES.of(h, model, id);
             AuditLog.append(
                 h,
                 model,

@@ -136,6 +136,16 @@ public final class AliasRepository {
     return new Moved(version, previous);
   }
 
+  /** Deletes every alias but {@code live} that names a version. */
+  static void deleteAllOf(Handle h, LockedModel model, int version, Author author) {
+    String sql =
+        "DELETE FROM aliases WHERE model_id = ? AND version = ? AND name <> 'live' RETURNING name";
+    for (String alias : h.select(sql, model.id(), version).mapTo(String.class).list()) {
+      AuditLog.append(
+          h, model, author, AuditAction.ALIAS_DELETED, Map.of("alias", alias, "from", version));
+    }
+  }
+
   static @Nullable Integer live(Handle h, LockedModel model) {
     return current(h, model.id(), LIVE).map(Move::version).orElse(null);
   }
@@ -187,6 +197,7 @@ public final class AliasRepository {
     Map<String, @Nullable Object> details =
         new HashMap<>(Map.of("alias", alias, "to", to.version()));
     details.put("from", current(h, model.id(), alias).map(Move::version).orElse(null));
+    details.put("backTo", to.backTo());
     long event = AuditLog.append(h, model, author, action, details);
     h.execute(
         "INSERT INTO alias_moves (model_id, event, alias, version, back_to) VALUES (?, ?, ?, ?, ?::bigint)",

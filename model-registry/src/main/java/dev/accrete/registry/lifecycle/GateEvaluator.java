@@ -1,16 +1,23 @@
 package dev.accrete.registry.lifecycle;
 
+import static java.util.Objects.requireNonNull;
+
+import com.google.common.collect.Sets;
 import dev.accrete.registry.model.EvaluationCounts;
 import dev.accrete.registry.model.EvaluationCounts.OfClass;
+import dev.accrete.registry.model.Interval;
 import dev.accrete.registry.model.Policy;
 import dev.accrete.registry.model.Verdict.Check;
+import java.util.Collection;
+import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
-import java.util.TreeMap;
+import java.util.TreeSet;
+import java.util.function.ToDoubleFunction;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -23,23 +30,33 @@ final class GateEvaluator {
   private static final int NAMED = 5;
 
   private final Set<String> oldClasses;
+  private final List<String> classes;
   private final List<String> newClasses;
   private final @Nullable EvaluationCounts counts;
-  private final List<OfClass> byClass;
+  private final Map<String, OfClass> byClass = new HashMap<>();
 
   GateEvaluator(
       List<String> parentClasses, List<String> classes, @Nullable EvaluationCounts counts) {
-    this.oldClasses = Set.copyOf(parentClasses);
+    this.classes = classes;
+    this.oldClasses =
+        new TreeSet<>(Sets.intersection(Set.copyOf(parentClasses), Set.copyOf(classes)));
     this.newClasses = classes.stream().filter(label -> !oldClasses.contains(label)).toList();
     this.counts = counts;
-    this.byClass = counts == null ? List.of() : counts.classes();
+    if (counts != null) {
+      counts.classes().forEach(count -> byClass.put(count.label(), count));
+    }
   }
 
   List<Check> check(Policy policy) {
     return Stream.of(
             Optional.ofNullable(policy.minAccuracy()).map(this::accuracy),
             Optional.ofNullable(policy.maxOldDrop()).map(this::oldDrop),
-            Optional.ofNullable(policy.minNewClassAccuracy()).map(this::newClassAccuracy))
+            Optional.ofNullable(policy.minNewClassAccuracy())
+                .map(least -> weakest("minNewClassAccuracy", "new class", newClasses, least)),
+            Optional.ofNullable(policy.minClassAccuracy())
+                .map(least -> weakest("minClassAccuracy", "class", classes, least)),
+            Optional.ofNullable(policy.maxClassDrop()).map(this::classDrop),
+            Optional.of(policy.minClassImages()).filter(least -> least > 0).map(this::classImages))
         .flatMap(Optional::stream)
         .toList();
   }
@@ -56,7 +73,8 @@ final class GateEvaluator {
         accuracy >= least - ROUNDING,
         least,
         accuracy,
-        "accuracy is %s, and must be at least %s".formatted(percent(accuracy), percent(least)));
+        "accuracy is %s, and must be at least %s"
+            .formatted(withInterval(counts.correct(), counts.images()), percent(least)));
   }
 
   private Check oldDrop(double most) {
@@ -65,7 +83,7 @@ final class GateEvaluator {
       return new Check(gate, true, most, null, "there are no old classes");
     }
     List<OfClass> old =
-        byClass.stream().filter(count -> oldClasses.contains(count.label())).toList();
+        byClass.values().stream().filter(count -> oldClasses.contains(count.label())).toList();
     double images = old.stream().mapToInt(OfClass::images).sum();
     if (counts == null || counts.parentCorrect() == null || images == 0) {
       return new Check(
@@ -80,44 +98,112 @@ final class GateEvaluator {
         most,
         drop,
         "accuracy on old classes went from %s to %s, and may drop by at most %s"
-            .formatted(
-                percent(before / images),
-                percent(after / images),
-                percent(most).replace("%", " points")));
+            .formatted(percent(before / images), percent(after / images), points(most)));
   }
 
-  private Check newClassAccuracy(double least) {
-    String gate = "minNewClassAccuracy";
-    Map<String, Double> accuracies = new HashMap<>();
-    byClass.forEach(
-        count -> accuracies.put(count.label(), (double) count.correct() / count.images()));
-    List<String> unseen =
-        newClasses.stream().filter(label -> !accuracies.containsKey(label)).toList();
-    if (!unseen.isEmpty()) {
-      String named = unseen.stream().limit(NAMED).collect(Collectors.joining("', '", "'", "'"));
-      return new Check(
-          gate,
-          false,
-          least,
-          null,
-          "there are no evaluation images to judge "
-              + named
-              + (unseen.size() > NAMED ? " and others by" : " by"));
-    }
-    accuracies.keySet().retainAll(Set.copyOf(newClasses));
-    return new TreeMap<>(accuracies)
-        .entrySet().stream()
-            .min(Map.Entry.comparingByValue())
-            .map(
-                worst ->
-                    new Check(
-                        gate,
-                        worst.getValue() >= least - ROUNDING,
-                        least,
-                        worst.getValue(),
-                        "the weakest new class, '%s', has %s, and must have at least %s"
-                            .formatted(worst.getKey(), percent(worst.getValue()), percent(least))))
-            .orElse(new Check(gate, true, least, null, "there are no new classes"));
+  private Check weakest(String gate, String kind, List<String> labels, double least) {
+    return unjudged(gate, least, labels, byClass.keySet())
+        .or(
+            () ->
+                labels.stream()
+                    .sorted()
+                    .map(this::countOf)
+                    .min(Comparator.comparingDouble(GateEvaluator::share))
+                    .map(
+                        worst ->
+                            new Check(
+                                gate,
+                                share(worst) >= least - ROUNDING,
+                                least,
+                                share(worst),
+                                "the weakest %s, '%s', has %s, and must have at least %s"
+                                    .formatted(
+                                        kind,
+                                        worst.label(),
+                                        withInterval(worst.correct(), worst.images()),
+                                        percent(least)))))
+        .orElse(new Check(gate, true, least, null, "there are no new classes"));
+  }
+
+  private Check classDrop(double most) {
+    String gate = "maxClassDrop";
+    Map<String, Double> before =
+        counts == null
+            ? Map.of()
+            : counts.parentClasses().stream()
+                .collect(Collectors.toMap(OfClass::label, GateEvaluator::share));
+    ToDoubleFunction<String> drop =
+        label -> requireNonNull(before.get(label)) - share(countOf(label));
+    return unjudged(gate, most, oldClasses, Sets.intersection(before.keySet(), byClass.keySet()))
+        .or(
+            () ->
+                oldClasses.stream()
+                    .max(Comparator.comparingDouble(drop))
+                    .map(
+                        worst ->
+                            new Check(
+                                gate,
+                                drop.applyAsDouble(worst) <= most + ROUNDING,
+                                most,
+                                drop.applyAsDouble(worst),
+                                "the old class that fared worst, '%s', went from %s to %s, and may drop by at most %s"
+                                    .formatted(
+                                        worst,
+                                        percent(requireNonNull(before.get(worst))),
+                                        percent(share(countOf(worst))),
+                                        points(most)))))
+        .orElse(new Check(gate, true, most, null, "there are no old classes"));
+  }
+
+  private Check classImages(int least) {
+    OfClass rarest =
+        classes.stream()
+            .map(this::countOf)
+            .min(Comparator.comparingInt(OfClass::images))
+            .orElseThrow();
+    return new Check(
+        "minClassImages",
+        rarest.images() >= least,
+        least,
+        (double) rarest.images(),
+        "the class with the fewest distinct evaluation images, '%s', has %d, and must have at least %d"
+            .formatted(rarest.label(), rarest.images(), least));
+  }
+
+  /** The failure of a gate that has no images of some of its classes. */
+  private static Optional<Check> unjudged(
+      String gate, double limit, Collection<String> labels, Set<String> judged) {
+    List<String> unseen = labels.stream().filter(label -> !judged.contains(label)).toList();
+    String named = unseen.stream().limit(NAMED).collect(Collectors.joining("', '", "'", "'"));
+    return unseen.isEmpty()
+        ? Optional.empty()
+        : Optional.of(
+            new Check(
+                gate,
+                false,
+                limit,
+                null,
+                "there are no evaluation images to judge "
+                    + named
+                    + (unseen.size() > NAMED ? " and others by" : " by")));
+  }
+
+  private OfClass countOf(String label) {
+    return byClass.getOrDefault(label, new OfClass(label, 0, 0));
+  }
+
+  private static double share(OfClass count) {
+    return (double) count.correct() / count.images();
+  }
+
+  private static String withInterval(int correct, int images) {
+    return "%s (%d of %d, so likely %s)"
+        .formatted(
+            percent((double) correct / images), correct, images, Interval.of(correct, images));
+  }
+
+  private static String points(double share) {
+    return percent(share).replace("%", " points");
   }
 
   private static String percent(double share) {

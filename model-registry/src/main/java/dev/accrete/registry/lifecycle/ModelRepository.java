@@ -18,11 +18,12 @@ import org.jspecify.annotations.Nullable;
 /** The names under which versions are kept. A model's first rollout creates it, if need be. */
 public final class ModelRepository {
   /** {@code live} is the number of the version that serves. */
-  public record Model(String name, @Nullable Integer live, Instant createdAt) {}
+  public record Model(
+      String name, @Nullable Integer live, Instant createdAt, @Nullable Instant archivedAt) {}
 
   private static final String SELECT =
       """
-      SELECT m.name, m.created_at, a.version AS live FROM models m
+      SELECT m.name, m.created_at, m.archived_at, a.version AS live FROM models m
       LEFT JOIN aliases a ON a.model_id = m.id AND a.name = 'live'
       """;
 
@@ -39,9 +40,9 @@ public final class ModelRepository {
   }
 
   /** In order of name, from the one after {@code after}. */
-  public Page<Model> list(String after, int limit) {
-    String sql = SELECT + "WHERE m.name > ? ORDER BY m.name";
-    return database.page(Model.class, Model::name, limit, sql, after);
+  public Page<Model> list(boolean archived, String after, int limit) {
+    String sql = SELECT + "WHERE (m.archived_at IS NOT NULL) = ? AND m.name > ? ORDER BY m.name";
+    return database.page(Model.class, Model::name, limit, sql, archived, after);
   }
 
   /** Makes a model with no task, so that a policy can bind its first. */
@@ -72,9 +73,18 @@ public final class ModelRepository {
         h.select(sql, name, now)
             .mapTo(long.class)
             .findOne()
-            .map(id -> new LockedModel(id, name, now));
+            .map(id -> new LockedModel(id, name, now, false));
+    if (created.isPresent()
+        && h.select("SELECT count(*) > 0 FROM deletions WHERE name = ?", name)
+            .mapTo(boolean.class)
+            .one()) {
+      throw new ConflictException(
+          "The objects of a deleted model '" + name + "' are still being removed; try again later");
+    }
     created.ifPresent(
-        model -> AuditLog.append(h, model, author, AuditAction.MODEL_CREATED, Map.of()));
+        model ->
+            AuditLog.append(
+                h, model, author, AuditAction.MODEL_CREATED, Map.of("format", AuditLog.FORMAT)));
     return created.isPresent();
   }
 }

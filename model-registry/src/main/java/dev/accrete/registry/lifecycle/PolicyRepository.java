@@ -24,6 +24,22 @@ public final class PolicyRepository {
     return database.call(h -> get(h, model));
   }
 
+  /** As {@link #get}, but it refuses an archived model. */
+  public Policy toServe(String model) {
+    record Row(Policy policy, boolean archived) {}
+    Row row =
+        database
+            .find(
+                Row.class,
+                "SELECT policy, archived_at IS NOT NULL AS archived FROM models WHERE name = ?",
+                model)
+            .orElseThrow(() -> ModelRows.unknown(model));
+    if (row.archived()) {
+      throw ModelRows.archived(model);
+    }
+    return row.policy();
+  }
+
   /** Binds the rollouts that have yet to reach their gate. Earlier verdicts stand. */
   public Policy set(String name, Policy policy, Author author) {
     return change(name, before -> policy, author);

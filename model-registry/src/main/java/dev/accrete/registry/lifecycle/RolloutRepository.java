@@ -1,5 +1,7 @@
 package dev.accrete.registry.lifecycle;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.accrete.registry.audit.AuditAction;
 import dev.accrete.registry.audit.AuditLog;
 import dev.accrete.registry.error.ConflictException;
@@ -24,6 +26,7 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.UUID;
+import java.util.stream.Collectors;
 import org.jdbi.v3.core.Handle;
 import org.jdbi.v3.core.mapper.Nested;
 import org.jspecify.annotations.Nullable;
@@ -169,6 +172,21 @@ public final class RolloutRepository {
                     .mapTo(Rollout.class)
                     .list());
     return Page.of(rows, limit, Rollout::position);
+  }
+
+  /** The last few rollouts of each of some schedules, newest first. */
+  public Map<UUID, List<Rollout>> latestOf(List<UUID> schedules, int most) {
+    String sql =
+        RolloutRows.SELECT
+            + "WHERE r.id IN (SELECT l.id FROM unnest(?) s, LATERAL (SELECT id FROM rollouts WHERE schedule_id = s ORDER BY position DESC LIMIT ?) l) ORDER BY r.position DESC";
+    return database.call(
+        h ->
+            h.createQuery(sql)
+                .bindArray(0, UUID.class, schedules)
+                .bind(1, most)
+                .mapTo(Rollout.class)
+                .collect(
+                    Collectors.groupingBy(rollout -> requireNonNull(rollout.terms().schedule()))));
   }
 
   /** How many rollouts are in each state, over all models. */

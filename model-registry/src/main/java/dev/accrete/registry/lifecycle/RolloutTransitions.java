@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import dev.accrete.registry.audit.AuditAction;
 import dev.accrete.registry.audit.AuditLog;
+import dev.accrete.registry.audit.Fact;
 import dev.accrete.registry.error.ConflictException;
 import dev.accrete.registry.error.ForbiddenException;
 import dev.accrete.registry.jdbc.Columns;
@@ -164,17 +165,18 @@ public final class RolloutTransitions {
       Author gate = Author.SYSTEM.because(failures);
       VerdictRepository.add(h, model, version.number(), Verdict.Status.GATED, checks, gate);
       end(h, held, State.GATED, gate, new Rollout.Failure(failures, false));
+      VerdictRepository.withdraw(h, model, version.number(), gate);
       return;
     }
-    Verdict.Status status = policy.approval() ? Verdict.Status.WAITING : Verdict.Status.CLEARED;
-    VerdictRepository.add(h, model, version.number(), status, checks, Author.SYSTEM);
-    if (policy.approval()) {
-      h.execute(
-          "UPDATE rollouts SET state = 'waiting', progress = NULL WHERE id = ?",
-          held.rollout().id());
-      AuditLog.append(
-          h, model, Author.SYSTEM, AuditAction.ROLLOUT_WAITING, details(held.rollout()));
+    if (!policy.approval()) {
+      VerdictRepository.clear(h, model, version.number(), checks);
+      return;
     }
+    VerdictRepository.add(
+        h, model, version.number(), Verdict.Status.WAITING, checks, Author.SYSTEM);
+    h.execute(
+        "UPDATE rollouts SET state = 'waiting', progress = NULL WHERE id = ?", held.rollout().id());
+    AuditLog.append(h, model, Author.SYSTEM, AuditAction.ROLLOUT_WAITING, details(h, held));
   }
 
   private static void release(Handle h, Held held, Author author) {
@@ -218,12 +220,12 @@ public final class RolloutTransitions {
         WHERE id = ?
         """,
         state.word(),
-        !state.discardsImages(),
+        !held.rollout().hasWorkAfter(state),
         failure == null ? null : Columns.text(failure.message()),
         failure != null && failure.userMistake(),
         held.model().now(),
         held.rollout().id());
-    AuditLog.append(h, held.model(), author, ending(state), details(held.rollout()));
+    AuditLog.append(h, held.model(), author, ending(state), details(h, held));
   }
 
   private static AuditAction ending(State state) {
@@ -238,11 +240,18 @@ public final class RolloutTransitions {
     };
   }
 
-  private static Map<String, Object> details(Rollout rollout) {
+  private static Map<String, Object> details(Handle h, Held held) {
+    Rollout rollout = held.rollout();
     Integer version = rollout.version();
     return version == null
         ? Map.of("rollout", rollout.id())
-        : Map.of("rollout", rollout.id(), "version", version);
+        : Map.of(
+            "rollout",
+            rollout.id(),
+            "version",
+            version,
+            "verdicts",
+            Fact.VERDICT_ROWS.of(h, held.model(), version));
   }
 
   private static Rollout.Failure endedBy(Author author, String verb) {

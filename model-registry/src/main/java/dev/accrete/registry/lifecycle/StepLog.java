@@ -6,6 +6,7 @@ import dev.accrete.registry.model.StepProgress;
 import java.time.Instant;
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
 import java.util.UUID;
 import org.jdbi.v3.core.Handle;
 import org.jspecify.annotations.Nullable;
@@ -95,6 +96,18 @@ public final class StepLog {
   public List<Attempt> attempts(UUID rollout) {
     String sql = "SELECT * FROM step_attempts WHERE rollout_id = ? ORDER BY position";
     return database.list(Attempt.class, sql, rollout);
+  }
+
+  public Map<UUID, List<Attempt>> attempts(List<UUID> rollouts) {
+    return database.byRollout(
+        Attempt.class,
+        "SELECT * FROM step_attempts WHERE rollout_id = ANY (?) ORDER BY position",
+        rollouts);
+  }
+
+  public Map<UUID, List<Epoch>> epochs(List<UUID> rollouts) {
+    return database.byRollout(
+        Epoch.class, "SELECT * FROM epochs WHERE rollout_id = ANY (?) ORDER BY epoch", rollouts);
   }
 
   public void recordEpoch(UUID rollout, Epoch epoch) {

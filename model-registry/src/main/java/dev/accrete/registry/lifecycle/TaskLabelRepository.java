@@ -1,6 +1,6 @@
 package dev.accrete.registry.lifecycle;
 
-import dev.accrete.registry.audit.AuditLog;
+import dev.accrete.registry.audit.Fact;
 import dev.accrete.registry.error.ConflictException;
 import dev.accrete.registry.jdbc.Database;
 import dev.accrete.registry.jdbc.LockedModel;
@@ -9,6 +9,7 @@ import dev.accrete.registry.model.TaskLabel;
 import java.time.Instant;
 import java.util.Collections;
 import java.util.List;
+import java.util.Map;
 import java.util.UUID;
 import org.jdbi.v3.core.Handle;
 import org.jdbi.v3.core.mapper.reflect.ColumnName;
@@ -60,10 +61,12 @@ public final class TaskLabelRepository {
         h -> h.createQuery(sql).bind("model", ModelRows.id(h, model)).mapTo(Labelled.class).list());
   }
 
-  /** Of the rollout that first brought the images. */
-  public List<TaskLabel> of(UUID rollout) {
-    String sql = "SELECT * FROM task_labels WHERE rollout_id = ? ORDER BY label, prediction_id";
-    return database.list(TaskLabel.class, sql, rollout);
+  /** Of the rollouts that first brought their images. */
+  public Map<UUID, List<TaskLabel>> of(List<UUID> rollouts) {
+    return database.byRollout(
+        TaskLabel.class,
+        "SELECT * FROM task_labels WHERE rollout_id = ANY (?) ORDER BY label, prediction_id",
+        rollouts);
   }
 
   /** Refuses a retry of labelled images that another rollout has learned since, or is at. */
@@ -97,8 +100,6 @@ public final class TaskLabelRepository {
                 each.labelledBy(),
                 each.evaluation()));
     rows.execute();
-    String sql =
-        "SELECT digest FROM (" + AuditLog.TASK_LABEL_DIGESTS + ") labels WHERE rollout_id = ?";
-    return h.select(sql, model.id(), rollout).mapTo(String.class).one();
+    return Fact.LABELS.of(h, model, rollout);
   }
 }

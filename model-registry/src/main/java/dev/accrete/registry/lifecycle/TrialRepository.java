@@ -115,12 +115,12 @@ public final class TrialRepository {
     return database.page(Trial.class, Trial::number, limit, sql, database.modelId(model), after);
   }
 
-  /** Adds to a trial's counts. */
+  /** Adds to a trial's counts, unless it has ended: those are then in the audit log. */
   public void tally(String model, long trial, long compared, long disagreements, long skipped) {
     String sql =
         """
         UPDATE trials SET compared = compared + ?, disagreements = disagreements + ?, skipped = skipped + ?
-        WHERE model_id = ? AND event = ?
+        WHERE model_id = ? AND event = ? AND ended_at IS NULL
         """;
     database.execute(sql, compared, disagreements, skipped, database.modelId(model), trial);
   }
@@ -153,6 +153,10 @@ public final class TrialRepository {
           Map.of(
               "version",
               trial.version(),
+              "trial",
+              trial.number(),
+              "skipped",
+              trial.skipped(),
               "compared",
               trial.compared(),
               "disagreements",

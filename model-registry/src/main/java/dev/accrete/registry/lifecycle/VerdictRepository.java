@@ -2,6 +2,7 @@ package dev.accrete.registry.lifecycle;
 
 import dev.accrete.registry.audit.AuditAction;
 import dev.accrete.registry.audit.AuditLog;
+import dev.accrete.registry.audit.Fact;
 import dev.accrete.registry.error.ConflictException;
 import dev.accrete.registry.jdbc.Columns;
 import dev.accrete.registry.jdbc.Database;
@@ -14,6 +15,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.UUID;
+import java.util.stream.Collectors;
 import org.jdbi.v3.core.Handle;
 
 /** The decisions of gates, approvers and admins. Append-only: a version's latest one holds. */
@@ -29,15 +31,22 @@ public final class VerdictRepository {
     return database.call(h -> all(h, ModelRows.id(h, model), version));
   }
 
-  /** The last admin who put a version in service against its verdict, by any means. */
-  public Optional<String> overrider(String model, int version) {
+  /** Those on each rollout's version, oldest first. */
+  public Map<UUID, List<Verdict>> ofRollouts(List<UUID> rollouts) {
     String sql =
-        """
-        SELECT actor FROM audit_events WHERE model_id = ? AND action = ?
-          AND (details::jsonb->>'version')::integer = ? ORDER BY number DESC LIMIT 1
-        """;
-    String action = AuditAction.VERSION_OVERRIDDEN.word();
-    return database.find(String.class, sql, database.modelId(model), action, version);
+        "SELECT v.rollout_id, d.* FROM versions v JOIN verdicts d ON d.model_id = v.model_id AND d.version = v.number WHERE v.rollout_id = ANY (?) ORDER BY d.position";
+    return database.byRollout(Verdict.class, sql, rollouts);
+  }
+
+  /** By version, the last admin who put it in service against its verdict, by any means. */
+  public Map<Integer, String> overriders(String model) {
+    record Row(int version, String actor) {}
+    String sql =
+        "SELECT (details::jsonb->>'version')::integer AS version, actor FROM audit_events WHERE model_id = ? AND action = ? ORDER BY number";
+    return database
+        .list(Row.class, sql, database.modelId(model), AuditAction.VERSION_OVERRIDDEN.word())
+        .stream()
+        .collect(Collectors.toMap(Row::version, Row::actor, (earlier, later) -> later));
   }
 
   /** What keeps a version from serving, as the end of a sentence about it. */
@@ -61,10 +70,34 @@ public final class VerdictRepository {
           case UNJUDGED, CLEARED, GATED, WAITING ->
               throw new IllegalArgumentException(status.word());
         };
-    AuditLog.append(h, model, author, action, Map.of("version", version));
+    record(h, model, version, action, author);
     if (!status.mayGoLive()) {
-      TrialRepository.endCanaryOf(h, model, version, author);
+      withdraw(h, model, version, author);
     }
+  }
+
+  /** Records that a version has met the policy, and needs no approver. */
+  static void clear(Handle h, LockedModel model, int version, List<Verdict.Check> checks) {
+    add(h, model, version, Status.CLEARED, checks, Author.SYSTEM);
+    record(h, model, version, AuditAction.VERSION_CLEARED, Author.SYSTEM);
+  }
+
+  /**
+   * Takes a refused version out of service. An override that put it there came before the refusal.
+   */
+  static void withdraw(Handle h, LockedModel model, int version, Author author) {
+    TrialRepository.endCanaryOf(h, model, version, author);
+    AliasRepository.deleteAllOf(h, model, version, author);
+  }
+
+  private static void record(
+      Handle h, LockedModel model, int version, AuditAction action, Author author) {
+    AuditLog.append(
+        h,
+        model,
+        author,
+        action,
+        Map.of("version", version, "verdicts", Fact.VERDICT_ROWS.of(h, model, version)));
   }
 
   static void add(

@@ -4,15 +4,16 @@ import static java.util.Objects.requireNonNull;
 
 import dev.accrete.registry.audit.AuditAction;
 import dev.accrete.registry.audit.AuditLog;
+import dev.accrete.registry.audit.Fact;
 import dev.accrete.registry.error.NotFoundException;
 import dev.accrete.registry.jdbc.Columns;
 import dev.accrete.registry.jdbc.Database;
+import dev.accrete.registry.jdbc.LockedModel;
 import dev.accrete.registry.jdbc.ModelRows;
 import dev.accrete.registry.model.Author;
 import dev.accrete.registry.model.EvaluationCounts;
 import dev.accrete.registry.model.Page;
 import dev.accrete.registry.model.Rollout;
-import dev.accrete.registry.model.Verdict;
 import dev.accrete.registry.model.Version;
 import java.util.HashMap;
 import java.util.List;
@@ -39,7 +40,7 @@ public final class VersionRepository {
 
   private static final String SELECT =
       """
-      SELECT v.*, v.rollout_id AS rollout, e.correct::double precision / e.images AS accuracy,
+      SELECT v.*, v.rollout_id AS rollout, e.correct::double precision / e.images AS accuracy, coalesce(e.images, 0) AS evaluated,
         (SELECT coalesce(jsonb_agg(a.name ORDER BY a.name), '[]') FROM aliases a
          WHERE a.model_id = v.model_id AND a.version = v.number) AS aliases,
         coalesce((SELECT status FROM verdicts d WHERE d.model_id = v.model_id AND d.version = v.number
@@ -110,7 +111,10 @@ public final class VersionRepository {
         });
   }
 
-  /** As {@link #register}, for a retraction. Like a rollback, it meets no gate and no approver. */
+  /**
+   * As {@link #register}, for a retraction. It is cleared at once, unless the policy gates
+   * retractions.
+   */
   public int registerRetraction(UUID id, Contents contents) {
     return once(
         id,
@@ -121,8 +125,9 @@ public final class VersionRepository {
                   held,
                   contents,
                   Map.of("retracted", requireNonNull(held.rollout().retracts())));
-          VerdictRepository.add(
-              h, held.model(), number, Verdict.Status.CLEARED, List.of(), Author.SYSTEM);
+          if (!PolicyRepository.get(h, held.model().name()).gateRetractions()) {
+            VerdictRepository.clear(h, held.model(), number, List.of());
+          }
           return number;
         });
   }
@@ -175,7 +180,15 @@ public final class VersionRepository {
         held.model().now());
     Map<String, Object> details = new HashMap<>(change);
     details.putAll(
-        Map.of("version", number, "manifest", contents.manifest(), "rollout", rollout.id()));
+        Map.of(
+            "version",
+            number,
+            "manifest",
+            contents.manifest(),
+            "rollout",
+            rollout.id(),
+            "rows",
+            Fact.VERSION_ROWS.of(h, held.model(), number)));
     AuditLog.append(h, held.model(), rollout.author(), AuditAction.VERSION_REGISTERED, details);
     return number;
   }
@@ -190,6 +203,47 @@ public final class VersionRepository {
     String sql = RolloutRows.SELECT + "WHERE r.model_id = ? AND v.task IS NOT NULL";
     return database.list(Rollout.class, sql, database.modelId(model)).stream()
         .collect(Collectors.toMap(rollout -> requireNonNull(rollout.task()), rollout -> rollout));
+  }
+
+  /** The retractions that lie behind a version, oldest first. */
+  public List<Rollout> retractions(String model, int version) {
+    String sql =
+        """
+        WITH RECURSIVE line AS (
+          SELECT model_id, parent, rollout_id FROM versions WHERE model_id = ? AND number = ?
+          UNION SELECT v.model_id, v.parent, v.rollout_id FROM versions v JOIN line ON v.model_id = line.model_id AND v.number = line.parent)
+        """
+            + RolloutRows.SELECT
+            + "WHERE r.retracts IS NOT NULL AND r.id IN (SELECT rollout_id FROM line) ORDER BY v.number";
+    return database.list(Rollout.class, sql, database.modelId(model), version);
+  }
+
+  /** One step of a model's way to its live version. */
+  public record Milestone(String model, int number, @Nullable Double accuracy, int classes) {}
+
+  /**
+   * For each of the models, its live version's ancestors and then that version, which alone has its
+   * number of classes.
+   */
+  public Map<String, List<Milestone>> liveLines(List<String> models) {
+    String sql =
+        """
+        WITH RECURSIVE line AS (
+          SELECT m.name, v.model_id, v.number, v.parent, jsonb_array_length(v.classes) AS classes
+          FROM models m JOIN aliases a ON a.model_id = m.id AND a.name = 'live' JOIN versions v ON v.model_id = m.id AND v.number = a.version WHERE m.name = ANY (?)
+          UNION SELECT line.name, v.model_id, v.number, v.parent, 0 FROM versions v JOIN line ON v.model_id = line.model_id AND v.number = line.parent)
+        SELECT name AS model, number, classes, e.correct::float8 / e.images AS accuracy
+        FROM line LEFT JOIN evaluations e ON e.model_id = line.model_id AND e.version = line.number ORDER BY number
+        """;
+    return database.list(Milestone.class, sql, (Object) models.toArray(String[]::new)).stream()
+        .collect(Collectors.groupingBy(Milestone::model));
+  }
+
+  /** The evaluation images of every task that came with some. */
+  public List<EvaluationImages> evaluationImages(String model) {
+    String sql =
+        "SELECT number AS task, rollout_id AS rollout, evaluation AS index FROM tasks WHERE model_id = ? AND evaluation IS NOT NULL ORDER BY number";
+    return database.list(EvaluationImages.class, sql, database.modelId(model));
   }
 
   /** The digest of each of a model's adapters, by task. */
@@ -224,8 +278,33 @@ public final class VersionRepository {
   public void recordEvaluation(String model, int version, EvaluationCounts counts) {
     String sql =
         "INSERT INTO evaluations (model_id, version, images, correct, counts) VALUES (?, ?, ?, ?, ?::jsonb) ON CONFLICT DO NOTHING";
-    long id = database.modelId(model);
-    database.execute(sql, id, version, counts.images(), counts.correct(), Columns.json(counts));
+    database.useTransaction(
+        h -> {
+          LockedModel locked = database.lock(h, model);
+          if (h.execute(
+                  sql,
+                  locked.id(),
+                  version,
+                  counts.images(),
+                  counts.correct(),
+                  Columns.json(counts))
+              == 1) {
+            AuditLog.append(
+                h,
+                locked,
+                Author.SYSTEM,
+                AuditAction.VERSION_EVALUATED,
+                Map.of(
+                    "version",
+                    version,
+                    "images",
+                    counts.images(),
+                    "correct",
+                    counts.correct(),
+                    "rows",
+                    Fact.EVALUATION.of(h, locked, version)));
+          }
+        });
   }
 
   public Optional<EvaluationCounts> evaluation(String model, int version) {

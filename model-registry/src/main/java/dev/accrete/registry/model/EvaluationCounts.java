@@ -9,6 +9,7 @@ import org.jspecify.annotations.Nullable;
  * How a version did on labelled images. A task's counts are those of its classes.
  *
  * @param parentCorrect how many of the same images its parent got right, where that was measured
+ * @param parentClasses the same, by class
  * @param confidence null if the version has no calibration
  * @param mistakes the most confident first, as those are the likeliest to be mislabelled
  */
@@ -19,21 +20,39 @@ public record EvaluationCounts(
     List<OfTask> tasks,
     List<Cell> confusion,
     @Nullable Integer parentCorrect,
+    List<OfClass> parentClasses,
     @Nullable Confidence confidence,
     List<Mistake> mistakes) {
 
   public EvaluationCounts {
     mistakes = requireNonNullElse(mistakes, List.of()); // format 1 has none
+    parentClasses = requireNonNullElse(parentClasses, List.of());
   }
 
   public EvaluationCounts withoutMistakes() {
     return new EvaluationCounts(
-        images, correct, classes, tasks, confusion, parentCorrect, confidence, List.of());
+        images,
+        correct,
+        classes,
+        tasks,
+        confusion,
+        parentCorrect,
+        parentClasses,
+        confidence,
+        List.of());
   }
 
-  public EvaluationCounts againstParent(int parentsCorrect) {
+  public EvaluationCounts againstParent(List<OfClass> parents) {
     return new EvaluationCounts(
-        images, correct, classes, tasks, confusion, parentsCorrect, confidence, mistakes);
+        images,
+        correct,
+        classes,
+        tasks,
+        confusion,
+        parents.stream().mapToInt(OfClass::correct).sum(),
+        parents,
+        confidence,
+        mistakes);
   }
 
   /**

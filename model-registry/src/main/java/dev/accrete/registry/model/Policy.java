@@ -1,7 +1,11 @@
 package dev.accrete.registry.model;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNullElse;
 
+import com.google.common.hash.Hashing;
+import java.util.Objects;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -12,6 +16,11 @@ import org.jspecify.annotations.Nullable;
  * @param keepInputs the images of predictions are stored
  * @param unknownRate the share of known images that may be flagged as unknown
  * @param keepDoubtful how many images of unknown and unsure answers may wait for review
+ * @param minClassAccuracy the least accuracy of every class, old or new
+ * @param maxClassDrop the most that any one of the parent's classes may fall
+ * @param minClassImages the least evaluation images of every class; 0 for no such gate
+ * @param gateRetractions a retraction meets the gates and the approver, as a task does
+ * @param keepPredictionsDays how long predictions stay on record; 0 for ever
  */
 public record Policy(
     @Nullable Double minAccuracy,
@@ -20,13 +29,22 @@ public record Policy(
     boolean approval,
     boolean keepInputs,
     Double unknownRate,
-    int keepDoubtful) {
-
+    int keepDoubtful,
+    @Nullable Double minClassAccuracy,
+    @Nullable Double maxClassDrop,
+    int minClassImages,
+    boolean gateRetractions,
+    int keepPredictionsDays) {
   public static final int USUAL_REVIEW_LIMIT = 10_000;
   private static final double USUAL_UNKNOWN_RATE = 0.05;
 
-  public Policy { // A policy that was stored before there was a rate has none.
+  public Policy {
+    // A policy that was stored before there was a rate has none.
     unknownRate = requireNonNullElse(unknownRate, USUAL_UNKNOWN_RATE);
+    // A request that omits these leaves them alone, so it switches them off with a limit that all
+    // meet.
+    minClassAccuracy = minClassAccuracy == null || minClassAccuracy == 0 ? null : minClassAccuracy;
+    maxClassDrop = maxClassDrop == null || maxClassDrop == 1 ? null : maxClassDrop;
   }
 
   public Policy(
@@ -35,7 +53,19 @@ public record Policy(
       @Nullable Double minNewClassAccuracy,
       boolean approval,
       boolean keepInputs) {
-    this(minAccuracy, maxOldDrop, minNewClassAccuracy, approval, keepInputs, USUAL_UNKNOWN_RATE, 0);
+    this(
+        minAccuracy,
+        maxOldDrop,
+        minNewClassAccuracy,
+        approval,
+        keepInputs,
+        USUAL_UNKNOWN_RATE,
+        0,
+        null,
+        null,
+        0,
+        false,
+        0);
   }
 
   /** How many images may wait for review. Keeping all inputs keeps the doubtful ones too. */
@@ -44,6 +74,14 @@ public record Policy(
   }
 
   public boolean judgesVersions() {
-    return approval || minAccuracy != null || maxOldDrop != null || minNewClassAccuracy != null;
+    return approval
+        || minClassImages > 0
+        || Stream.of(minAccuracy, maxOldDrop, minNewClassAccuracy, minClassAccuracy, maxClassDrop)
+            .anyMatch(Objects::nonNull);
+  }
+
+  /** The same for equal policies. It is their entity tag, without the quotes. */
+  public String tag() {
+    return Hashing.sha256().hashString(toString(), UTF_8).toString().substring(0, 16);
   }
 }

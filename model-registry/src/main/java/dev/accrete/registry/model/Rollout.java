@@ -85,5 +85,12 @@ public record Rollout(
         && endedAt.plus(RETRY_WINDOW).isAfter(now);
   }
 
+  /**
+   * Whether its workflow goes on after it ends so: to delete images, or to evaluate a retraction.
+   */
+  public boolean hasWorkAfter(State end) {
+    return end.discardsImages() || (retracts != null && end == State.SUPERSEDED);
+  }
+
   public record Failure(@PropagateNull String message, boolean userMistake) {}
 }

@@ -14,6 +14,7 @@ import org.jspecify.annotations.Nullable;
  *
  * @param task the task that this version added
  * @param accuracy on the evaluation images of all its tasks, if there are any
+ * @param evaluated how many of those there are
  * @param retracted the task that it took out of its parent
  * @param removed its artifacts have been given up, so it cannot serve
  * @param edit the change that it made to its parent's classes
@@ -27,6 +28,7 @@ public record Version(
     List<String> classes,
     String manifest,
     @Nullable Double accuracy,
+    int evaluated,
     @Nullable UUID rollout,
     Instant createdAt,
     Verdict.Status status,
@@ -34,6 +36,11 @@ public record Version(
     boolean pinned,
     boolean removed,
     @Nullable ClassChange edit) {
+  /** That of its accuracy. */
+  public @Nullable Interval interval() {
+    return accuracy == null ? null : Interval.of(Math.round(accuracy * evaluated), evaluated);
+  }
+
   /** The live version and its ancestors, oldest first. */
   public static List<Version> liveLine(List<Version> versions) {
     Map<Integer, Version> byNumber =

@@ -1,6 +1,6 @@
 package dev.accrete.registry.prediction;
 
-import dev.accrete.registry.audit.PredictionSealer;
+import dev.accrete.registry.audit.Sealer;
 import dev.accrete.registry.error.NotFoundException;
 import dev.accrete.registry.jdbc.Columns;
 import dev.accrete.registry.jdbc.Database;
@@ -95,7 +95,7 @@ public final class PredictionRepository {
   /** As a part of a larger transaction. */
   public static void record(Handle h, List<Batch> batches, Instant at) {
     Map<String, Long> models = new HashMap<>();
-    PredictionSealer.announceWrite(h);
+    Sealer.announceWrite(h);
 
     PreparedBatch rows =
         h.prepareBatch(
@@ -138,6 +138,7 @@ public final class PredictionRepository {
   public Recorded get(UUID id) {
     return database
         .find(Recorded.class, "SELECT " + COLUMNS + " FROM predictions p WHERE p.id = ?", id)
-        .orElseThrow(() -> new NotFoundException("There is no prediction " + id));
+        .orElseThrow(
+            () -> new NotFoundException("There is no prediction " + id + ", or it has expired"));
   }
 }

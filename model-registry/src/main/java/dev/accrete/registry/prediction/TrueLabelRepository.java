@@ -1,5 +1,6 @@
 package dev.accrete.registry.prediction;
 
+import dev.accrete.registry.audit.Sealer;
 import dev.accrete.registry.error.NotFoundException;
 import dev.accrete.registry.jdbc.Database;
 import dev.accrete.registry.model.Author;
@@ -40,6 +41,7 @@ public final class TrueLabelRepository {
   /** Gives whether each that exists was right. Their images need no review any more. */
   static List<Boolean> report(
       Handle h, List<UUID> predictions, String label, Author author, Instant at) {
+    Sealer.announceWrite(h);
     ReviewQueue.close(h, predictions);
     String sql =
         """

@@ -56,6 +56,10 @@ public final class ArtifactWriteLog {
                 .set());
   }
 
+  public void forgetAll(String prefix) {
+    database.execute("DELETE FROM artifact_writes WHERE starts_with(digest, ?)", prefix);
+  }
+
   /** Runs work during which no object is deleted, such as a backup. One runs at a time. */
   public <T> T holdingObjects(Supplier<T> work) {
     return database.call(

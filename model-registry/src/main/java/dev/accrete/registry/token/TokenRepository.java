@@ -3,9 +3,12 @@ package dev.accrete.registry.token;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.google.common.hash.Hashing;
+import dev.accrete.registry.audit.AuditAction;
+import dev.accrete.registry.audit.InstallationLog;
 import dev.accrete.registry.error.NotFoundException;
 import dev.accrete.registry.jdbc.Columns;
 import dev.accrete.registry.jdbc.Database;
+import dev.accrete.registry.model.Author;
 import dev.accrete.registry.model.Page;
 import java.security.SecureRandom;
 import java.time.Instant;
@@ -42,9 +45,11 @@ public final class TokenRepository {
   private static final SecureRandom RANDOM = new SecureRandom();
 
   private final Database database;
+  private final InstallationLog log;
 
   public TokenRepository(Database database) {
     this.database = database;
+    this.log = new InstallationLog(database);
   }
 
   public Issued issue(String name, List<String> roles, String issuer) {
@@ -54,8 +59,19 @@ public final class TokenRepository {
         new Issued(UUID.randomUUID(), name, roles, PREFIX + HexFormat.of().formatHex(bits));
     String sql =
         "INSERT INTO tokens (id, name, hash, roles, created_by, created_at) VALUES (?, ?, ?, ?::jsonb, ?, ?)";
-    database.execute(
-        sql, issued.id(), name, hash(issued.token()), Columns.json(roles), issuer, database.now());
+    database.useTransaction(
+        h -> {
+          log.lock(h);
+          h.execute(
+              sql,
+              issued.id(),
+              name,
+              hash(issued.token()),
+              Columns.json(roles),
+              issuer,
+              database.now());
+          log.appendToken(h, new Author(issuer, null), AuditAction.TOKEN_ISSUED, issued.id());
+        });
     return issued;
   }
 
@@ -66,11 +82,22 @@ public final class TokenRepository {
   }
 
   public Token revoke(UUID id, String revoker) {
-    String sql =
-        "UPDATE tokens SET revoked_by = coalesce(revoked_by, ?), revoked_at = coalesce(revoked_at, ?) WHERE id = ? RETURNING *";
-    return database
-        .find(Token.class, sql, revoker, database.now(), id)
-        .orElseThrow(() -> new NotFoundException("There is no token " + id));
+    return database.inTransaction(
+        h -> {
+          log.lock(h);
+          if (h.execute(
+                  "UPDATE tokens SET revoked_by = ?, revoked_at = ? WHERE id = ? AND revoked_at IS NULL",
+                  revoker,
+                  database.now(),
+                  id)
+              == 1) {
+            log.appendToken(h, new Author(revoker, null), AuditAction.TOKEN_REVOKED, id);
+          }
+          return h.select("SELECT * FROM tokens WHERE id = ?", id)
+              .mapTo(Token.class)
+              .findOne()
+              .orElseThrow(() -> new NotFoundException("There is no token " + id));
+        });
   }
 
   /** Oldest first, with the revoked ones. */

@@ -22,6 +22,7 @@ class GateEvaluatorTest {
           List.of(),
           List.of(),
           8,
+          List.of(new OfClass("old", 10, 8)),
           null,
           List.of());
 
@@ -63,5 +64,33 @@ class GateEvaluatorTest {
                 .get(2)
                 .message())
         .contains("'unseen'");
+  }
+
+  @Test
+  void everyClassIsHeldToAFloorADropAndANumberOfImages() {
+    for (boolean passes : List.of(true, false)) {
+      Policy policy =
+          new Policy(
+              null,
+              null,
+              null,
+              false,
+              false,
+              null,
+              0,
+              passes ? 0.4 : 0.41,
+              passes ? 0.1 : 0.09,
+              passes ? 10 : 11,
+              false,
+              0);
+      assertThat(new GateEvaluator(List.of("old"), ALL, COUNTS).check(policy))
+          .hasSize(3)
+          .allMatch(check -> check.passed() == passes)
+          .extracting(Verdict.Check::message)
+          .anyMatch(message -> message.contains("'weak', has 40.0% (4 of 10, so likely 17 to 69%)"))
+          .anyMatch(message -> message.contains("'old', went from 80.0% to 70.0%"));
+      assertThat(new GateEvaluator(List.of("old"), ALL, null).check(policy))
+          .noneMatch(Verdict.Check::passed);
+    }
   }
 }

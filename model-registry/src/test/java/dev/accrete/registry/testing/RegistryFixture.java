@@ -10,7 +10,9 @@ import dev.accrete.registry.lifecycle.VersionRepository;
 import dev.accrete.registry.model.Author;
 import dev.accrete.registry.model.Rollout;
 import dev.accrete.registry.model.TaskRequest;
+import dev.accrete.registry.prediction.PredictionRepository;
 import java.time.Clock;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -87,6 +89,38 @@ public final class RegistryFixture implements AutoCloseable {
       registry.outcomes().promote(id);
       registry.outcomes().markDone(id);
     }
+  }
+
+  /** Records one answer of version 1. */
+  public UUID predict(String model) {
+    return predict(registry, model);
+  }
+
+  public static UUID predict(Registry registry, String model) {
+    PredictionRepository.Answer answer =
+        new PredictionRepository.Answer(
+            UUID.randomUUID(),
+            "input",
+            false,
+            List.of(new PredictionRepository.Score("a", 1)),
+            List.of(new PredictionRepository.Part(1, "mixed", 1, true)),
+            "fp32",
+            0.9,
+            0.7,
+            0.6);
+    registry
+        .predictions()
+        .record(List.of(new PredictionRepository.Batch(model, 1, "ana", 1, List.of(answer))));
+    return answer.id();
+  }
+
+  /** The same registry, as a process sees it some days from now. */
+  public Registry daysLater(int days) {
+    return Registry.open(
+        address.jdbcUrl(),
+        address.user(),
+        address.password(),
+        Clock.offset(Clock.systemUTC(), Duration.ofDays(days)));
   }
 
   public Integer live(String model) {

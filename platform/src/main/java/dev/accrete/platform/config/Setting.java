@@ -48,6 +48,7 @@ public final class Setting<T> {
           "ACCRETE_QUEUES", Queues.GENERAL + "," + Queues.ACCELERATOR, false, Setting::queues);
   public static final Setting<Path> WORK_DIR = path("ACCRETE_WORK_DIR");
   public static final Setting<Integer> WORK_MB = whole("ACCRETE_WORK_MB", 4096, 999_999_999);
+  public static final Setting<Path> SIGNING_KEY_FILE = file("ACCRETE_SIGNING_KEY_FILE");
   public static final Setting<URI> OIDC_ISSUER = url("ACCRETE_OIDC_ISSUER");
   public static final Setting<String> OIDC_AUDIENCE = word("ACCRETE_OIDC_AUDIENCE", null);
   public static final Setting<String> OIDC_NAME_CLAIM = word("ACCRETE_OIDC_NAME_CLAIM", "sub");

@@ -49,12 +49,7 @@ public final class EvaluationCounter {
       List<Judged> judged,
       double unknownRate,
       int mostMistakes) {
-    List<EvaluationCounts.OfClass> classes = new ArrayList<>();
-    evaluation
-        .byClass()
-        .forEach(
-            (label, count) ->
-                classes.add(new EvaluationCounts.OfClass(label, count.images(), count.correct())));
+
     List<EvaluationCounts.OfTask> tasks = new ArrayList<>();
     for (Manifest.Task task : manifest.tasks()) {
       Evaluation.Count count = evaluation.over(manifest.classesOf(task));
@@ -71,12 +66,13 @@ public final class EvaluationCounter {
     return new EvaluationCounts(
         evaluation.images(),
         evaluation.correct(),
-        classes,
+        byClass(evaluation),
         tasks,
         evaluation.confusion().stream()
             .map(cell -> new EvaluationCounts.Cell(cell.label(), cell.predicted(), cell.count()))
             .toList(),
         null,
+        List.of(),
         manifest
             .calibration()
             .filter(unused -> !own.isEmpty())
@@ -89,6 +85,15 @@ public final class EvaluationCounter {
                         calibration.threshold(unknownRate)))
             .orElse(null),
         mistakes(own, mostMistakes));
+  }
+
+  public static List<EvaluationCounts.OfClass> byClass(Evaluation evaluation) {
+    return evaluation.byClass().entrySet().stream()
+        .map(
+            each ->
+                new EvaluationCounts.OfClass(
+                    each.getKey(), each.getValue().images(), each.getValue().correct()))
+        .toList();
   }
 
   private static EvaluationCounts.Confidence confidence(

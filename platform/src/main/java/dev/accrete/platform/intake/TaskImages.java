@@ -15,7 +15,6 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Set;
 import java.util.UUID;
-import java.util.stream.Collectors;
 
 /** A task's training and evaluation images on local disk, whether uploaded or fetched. */
 public final class TaskImages {
@@ -55,7 +54,6 @@ public final class TaskImages {
       }
       warnings.addAll(
           TaskFiles.unevaluated(training.counts().keySet(), evaluation.counts().keySet()));
-      warnings.addAll(overlap());
     }
     return warnings;
   }
@@ -68,20 +66,5 @@ public final class TaskImages {
             ? null
             : ImagePacks.write(evaluation, storage.evaluation(rollout, folder)),
         training.counts());
-  }
-
-  private List<String> overlap() {
-    Set<String> trained =
-        training.images().stream().map(ImageSpool.Image::digest).collect(Collectors.toSet());
-    List<String> both =
-        evaluation.images().stream()
-            .filter(image -> trained.contains(image.digest()))
-            .map(ImageSpool.Image::name)
-            .toList();
-    return both.isEmpty()
-        ? List.of()
-        : List.of(
-            "%d of the evaluation images, such as '%s', are also training images: they flatter the accuracy, and are kept"
-                .formatted(both.size(), both.get(0)));
   }
 }

@@ -61,13 +61,27 @@ public final class GarbageCollector {
       ObjectStorage storage,
       @Nullable String model,
       RetentionRepository.Rule rule) {
+    this(registry, storage, rule, model == null ? registry.models().names() : List.of(model));
+  }
+
+  /** A plan that takes nothing from any model: only the artifacts that none of them needs. */
+  static GarbageCollector ofUnneeded(Registry registry, ObjectStorage storage) {
+    return new GarbageCollector(
+        registry, storage, new RetentionRepository.Rule(0, Instant.EPOCH), List.of());
+  }
+
+  private GarbageCollector(
+      Registry registry,
+      ObjectStorage storage,
+      RetentionRepository.Rule rule,
+      List<String> models) {
     this.registry = registry;
     this.storage = storage;
     this.dependencies = new ReachableArtifacts(storage);
     this.rule = rule;
     // Before the versions are read: what is older than this is in one of them, or never will be.
     this.horizon = registry.artifactWrites().horizon();
-    this.models = model == null ? registry.models().names() : List.of(model);
+    this.models = models;
     this.shares =
         models.stream()
             .map(this::share)
@@ -155,7 +169,7 @@ public final class GarbageCollector {
           .forEach(version -> versions.put(version.version(), version));
       for (Holding version : versions.values()) {
         try {
-          needed.addAll(dependencies.of(version));
+          dependencies.forEach(version, needed::add);
         } catch (DamagedArtifactException e) {
           warnings.add(
               "%s. Nobody can tell what version %d of '%s' needs, so no artifact is removed"

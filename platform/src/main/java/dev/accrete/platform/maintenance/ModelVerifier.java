@@ -4,7 +4,8 @@ import dev.accrete.platform.storage.ObjectStorage;
 import dev.accrete.registry.Registry;
 import dev.accrete.registry.audit.AuditChainVerifier;
 import dev.accrete.registry.error.DamagedArtifactException;
-import dev.accrete.registry.model.Version;
+import dev.accrete.registry.error.NotFoundException;
+import dev.accrete.registry.lifecycle.RetentionRepository;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -28,7 +29,8 @@ public final class ModelVerifier {
       long predictions,
       int artifacts,
       List<Integer> removed,
-      List<String> problems) {}
+      List<String> problems,
+      String installationHead) {}
 
   private final Registry registry;
   private final ObjectStorage storage;
@@ -39,9 +41,27 @@ public final class ModelVerifier {
   }
 
   public Report verify(String model, AuditChainVerifier.@Nullable Head earlier) {
+    if (!registry.models().names().contains(model)) {
+      registry
+          .installation()
+          .tombstone(model)
+          .ifPresent(
+              tombstone -> {
+                throw new NotFoundException(
+                    "Model '%s' was deleted by %s at %s. Its chain's head was %s"
+                        .formatted(
+                            model,
+                            tombstone.actor(),
+                            tombstone.at(),
+                            tombstone.parsedDetails().path("head").asText()));
+              });
+    }
     registry.seals().seal(model);
     AuditChainVerifier.Result chain = registry.chainCheck().run(model, earlier);
     Set<String> problems = new LinkedHashSet<>(chain.problems());
+    // A forged token could act on any model.
+    AuditChainVerifier.Result installation = registry.installation().verify(null);
+    problems.addAll(installation.problems());
     Set<ReachableArtifacts.Key> objects =
         new ReachableArtifacts(storage).ofModel(registry, model, problems).keySet();
     Map<ReachableArtifacts.Key, String> damaged = new LinkedHashMap<>();
@@ -59,14 +79,18 @@ public final class ModelVerifier {
           .forEach(
               (key, versions) -> {
                 if (damaged.containsKey(key)) {
-                  problems.add(damaged.get(key) + " (versions " + versions + ")");
+                  problems.add(
+                      damaged.get(key)
+                          + (versions.isEmpty()
+                              ? " (evaluation images)"
+                              : " (versions " + versions.stream().boxed().toList() + ")"));
                 }
               });
     }
     List<Integer> removed =
-        registry.versions().all(model).stream()
-            .filter(Version::removed)
-            .map(Version::number)
+        registry.removals().holdings(model).stream()
+            .filter(version -> version.extent() != RetentionRepository.Extent.WHOLE)
+            .map(RetentionRepository.Holding::version)
             .toList();
     return new Report(
         model,
@@ -76,6 +100,22 @@ public final class ModelVerifier {
         chain.predictions(),
         objects.size(),
         removed,
-        List.copyOf(problems));
+        List.copyOf(problems),
+        installation.head().toString());
+  }
+
+  /** Checks only the installation's own chain, and the tokens. The report names no model. */
+  public Report verifyInstallation(AuditChainVerifier.@Nullable Head earlier) {
+    AuditChainVerifier.Result chain = registry.installation().verify(earlier);
+    return new Report(
+        "",
+        chain.problems().isEmpty(),
+        chain.head().toString(),
+        chain.head().number(),
+        0,
+        0,
+        List.of(),
+        chain.problems(),
+        chain.head().toString());
   }
 }

@@ -1,5 +1,7 @@
 package dev.accrete.platform.maintenance;
 
+import com.google.common.collect.Interner;
+import com.google.common.collect.Interners;
 import dev.accrete.learner.model.Manifest;
 import dev.accrete.learner.model.Retraction;
 import dev.accrete.platform.storage.ImagePacks;
@@ -10,63 +12,88 @@ import dev.accrete.registry.lifecycle.RetentionRepository;
 import dev.accrete.registry.lifecycle.VersionRepository;
 import dev.accrete.registry.store.ScratchSpace;
 import java.util.ArrayList;
+import java.util.BitSet;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
-import java.util.TreeSet;
+import java.util.function.Consumer;
 import java.util.stream.Stream;
 
-/** The artifacts that versions need, found by reading their manifests once each. */
+/**
+ * The artifacts that versions need. Each manifest is read once, and only the digests in it are
+ * kept.
+ */
 final class ReachableArtifacts {
   /** An object of the bucket. */
   record Key(String folder, String digest) {}
 
+  /** {@code lineage} is how a retraction finds its way through the manifest. */
+  private record Needs(List<String> answering, List<String> learning, Retraction.Link lineage) {}
+
   private final ObjectStorage storage;
-  private final Map<String, Manifest> manifests = new HashMap<>();
+  private final Map<String, Needs> manifests = new HashMap<>();
+
+  /** A thousand versions name the same thousand adapters. */
+  private final Interner<String> digests = Interners.newStrongInterner();
 
   ReachableArtifacts(ObjectStorage storage) {
     this.storage = storage;
   }
 
   /** A manifest is always needed: traces read it, and a retraction finds its way through it. */
-  Set<String> of(RetentionRepository.Holding version) {
-    Set<String> digests = new TreeSet<>(Set.of(version.manifest()));
+  void forEach(RetentionRepository.Holding version, Consumer<String> visitor) {
+    visitor.accept(version.manifest());
     if (version.extent() != RetentionRepository.Extent.REMOVED) {
-      digests.addAll(manifest(version.manifest()).answering());
+      needs(version.manifest()).answering().forEach(visitor);
     }
     if (version.extent() == RetentionRepository.Extent.WHOLE) {
-      Manifest manifest = manifest(version.manifest());
-      digests.addAll(manifest.learning());
-      Retraction.shares(manifest, this::manifest)
+      needs(version.manifest()).learning().forEach(visitor);
+      Retraction.shares(version.manifest(), digest -> needs(digest).lineage())
           .values()
-          .forEach(share -> digests.addAll(share.files()));
+          .forEach(share -> share.files().forEach(visitor));
     }
-    return digests;
   }
 
-  private Manifest manifest(String digest) {
-    return manifests.computeIfAbsent(digest, storage::manifest);
+  private Needs needs(String digest) {
+    return manifests.computeIfAbsent(
+        digest,
+        unused -> {
+          Manifest manifest = storage.manifest(digest);
+          return new Needs(
+              manifest.answering().stream().map(digests::intern).toList(),
+              manifest.learning().stream().map(digests::intern).toList(),
+              Retraction.Link.of(manifest));
+        });
   }
 
-  /** Each object, with the versions that need it. A listing that cannot be read is a problem. */
-  Map<Key, Set<Integer>> ofModel(Registry registry, String model, Set<String> problems) {
-    Map<VersionRepository.EvaluationImages, List<Key>> images = new HashMap<>();
-    Map<Key, Set<Integer>> needed = new LinkedHashMap<>();
+  /**
+   * Each object, with the numbers of the versions that need it. A listing that cannot be read is a
+   * problem.
+   */
+  Map<Key, BitSet> ofModel(Registry registry, String model, Set<String> problems) {
+    Map<Key, BitSet> needed = new LinkedHashMap<>();
     for (RetentionRepository.Holding version : registry.removals().holdings(model)) {
-      List<Key> keys = new ArrayList<>();
       try {
-        of(version).forEach(digest -> keys.add(new Key(ObjectStorage.KEPT, digest)));
-        for (VersionRepository.EvaluationImages set :
-            registry.versions().evaluationImages(model, version.version())) {
-          keys.addAll(images.computeIfAbsent(set, this::objectsOf));
-        }
+        // Only once all is known, so that a damaged manifest is not reported twice.
+        List<String> own = new ArrayList<>();
+        forEach(version, own::add);
+        own.forEach(
+            digest ->
+                needed
+                    .computeIfAbsent(new Key(ObjectStorage.KEPT, digest), unused -> new BitSet())
+                    .set(version.version()));
       } catch (DamagedArtifactException | IllegalArgumentException e) {
         problems.add(e.getMessage() + " (version " + version.version() + ")");
       }
-      keys.forEach(
-          key -> needed.computeIfAbsent(key, unused -> new TreeSet<>()).add(version.version()));
+    }
+    for (VersionRepository.EvaluationImages set : registry.versions().evaluationImages(model)) {
+      try {
+        objectsOf(set).forEach(key -> needed.put(key, new BitSet()));
+      } catch (DamagedArtifactException | IllegalArgumentException e) {
+        problems.add(e.getMessage() + " (task " + set.task() + ")");
+      }
     }
     return needed;
   }

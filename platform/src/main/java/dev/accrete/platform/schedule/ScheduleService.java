@@ -1,6 +1,9 @@
 package dev.accrete.platform.schedule;
 
+import static java.util.Objects.requireNonNull;
+
 import com.google.common.base.Splitter;
+import com.google.protobuf.Timestamp;
 import dev.accrete.learner.BadInputException;
 import dev.accrete.learner.Recipe;
 import dev.accrete.learner.backbone.Hub;
@@ -20,8 +23,10 @@ import dev.accrete.workflows.Queues;
 import dev.accrete.workflows.WatchWorkflow;
 import io.grpc.Status;
 import io.grpc.StatusRuntimeException;
+import io.temporal.api.schedule.v1.ScheduleListEntry;
 import io.temporal.api.workflowservice.v1.DescribeScheduleRequest;
 import io.temporal.api.workflowservice.v1.DescribeScheduleResponse;
+import io.temporal.api.workflowservice.v1.ListSchedulesRequest;
 import io.temporal.client.WorkflowClient;
 import io.temporal.client.WorkflowOptions;
 import io.temporal.client.schedules.ScheduleActionStartWorkflow;
@@ -35,11 +40,12 @@ import io.temporal.failure.TemporalException;
 import io.temporal.serviceclient.WorkflowServiceStubs;
 import java.time.Instant;
 import java.time.ZoneId;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.UUID;
-import org.jspecify.annotations.Nullable;
+import java.util.stream.Collectors;
 
 /** Keeps a Temporal schedule for each of the registry's, which are the truth. */
 public final class ScheduleService {
@@ -110,23 +116,55 @@ public final class ScheduleService {
     return changed;
   }
 
-  /** None for a schedule that is paused, and null if Temporal does not say. */
-  public @Nullable List<Instant> nextRuns(Schedule schedule) {
-    if (schedule.state() != ScheduleRepository.State.ACTIVE) {
-      return List.of();
-    }
+  /** By schedule. A paused one has no runs, and one that Temporal says nothing of has no entry. */
+  public Map<UUID, List<Instant>> nextRuns(List<Schedule> some) {
+    Map<UUID, List<Instant>> runs = new HashMap<>();
+    Map<Boolean, List<Schedule>> active =
+        some.stream()
+            .collect(
+                Collectors.partitioningBy(
+                    schedule -> schedule.state() == ScheduleRepository.State.ACTIVE));
+    requireNonNull(active.get(false)).forEach(schedule -> runs.put(schedule.id(), List.of()));
+    List<Schedule> wanted = requireNonNull(active.get(true));
     try {
-      return describe(schedule.id())
-          .map(
-              found ->
-                  found.getInfo().getFutureActionTimesList().stream()
-                      .limit(NEXT_RUNS)
-                      .map(time -> Instant.ofEpochSecond(time.getSeconds()))
-                      .toList())
-          .orElse(null);
+      Map<String, List<Instant>> listed = wanted.size() > 1 ? listedRuns() : Map.of();
+      for (Schedule schedule : wanted) {
+        // Temporal's list lags behind a schedule that was just made, or has just run.
+        Optional.ofNullable(listed.get(name(schedule.id())))
+            .filter(times -> !times.isEmpty() && times.get(0).isAfter(Instant.now()))
+            .or(
+                () ->
+                    describe(schedule.id())
+                        .map(found -> instants(found.getInfo().getFutureActionTimesList())))
+            .ifPresent(times -> runs.put(schedule.id(), times));
+      }
     } catch (StatusRuntimeException away) {
-      return null;
+      // The others would wait for it in vain.
     }
+    return runs;
+  }
+
+  private Map<String, List<Instant>> listedRuns() {
+    return TemporalConnection.withoutRetries(stubs)
+        .listSchedules(
+            ListSchedulesRequest.newBuilder()
+                .setNamespace(namespace)
+                .setMaximumPageSize(1_000)
+                .build())
+        .getSchedulesList()
+        .stream()
+        .collect(
+            Collectors.toMap(
+                ScheduleListEntry::getScheduleId,
+                entry -> instants(entry.getInfo().getFutureActionTimesList()),
+                (first, again) -> first));
+  }
+
+  private static List<Instant> instants(List<Timestamp> times) {
+    return times.stream()
+        .limit(NEXT_RUNS)
+        .map(time -> Instant.ofEpochSecond(time.getSeconds()))
+        .toList();
   }
 
   /** Repairs what an outage left undone, and makes again what Temporal has lost. */

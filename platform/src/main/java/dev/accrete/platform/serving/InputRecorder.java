@@ -2,9 +2,9 @@ package dev.accrete.platform.serving;
 
 import static java.util.Objects.requireNonNull;
 
+import com.google.common.base.Throwables;
 import com.google.common.util.concurrent.ThreadFactoryBuilder;
 import dev.accrete.platform.storage.ObjectStorage;
-import dev.accrete.registry.error.UnavailableException;
 import dev.accrete.registry.prediction.ReviewQueue;
 import java.time.Clock;
 import java.time.Duration;
@@ -13,17 +13,18 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.CompletionException;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.TimeUnit;
-import java.util.concurrent.TimeoutException;
 import java.util.function.Predicate;
 import java.util.stream.Collectors;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Stores predictions' images, but never lets a store that is unreachable hold up the answers. */
+/**
+ * Stores predictions' images, but never lets a store that is unreachable or refuses hold up the
+ * answers.
+ */
 final class InputRecorder {
   private static final Logger LOG = LoggerFactory.getLogger(InputRecorder.class);
   private static final Duration TIMEOUT = Duration.ofSeconds(5);
@@ -43,25 +44,27 @@ final class InputRecorder {
     this.clock = clock;
   }
 
-  /** Whether the image was stored. The prediction's record says so. */
-  boolean keep(String model, String digest, byte[] image) {
+  /**
+   * Starts storing an image. The result is whether it was stored, which the prediction's record
+   * says.
+   */
+  CompletableFuture<Boolean> keep(String model, String digest, byte[] image) {
     if (clock.instant().isBefore(restsUntil)) {
-      return false;
+      return CompletableFuture.completedFuture(false);
     }
-    try {
-      CompletableFuture.runAsync(() -> storage.inputs(model).put(digest, image), threads)
-          .orTimeout(TIMEOUT.toSeconds(), TimeUnit.SECONDS)
-          .join();
-      return true;
-    } catch (CompletionException e) {
-      if (!(e.getCause() instanceof UnavailableException
-          || e.getCause() instanceof TimeoutException)) {
-        throw e;
-      }
-      LOG.warn("No inputs are kept for {} seconds: {}", REST.toSeconds(), e.getMessage());
-      restsUntil = clock.instant().plus(REST);
-      return false;
-    }
+    return CompletableFuture.runAsync(() -> storage.inputs(model).put(digest, image), threads)
+        .orTimeout(TIMEOUT.toSeconds(), TimeUnit.SECONDS)
+        .handle(
+            (done, failure) -> {
+              if (failure != null) {
+                LOG.warn(
+                    "No inputs are kept for {} seconds: {}",
+                    REST.toSeconds(),
+                    Throwables.getRootCause(failure).toString());
+                restsUntil = clock.instant().plus(REST);
+              }
+              return failure == null;
+            });
   }
 
   /**

@@ -1,16 +1,28 @@
 package dev.accrete.platform.serving;
 
+import static java.util.Objects.requireNonNull;
+
+import com.google.common.cache.Cache;
+import com.google.common.cache.CacheBuilder;
 import dev.accrete.learner.image.Picture;
 import dev.accrete.learner.model.Backbones;
 import dev.accrete.learner.model.Classifier;
 import dev.accrete.learner.model.Manifest;
 import dev.accrete.learner.model.RefCountedCache;
 import dev.accrete.platform.storage.ObjectStorage;
+import dev.accrete.registry.lifecycle.AliasRepository;
 import dev.accrete.registry.model.Version;
+import java.time.Duration;
+import java.util.Optional;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
-/** The classifiers of the versions that were used last. One in use is never closed. */
+/** The classifiers of each model's live version, and of the others that were used last. */
 final class LoadedVersions implements AutoCloseable {
+  private static final Logger LOG = LoggerFactory.getLogger(LoadedVersions.class);
   private static final int MOST_IDLE = 8;
+  private static final Duration LIVE_IDLE = Duration.ofDays(1);
+  private static final Duration REST_AFTER_FAILURE = Duration.ofSeconds(30);
 
   /** {@code predictions} takes views to the classifier, with those of concurrent requests. */
   record Loaded(
@@ -18,8 +30,21 @@ final class LoadedVersions implements AutoCloseable {
       Classifier classifier,
       RequestBatcher<Picture, Classifier.Examined> predictions) {}
 
+  private record Pin(String manifest, RefCountedCache.Lease<Loaded> lease) {}
+
   private final RefCountedCache<Loaded> cache =
       new RefCountedCache<>(MOST_IDLE, loaded -> loaded.classifier().close());
+
+  /** By model. A lease of its own keeps other versions from crowding out the live one. */
+  private final Cache<String, Pin> live =
+      CacheBuilder.newBuilder()
+          .expireAfterAccess(LIVE_IDLE)
+          .<String, Pin>removalListener(
+              removal -> requireNonNull(removal.getValue()).lease().close())
+          .build();
+
+  private final Cache<String, RuntimeException> failedTrials =
+      CacheBuilder.newBuilder().expireAfterWrite(REST_AFTER_FAILURE).build();
   private final ObjectStorage storage;
   private final Backbones backbones;
 
@@ -32,6 +57,39 @@ final class LoadedVersions implements AutoCloseable {
     return cache.acquire(version.manifest(), () -> load(storage.manifest(version.manifest())));
   }
 
+  /** As {@link #lease}, and the version stays loaded afterwards if it is the model's live one. */
+  RefCountedCache.Lease<Loaded> leaseToServe(String model, Version version) {
+    RefCountedCache.Lease<Loaded> lease = lease(version);
+    Pin pin = live.getIfPresent(model);
+    if (version.aliases().contains(AliasRepository.LIVE)
+        && (pin == null || !pin.manifest().equals(version.manifest()))) {
+      live.put(model, new Pin(version.manifest(), lease(version)));
+    }
+    return lease;
+  }
+
+  /**
+   * Nothing for a version that cannot be loaded. It is not tried again for a while, since requests
+   * would wait for that.
+   */
+  Optional<RefCountedCache.Lease<Loaded>> leaseForTrial(String model, Version version) {
+    if (failedTrials.getIfPresent(version.manifest()) != null) {
+      return Optional.empty();
+    }
+    try {
+      return Optional.of(lease(version));
+    } catch (RuntimeException e) {
+      failedTrials.put(version.manifest(), e);
+      LOG.error(
+          "Version {} of '{}' cannot be loaded, and sits out its trial for {} seconds: {}",
+          version.number(),
+          model,
+          REST_AFTER_FAILURE.toSeconds(),
+          e.toString());
+      return Optional.empty();
+    }
+  }
+
   private Loaded load(Manifest manifest) {
     Classifier classifier = new Classifier(backbones, storage.kept(), manifest);
     return new Loaded(
@@ -40,6 +98,7 @@ final class LoadedVersions implements AutoCloseable {
 
   @Override
   public void close() {
+    live.invalidateAll();
     cache.trim(0);
   }
 }

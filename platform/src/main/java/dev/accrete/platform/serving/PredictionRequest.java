@@ -15,8 +15,6 @@ import java.util.TreeMap;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 
 /** One request's images. A request for {@code live} shares them out among its canary and shadow. */
 public final class PredictionRequest implements AutoCloseable {
@@ -42,8 +40,6 @@ public final class PredictionRequest implements AutoCloseable {
   private record Canary(
       TrialRepository.Trial trial, VersionPipeline pipeline, TrialComparator.Sample sample) {}
 
-  private static final Logger LOG = LoggerFactory.getLogger(PredictionRequest.class);
-
   private final long started = System.nanoTime();
   private final double draw = ThreadLocalRandom.current().nextDouble();
   private final List<RefCountedCache.Lease<LoadedVersions.Loaded>> leases = new ArrayList<>();
@@ -62,12 +58,12 @@ public final class PredictionRequest implements AutoCloseable {
     this.terms = terms;
     Registry registry = serving.registry;
     Version version = serving.servable(terms.model(), terms.reference());
-    policy = registry.policies().get(terms.model());
+    policy = registry.policies().toServe(terms.model());
     List<TrialRepository.Trial> trials =
         terms.reference().equals(AliasRepository.LIVE)
             ? registry.trials().running(terms.model())
             : List.of();
-    asked = pipeline(version);
+    asked = pipeline(version, serving.loaded.leaseToServe(terms.model(), version));
     trials.forEach(this::join);
   }
 
@@ -125,19 +121,15 @@ public final class PredictionRequest implements AutoCloseable {
       shadow = sample(trial, trial.version());
       return;
     }
-    try {
-      canary =
-          new Canary(
-              trial,
-              pipeline(serving.servable(terms.model(), Integer.toString(trial.version()))),
-              sample(trial, asked.version));
-    } catch (RuntimeException e) {
-      // It was trusted with a share of the traffic, and must not take all of it down.
-      LOG.error(
-          "The canary of '{}' cannot be loaded, so the live version answers: {}",
-          terms.model(),
-          e.toString());
-    }
+    // It was trusted with a share of the traffic, and must not take all of it down.
+    Version candidate = serving.registry.versions().get(terms.model(), trial.version());
+    serving
+        .loaded
+        .leaseForTrial(terms.model(), candidate)
+        .ifPresent(
+            lease ->
+                canary =
+                    new Canary(trial, pipeline(candidate, lease), sample(trial, asked.version)));
   }
 
   private TrialComparator.Sample sample(TrialRepository.Trial trial, int otherVersion) {
@@ -147,8 +139,8 @@ public final class PredictionRequest implements AutoCloseable {
     return sample;
   }
 
-  private VersionPipeline pipeline(Version version) {
-    RefCountedCache.Lease<LoadedVersions.Loaded> lease = serving.loaded.lease(version);
+  private VersionPipeline pipeline(
+      Version version, RefCountedCache.Lease<LoadedVersions.Loaded> lease) {
     leases.add(lease);
     return new VersionPipeline(
         version.number(), lease.value(), terms, policy, serving.decoders, serving.inputs);

@@ -104,7 +104,9 @@ final class TrialComparator {
       int compared = 0;
       int disagreements = 0;
       try (RefCountedCache.Lease<LoadedVersions.Loaded> lease =
-          loaded.lease(registry.versions().get(model, otherVersion))) {
+          loaded
+              .leaseForTrial(model, registry.versions().get(model, otherVersion))
+              .orElseThrow(() -> new IllegalStateException("it cannot be loaded"))) {
         Classifier other = lease.value().classifier();
         for (List<Integer> places :
             Lists.partition(List.copyOf(labels.keySet()), other.batchSize())) {

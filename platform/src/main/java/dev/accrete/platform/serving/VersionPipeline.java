@@ -29,9 +29,11 @@ import org.jspecify.annotations.Nullable;
 final class VersionPipeline {
 
   /** A decoded photo is large, so only the small view that the backbone sees is kept. */
-  private record Decoded(String input, boolean kept, Picture view) {}
+  private record Decoded(String input, CompletableFuture<Boolean> kept, Picture view) {}
 
-  /** {@code bytes} are held only if a doubtful answer would have them stored. */
+  /**
+   * {@code bytes} are held only if they may be stored, and bound how much a request has under way.
+   */
   @SuppressWarnings("ArrayRecordComponent") // never compared
   private record Waiting(int place, String file, CompletableFuture<Decoded> image, byte[] bytes) {}
 
@@ -70,7 +72,7 @@ final class VersionPipeline {
   }
 
   void add(int place, String file, byte[] bytes) {
-    boolean holds = policy.keepDoubtful() > 0 && !policy.keepInputs();
+    boolean holds = policy.keepDoubtful() > 0 || policy.keepInputs();
     decoding.add(
         new Waiting(
             place,
@@ -90,7 +92,11 @@ final class VersionPipeline {
     Picture view = preprocessing.view(preprocessing.check(bytes));
     String digest = Digests.of(bytes);
     return new Decoded(
-        digest, policy.keepInputs() && inputs.keep(terms.model(), digest, bytes), view);
+        digest,
+        policy.keepInputs()
+            ? inputs.keep(terms.model(), digest, bytes)
+            : CompletableFuture.completedFuture(false),
+        view);
   }
 
   /** Waits until at most {@code most} files are still to be decoded. */
@@ -142,7 +148,9 @@ final class VersionPipeline {
             policy.reviewLimit(),
             input ->
                 policy.keepInputs()
-                    || inputs.keep(terms.model(), input, requireNonNull(files.get(input)).bytes()));
+                    || inputs
+                        .keep(terms.model(), input, requireNonNull(files.get(input)).bytes())
+                        .join());
     records.forEach(
         record -> answers.add(kept.contains(record.input()) ? record.withInputKept() : record));
     waiting.clear();
@@ -155,7 +163,7 @@ final class VersionPipeline {
         new PredictionRepository.Answer(
             UUID.randomUUID(),
             image.input(),
-            image.kept(),
+            image.kept().join(),
             prediction.scores().stream()
                 .limit(Math.max(terms.top(), RECORDED_SCORES))
                 .map(score -> new PredictionRepository.Score(score.label(), score.score()))

@@ -12,6 +12,7 @@ import dev.accrete.learner.image.LabelledImage;
 import dev.accrete.learner.image.Prefetch;
 import dev.accrete.learner.image.Preprocessing;
 import dev.accrete.registry.error.DamagedArtifactException;
+import dev.accrete.registry.lifecycle.ImageHashRepository;
 import java.io.BufferedOutputStream;
 import java.io.IOException;
 import java.io.OutputStream;
@@ -22,7 +23,6 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
 import java.util.stream.Collectors;
@@ -43,6 +43,8 @@ public final class ImagePacks {
       long offset,
       int length,
       @JsonInclude(JsonInclude.Include.NON_NULL) @Nullable String fault) {}
+
+  private record Checked(long pixels, @Nullable String fault) {}
 
   private static final int FORMAT = 1;
   private static final int PACK_BYTES = 64 << 20;
@@ -131,35 +133,44 @@ public final class ImagePacks {
         .collect(Collectors.toMap(Entry::digest, Entry::name, (first, later) -> first));
   }
 
-  /** The same packs, without the images that cannot be decoded. Each of those is told, and why. */
+  /**
+   * The same packs, without the images that cannot be decoded. Those are told with the cause, and
+   * the others by hash.
+   */
   public ImagePacks readable(
-      Preprocessing preprocessing, Progress progress, Consumer<String> unreadable) {
+      Preprocessing preprocessing,
+      Progress progress,
+      Consumer<String> unreadable,
+      Consumer<ImageHashRepository.Hash> hashes) {
     List<Entry> all = index.images();
     List<Entry> left = new ArrayList<>();
-    try (Prefetch<Optional<String>> faults =
-        new Prefetch<>(all.size(), 64, i -> fault(all.get(i), preprocessing))) {
+    try (Prefetch<Checked> results =
+        new Prefetch<>(all.size(), 64, i -> check(all.get(i), preprocessing))) {
       int done = 0;
       for (Entry entry : all) {
-        faults.next(1).get(0).ifPresentOrElse(unreadable, () -> left.add(entry));
+        Checked checked = results.next(1).get(0);
+        if (checked.fault() == null) {
+          left.add(entry);
+          hashes.accept(
+              new ImageHashRepository.Hash(
+                  ImageHashRepository.Hash.ofDigest(entry.digest()), checked.pixels()));
+        } else {
+          unreadable.accept(entry.name() + ": " + checked.fault());
+        }
         progress.advanced(++done, all.size());
       }
     }
     return new ImagePacks(store, new Index(FORMAT, index.packs(), left));
   }
 
-  private Optional<String> fault(Entry entry, Preprocessing preprocessing) {
-    return entry.fault() != null
-        ? Optional.of(entry.name() + ": " + entry.fault())
-        : fault(entry.name(), bytes(entry), preprocessing);
-  }
-
-  /** The file's name and why it is no image, if it is none. */
-  static Optional<String> fault(String name, byte[] bytes, Preprocessing preprocessing) {
+  private Checked check(Entry entry, Preprocessing preprocessing) {
     try {
-      preprocessing.check(bytes);
-      return Optional.empty();
+      return entry.fault() != null
+          ? new Checked(0, entry.fault())
+          : new Checked(
+              ImageHashRepository.Hash.ofDigest(preprocessing.check(bytes(entry)).digest()), null);
     } catch (BadInputException e) {
-      return Optional.of(name + ": " + e.getMessage());
+      return new Checked(0, String.valueOf(e.getMessage()));
     }
   }
 

@@ -16,7 +16,6 @@ import java.nio.file.StandardOpenOption;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.List;
-import java.util.Optional;
 import java.util.Set;
 import java.util.SortedMap;
 import java.util.TreeMap;
@@ -108,11 +107,15 @@ public final class ImageSpool {
     Set<String> known = Set.copyOf(classes);
     images.removeIf(
         image -> {
-          Optional<String> fault = ImagePacks.fault(image.name(), bytes(image), preprocessing);
-          if (fault.isPresent() && known.contains(image.label())) {
-            throw new BadInputException(fault.get());
+          try {
+            preprocessing.check(bytes(image));
+            return false;
+          } catch (BadInputException e) {
+            if (known.contains(image.label())) {
+              throw new BadInputException(image.name() + ": " + e.getMessage(), e);
+            }
+            return true;
           }
-          return fault.isPresent();
         });
   }
 

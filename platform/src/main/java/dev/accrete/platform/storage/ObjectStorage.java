@@ -2,6 +2,7 @@ package dev.accrete.platform.storage;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import com.google.common.collect.Sets;
 import dev.accrete.learner.artifact.Artifacts;
 import dev.accrete.learner.artifact.Digests;
 import dev.accrete.learner.model.Manifest;
@@ -9,6 +10,7 @@ import dev.accrete.registry.store.ArtifactStore;
 import dev.accrete.registry.store.ArtifactWriteLog;
 import dev.accrete.registry.store.Bucket;
 import dev.accrete.registry.store.ScratchSpace;
+import io.swagger.v3.oas.annotations.media.Content;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
@@ -18,6 +20,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.UUID;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
@@ -131,6 +134,16 @@ public final class ObjectStorage {
   public void delete(String area, UUID rollout) {
     // What a backup keeps from this, a later sweep finds.
     writes.unlessHeld(() -> bucket.deleteAll(area + rollout + "/"));
+  }
+
+  /** Deletes a deleted model's kept inputs, and its rollouts' images. */
+  public void deleteAllOf(String model, List<UUID> rollouts) {
+    bucket.deleteAll(inputsOf(model));
+    writes.forgetAll(inputsOf(model));
+    for (String area : List.of(STAGING, EVALUATION)) {
+      Sets.intersection(Set.copyOf(rollouts), owners(area).keySet())
+          .forEach(rollout -> bucket.deleteAll(area + rollout + "/"));
+    }
   }
 
   /** The rollouts that have objects in an area, each with the time of its latest. */

@@ -72,9 +72,7 @@ public final class WorkflowDispatcher implements AutoCloseable {
         start(rollout.id());
         if (rollout.state() == Rollout.State.QUEUED) {
           waiting.add(rollout.model());
-        } else if (rollout.endedAt() != null
-            && rollout.retracts() == null
-            && woken.getIfPresent(rollout.id()) == null) {
+        } else if (rollout.endedAt() != null && woken.getIfPresent(rollout.id()) == null) {
           wake(rollout.id());
           woken.put(rollout.id(), true);
         }

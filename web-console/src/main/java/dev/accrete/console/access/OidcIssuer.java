@@ -29,8 +29,10 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.concurrent.TimeUnit;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -44,6 +46,7 @@ public final class OidcIssuer {
   private static final String NAME_PREFIX = "oidc:";
 
   private static final int PATIENCE_MILLIS = 5_000;
+  private static final int REST_MILLIS = 2_000;
   private static final int LARGEST_DOCUMENT = 1 << 20;
 
   private final String issuer;
@@ -51,7 +54,9 @@ public final class OidcIssuer {
   private final String nameClaim;
   private final String rolesClaim;
   private final Supplier<DefaultJWTProcessor<SecurityContext>> processor =
-      Suppliers.memoize(this::discover);
+      Suppliers.memoize(this::discoverOrRest);
+  private @Nullable UnavailableException lastFailure;
+  private long failedAt;
 
   private OidcIssuer(URI issuer, Settings settings) {
     this.issuer = issuer.toString();
@@ -92,6 +97,21 @@ public final class OidcIssuer {
     List<?> words =
         value instanceof List<?> list ? list : Splitter.on(' ').splitToList(String.valueOf(value));
     return Stream.of(Role.values()).map(Role::word).filter(words::contains).toList();
+  }
+
+  /** Callers take turns here, so those who waited behind a failure are not made to repeat it. */
+  private DefaultJWTProcessor<SecurityContext> discoverOrRest() {
+    if (lastFailure != null
+        && System.nanoTime() - failedAt < TimeUnit.MILLISECONDS.toNanos(REST_MILLIS)) {
+      throw lastFailure;
+    }
+    try {
+      return discover();
+    } catch (UnavailableException e) {
+      lastFailure = e;
+      failedAt = System.nanoTime();
+      throw e;
+    }
   }
 
   private DefaultJWTProcessor<SecurityContext> discover() {

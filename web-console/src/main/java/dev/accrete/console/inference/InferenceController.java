@@ -116,6 +116,7 @@ final class InferenceController {
   /** Says whether a version can answer. */
   @Get("/models/{model}/versions/{version}/ready")
   ModelReady versionReady(String model, String version) {
+    registry.policies().toServe(ModelName.parse(model)); // refuses an archived model
     registry
         .removals()
         .requireKept(ModelName.parse(model), versions.resolve(model, version).number());

@@ -4,20 +4,39 @@ import static java.util.Objects.requireNonNullElse;
 
 import dev.accrete.cli.client.ApiClient;
 import dev.accrete.cli.client.HttpTransport;
-import dev.accrete.cli.command.ModelCommand;
+import dev.accrete.cli.command.ApiCommand;
+import dev.accrete.cli.stack.ServerConnection;
 import dev.accrete.cli.terminal.Table;
 import dev.accrete.cli.terminal.Times;
+import dev.accrete.console.api.dto.ModelName;
 import dev.accrete.registry.audit.AuditLog;
 import java.io.IOException;
+import java.util.Optional;
 import okhttp3.HttpUrl;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.Parameters;
 
-@Command(name = "audit", description = "Show a model's audit log: who did what, when and why.")
-public final class AuditCommand extends ModelCommand {
+@Command(name = "audit", description = "Show an audit log: who did what, when and why.")
+public final class AuditCommand extends ApiCommand {
+  @Parameters(
+      arity = "0..1",
+      paramLabel = "MODEL",
+      description =
+          "The model (default: the installation's own log, of tokens and deleted models).")
+  Optional<String> model = Optional.empty();
+
+  @Override
+  protected ServerConnection connect() throws IOException {
+    return ServerConnection.toExisting(model);
+  }
+
   @Override
   protected int run(ApiClient api, HttpTransport server) throws IOException {
     HttpUrl.Builder url =
-        server.route("models", model(), "audit").addQueryParameter("limit", "1000");
+        model
+            .map(name -> server.route("models", ModelName.parse(name), "audit"))
+            .orElse(server.route("audit"))
+            .addQueryParameter("limit", "1000");
     Table table = new Table("EVENT", "AT", "BY", "ACTION", "REASON");
     for (AuditLog.Event e : shown(server.all(url, AuditLog.Event.class))) {
       table.row(

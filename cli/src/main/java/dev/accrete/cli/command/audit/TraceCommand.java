@@ -1,5 +1,7 @@
 package dev.accrete.cli.command.audit;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.accrete.cli.client.ApiClient;
 import dev.accrete.cli.client.HttpTransport;
 import dev.accrete.cli.command.IdCommand;
@@ -9,20 +11,44 @@ import dev.accrete.cli.terminal.Percentages;
 import dev.accrete.cli.terminal.Table;
 import dev.accrete.cli.terminal.Times;
 import dev.accrete.console.api.dto.TraceView;
+import dev.accrete.learner.BadInputException;
+import dev.accrete.learner.artifact.AtomicFiles;
+import dev.accrete.registry.audit.Proof;
 import dev.accrete.registry.model.TaskLabel;
 import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
 
 @Command(
     name = "trace",
     description = "Show the adapters, training data and people behind a prediction.")
 public final class TraceCommand extends IdCommand {
+  @Option(
+      names = "--proof",
+      paramLabel = "FILE",
+      description =
+          "Also write a signed proof of it, which 'verify --proof' checks with no server.")
+  @Nullable Path proof;
+
   TraceCommand() {
     super("prediction");
   }
 
   @Override
   protected int run(ApiClient api, HttpTransport server) throws IOException {
+    if (proof != null) {
+      if (!Files.isDirectory(requireNonNull(proof.toAbsolutePath().getParent()))
+          || Files.isDirectory(proof)) {
+        throw new BadInputException(
+            proof + " cannot be written: name a file in a folder that exists");
+      }
+      String json =
+          server.get(route(server).addPathSegment("proof"), Proof.class).json().toPrettyString();
+      AtomicFiles.write(proof.toAbsolutePath(), file -> Files.writeString(file, json + "\n"));
+    }
     TraceView trace = shown(server.get(route(server), TraceView.class));
     output.line(
         "Version %s of %s predicted '%s' for %s at %s (%s)."
@@ -85,7 +111,13 @@ public final class TraceCommand extends IdCommand {
       }
     }
     trace.classEdits().forEach(edit -> output.line("Since then: " + edit.describe() + "."));
-    output.line("Add --json for full digests, and each task's classes, recipe and labels.");
+    trace
+        .retractions()
+        .forEach(retraction -> output.line("Since then: " + retraction.describe() + "."));
+    output.line(
+        proof != null
+            ? "Wrote the proof to " + proof + "."
+            : "Add --json for full digests, and each task's classes, recipe and labels.");
     return 0;
   }
 }

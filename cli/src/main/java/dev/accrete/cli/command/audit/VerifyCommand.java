@@ -1,22 +1,48 @@
 package dev.accrete.cli.command.audit;
 
-import dev.accrete.cli.client.ApiClient;
+import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
+
 import dev.accrete.cli.client.HttpTransport;
-import dev.accrete.cli.command.ModelCommand;
+import dev.accrete.cli.client.Reply;
+import dev.accrete.cli.stack.ServerConnection;
 import dev.accrete.cli.terminal.NameLists;
 import dev.accrete.cli.terminal.Output;
+import dev.accrete.cli.terminal.Table;
+import dev.accrete.cli.terminal.Times;
+import dev.accrete.console.api.dto.ModelName;
 import dev.accrete.console.api.dto.VerifyRequest;
+import dev.accrete.learner.BadInputException;
+import dev.accrete.learner.image.Names;
+import dev.accrete.learner.source.TextDecoder;
 import dev.accrete.platform.maintenance.ModelVerifier;
+import dev.accrete.platform.proof.ProofChecker;
+import dev.accrete.registry.audit.SealedPrediction;
+import java.io.File;
 import java.io.IOException;
+import java.nio.file.Path;
+import java.time.Instant;
+import java.util.HexFormat;
 import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
 
 @Command(
     name = "verify",
-    description = "Check a model's artifacts and audit chain for damage or tampering.")
-public final class VerifyCommand extends ModelCommand {
+    description =
+        "Check a model's artifacts and audit chain for damage or tampering, or check a proof.")
+public final class VerifyCommand implements Callable<Integer> {
+  @Parameters(
+      arity = "0..1",
+      paramLabel = "MODEL",
+      description = "The model (default: only the installation's own chain, and the tokens).")
+  Optional<String> model = Optional.empty();
+
   @Option(
       names = "--head",
       paramLabel = "NUMBER:HASH",
@@ -24,35 +50,116 @@ public final class VerifyCommand extends ModelCommand {
           "The head that an earlier run printed. Detects a chain that was truncated or rewritten since.")
   @Nullable String head;
 
+  @Option(
+      names = "--proof",
+      paramLabel = "FILE",
+      description = "Check what 'trace --proof' wrote. This needs --key, and no server.")
+  @Nullable Path proof;
+
+  @Option(
+      names = "--key",
+      paramLabel = "KEY",
+      description = "The public key that 'accrete key' printed, or a file that holds it.")
+  @Nullable String key;
+
+  @Mixin Output output;
+
   @Override
-  protected int run(ApiClient api, HttpTransport server) throws IOException {
-    ModelVerifier.Report report =
-        shown(
-            server.post(
-                server.route("models", model(), "verify"),
-                new VerifyRequest(head),
-                ModelVerifier.Report.class));
-    output.line(
-        "Checked %s, %s and %s."
-            .formatted(
-                Output.count(report.artifacts(), "object"),
-                Output.count(report.events(), "audit event"),
-                Output.count(report.predictions(), "prediction")));
-    if (!report.removed().isEmpty()) {
-      output.line(
-          "As the audit log records, gc removed the artifacts of versions "
-              + NameLists.brief(report.removed())
-              + ".");
+  public Integer call() throws IOException {
+    if ((proof == null) != (key == null)
+        || (proof != null && (model.isPresent() || head != null))) {
+      throw new BadInputException("give either a MODEL, or both --proof and --key");
     }
-    List<String> problems = report.problems();
-    problems.forEach(output::line);
-    output.line("The audit chain's head is " + report.head());
+    List<String> problems = proof != null ? checkProof(proof, requireNonNull(key)) : checkRecord();
     if (!problems.isEmpty()) {
       throw new IOException(
           "found " + Output.count(problems.size(), "problem") + ". " + problems.get(0));
     }
-    output.line(
-        "No problems found. Save the head somewhere else, and pass it as --head next time.");
     return 0;
+  }
+
+  private List<String> checkRecord() throws IOException {
+    try (ServerConnection connection = ServerConnection.toExisting(model)) {
+      HttpTransport server = connection.api().transport();
+      Reply<ModelVerifier.Report> reply =
+          server.post(
+              model
+                  .map(name -> server.route("models", ModelName.parse(name), "verify"))
+                  .orElse(server.route("verify")),
+              new VerifyRequest(head),
+              ModelVerifier.Report.class);
+      output.json(reply);
+      ModelVerifier.Report report = reply.value();
+      output.line(
+          model.isEmpty()
+              ? "Checked the tokens and " + Output.count(report.events(), "audit event") + "."
+              : "Checked %s, %s and %s."
+                  .formatted(
+                      Output.count(report.artifacts(), "object"),
+                      Output.count(report.events(), "audit event"),
+                      Output.count(report.predictions(), "prediction")));
+      if (!report.removed().isEmpty()) {
+        output.line(
+            "As the audit log records, gc removed the artifacts of versions "
+                + NameLists.brief(report.removed())
+                + ".");
+      }
+      report.problems().forEach(output::line);
+      output.line("The audit chain's head is " + report.head());
+      if (report.ok()) {
+        output.line(
+            "No problems found. Save the head somewhere else, and pass it as --head next time.");
+      }
+      return report.problems();
+    }
+  }
+
+  private List<String> checkProof(Path file, String givenKey) {
+    ProofChecker.Finding finding =
+        ProofChecker.check(
+            file.toString(), TextDecoder.unicode(file).orElse(""), publicKey(givenKey));
+    output.json(finding);
+    finding.problems().forEach(output::line);
+    if (finding.ok()) {
+      SealedPrediction p = finding.prediction();
+      output.line(
+          "Version %s of %s predicted '%s' for %s at %s."
+              .formatted(p.version(), finding.model(), p.label(), p.caller(), p.at()));
+      output.table(
+          new Table("WHAT", "SHA-256").row("input", p.input()).row("manifest", finding.manifest()));
+      Table events = new Table("EVENT", "AT", "BY", "ACTION", "REASON");
+      finding
+          .events()
+          .forEach(
+              e ->
+                  events.row(
+                      e.number(),
+                      Times.show(Instant.parse(e.at())),
+                      e.actor(),
+                      e.action(),
+                      requireNonNullElse(e.reason(), "")));
+      output.table(events);
+      output.line(
+          "The proof holds. The prediction was sealed at %s%s, and the root was signed at %s."
+              .formatted(
+                  Times.show(Instant.parse(finding.sealedAt())),
+                  finding.resealedAt() == null
+                      ? ""
+                      : ", sealed again for proofs at "
+                          + Times.show(Instant.parse(finding.resealedAt())),
+                  finding.signedAt()));
+    }
+    return finding.problems();
+  }
+
+  private static byte[] publicKey(String given) {
+    String digits =
+        Names.trim(
+            new File(given).isFile() ? TextDecoder.unicode(Path.of(given)).orElse("") : given);
+    if (!digits.matches("\\p{XDigit}{64}")) {
+      throw new BadInputException(
+          "--key takes the 64 hexadecimal digits that 'accrete key' prints, or a file that holds them");
+    }
+    return HexFormat.of().parseHex(digits);
   }
 }

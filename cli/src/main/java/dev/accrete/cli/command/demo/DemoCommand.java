@@ -35,6 +35,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.Callable;
+import java.util.stream.Stream;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Parameters;
@@ -132,7 +133,10 @@ public final class DemoCommand implements Callable<Integer> {
 
   // A model's history is never rewritten, so every run has a model of its own.
   private static String unusedName(ApiClient api) throws IOException {
-    List<String> taken = api.models().value().stream().map(ModelRepository.Model::name).toList();
+    List<String> taken =
+        Stream.concat(api.models(false).value().stream(), api.models(true).value().stream())
+            .map(ModelRepository.Model::name)
+            .toList();
     String name = "demo";
     for (int run = 2; taken.contains(name); run++) {
       name = "demo-" + run;

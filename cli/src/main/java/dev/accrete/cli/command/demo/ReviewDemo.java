@@ -50,7 +50,20 @@ final class ReviewDemo {
   Map<String, Object> run(DemoTask arriving) throws IOException {
     server.put(
         server.route("models", model, "policy"),
-        new PolicyRequest(null, null, null, null, null, null, Policy.USUAL_REVIEW_LIMIT, "demo"),
+        new PolicyRequest(
+            null,
+            null,
+            null,
+            null,
+            null,
+            null,
+            Policy.USUAL_REVIEW_LIMIT,
+            null,
+            null,
+            null,
+            null,
+            null,
+            "demo"),
         Policy.class);
     List<Answered> answers = predict(arriving.training());
     Map<UUID, String> truths = new HashMap<>();

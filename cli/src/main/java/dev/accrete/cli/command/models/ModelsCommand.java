@@ -8,9 +8,13 @@ import dev.accrete.cli.terminal.Table;
 import dev.accrete.cli.terminal.Times;
 import java.io.IOException;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
 
 @Command(name = "models", description = "List models.")
 public final class ModelsCommand extends ApiCommand {
+  @Option(names = "--archived", description = "List the archived ones instead.")
+  boolean archived;
+
   @Override
   protected ServerConnection connect() throws IOException {
     return ServerConnection.open();
@@ -20,7 +24,7 @@ public final class ModelsCommand extends ApiCommand {
   protected int run(ApiClient api, HttpTransport server) throws IOException {
 
     Table table = new Table("MODEL", "LIVE", "CREATED");
-    shown(api.models())
+    shown(api.models(archived))
         .forEach(model -> table.row(model.name(), model.live(), Times.show(model.createdAt())));
 
     output.table(table);

@@ -4,16 +4,16 @@ import static java.util.Objects.requireNonNullElse;
 
 import dev.accrete.cli.client.ApiClient;
 import dev.accrete.cli.client.HttpTransport;
-import dev.accrete.cli.client.Reply;
 import dev.accrete.cli.command.ModelCommand;
 import dev.accrete.cli.option.ReasonOption;
 import dev.accrete.cli.stack.ServerConnection;
-import dev.accrete.cli.terminal.Output;
 import dev.accrete.cli.terminal.Percentages;
 import dev.accrete.cli.terminal.Table;
 import dev.accrete.console.api.dto.PolicyRequest;
+import dev.accrete.console.pages.changes.PolicyPages;
 import dev.accrete.registry.model.Policy;
 import java.io.IOException;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.stream.Stream;
 import okhttp3.HttpUrl;
@@ -50,6 +50,30 @@ public final class PolicyCommand extends ModelCommand {
   Optional<String> minNewClassAccuracy = Optional.empty();
 
   @Option(
+      names = "--min-class-accuracy",
+      paramLabel = "SHARE",
+      description = "Minimum accuracy on every class, old ones too.")
+  Optional<String> minClassAccuracy = Optional.empty();
+
+  @Option(
+      names = "--max-class-drop",
+      paramLabel = "SHARE",
+      description = "Maximum drop in accuracy on any one old class.")
+  Optional<String> maxClassDrop = Optional.empty();
+
+  @Option(
+      names = "--min-class-images",
+      paramLabel = "N",
+      description = "Minimum number of distinct evaluation images of every class. 0 asks for none.")
+  @Nullable Integer minClassImages;
+
+  @Option(
+      names = "--gate-retractions",
+      negatable = true,
+      description = "Send retractions through the gates and approval too.")
+  @Nullable Boolean gateRetractions;
+
+  @Option(
       names = "--approval",
       negatable = true,
       description = "Require approval of each version by someone other than its submitter.")
@@ -76,6 +100,13 @@ public final class PolicyCommand extends ModelCommand {
           "Store the images of unknown and unsure answers for review, while fewer than N wait (without N: 10000). 0 stores none.")
   @Nullable Integer keepDoubtful;
 
+  @Option(
+      names = "--keep-predictions",
+      paramLabel = "DAYS",
+      description =
+          "Delete predictions from the record after this many days. 0 keeps them for ever.")
+  @Nullable Integer keepPredictionsDays;
+
   @Mixin ReasonOption reason;
 
   @Override
@@ -87,32 +118,31 @@ public final class PolicyCommand extends ModelCommand {
   @Override
   protected int run(ApiClient api, HttpTransport server) throws IOException {
     HttpUrl.Builder url = server.route("models", model(), "policy");
-    Reply<Policy> reply = server.get(url, Policy.class);
-    if (approval != null
-        || keepInputs != null
-        || keepDoubtful != null
-        || Stream.of(minAccuracy, maxOldDrop, minNewClassAccuracy, unknownRate)
-            .anyMatch(Optional::isPresent)) {
-      reply = server.put(url, changed(reply.value()), Policy.class);
-    }
-    Policy policy = shown(reply);
-    output.table(
-        new Table(
-                "MIN ACCURACY",
-                "MAX OLD DROP",
-                "MIN NEW CLASS ACCURACY",
-                "APPROVAL",
-                "KEEP INPUTS",
-                "UNKNOWN RATE",
-                "KEEP DOUBTFUL")
-            .row(
-                Percentages.show(policy.minAccuracy()),
-                Percentages.show(policy.maxOldDrop()),
-                Percentages.show(policy.minNewClassAccuracy()),
-                policy.approval() ? "yes" : "no",
-                policy.keepInputs() ? "yes" : "no",
-                Output.percent(policy.unknownRate()),
-                policy.keepDoubtful()));
+    boolean changes =
+        Stream.of(
+                    approval,
+                    keepInputs,
+                    keepDoubtful,
+                    minClassImages,
+                    gateRetractions,
+                    keepPredictionsDays)
+                .anyMatch(Objects::nonNull)
+            || Stream.of(
+                    minAccuracy,
+                    maxOldDrop,
+                    minNewClassAccuracy,
+                    minClassAccuracy,
+                    maxClassDrop,
+                    unknownRate)
+                .anyMatch(Optional::isPresent);
+    Table table = new Table("RULE", "VALUE");
+    PolicyPages.rules(
+            shown(
+                changes
+                    ? server.update(url, this::changed, Policy.class)
+                    : server.get(url, Policy.class)))
+        .forEach(table::row);
+    output.table(table);
     return 0;
   }
 
@@ -123,11 +153,19 @@ public final class PolicyCommand extends ModelCommand {
         share("--min-new-class-accuracy", minNewClassAccuracy, policy.minNewClassAccuracy()),
         requireNonNullElse(approval, policy.approval()),
         requireNonNullElse(keepInputs, policy.keepInputs()),
-        unknownRate
-            .map(text -> requireNonNullElse(share("--unknown-rate", unknownRate, null), 0.0))
-            .orElse(null),
+        ifGiven("--unknown-rate", unknownRate, 0),
         keepDoubtful,
+        ifGiven("--min-class-accuracy", minClassAccuracy, 0),
+        ifGiven("--max-class-drop", maxClassDrop, 1),
+        minClassImages,
+        gateRetractions,
+        keepPredictionsDays,
         reason.text);
+  }
+
+  /** For a rule that a request may omit, and that the limit {@code off} switches off. */
+  private static @Nullable Double ifGiven(String flag, Optional<String> text, double off) {
+    return text.isEmpty() ? null : requireNonNullElse(share(flag, text, null), off);
   }
 
   private static @Nullable Double share(

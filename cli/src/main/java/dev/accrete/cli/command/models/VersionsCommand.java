@@ -30,7 +30,7 @@ public final class VersionsCommand extends ModelCommand {
           version.parent(),
           NameLists.brief(version.tasks()),
           version.classes().size(),
-          Percentages.show(version.accuracy()),
+          Percentages.show(version.accuracy(), version.interval()),
           Times.show(version.createdAt()),
           version.status().word()
               + (version.removed() ? ", removed" : version.pinned() ? ", pinned" : ""),

@@ -19,6 +19,7 @@ import dev.accrete.learner.source.Part;
 import dev.accrete.learner.source.Source;
 import dev.accrete.registry.model.EvaluationCounts;
 import dev.accrete.registry.model.EvaluationCounts.Mistake;
+import dev.accrete.registry.model.Interval;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
@@ -102,13 +103,14 @@ public final class EvaluateCommand implements Callable<Integer> {
   }
 
   private void describe(EvaluationView result) {
-    Table table = new Table("CLASS", "IMAGES", "CORRECT", "ACCURACY");
+    Table table = new Table("CLASS", "IMAGES", "CORRECT", "ACCURACY", "95% INTERVAL");
     for (EvaluationCounts.OfClass counts : result.classes()) {
       table.row(
           counts.label(),
           counts.images(),
           counts.correct(),
-          Percentages.of(counts.correct(), counts.images()));
+          Percentages.of(counts.correct(), counts.images()),
+          Interval.of(counts.correct(), counts.images()));
     }
     output.table(table);
     output.line("");
@@ -118,7 +120,7 @@ public final class EvaluateCommand implements Callable<Integer> {
                 result.version(),
                 result.correct(),
                 Output.count(result.images(), "image"),
-                Output.percent(result.accuracy())));
+                Percentages.show(result.accuracy(), result.interval())));
     EvaluationCounts.Confidence confidence = result.confidence();
     if (confidence == null) {
       return;

@@ -30,6 +30,14 @@ import okhttp3.HttpUrl;
 record DryRun(String model, Map<String, String> recipe, Output output) {
   private static final int NAMED_FILES = 20;
 
+  private record Result(
+      String layout,
+      Map<String, Integer> training,
+      Map<String, Integer> evaluation,
+      List<String> warnings,
+      List<String> unreadable,
+      long seconds) {}
+
   /** The server lists the prefix, and opens none of its images. */
   int ofS3(NewTask task) throws IOException {
     try (ServerConnection connection = ServerConnection.open()) {
@@ -96,18 +104,12 @@ record DryRun(String model, Map<String, String> recipe, Output output) {
       List<String> unreadable) {
     List<String> warnings = Stream.concat(found.warnings().stream(), notes.stream()).toList();
     output.json(
-        Map.of(
-            "layout",
+        new Result(
             found.layout(),
-            "training",
             found.training(),
-            "evaluation",
             found.evaluation(),
-            "warnings",
             warnings,
-            "unreadable",
             unreadable,
-            "seconds",
             estimate.seconds()));
     output.line("Layout: " + found.layout());
     Table table = new Table("CLASS", "TRAINING", "EVALUATION");

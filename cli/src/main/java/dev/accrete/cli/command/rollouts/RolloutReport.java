@@ -56,10 +56,11 @@ public final class RolloutReport {
             Map.of("state", state, "warnings", rollout.warnings(), "checks", checks(rollout))));
     if (rollout.retracts() != null) {
       output.line(
-          "Version %s of %s is live, without task %s. It has %s."
+          "Version %s of %s is %s, without task %s. It has %s."
               .formatted(
                   version.version(),
                   model,
+                  rollout.state() == Rollout.State.SUCCEEDED ? "live" : "ready",
                   rollout.retracts(),
                   Output.count(version.classes().size(), "class")));
     } else if (rollout.edit() != null) {
@@ -79,7 +80,7 @@ public final class RolloutReport {
                   version.task(),
                   rollout.classes().values().stream().mapToInt(Integer::intValue).sum(),
                   version.classes().size(),
-                  Percentages.show(version.accuracy()),
+                  Percentages.show(version.accuracy(), version.interval()),
                   state,
                   NameLists.brief(rollout.classes().keySet())));
     }

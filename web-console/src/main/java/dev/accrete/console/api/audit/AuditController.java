@@ -170,6 +170,7 @@ final class AuditController {
               schema = @Schema(type = "string", format = "binary")))
   ReplayView replay(HttpRequest<?> request, String id) {
     return replayer.replay(
-        InputValidation.id("prediction", id), RequestBodies.bytes(request, Pictures.MAX_BYTES));
+        InputValidation.id("prediction", id),
+        holding -> RequestBodies.bytes(request, Pictures.MAX_BYTES, holding));
   }
 }

@@ -2,6 +2,7 @@ package dev.accrete.console.api.audit;
 
 import dev.accrete.console.api.dto.ReplayView;
 import dev.accrete.console.api.dto.ReplayView.ReplayedScore;
+import dev.accrete.console.http.AdmissionControl;
 import dev.accrete.learner.BadInputException;
 import dev.accrete.learner.Prediction;
 import dev.accrete.learner.artifact.Digests;
@@ -17,6 +18,8 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.UUID;
+import java.util.function.Function;
+import java.util.function.LongConsumer;
 import java.util.stream.Collectors;
 
 /** Makes a recorded prediction again, and compares the two. */
@@ -30,15 +33,30 @@ public final class PredictionReplayer {
   private final Registry registry;
   private final ObjectStorage storage;
   private final PredictionService serving;
+  private final AdmissionControl admission;
 
-  PredictionReplayer(Registry registry, ObjectStorage storage, PredictionService serving) {
+  PredictionReplayer(
+      Registry registry,
+      ObjectStorage storage,
+      PredictionService serving,
+      AdmissionControl admission) {
+    this.admission = admission;
     this.registry = registry;
     this.storage = storage;
     this.serving = serving;
   }
 
-  /** An empty {@code image} stands for the one that the model kept. */
-  public ReplayView replay(UUID id, byte[] image) {
+  /**
+   * {@code image} reads the caller's, and says how much it holds. An empty one stands for the one
+   * that the model kept.
+   */
+  public ReplayView replay(UUID id, Function<LongConsumer, byte[]> image) {
+    try (AdmissionControl.Ticket ticket = admission.toPredict()) {
+      return compare(id, image.apply(ticket::hold));
+    }
+  }
+
+  private ReplayView compare(UUID id, byte[] image) {
     PredictionRepository.Recorded recorded = registry.predictions().get(id);
     PredictionRepository.Answer answer = recorded.answer();
     registry.removals().requireReplayable(recorded.model(), recorded.version());

@@ -9,6 +9,7 @@ import dev.accrete.platform.storage.ObjectStorage;
 import dev.accrete.registry.Registry;
 import dev.accrete.registry.model.ClassChange;
 import dev.accrete.registry.model.Rollout;
+import dev.accrete.registry.model.TaskLabel;
 import dev.accrete.registry.model.TaskRequest;
 import dev.accrete.registry.model.Verdict;
 import dev.accrete.registry.model.Version;
@@ -18,10 +19,27 @@ import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
 import java.util.UUID;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /** Follows a prediction back to the artifacts, tasks and people behind it. */
 @Singleton
 public final class PredictionTracer {
+
+  /** Who decided and labelled, fetched for all the tasks at once. */
+  private record People(
+      Map<UUID, List<Verdict>> verdicts,
+      Map<Integer, String> overriders,
+      Map<UUID, List<TaskLabel>> labels) {
+    @Nullable String approver(Rollout rollout) {
+      return verdicts.getOrDefault(rollout.id(), List.of()).stream()
+          .filter(verdict -> verdict.status() == Verdict.Status.APPROVED)
+          .map(Verdict::actor)
+          .findFirst()
+          .orElse(null);
+    }
+  }
 
   private final Registry registry;
   private final ObjectStorage storage;
@@ -37,6 +55,21 @@ public final class PredictionTracer {
     Version version = registry.versions().get(recorded.model(), recorded.version());
     Manifest manifest = storage.manifest(version.manifest());
     Map<Integer, Rollout> origins = registry.versions().origins(recorded.model());
+    List<Rollout> retractions = registry.versions().retractions(recorded.model(), version.number());
+    List<List<Rollout>> tries =
+        manifest.tasks().stream()
+            .map(task -> registry.rollouts().tries(requireNonNull(origins.get(task.number()))))
+            .toList();
+    People people =
+        new People(
+            registry
+                .verdicts()
+                .ofRollouts(
+                    Stream.concat(origins.values().stream(), retractions.stream())
+                        .map(Rollout::id)
+                        .toList()),
+            registry.verdicts().overriders(recorded.model()),
+            registry.taskLabels().of(tries.stream().map(own -> own.get(0).id()).toList()));
     return new TraceView(
         id,
         recorded.model(),
@@ -60,21 +93,35 @@ public final class PredictionTracer {
         requireNonNull(manifest.allocator()),
         requireNonNull(manifest.prototypes()),
         version.removed(),
-        manifest.tasks().stream()
-            .map(task -> origin(task, answer, requireNonNull(origins.get(task.number()))))
+        IntStream.range(0, tries.size())
+            .mapToObj(i -> origin(manifest.tasks().get(i), answer, tries.get(i), people))
             .toList(),
-        manifest.edits().stream().map(edit -> new ClassChange(edit.from(), edit.to())).toList());
+        manifest.edits().stream().map(edit -> new ClassChange(edit.from(), edit.to())).toList(),
+        retractions.stream()
+            .map(
+                r ->
+                    new TraceView.Retraction(
+                        requireNonNull(r.retracts()),
+                        requireNonNull(r.version()),
+                        r.id(),
+                        r.author().actor(),
+                        r.submittedAt(),
+                        r.author().reason(),
+                        people.approver(r),
+                        people.overriders().get(r.version())))
+            .toList());
   }
 
-  private Origin origin(Manifest.Task task, PredictionRepository.Answer answer, Rollout rollout) {
+  private static Origin origin(
+      Manifest.Task task, PredictionRepository.Answer answer, List<Rollout> tries, People people) {
+    Rollout rollout = tries.get(tries.size() - 1);
     PredictionRepository.Part part =
         answer.adapters().stream()
             .filter(own -> own.task() == task.number())
             .findFirst()
             .orElse(new PredictionRepository.Part(task.number(), "skipped", 0, false));
     int version = requireNonNull(rollout.version());
-    List<Verdict> verdicts = registry.verdicts().of(rollout.model(), version);
-    List<Rollout> tries = registry.rollouts().tries(rollout);
+
     Rollout first = tries.get(0);
     TaskRequest.Source source = rollout.request().source();
     return new Origin(
@@ -94,12 +141,8 @@ public final class PredictionTracer {
         first.submittedAt(),
         first.author().reason(),
         tries.stream().skip(1).map(retry -> retry.author().actor()).toList(),
-        verdicts.stream()
-            .filter(verdict -> verdict.status() == Verdict.Status.APPROVED)
-            .map(Verdict::actor)
-            .findFirst()
-            .orElse(null),
-        registry.verdicts().overrider(rollout.model(), version).orElse(null),
-        registry.taskLabels().of(first.id()));
+        people.approver(rollout),
+        people.overriders().get(version),
+        people.labels().getOrDefault(first.id(), List.of()));
   }
 }

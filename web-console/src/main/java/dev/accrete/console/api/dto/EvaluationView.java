@@ -1,6 +1,7 @@
 package dev.accrete.console.api.dto;
 
 import dev.accrete.registry.model.EvaluationCounts;
+import dev.accrete.registry.model.Interval;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -8,6 +9,7 @@ import org.jspecify.annotations.Nullable;
 public record EvaluationView(
     int version,
     double accuracy,
+    Interval interval,
     int images,
     int correct,
     List<EvaluationCounts.OfClass> classes,
@@ -21,6 +23,7 @@ public record EvaluationView(
     return new EvaluationView(
         version,
         (double) c.correct() / c.images(),
+        Interval.of(c.correct(), c.images()),
         c.images(),
         c.correct(),
         c.classes(),

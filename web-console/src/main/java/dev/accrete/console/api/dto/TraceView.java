@@ -42,7 +42,31 @@ public record TraceView(
     String prototypes,
     boolean removed,
     List<Origin> adapters,
-    List<ClassChange> classEdits) {
+    List<ClassChange> classEdits,
+    List<Retraction> retractions) {
+  /** A task that was taken out on the way to the version, and by whom. */
+  public record Retraction(
+      int task,
+      int version,
+      UUID rollout,
+      String submitter,
+      Instant submittedAt,
+      @Nullable String reason,
+      @Nullable String approver,
+      @Nullable String overriddenBy) {
+    public String describe() {
+      return "%s retracted task %d in version %d%s%s"
+          .formatted(
+              submitter,
+              task,
+              version,
+              reason == null ? "" : " (" + reason + ")",
+              overriddenBy != null
+                  ? ", overridden by " + overriddenBy
+                  : approver != null ? ", approved by " + approver : "");
+    }
+  }
+
   /**
    * An adapter's part in the answer, and where it came from.
    *

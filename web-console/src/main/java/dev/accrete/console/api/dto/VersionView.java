@@ -1,6 +1,7 @@
 package dev.accrete.console.api.dto;
 
 import dev.accrete.registry.model.ClassChange;
+import dev.accrete.registry.model.Interval;
 import dev.accrete.registry.model.Verdict;
 import dev.accrete.registry.model.Version;
 import java.time.Instant;
@@ -18,6 +19,7 @@ public record VersionView(
     List<String> classes,
     String manifest,
     @Nullable Double accuracy,
+    @Nullable Interval interval,
     @Nullable UUID rollout,
     Instant createdAt,
     Verdict.Status status,
@@ -35,6 +37,7 @@ public record VersionView(
         v.classes(),
         v.manifest(),
         v.accuracy(),
+        v.interval(),
         v.rollout(),
         v.createdAt(),
         v.status(),

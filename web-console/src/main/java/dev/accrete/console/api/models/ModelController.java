@@ -1,7 +1,5 @@
 package dev.accrete.console.api.models;
 
-import static java.util.Objects.requireNonNullElse;
-
 import dev.accrete.console.access.Caller;
 import dev.accrete.console.access.Permission;
 import dev.accrete.console.access.RequiresPermission;
@@ -21,6 +19,7 @@ import dev.accrete.registry.lifecycle.AliasHistory;
 import dev.accrete.registry.lifecycle.ModelRepository;
 import dev.accrete.registry.model.Page;
 import dev.accrete.registry.model.Policy;
+import io.micronaut.http.HttpHeaders;
 import io.micronaut.http.HttpRequest;
 import io.micronaut.http.HttpResponse;
 import io.micronaut.http.MediaType;
@@ -28,14 +27,16 @@ import io.micronaut.http.annotation.Body;
 import io.micronaut.http.annotation.Consumes;
 import io.micronaut.http.annotation.Controller;
 import io.micronaut.http.annotation.Get;
+import io.micronaut.http.annotation.Header;
 import io.micronaut.http.annotation.Post;
 import io.micronaut.http.annotation.Put;
+import io.micronaut.http.annotation.QueryValue;
 import io.micronaut.http.annotation.RequestBean;
 import io.micronaut.scheduling.TaskExecutors;
 import io.micronaut.scheduling.annotation.ExecuteOn;
 import io.swagger.v3.oas.annotations.tags.Tag;
 import java.time.Instant;
-import java.util.function.UnaryOperator;
+import org.jspecify.annotations.Nullable;
 
 @Controller("/api/v1/models")
 @Consumes({MediaType.APPLICATION_JSON, MediaType.ALL})
@@ -54,12 +55,16 @@ final class ModelController {
     this.differ = differ;
   }
 
-  /** Lists models by name. */
+  /** Lists models by name: those in use, or with `archived` the others. */
   @Get
-  Page<ModelRepository.Model> models(@RequestBean Paging paging) {
+  Page<ModelRepository.Model> models(
+      @QueryValue @Nullable Boolean archived, @RequestBean Paging paging) {
     return registry
         .models()
-        .list(paging.after() == null ? "" : ModelName.parse(paging.after()), paging.size());
+        .list(
+            Boolean.TRUE.equals(archived),
+            paging.after() == null ? "" : ModelName.parse(paging.after()),
+            paging.size());
   }
 
   /** Makes a model with no task, so that a policy can bind its first. */
@@ -83,32 +88,32 @@ final class ModelController {
 
   /** Gives the rules that a version must meet before it goes live. */
   @Get("/{model}/policy")
-  Policy policy(String model) {
-    return registry.policies().get(ModelName.parse(model));
+  HttpResponse<Policy> policy(String model) {
+    return tagged(registry.policies().get(ModelName.parse(model)));
   }
 
   /**
-   * Replaces the policy. What is left out is switched off, but `unknownRate` and `keepDoubtful`
-   * stay.
+   * Replaces the policy. With the `ETag` of the one that was read as `If-Match`, it loses no other
+   * change.
    */
   @RequiresPermission(Permission.ADMINISTER)
   @Put("/{model}/policy")
-  Policy setPolicy(HttpRequest<?> request, String model, @Body PolicyRequest asked) {
-    UnaryOperator<Policy> policy =
-        before ->
-            new Policy(
-                InputValidation.share("minAccuracy", asked.minAccuracy()),
-                InputValidation.share("maxOldDrop", asked.maxOldDrop()),
-                InputValidation.share("minNewClassAccuracy", asked.minNewClassAccuracy()),
-                Boolean.TRUE.equals(asked.approval()),
-                Boolean.TRUE.equals(asked.keepInputs()),
-                requireNonNullElse(
-                    InputValidation.unknownRate(asked.unknownRate()), before.unknownRate()),
-                InputValidation.reviewLimit(
-                    requireNonNullElse(asked.keepDoubtful(), before.keepDoubtful())));
-    return registry
-        .policies()
-        .change(ModelName.parse(model), policy, Caller.of(request).author(asked.reason()));
+  HttpResponse<Policy> setPolicy(
+      HttpRequest<?> request,
+      String model,
+      @Header("If-Match") @Nullable String ifMatch,
+      @Body PolicyRequest asked) {
+    return tagged(
+        registry
+            .policies()
+            .change(
+                ModelName.parse(model),
+                new PolicyChange(asked, ifMatch),
+                Caller.of(request).author(asked.reason())));
+  }
+
+  private static HttpResponse<Policy> tagged(Policy policy) {
+    return HttpResponse.ok(policy).header(HttpHeaders.ETAG, '"' + policy.tag() + '"');
   }
 
   /** Lists versions, oldest first. */

@@ -77,10 +77,9 @@ final class RolloutController {
                 : InputValidation.constant("A rollout's state", Rollout.State.values(), state),
             schedule == null ? null : InputValidation.id("schedule", schedule),
             Boolean.TRUE.equals(unfinished));
-    return registry
-        .rollouts()
-        .list(filter, "newest".equals(order), paging.position(), paging.size())
-        .map(this::view);
+    Page<Rollout> page =
+        registry.rollouts().list(filter, "newest".equals(order), paging.position(), paging.size());
+    return new Page<>(RolloutViews.of(registry, page.items()), page.next());
   }
 
   /** Starts a rollout that takes a task out of the live version. */

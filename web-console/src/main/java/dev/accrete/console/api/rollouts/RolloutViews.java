@@ -6,11 +6,39 @@ import dev.accrete.registry.Registry;
 import dev.accrete.registry.lifecycle.StepLog;
 import dev.accrete.registry.model.Rollout;
 import dev.accrete.registry.model.TaskRequest;
+import dev.accrete.registry.model.Verdict;
 import java.util.List;
+import java.util.Map;
+import java.util.UUID;
 
 /** Gathers a rollout with its steps, losses and verdicts. */
 public final class RolloutViews {
-  static RolloutView of(Registry registry, Rollout r) {
+  static RolloutView of(Registry registry, Rollout rollout) {
+    return of(registry, List.of(rollout)).get(0);
+  }
+
+  /** With three queries, however many they are. */
+  static List<RolloutView> of(Registry registry, List<Rollout> rollouts) {
+    List<UUID> ids = rollouts.stream().map(Rollout::id).toList();
+    Map<UUID, List<StepLog.Attempt>> attempts = registry.steps().attempts(ids);
+    Map<UUID, List<StepLog.Epoch>> epochs = registry.steps().epochs(ids);
+    Map<UUID, List<Verdict>> verdicts = registry.verdicts().ofRollouts(ids);
+    return rollouts.stream()
+        .map(
+            r ->
+                of(
+                    r,
+                    attempts.getOrDefault(r.id(), List.of()),
+                    epochs.getOrDefault(r.id(), List.of()),
+                    verdicts.getOrDefault(r.id(), List.of())))
+        .toList();
+  }
+
+  private static RolloutView of(
+      Rollout r,
+      List<StepLog.Attempt> attempts,
+      List<StepLog.Epoch> epochs,
+      List<Verdict> verdicts) {
     TaskRequest.Source source = r.request().source();
     return new RolloutView(
         r.id(),
@@ -31,11 +59,11 @@ public final class RolloutViews {
         r.terms().retryOf(),
         r.retriedAs(),
         r.progress(),
-        registry.steps().attempts(r.id()).stream()
+        attempts.stream()
             .map(a -> new Step(a.step(), a.attempt(), a.startedAt(), a.endedAt(), a.error()))
             .toList(),
-        registry.steps().epochs(r.id()).stream().map(StepLog.Epoch::loss).toList(),
-        r.version() == null ? List.of() : registry.verdicts().of(r.model(), r.version()),
+        epochs.stream().map(StepLog.Epoch::loss).toList(),
+        verdicts,
         r.warnings(),
         r.error(),
         r.author().actor(),

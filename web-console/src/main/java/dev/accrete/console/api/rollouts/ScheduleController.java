@@ -37,10 +37,12 @@ import io.micronaut.http.annotation.RequestBean;
 import io.micronaut.scheduling.TaskExecutors;
 import io.micronaut.scheduling.annotation.ExecuteOn;
 import io.swagger.v3.oas.annotations.tags.Tag;
+import java.time.Instant;
 import java.util.List;
 import java.util.Map;
 import java.util.SortedMap;
 import java.util.TreeMap;
+import java.util.UUID;
 import org.jspecify.annotations.Nullable;
 
 @Controller("/api/v1")
@@ -89,10 +91,12 @@ final class ScheduleController {
   @RequiresPermission(Permission.READ)
   @Get("/schedules")
   Page<ScheduleView> schedules(@QueryValue @Nullable String model, @RequestBean Paging paging) {
-    return registry
-        .schedules()
-        .list(model == null ? null : ModelName.parse(model), paging.position(), paging.size())
-        .map(this::view);
+    Page<Schedule> page =
+        registry
+            .schedules()
+            .list(model == null ? null : ModelName.parse(model), paging.position(), paging.size());
+    Map<UUID, List<Instant>> nextRuns = schedules.nextRuns(page.items());
+    return page.map(schedule -> view(schedule, nextRuns.get(schedule.id())));
   }
 
   /** Gives a schedule, with its next and last runs. */
@@ -120,9 +124,7 @@ final class ScheduleController {
     Author author = Caller.of(request).author(asked.reason());
     Schedule schedule = registry.schedules().get(InputValidation.id("schedule", id));
     List<RolloutView> submitted =
-        scanner.submitNewBatches(schedule, author).stream()
-            .map(rollout -> RolloutViews.of(registry, rollout))
-            .toList();
+        RolloutViews.of(registry, scanner.submitNewBatches(schedule, author));
     return new ScheduleRunView(submitted, registry.schedules().get(schedule.id()).lastError());
   }
 
@@ -136,7 +138,11 @@ final class ScheduleController {
     return view(schedules.change(InputValidation.id("schedule", id), state, author));
   }
 
-  private ScheduleView view(Schedule s) {
+  private ScheduleView view(Schedule schedule) {
+    return view(schedule, schedules.nextRuns(List.of(schedule)).get(schedule.id()));
+  }
+
+  private static ScheduleView view(Schedule s, @Nullable List<Instant> nextRuns) {
     ScheduleRepository.Definition d = s.definition();
     return new ScheduleView(
         s.id(),
@@ -150,7 +156,7 @@ final class ScheduleController {
         d.promotes(),
         s.creator(),
         s.createdAt(),
-        schedules.nextRuns(s),
+        nextRuns,
         s.lastRunAt(),
         s.lastError());
   }

@@ -4,6 +4,8 @@ import dev.accrete.console.access.Caller;
 import dev.accrete.console.access.Permission;
 import dev.accrete.console.access.RequiresPermission;
 import dev.accrete.console.api.dto.ModelName;
+import dev.accrete.console.api.dto.PolicyRequest;
+import dev.accrete.console.api.models.PolicyChange;
 import dev.accrete.console.api.models.VersionDiffer;
 import dev.accrete.console.http.InputValidation;
 import dev.accrete.console.http.VersionResolver;
@@ -62,12 +64,23 @@ public final class PolicyPages {
     rules.put("Minimum accuracy", limit(policy.minAccuracy(), "%"));
     rules.put("Maximum drop on old classes", limit(policy.maxOldDrop(), " points"));
     rules.put("Minimum accuracy of each new class", limit(policy.minNewClassAccuracy(), "%"));
+    rules.put("Minimum accuracy of every class", limit(policy.minClassAccuracy(), "%"));
+    rules.put("Maximum drop of any old class", limit(policy.maxClassDrop(), " points"));
+    rules.put(
+        "Minimum evaluation images of every class",
+        policy.minClassImages() == 0 ? "none" : "" + policy.minClassImages());
+    rules.put("Retractions", policy.gateRetractions() ? "gated" : "not gated");
     rules.put("Approval", policy.approval() ? "needed" : "not needed");
     rules.put("Images of predictions", policy.keepInputs() ? "kept" : "not kept");
     rules.put("Known images flagged as unknown", limit(policy.unknownRate(), "%"));
     rules.put(
         "Doubtful images kept for review",
         policy.reviewLimit() == 0 ? "none" : "up to " + Formats.decimal(policy.reviewLimit(), 0));
+    rules.put(
+        "Time on record for predictions",
+        policy.keepPredictionsDays() == 0
+            ? "for ever"
+            : Formats.count(policy.keepPredictionsDays(), "day"));
     return rules;
   }
 
@@ -79,7 +92,7 @@ public final class PolicyPages {
     Policy present = registry.policies().get(name);
     Map<String, String> before = rules(present);
     List<String> effects = new ArrayList<>();
-    rules(policy(form, present))
+    rules(change(form).apply(present))
         .forEach(
             (rule, value) -> {
               if (!value.equals(before.get(rule))) {
@@ -98,7 +111,13 @@ public final class PolicyPages {
                 "approval",
                 "keepInputs",
                 "unknownRate",
-                "keepDoubtful")
+                "keepDoubtful",
+                "minClassAccuracy",
+                "maxClassDrop",
+                "minClassImages",
+                "gateRetractions",
+                "keepPredictionsDays",
+                "expected")
             .collect(Collectors.toMap(field -> field, form::value));
     return pages
         .view(request, "proposal")
@@ -113,9 +132,7 @@ public final class PolicyPages {
   @Post("/policy")
   HttpResponse<String> setPolicy(HttpRequest<?> request, String model) {
     Form form = pages.form(request);
-    registry
-        .policies()
-        .change(ModelName.parse(model), before -> policy(form, before), form.author(request));
+    registry.policies().change(ModelName.parse(model), change(form), form.author(request));
     return PageRenderer.goTo(Links.model(model));
   }
 
@@ -199,15 +216,24 @@ public final class PolicyPages {
     return share == null ? "none" : Formats.field(share) + unit;
   }
 
-  private static Policy policy(Form form, Policy before) {
-    return new Policy(
-        form.percent("minAccuracy").orElse(null),
-        form.percent("maxOldDrop").orElse(null),
-        form.percent("minNewClassAccuracy").orElse(null),
-        form.checked("approval"),
-        form.checked("keepInputs"),
-        form.percent("unknownRate").map(InputValidation::unknownRate).orElse(before.unknownRate()),
-        InputValidation.reviewLimit(form.number("keepDoubtful").orElse(before.keepDoubtful())));
+  /** A field that is empty switches its rule off. */
+  private static PolicyChange change(Form form) {
+    return new PolicyChange(
+        new PolicyRequest(
+            form.percent("minAccuracy").orElse(null),
+            form.percent("maxOldDrop").orElse(null),
+            form.percent("minNewClassAccuracy").orElse(null),
+            form.checked("approval"),
+            form.checked("keepInputs"),
+            form.percent("unknownRate").orElse(null),
+            form.number("keepDoubtful").orElse(null),
+            form.percent("minClassAccuracy").orElse(0.0),
+            form.percent("maxClassDrop").orElse(1.0),
+            form.number("minClassImages").orElse(0),
+            form.checked("gateRetractions"),
+            form.number("keepPredictionsDays").orElse(0),
+            null),
+        form.line("expected").orElse(null));
   }
 
   private static TrialRepository.Kind kind(Form form) {

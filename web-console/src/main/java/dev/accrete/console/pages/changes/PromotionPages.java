@@ -142,8 +142,13 @@ final class PromotionPages {
     List<String> effects =
         new ArrayList<>(
             List.of(
-                "A new version will go live in place of version %d. It will answer as if task %d had never been learned."
-                    .formatted(live.number(), task),
+                "A new version will go live in place of version %d%s. It will answer as if task %d had never been learned."
+                    .formatted(
+                        live.number(),
+                        registry.policies().get(name).gateRetractions()
+                            ? ", once it has met the policy"
+                            : "",
+                        task),
                 lost.isEmpty()
                     ? "No class is lost: other tasks have them all."
                     : "It will no longer know "

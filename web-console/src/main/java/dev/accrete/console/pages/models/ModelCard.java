@@ -75,7 +75,9 @@ final class ModelCard {
           "Accuracy: "
               + Formats.percent(version.accuracy())
               + " on "
-              + Formats.count(sheet.counts().images(), "evaluation image"),
+              + Formats.count(sheet.counts().images(), "evaluation image")
+              + ", so likely "
+              + version.interval(),
           List.of("Class", "Images", "Accuracy"),
           sheet.weakestFirst().stream()
               .map(

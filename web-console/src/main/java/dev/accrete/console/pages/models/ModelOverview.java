@@ -9,6 +9,7 @@ import dev.accrete.console.pages.Formats;
 import dev.accrete.registry.Registry;
 import dev.accrete.registry.lifecycle.RolloutRepository;
 import dev.accrete.registry.lifecycle.TrialRepository;
+import dev.accrete.registry.lifecycle.VersionRepository;
 import dev.accrete.registry.model.Policy;
 import dev.accrete.registry.model.Rollout;
 import dev.accrete.registry.model.Version;
@@ -36,6 +37,7 @@ import org.jspecify.annotations.Nullable;
  */
 public record ModelOverview(
     String name,
+    boolean archived,
     @Nullable Version live,
     Policy policy,
     VersionGraph graph,
@@ -85,6 +87,7 @@ public record ModelOverview(
         starts.stream().map(start -> Optional.ofNullable(hours.get(start))).toList();
     return new ModelOverview(
         name,
+        registry.models().get(name).archivedAt() != null,
         line.isEmpty() ? null : line.get(line.size() - 1),
         registry.policies().get(name),
         VersionGraph.of(versions),
@@ -96,7 +99,7 @@ public record ModelOverview(
             .rollbackTarget(name)
             .map(number -> registry.versions().get(name, number))
             .orElse(null),
-        accuracy(line),
+        accuracy(registry.versions().liveLines(List.of(name)).getOrDefault(name, List.of())),
         ForgettingMatrix.of(line, registry.versions().countsByTask(name)),
         hours.isEmpty()
             ? null
@@ -145,8 +148,9 @@ public record ModelOverview(
             && registry.alerts().raised(name, line.get(line.size() - 1).number()).isPresent());
   }
 
-  static Chart accuracy(List<Version> line) {
-    List<Version> judged = line.stream().filter(version -> version.accuracy() != null).toList();
+  static Chart accuracy(List<VersionRepository.Milestone> line) {
+    List<VersionRepository.Milestone> judged =
+        line.stream().filter(version -> version.accuracy() != null).toList();
     return Chart.ofShares(
         "Accuracy after each task",
         "Version",
@@ -157,7 +161,7 @@ public record ModelOverview(
   }
 
   /** Those under way come before those that wait for their turn or time. */
-  public static List<Rollout> unfinished(Registry registry, String model) {
+  public static List<Rollout> unfinished(Registry registry, @Nullable String model) {
     return registry
         .rollouts()
         .list(new RolloutRepository.Filter(model, null, null, true), false, 0, Limits.PAGE)

@@ -10,8 +10,9 @@ import dev.accrete.console.pages.Links;
 import dev.accrete.console.pages.PageRenderer;
 import dev.accrete.registry.Registry;
 import dev.accrete.registry.lifecycle.ModelRepository;
+import dev.accrete.registry.lifecycle.VersionRepository;
+import dev.accrete.registry.model.Page;
 import dev.accrete.registry.model.Rollout;
-import dev.accrete.registry.model.Version;
 import io.micronaut.http.HttpRequest;
 import io.micronaut.http.HttpResponse;
 import io.micronaut.http.MediaType;
@@ -23,6 +24,8 @@ import io.micronaut.scheduling.annotation.ExecuteOn;
 import io.swagger.v3.oas.annotations.Hidden;
 import java.time.Clock;
 import java.util.List;
+import java.util.Map;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /** The list of models, and each model's own page. */
@@ -33,7 +36,10 @@ import org.jspecify.annotations.Nullable;
 public final class ModelPages {
   /** A line of the list. */
   public record Summary(
-      String name, @Nullable Version live, Chart trend, List<Rollout> unfinished) {}
+      String name,
+      VersionRepository.@Nullable Milestone live,
+      Chart trend,
+      List<Rollout> unfinished) {}
 
   private final PageRenderer pages;
   private final Registry registry;
@@ -47,14 +53,27 @@ public final class ModelPages {
 
   @Get(uris = {"/", "/models"})
   HttpResponse<String> models(HttpRequest<?> request) {
+    Form query = Form.inQuery(request);
+    Page<ModelRepository.Model> page =
+        registry.models().list(query.checked("archived"), query.line("after").orElse(""), 50);
+    Map<String, List<VersionRepository.Milestone>> lines =
+        registry
+            .versions()
+            .liveLines(page.items().stream().map(ModelRepository.Model::name).toList());
+    Map<String, List<Rollout>> unfinished =
+        ModelOverview.unfinished(registry, null).stream()
+            .collect(Collectors.groupingBy(Rollout::model));
     return pages
         .view(request, "models")
+        .with("archived", query.checked("archived"))
         .with(
             "page",
-            registry
-                .models()
-                .list(Form.inQuery(request).line("after").orElse(""), 50)
-                .map(this::summary))
+            page.map(
+                model ->
+                    summary(
+                        model.name(),
+                        lines.getOrDefault(model.name(), List.of()),
+                        unfinished.getOrDefault(model.name(), List.of()))))
         .ok();
   }
 
@@ -74,12 +93,12 @@ public final class ModelPages {
         .ok();
   }
 
-  private Summary summary(ModelRepository.Model model) {
-    List<Version> line = Version.liveLine(registry.versions().all(model.name()));
+  private static Summary summary(
+      String model, List<VersionRepository.Milestone> line, List<Rollout> unfinished) {
     return new Summary(
-        model.name(),
+        model,
         line.isEmpty() ? null : line.get(line.size() - 1),
         ModelOverview.accuracy(line),
-        ModelOverview.unfinished(registry, model.name()));
+        unfinished);
   }
 }

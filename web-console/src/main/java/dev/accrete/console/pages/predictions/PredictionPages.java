@@ -16,11 +16,14 @@ import dev.accrete.console.pages.Thumbnails;
 import dev.accrete.learner.BadInputException;
 import dev.accrete.learner.artifact.Digests;
 import dev.accrete.learner.image.Pictures;
+import dev.accrete.platform.proof.ProofSigner;
 import dev.accrete.registry.Registry;
+import dev.accrete.registry.audit.Proof;
 import dev.accrete.registry.error.ConflictException;
 import dev.accrete.registry.error.DamagedArtifactException;
 import dev.accrete.registry.error.UnavailableException;
 import dev.accrete.registry.prediction.PredictionSearch;
+import io.micronaut.http.HttpHeaders;
 import io.micronaut.http.HttpRequest;
 import io.micronaut.http.HttpResponse;
 import io.micronaut.http.MediaType;
@@ -47,9 +50,15 @@ final class PredictionPages {
   private final Registry registry;
   private final PredictionTracer tracer;
   private final PredictionReplayer replayer;
+  private final ProofSigner proofs;
 
   PredictionPages(
-      PageRenderer pages, Registry registry, PredictionTracer tracer, PredictionReplayer replayer) {
+      PageRenderer pages,
+      Registry registry,
+      PredictionTracer tracer,
+      PredictionReplayer replayer,
+      ProofSigner proofs) {
+    this.proofs = proofs;
     this.pages = pages;
     this.registry = registry;
     this.tracer = tracer;
@@ -96,6 +105,16 @@ final class PredictionPages {
     return traceView(request, InputValidation.id("prediction", id)).ok();
   }
 
+  @Get("/predictions/{id}/proof")
+  HttpResponse<Proof> proof(String id) {
+    UUID prediction = InputValidation.id("prediction", id);
+    return HttpResponse.ok(proofs.prove(prediction))
+        .contentType(MediaType.APPLICATION_JSON)
+        .header(
+            HttpHeaders.CONTENT_DISPOSITION,
+            "attachment; filename=\"proof-" + prediction + ".json\"");
+  }
+
   @Post("/predictions/{id}")
   HttpResponse<String> replay(
       HttpRequest<?> request,
@@ -106,7 +125,7 @@ final class PredictionPages {
     UUID prediction = InputValidation.id("prediction", id);
     PageRenderer.View view = traceView(request, prediction);
     try {
-      return view.with("replay", replayer.replay(prediction, bytes)).ok();
+      return view.with("replay", replayer.replay(prediction, holding -> bytes)).ok();
     } catch (BadInputException | ConflictException e) {
       return view.with("refusal", e.getMessage()).ok();
     }

@@ -7,6 +7,7 @@ import dev.accrete.console.access.Caller;
 import dev.accrete.console.access.Permission;
 import dev.accrete.console.access.RequiresPermission;
 import dev.accrete.console.api.dto.ModelName;
+import dev.accrete.console.http.AdmissionControl;
 import dev.accrete.console.http.InputValidation;
 import dev.accrete.console.pages.Form;
 import dev.accrete.console.pages.PageRenderer;
@@ -40,8 +41,14 @@ final class TryPages {
   private final PageRenderer pages;
   private final Registry registry;
   private final PredictionService serving;
+  private final AdmissionControl admission;
 
-  TryPages(PageRenderer pages, Registry registry, PredictionService serving) {
+  TryPages(
+      PageRenderer pages,
+      Registry registry,
+      PredictionService serving,
+      AdmissionControl admission) {
+    this.admission = admission;
     this.pages = pages;
     this.registry = registry;
     this.serving = serving;
@@ -64,6 +71,19 @@ final class TryPages {
       @Part @Nullable String version,
       @Part @Nullable CompletedFileUpload image) {
     byte[] bytes = pages.image(request, csrf, image);
+    try (AdmissionControl.Ticket ticket = admission.toPredict()) {
+      ticket.hold(bytes.length);
+      return answer(
+          request,
+          model,
+          version,
+          image == null ? "The image" : InputValidation.printable(image.getFilename()),
+          bytes);
+    }
+  }
+
+  private HttpResponse<String> answer(
+      HttpRequest<?> request, String model, @Nullable String version, String file, byte[] bytes) {
     PredictionRequest.Terms terms =
         new PredictionRequest.Terms(
             ModelName.parse(model),
@@ -72,17 +92,7 @@ final class TryPages {
             5,
             false);
     PredictionResult outcome =
-        serving
-            .answer(
-                terms,
-                images ->
-                    images.add(
-                        image == null
-                            ? "The image"
-                            : InputValidation.printable(image.getFilename()),
-                        bytes))
-            .predictions()
-            .get(0);
+        serving.answer(terms, images -> images.add(file, bytes)).predictions().get(0);
     PageRenderer.View view = view(request, terms.model(), terms.reference());
     if (outcome instanceof PredictionResult.Failed failed) {
       return view.with("failure", failed.file() + ": " + failed.error()).ok();

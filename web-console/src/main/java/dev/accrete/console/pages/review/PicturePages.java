@@ -67,7 +67,7 @@ public final class PicturePages {
     Version found = versions.resolve(name, version);
     int skipped = Form.inQuery(request).number("after").orElse(0);
     try (ScratchSpace.Folder copies = storage.newFolder()) {
-      EvaluationSet set = new EvaluationSet(registry.versions(), storage, name, found, copies);
+      EvaluationSet set = new EvaluationSet(registry, storage, name, found, copies);
       Map<String, List<LabelledImage>> byClass =
           set.images().stream()
               .collect(

@@ -7,7 +7,6 @@ import dev.accrete.console.pages.Form;
 import dev.accrete.console.pages.PageRenderer;
 import dev.accrete.platform.schedule.ScheduleService;
 import dev.accrete.registry.Registry;
-import dev.accrete.registry.lifecycle.RolloutRepository;
 import dev.accrete.registry.model.Page;
 import dev.accrete.registry.model.Rollout;
 import dev.accrete.registry.schedule.ScheduleRepository;
@@ -22,6 +21,8 @@ import io.micronaut.scheduling.annotation.ExecuteOn;
 import io.swagger.v3.oas.annotations.Hidden;
 import java.time.Instant;
 import java.util.List;
+import java.util.Map;
+import java.util.UUID;
 import org.jspecify.annotations.Nullable;
 
 /** Schedules, with their next and last runs. */
@@ -49,23 +50,20 @@ public final class SchedulePages {
   @RequiresPermission(Permission.READ)
   @Get
   HttpResponse<String> schedules(HttpRequest<?> request) {
-    Page<Entry> page =
+    Page<ScheduleRepository.Schedule> found =
+        registry.schedules().list(null, Form.inQuery(request).number("after").orElse(0), 25);
+    Map<UUID, List<Instant>> nextRuns = schedules.nextRuns(found.items());
+    Map<UUID, List<Rollout>> latest =
         registry
-            .schedules()
-            .list(null, Form.inQuery(request).number("after").orElse(0), 25)
-            .map(
-                schedule ->
-                    new Entry(
-                        schedule,
-                        schedules.nextRuns(schedule),
-                        registry
-                            .rollouts()
-                            .list(
-                                new RolloutRepository.Filter(null, null, schedule.id(), false),
-                                true,
-                                0,
-                                3)
-                            .items()));
+            .rollouts()
+            .latestOf(found.items().stream().map(ScheduleRepository.Schedule::id).toList(), 3);
+    Page<Entry> page =
+        found.map(
+            schedule ->
+                new Entry(
+                    schedule,
+                    nextRuns.get(schedule.id()),
+                    latest.getOrDefault(schedule.id(), List.of())));
     return pages.view(request, "schedules").with("page", page).ok();
   }
 

@@ -22,6 +22,7 @@ class VersionGraphTest {
         List.of(),
         "",
         null,
+        0,
         null,
         Instant.EPOCH,
         Verdict.Status.CLEARED,

@@ -1,27 +1,27 @@
-package dev.accrete.registry.dump;
+package dev.accrete.registry.jdbc;
 
-import dev.accrete.registry.error.UnavailableException;
 import java.sql.SQLException;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
+import java.util.Optional;
 import org.jdbi.v3.core.Handle;
 import org.postgresql.PGConnection;
 import org.postgresql.copy.CopyManager;
 
 /** What PostgreSQL's catalogue says of the registry's tables, so that a dump misses no new one. */
 public final class TableCatalog {
-  record Column(String name, boolean generated) {}
+  public record Column(String name, boolean generated) {}
 
   private record ForeignKey(String child, String parent) {}
 
   private TableCatalog() {}
 
   /** In an order in which their rows can be inserted. */
-  static List<String> in(Handle h, String schema) {
+  public static List<String> in(Handle h, String schema) {
     // The times of writes belong to one bucket, and a restore makes them anew.
     String tables =
-        "SELECT tablename FROM pg_tables WHERE schemaname = ? AND tablename NOT IN ('flyway_schema_history', 'artifact_writes') ORDER BY 1";
+        "SELECT tablename FROM pg_tables WHERE schemaname = ? AND tablename NOT IN ('flyway_schema_history', 'artifact_writes') AND NOT (SELECT relispartition FROM pg_class WHERE oid = format('%I.%I', schemaname, tablename)::regclass) ORDER BY 1";
     List<String> left = new ArrayList<>(h.select(tables, schema).mapTo(String.class).list());
     List<ForeignKey> keys =
         h.select(
@@ -51,30 +51,41 @@ public final class TableCatalog {
     return ordered;
   }
 
-  static List<Column> columns(Handle h, String schema, String table) {
+  /** The registry's own, in that order. */
+  public static List<String> own(Handle h) {
+    return in(h, h.select("SELECT current_schema()").mapTo(String.class).one());
+  }
+
+  /**
+   * The condition that picks one model's rows of one of those, unless the table belongs to no
+   * model.
+   */
+  public static Optional<String> rowsOfModel(Handle h, String table, long model) {
+    List<String> columns =
+        columns(h, h.select("SELECT current_schema()").mapTo(String.class).one(), table).stream()
+            .map(Column::name)
+            .toList();
+    if (table.equals("models") || columns.contains("model_id")) {
+      return Optional.of((table.equals("models") ? "id = " : "model_id = ") + model);
+    }
+    return Optional.of("rollout_id IN (SELECT id FROM rollouts WHERE model_id = " + model + ")")
+        .filter(rows -> columns.contains("rollout_id"));
+  }
+
+  public static List<Column> columns(Handle h, String schema, String table) {
     String sql =
         "SELECT column_name AS name, is_identity = 'YES' AS generated FROM information_schema.columns WHERE table_schema = ? AND table_name = ? ORDER BY ordinal_position";
     return h.select(sql, schema, table).mapTo(Column.class).list();
   }
 
-  static int version(Handle h) {
+  public static int version(Handle h) {
     return h.select("SELECT max(version::integer) FROM flyway_schema_history WHERE success")
         .mapTo(int.class)
         .one();
   }
 
-  /** A statement on millions of rows would pass it. It holds again after the transaction. */
-  public static void liftTimeLimit(Handle h) {
-    h.execute("SET LOCAL statement_timeout = 0");
-    try {
-      h.getConnection().setNetworkTimeout(Runnable::run, 0);
-    } catch (SQLException e) {
-      throw new UnavailableException("The database", e);
-    }
-  }
-
-  static CopyManager copier(Handle h) throws SQLException {
-    liftTimeLimit(h);
+  public static CopyManager copier(Handle h) throws SQLException {
+    Database.liftTimeLimit(h);
     return h.getConnection().unwrap(PGConnection.class).getCopyAPI();
   }
 }

@@ -1,0 +1,60 @@
+package dev.accrete.registry.lifecycle;
+
+import dev.accrete.registry.jdbc.Database;
+import dev.accrete.registry.jdbc.ModelRows;
+import java.nio.ByteBuffer;
+import java.util.List;
+import java.util.UUID;
+import java.util.function.Consumer;
+
+/** Short hashes of each task's images. They tell a copy or a training image from a fair test. */
+public final class ImageHashRepository {
+  /** The first 64 bits of the SHA-256 of an image's file, and of its pixels. */
+  public record Hash(long file, long pixels) {
+    public static long ofDigest(String digest) {
+      return Long.parseUnsignedLong(digest.substring(0, 16), 16);
+    }
+  }
+
+  private final Database database;
+
+  public ImageHashRepository(Database database) {
+    this.database = database;
+  }
+
+  /** A repeat changes nothing. */
+  public void record(UUID rollout, List<Hash> training, List<Hash> evaluation) {
+    String sql =
+        "INSERT INTO image_hashes (model_id, rollout_id, training, evaluation) SELECT model_id, id, ?, ? FROM rollouts WHERE id = ? ON CONFLICT DO NOTHING";
+    database.execute(sql, bytes(training), bytes(evaluation), rollout);
+  }
+
+  /**
+   * Visits those of the training or the evaluation images of a version's tasks. Format 1 has none.
+   */
+  public void forEach(String model, int version, boolean training, Consumer<Hash> visitor) {
+    String sql =
+        """
+        SELECT i.%s FROM versions v, jsonb_array_elements_text(v.tasks) own, tasks t JOIN image_hashes i USING (rollout_id)
+        WHERE v.model_id = ? AND v.number = ? AND t.model_id = v.model_id AND t.number = own::integer
+        """
+            .formatted(training ? "training" : "evaluation");
+    database.useTransaction(
+        h ->
+            h.select(sql, ModelRows.id(h, model), version)
+                .setFetchSize(8)
+                .mapTo(byte[].class)
+                .forEach(
+                    bytes -> {
+                      for (ByteBuffer hashes = ByteBuffer.wrap(bytes); hashes.hasRemaining(); ) {
+                        visitor.accept(new Hash(hashes.getLong(), hashes.getLong()));
+                      }
+                    }));
+  }
+
+  private static byte[] bytes(List<Hash> hashes) {
+    ByteBuffer bytes = ByteBuffer.allocate(16 * hashes.size());
+    hashes.forEach(hash -> bytes.putLong(hash.file()).putLong(hash.pixels()));
+    return bytes.array();
+  }
+}

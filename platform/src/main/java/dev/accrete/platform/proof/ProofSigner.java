@@ -1,0 +1,105 @@
+package dev.accrete.platform.proof;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.accrete.learner.BadInputException;
+import dev.accrete.learner.source.TextDecoder;
+import dev.accrete.platform.config.Setting;
+import dev.accrete.platform.storage.ObjectStorage;
+import dev.accrete.registry.Registry;
+import dev.accrete.registry.audit.Proof;
+import dev.accrete.registry.audit.ProofBuilder;
+import dev.accrete.registry.prediction.PredictionRepository;
+import java.io.IOException;
+import java.io.StringReader;
+import java.nio.file.Path;
+import java.time.Clock;
+import java.time.temporal.ChronoUnit;
+import java.util.HexFormat;
+import java.util.Optional;
+import java.util.UUID;
+import org.bouncycastle.crypto.params.Ed25519PrivateKeyParameters;
+import org.bouncycastle.crypto.util.PrivateKeyFactory;
+import org.bouncycastle.math.ec.rfc8032.Ed25519;
+import org.bouncycastle.util.io.pem.PemObject;
+import org.bouncycastle.util.io.pem.PemReader;
+import org.jspecify.annotations.Nullable;
+
+/** Makes proofs, and signs them with the key that the installation's servers share. */
+public final class ProofSigner {
+  private final Registry registry;
+  private final ObjectStorage storage;
+  private final Clock clock;
+  private final @Nullable Ed25519PrivateKeyParameters givenKey;
+
+  /** Without a file, the key is the one in the database. */
+  public ProofSigner(
+      Registry registry, ObjectStorage storage, Optional<Path> keyFile, Clock clock) {
+    this.registry = registry;
+    this.storage = storage;
+    this.clock = clock;
+    givenKey = keyFile.map(ProofSigner::read).orElse(null);
+  }
+
+  /** 64 hexadecimal digits. */
+  public String publicKey() {
+    return HexFormat.of().formatHex(key().generatePublicKey().getEncoded());
+  }
+
+  public Proof prove(UUID prediction) {
+    PredictionRepository.Recorded recorded = registry.predictions().get(prediction);
+    String model = recorded.model();
+    registry.seals().seal(model);
+    ProofBuilder.Parts parts = registry.proofs().of(model, prediction);
+    Proof.Root unsigned =
+        new Proof.Root(
+            parts.size(),
+            parts.root(),
+            clock.instant().truncatedTo(ChronoUnit.SECONDS).toString(),
+            publicKey(),
+            "");
+    byte[] statement = unsigned.statement(model);
+    byte[] signature = new byte[Ed25519.SIGNATURE_SIZE];
+    key().sign(Ed25519.Algorithm.Ed25519, null, statement, 0, statement.length, signature, 0);
+    String manifest =
+        new String(
+            storage.kept().bytes(registry.versions().get(model, recorded.version()).manifest()),
+            UTF_8);
+    return new Proof(
+        Proof.FORMAT,
+        model,
+        parts.prediction(),
+        manifest,
+        parts.events(),
+        new Proof.Root(
+            unsigned.size(),
+            unsigned.hash(),
+            unsigned.signedAt(),
+            unsigned.key(),
+            HexFormat.of().formatHex(signature)));
+  }
+
+  /** The stored one is read each time, since a restore replaces it. */
+  private Ed25519PrivateKeyParameters key() {
+    return givenKey != null
+        ? givenKey
+        : new Ed25519PrivateKeyParameters(registry.proofs().storedKey());
+  }
+
+  private static Ed25519PrivateKeyParameters read(Path file) {
+    String refusal =
+        Setting.SIGNING_KEY_FILE
+            + " names no Ed25519 private key in PEM; make one with 'openssl genpkey -algorithm ed25519'";
+    try (PemReader pem = new PemReader(new StringReader(TextDecoder.unicode(file).orElse("")))) {
+      PemObject object = pem.readPemObject();
+      if (object != null
+          && PrivateKeyFactory.createKey(object.getContent())
+              instanceof Ed25519PrivateKeyParameters key) {
+        return key;
+      }
+    } catch (IOException | RuntimeException e) {
+      throw new BadInputException(refusal, e);
+    }
+    throw new BadInputException(refusal);
+  }
+}

@@ -1,0 +1,2 @@
+/** Signed proofs of single predictions, and their check without a server. */
+package dev.accrete.platform.proof;

@@ -1,0 +1,69 @@
+package dev.accrete.console.api.audit;
+
+import dev.accrete.console.access.Permission;
+import dev.accrete.console.access.RequiresPermission;
+import dev.accrete.console.api.dto.KeyView;
+import dev.accrete.console.api.dto.VerifyRequest;
+import dev.accrete.console.http.InputValidation;
+import dev.accrete.console.http.MayBeEmpty;
+import dev.accrete.console.http.Paging;
+import dev.accrete.platform.maintenance.ModelVerifier;
+import dev.accrete.platform.proof.ProofSigner;
+import dev.accrete.registry.Registry;
+import dev.accrete.registry.audit.AuditLog;
+import dev.accrete.registry.audit.Proof;
+import dev.accrete.registry.model.Page;
+import io.micronaut.http.MediaType;
+import io.micronaut.http.annotation.Body;
+import io.micronaut.http.annotation.Consumes;
+import io.micronaut.http.annotation.Controller;
+import io.micronaut.http.annotation.Get;
+import io.micronaut.http.annotation.Post;
+import io.micronaut.http.annotation.RequestBean;
+import io.micronaut.scheduling.TaskExecutors;
+import io.micronaut.scheduling.annotation.ExecuteOn;
+import io.swagger.v3.oas.annotations.tags.Tag;
+
+/** Proofs, and the record of what belongs to no model. */
+@Controller("/api/v1")
+@Consumes({MediaType.APPLICATION_JSON, MediaType.ALL})
+@Tag(name = "Audit")
+@RequiresPermission(Permission.AUDIT)
+@ExecuteOn(TaskExecutors.IO)
+final class InstallationController {
+  private final Registry registry;
+  private final ModelVerifier verifier;
+  private final ProofSigner proofs;
+
+  InstallationController(Registry registry, ModelVerifier verifier, ProofSigner proofs) {
+    this.registry = registry;
+    this.verifier = verifier;
+    this.proofs = proofs;
+  }
+
+  /** Lists the installation's own audit events, oldest first: tokens, and deleted models. */
+  @Get("/audit")
+  Page<AuditLog.Event> installationAudit(@RequestBean Paging paging) {
+    return registry.installation().list(paging.position(), paging.size());
+  }
+
+  /** Checks the installation's own chain, and the tokens against it. */
+  @Post("/verify")
+  ModelVerifier.Report verifyInstallation(@Body @MayBeEmpty VerifyRequest asked) {
+    String head = asked.head();
+    return verifier.verifyInstallation(head == null ? null : InputValidation.head(head));
+  }
+
+  /** Gives the public key that checks this installation's proofs. */
+  @RequiresPermission(Permission.READ)
+  @Get("/key")
+  KeyView key() {
+    return new KeyView(proofs.publicKey());
+  }
+
+  /** Gives a signed proof of one prediction, which can be checked with no server. */
+  @Get("/predictions/{id}/proof")
+  Proof proof(String id) {
+    return proofs.prove(InputValidation.id("prediction", id));
+  }
+}
