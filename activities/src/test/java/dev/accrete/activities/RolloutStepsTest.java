@@ -257,7 +257,8 @@ class RolloutStepsTest {
 
     assertThat(rig.done(first).warnings()).isEmpty();
     assertThat(rig.done(second).warnings())
-        .hasSize(2)
+        .hasSize(3)
+        .contains("The task has no evaluation images of b")
         .anyMatch(warning -> warning.startsWith("1 of the evaluation images"))
         .anyMatch(warning -> warning.startsWith("task 1 has exactly these images"));
   }

@@ -41,10 +41,11 @@ final class ColumnFinder {
   /** These count only where no column has one of the names above. */
   private static final List<String> LIKELY_LABELS = List.of("choice", "target", "labelname");
 
-  /** Row numbers, and what Label Studio adds to an export. */
+  /** Row numbers, remarks, and what Label Studio adds to an export. */
   private static final Pattern BOOKKEEPING =
       Pattern.compile(
-          "|index|unnamed.*|id|annotationid|annotator|createdat|updatedat|leadtime|agreement");
+          "|index|unnamed.*|id|remarks?|notes|comments?"
+              + "|annotationid|annotator|createdat|updatedat|leadtime|agreement");
 
   private final SourceOptions options;
   private final boolean labelled;

@@ -38,8 +38,8 @@ record Columns(List<String> header, int path, int label, int split, List<Integer
   /** How Label Studio writes several labels into one cell. */
   static final String SEVERAL = "{\"choices\"";
 
-  static final Pattern ONE = Pattern.compile("(?i)1([.,]0*)?|true");
-  static final Pattern ZERO = Pattern.compile("(?i)0([.,]0*)?|false|");
+  static final Pattern ONE = Pattern.compile("(?i)1([.,]0*)?(e\\+0+)?|true");
+  static final Pattern ZERO = Pattern.compile("(?i)0([.,]0*)?(e\\+0+)?|false|");
 
   Row read(Cells cells) {
     boolean labelled = label >= 0 || !classes.isEmpty();

@@ -45,6 +45,7 @@ final class ImageLists {
   /** For the lists that were found in a folder. Gives whether any of them lists labelled images. */
   boolean readAll(List<FileNode> candidates) {
     SplitImages images = new SplitImages();
+    NotAListException trainingRefusal = null;
     Map<String, Map.Entry<FileNode, Set<Listed>>> taken = new HashMap<>();
     for (FileNode list : candidates) {
       String split = Splits.of(list.names());
@@ -55,6 +56,9 @@ final class ImageLists {
         if (LayoutFinder.LIST.matcher(list.name()).matches()) {
           source.warn("Not used: " + e.getMessage());
           refusals.add(e);
+          if (split.equals(Splits.TRAIN)) {
+            trainingRefusal = e;
+          }
         }
         continue;
       }
@@ -81,6 +85,9 @@ final class ImageLists {
                 + list
                 + " both list the images, and differ; give one of them as the source, or remove the other");
       }
+    }
+    if (trainingRefusal != null && images.isOnlyHeldOut()) {
+      throw trainingRefusal;
     }
     if (!images.isEmpty()) {
       images.addTo(source);

@@ -17,6 +17,11 @@ final class SplitImages {
     splits.computeIfAbsent(split, unused -> new ArrayList<>()).add(image);
   }
 
+  /** Whether all of its images are meant for evaluation. */
+  boolean isOnlyHeldOut() {
+    return !isEmpty() && Splits.EVALUATION.containsAll(splits.keySet());
+  }
+
   boolean isEmpty() {
     return splits.isEmpty();
   }

@@ -7,7 +7,6 @@ import dev.accrete.learner.Learner;
 import dev.accrete.learner.Prediction.Score;
 import dev.accrete.learner.Recipe;
 import dev.accrete.learner.artifact.Artifacts;
-import dev.accrete.learner.artifact.Digests;
 import dev.accrete.learner.artifact.FolderArtifacts;
 import dev.accrete.learner.testing.Swatches;
 import dev.accrete.learner.testing.TinyBackbone;
@@ -98,7 +97,7 @@ class SharesTest {
   private static Manifest retract(Manifest from, int task) {
     Set<String> needed = new HashSet<>(from.learning());
     needed.addAll(
-        Retraction.shares(Digests.of(from.toJson()), digest -> Retraction.Link.of(manifest(digest)))
+        Retraction.shares(store.put(from.toJson()), digest -> Retraction.Link.of(manifest(digest)))
             .get(task)
             .files());
     Artifacts strict =

@@ -63,6 +63,28 @@ class ListsTest {
   }
 
   @Test
+  void anEmptyListOfTrainingImagesDoesNotMakeTheTestImagesTheTask() throws IOException {
+    Map<String, byte[]> files = DataSets.files("one-hot");
+    files.put("train/_classes.csv", new byte[0]);
+    Path set = DataSets.write(files, temp);
+    assertThatThrownBy(() -> Source.open(set))
+        .hasMessageContaining("train/_classes.csv is not a list");
+  }
+
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = '|',
+      value = {
+        "photo,breed,Remarks~1,beagle,blurry~2,pug,",
+        "photo,beagle,pug,Notes~1,1.00E+00,0.00E+00,blurry~2,0,1,"
+      })
+  void remarksAreNoLabels(String rows) throws IOException {
+    try (Source source = Source.open(list(rows))) {
+      assertThat(source.training().classes()).containsExactly("beagle", "pug");
+    }
+  }
+
+  @Test
   void ambiguousColumnsAreShownAndFlagsChoose() throws IOException {
     Path list = list("photo,breed,owner~1,beagle,Ann~2,pug,Bo");
     assertThatThrownBy(() -> Source.open(list))

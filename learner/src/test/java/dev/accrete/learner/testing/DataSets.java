@@ -53,6 +53,7 @@ public final class DataSets {
           "webdataset",
           "one-folder-down");
 
+  @SuppressWarnings("ArrayRecordComponent") // images are never compared
   private record Image(String id, String label, String split, byte[] png) {
     int number() {
       return CLASSES.indexOf(label);

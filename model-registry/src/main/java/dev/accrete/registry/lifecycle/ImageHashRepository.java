@@ -4,8 +4,9 @@ import dev.accrete.registry.jdbc.Database;
 import dev.accrete.registry.jdbc.ModelRows;
 import java.nio.ByteBuffer;
 import java.util.List;
+import java.util.Map;
 import java.util.UUID;
-import java.util.function.Consumer;
+import java.util.function.ObjIntConsumer;
 
 /** Short hashes of each task's images. They tell a copy or a training image from a fair test. */
 public final class ImageHashRepository {
@@ -30,12 +31,13 @@ public final class ImageHashRepository {
   }
 
   /**
-   * Visits those of the training or the evaluation images of a version's tasks. Format 1 has none.
+   * Visits those of the training or the evaluation images of a version's tasks, each with its
+   * task's number. Format 1 has none.
    */
-  public void forEach(String model, int version, boolean training, Consumer<Hash> visitor) {
+  public void forEach(String model, int version, boolean training, ObjIntConsumer<Hash> visitor) {
     String sql =
         """
-        SELECT i.%s FROM versions v, jsonb_array_elements_text(v.tasks) own, tasks t JOIN image_hashes i USING (rollout_id)
+        SELECT t.number, i.%s FROM versions v, jsonb_array_elements_text(v.tasks) own, tasks t JOIN image_hashes i USING (rollout_id)
         WHERE v.model_id = ? AND v.number = ? AND t.model_id = v.model_id AND t.number = own::integer
         """
             .formatted(training ? "training" : "evaluation");
@@ -43,11 +45,14 @@ public final class ImageHashRepository {
         h ->
             h.select(sql, ModelRows.id(h, model), version)
                 .setFetchSize(8)
-                .mapTo(byte[].class)
+                .map(
+                    row ->
+                        Map.entry(row.getColumn(1, Integer.class), row.getColumn(2, byte[].class)))
                 .forEach(
-                    bytes -> {
-                      for (ByteBuffer hashes = ByteBuffer.wrap(bytes); hashes.hasRemaining(); ) {
-                        visitor.accept(new Hash(hashes.getLong(), hashes.getLong()));
+                    task -> {
+                      for (ByteBuffer hashes = ByteBuffer.wrap(task.getValue());
+                          hashes.hasRemaining(); ) {
+                        visitor.accept(new Hash(hashes.getLong(), hashes.getLong()), task.getKey());
                       }
                     }));
   }

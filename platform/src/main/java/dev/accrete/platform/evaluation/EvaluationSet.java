@@ -2,6 +2,8 @@ package dev.accrete.platform.evaluation;
 
 import static java.util.Objects.requireNonNull;
 
+import com.google.common.collect.HashMultimap;
+import com.google.common.collect.SetMultimap;
 import dev.accrete.learner.image.LabelledImage;
 import dev.accrete.learner.model.Manifest;
 import dev.accrete.platform.storage.ImagePacks;
@@ -12,6 +14,7 @@ import dev.accrete.registry.lifecycle.VersionRepository;
 import dev.accrete.registry.model.Version;
 import dev.accrete.registry.store.ScratchSpace;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
@@ -19,10 +22,12 @@ import java.util.Map;
 import java.util.Set;
 import java.util.function.ToLongFunction;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /**
  * The evaluation images of all a version's tasks, under the names that their classes have in it.
- * The same pixels count once, and an image that any of the tasks trained on does not count.
+ * The same pixels count once, and an image that a task of its class trained on does not count. One
+ * that was learned as another class does, or a task could hide the class that it steals.
  */
 public final class EvaluationSet {
   private final List<LabelledImage> images = new ArrayList<>();
@@ -36,39 +41,50 @@ public final class EvaluationSet {
       String model,
       Version version,
       ScratchSpace.Folder copies) {
+    Manifest manifest = storage.manifest(version.manifest());
     List<LabelledImage> all = ofTasks(registry.versions(), storage, model, version, copies);
+    ImageHashRepository hashes = registry.imageHashes();
     // A task of format 1 has no hashes, so its images are known by their files alone.
     Map<Long, Long> pixelsOfFile = new HashMap<>();
-    registry
-        .imageHashes()
-        .forEach(
-            model, version.number(), false, hash -> pixelsOfFile.put(hash.file(), hash.pixels()));
+    hashes.forEach(
+        model,
+        version.number(),
+        false,
+        (hash, task) -> pixelsOfFile.put(hash.file(), hash.pixels()));
     ToLongFunction<LabelledImage> identity =
         image -> {
           long file = ImageHashRepository.Hash.ofDigest(image.digest());
           return pixelsOfFile.getOrDefault(file, file);
         };
-    Set<Long> untrained =
-        all.stream().map(identity::applyAsLong).collect(Collectors.toCollection(HashSet::new));
-    registry
-        .imageHashes()
+    Set<Long> wanted = all.stream().map(identity::applyAsLong).collect(Collectors.toSet());
+    SetMultimap<Long, Integer> trainedBy = HashMultimap.create();
+    hashes.forEach(
+        model,
+        version.number(),
+        true,
+        (hash, task) ->
+            Stream.of(hash.file(), hash.pixels())
+                .filter(wanted::contains)
+                .forEach(image -> trainedBy.put(image, task)));
+    SetMultimap<String, Integer> tasksOfClass = HashMultimap.create();
+    manifest
+        .tasks()
         .forEach(
-            model,
-            version.number(),
-            true,
-            hash -> {
-              untrained.remove(hash.file());
-              untrained.remove(hash.pixels());
-            });
+            task ->
+                manifest.classesOf(task).forEach(label -> tasksOfClass.put(label, task.number())));
+
     Set<List<Object>> seen = new HashSet<>();
     List<LabelledImage> trained = new ArrayList<>();
     List<LabelledImage> repeated = new ArrayList<>();
     for (LabelledImage image : all) {
       long pixels = identity.applyAsLong(image);
-      (!untrained.contains(pixels)
-              ? trained
-              : seen.add(List.of(image.label(), pixels)) ? images : repeated)
-          .add(image);
+      if (!Collections.disjoint(trainedBy.get(pixels), tasksOfClass.get(image.label()))) {
+        trained.add(image);
+      } else if (seen.add(List.of(image.label(), pixels))) {
+        images.add(image);
+      } else {
+        repeated.add(image);
+      }
     }
     warnOf(trained, "are also training images, and do not count");
     warnOf(repeated, "are copies of others, and count once");

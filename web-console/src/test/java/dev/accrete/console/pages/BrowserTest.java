@@ -162,7 +162,7 @@ class BrowserTest {
 
     follow(owner, "New rollout");
     owner
-        .getByLabel("Choose a zip")
+        .getByLabel("Choose a file")
         .setInputFiles(
             new FilePayload(
                 "task.zip",
