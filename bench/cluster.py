@@ -11,7 +11,7 @@ import sys
 import time
 from contextlib import ExitStack
 from dataclasses import dataclass
-from http.client import HTTPConnection
+from http.client import HTTPSConnection
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -20,6 +20,7 @@ from PIL import Image, ImageDraw
 
 from cluster_files import compose, kubernetes
 from cluster_processes import Cluster, Process, require, wait_for
+from cluster_teams import check_json_logs, check_teams
 from timing import ROOT
 
 BACKBONE = ROOT / "learner/src/test/resources/parity/vit"
@@ -39,7 +40,7 @@ class Server:
             "Content-Type": "image/png" if isinstance(body, bytes) else "application/json",
         }
         content = json.dumps(body).encode() if isinstance(body, dict) else body
-        connection = HTTPConnection(self.address, timeout=60)
+        connection = HTTPSConnection(self.address, timeout=60, context=self.cluster.tls)
         try:
             connection.request("POST" if body else "GET", f"/api/v1{route}", content, headers)
             response = connection.getresponse()
@@ -50,9 +51,10 @@ class Server:
         return answer
 
     def submit(self, model: str, task: Path, *flags: object) -> str:
-        sources = (task / "train", "--eval", task / "eval", "--backbone", BACKBONE)
-        arguments = ("learn", model, *sources, *RECIPE, *flags, "--detach", "--json")
-        return str(json.loads(self.cluster.command(self.address, *arguments))["id"])
+        arguments = ("learn", model, *sources(task), *flags, "--detach", "--json")
+        done = self.cluster.command(self.address, self.cluster.token, *arguments)
+        require(done.returncode == 0, done.stderr)
+        return str(json.loads(done.stdout)["id"])
 
     def rollout(self, rollout: str) -> Any:
         return self.call(f"/rollouts/{rollout}")
@@ -64,6 +66,10 @@ class Server:
         require(ended["error"] is None, f"rollout {rollout} ended with {ended['error']}")
         version = f"/models/{ended['model']}/versions/{ended['version']}"
         return self.call(version)["manifest"], self.call(f"{version}/evaluation")
+
+
+def sources(task: Path) -> tuple[object, ...]:
+    return (task / "train", "--eval", task / "eval", "--backbone", BACKBONE, *RECIPE)
 
 
 def draw(task: Path, classes: list[str], training: int, evaluation: int) -> Path:
@@ -140,8 +146,8 @@ def time_promotions(first: Server, second: Server, model: str, image: bytes) -> 
 
 def check(cluster: Cluster) -> None:
     task = draw(cluster.folder / "large", ["r", "g", "b"], TRAINING_IMAGES, EVALUATION_IMAGES)
-    first = Server(cluster, cluster.server("server-1", compose("server")))
-    second = Server(cluster, cluster.server("server-2", kubernetes("server")))
+    first = Server(cluster, cluster.server("server-1", compose("server"), {}))
+    second = Server(cluster, cluster.server("server-2", kubernetes("server"), cluster.web_identity))
     general = cluster.worker("general", kubernetes("general-worker"))
     workers = [cluster.worker(f"accelerator-{n}", kubernetes("gpu-worker")) for n in (1, 2)]
 
@@ -163,6 +169,9 @@ def check(cluster: Cluster) -> None:
     first.result(first.submit("together", small, "--no-promote"))
     time_promotions(first, second, "together", (task / "eval/r/0.png").read_bytes())
 
+    check_teams(cluster, [first.address, second.address], sources(small), task / "eval/r/0.png")
+    check_json_logs("server-2", "accelerator-3")
+
 
 def checkout_package() -> Path:
     subprocess.run([ROOT / "accrete", "--help"], stdout=subprocess.DEVNULL, check=True)  # builds
@@ -172,10 +181,12 @@ def checkout_package() -> Path:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("package", nargs="?", type=Path, help="unpacked; else this checkout's")
-    package = (parser.parse_args().package or checkout_package()).resolve()
+    parser.add_argument("--s3proxy", action="store_true", help="Compose's store, in place of MinIO")
+    arguments = parser.parse_args()
+    package = (arguments.package or checkout_package()).resolve()
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(1))  # so that the processes are stopped
     with TemporaryDirectory() as folder, ExitStack() as running:
-        check(Cluster(package, Path(folder), running))
+        check(Cluster(package, Path(folder), running, arguments.s3proxy))
 
 
 if __name__ == "__main__":

@@ -33,10 +33,10 @@ class Container:
         )
 
 
-def image_settings(target: str) -> dict[str, str]:
-    """What the Dockerfile's ENV gives Accrete in that target."""
+def image_settings() -> dict[str, str]:
+    """What the Dockerfile's ENV gives Accrete in both images."""
     text = (DEPLOY / "Dockerfile").read_text().replace("\\\n", "")
-    (stage,) = (part for part in text.split("\nFROM ") if f" AS {target}\n" in part)
+    (stage,) = (part for part in text.split("\nFROM ") if " AS base\n" in part)
     words = shlex.split(" ".join(re.findall(r"^ENV (.*)", stage, re.MULTILINE)))
     return dict(word.split("=", 1) for word in words if word.startswith("ACCRETE_"))
 
@@ -45,7 +45,7 @@ def compose(name: str) -> Container:
     """A service of the Compose file. Its secrets are left as ${NAME}."""
     text = re.sub(r"\$\{(\w+):\?[^}]*}", r"${\1}", (DEPLOY / "compose.yaml").read_text())
     service = yaml.safe_load(text)["services"][name]
-    built = image_settings(service["build"]["target"]) if "build" in service else {}
+    built = image_settings() if "build" in service else {}
     return Container(
         service.get("command", []),
         built | service["environment"],
@@ -62,7 +62,7 @@ def kubernetes(name: str) -> Container:
     }
     pod = resources["Deployment", f"accrete-{name}"]["spec"]["template"]["spec"]
     (container,) = pod["containers"]
-    environment = image_settings("cuda" if container["image"].endswith("-cuda") else "cpu")
+    environment = image_settings()
     for source in container["envFrom"]:
         if "configMapRef" in source:
             environment |= resources["ConfigMap", source["configMapRef"]["name"]]["data"]
@@ -70,7 +70,9 @@ def kubernetes(name: str) -> Container:
             keys = ("ACCRETE_DB_PASSWORD", "ACCRETE_S3_ACCESS_KEY", "ACCRETE_S3_SECRET_KEY")
             environment |= {key: f"${{{key}}}" for key in keys}
     for variable in container["env"]:
-        if secret := variable["valueFrom"].get("secretKeyRef"):
+        if "value" in variable:
+            environment[variable["name"]] = variable["value"]
+        elif secret := variable["valueFrom"].get("secretKeyRef"):
             environment[variable["name"]] = f"${{{secret['key']}}}"
     probes = [
         probe_command(container, container[key]) for key in container if key.endswith("Probe")
@@ -79,8 +81,6 @@ def kubernetes(name: str) -> Container:
 
 
 def probe_command(container: Any, probe: Any) -> list[str]:
-    if "exec" in probe:
-        return list(probe["exec"]["command"])
     ports = {port["name"]: port["containerPort"] for port in container["ports"]}
     url = f"http://127.0.0.1:{ports[probe['httpGet']['port']]}{probe['httpGet']['path']}"
     return ["curl", "--fail", "--silent", url]

@@ -1,11 +1,14 @@
-"""PostgreSQL, an S3 server, Temporal, servers and workers, each a process of its own."""
+"""PostgreSQL, an S3 server, Temporal, Keycloak, servers and workers, each a process of its own."""
 
+import json
 import os
 import pwd
+import re
 import secrets
 import shutil
 import signal
 import socket
+import ssl
 import subprocess
 import time
 from collections.abc import Callable, Mapping, Sequence
@@ -13,11 +16,15 @@ from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
+from urllib.parse import urlencode
+from urllib.request import urlopen
 
 from cluster_files import Container, compose
 from timing import ROOT
 
 LOGS = ROOT / "target/cluster-logs"
+REALM = ROOT / "web-console/src/test/resources/keycloak/company-realm.json"
+TEAMS, ROLES = ("land", "sea"), ("operator", "approver", "auditor")
 
 # What the entry point of S3Proxy's image does with its variables.
 S3PROXY_PROPERTIES = {
@@ -67,15 +74,26 @@ class Process:
 
 
 class Cluster:
-    """Starts the three servers that Accrete needs. `running` stops whatever this has started."""
+    """Starts the servers that Accrete needs. `running` stops whatever this has started."""
 
-    def __init__(self, package: Path, folder: Path, running: ExitStack) -> None:
+    def __init__(self, package: Path, folder: Path, running: ExitStack, s3proxy: bool) -> None:
         self.package, self.folder, self.running = package, folder, running
         temporal = shutil.which(os.environ.get("ACCRETE_TEMPORAL_BINARY", "temporal"))
         versions = Path("/usr/lib/postgresql").glob("*/bin")
         postgres = max(versions, key=lambda path: float(path.parent.name), default=None)
         if temporal is None or postgres is None:
             raise SystemExit("This needs Debian's postgresql, and temporal on the PATH")
+        if not {"MINIO_BINARY", "KEYCLOAK_HOME"} <= os.environ.keys():
+            raise SystemExit('This needs MinIO and Keycloak. First run: eval "$(.ci/servers)"')
+        self.certificate, self.key = folder / "public.crt", folder / "private.key"
+        certify = "openssl req -x509 -newkey rsa:2048 -noenc -days 1 -subj /CN=127.0.0.1"
+        subprocess.run(
+            [*certify.split(), "-addext", "subjectAltName=IP:127.0.0.1"]
+            + ["-keyout", str(self.key), "-out", str(self.certificate)],
+            capture_output=True,
+            check=True,
+        )
+        self.tls = ssl.create_default_context(cafile=self.certificate)
         self.token = secrets.token_hex()
         self.places: dict[str, object] = {
             "${ACCRETE_TOKEN}": self.token,
@@ -92,37 +110,74 @@ class Cluster:
             "PATH": os.pathsep.join(
                 (str(Path(temporal).parent), str(postgres), os.environ["PATH"])
             ),
+            "CURL_CA_BUNDLE": str(self.certificate),
             "OPT_OUT_TRACKING": "true",
             "TEMPORAL_VERSION_CHECK_DISABLED": "1",
             "OMP_NUM_THREADS": "1",  # the processes share one machine's cores
         }
         shutil.rmtree(LOGS, ignore_errors=True)
         LOGS.mkdir(parents=True)
+        self.issuer = self._keycloak()
+        self.web_identity: dict[str, str] = {}
         self.addresses = {
             "ACCRETE_DB_URL": self._postgres(),
-            "ACCRETE_S3_ENDPOINT": self._objects(),
+            "ACCRETE_S3_ENDPOINT": self._s3proxy() if s3proxy else self._minio(),
+            "ACCRETE_S3_CA_FILE": str(self.certificate),
             "ACCRETE_TEMPORAL_ADDRESS": self._temporal(temporal),
         }
 
-    def server(self, name: str, container: Container) -> str:
+    def server(self, name: str, container: Container, settings: Mapping[str, str]) -> str:
         """Gives its host and port."""
         port = free_port()
-        self._accrete(name, container, {":8080": f":{port}"}, {"ACCRETE_PORT": str(port)})
+        groups = (f"{team}-{role}s={role}:{team}" for team in TEAMS for role in ROLES)
+        own = {
+            "ACCRETE_PORT": str(port),
+            "ACCRETE_TLS_CERT_FILE": str(self.certificate),
+            "ACCRETE_TLS_KEY_FILE": str(self.key),
+            "ACCRETE_OIDC_ISSUER": self.issuer,
+            "ACCRETE_OIDC_CA_FILE": str(self.certificate),
+            "ACCRETE_OIDC_AUDIENCE": "accrete",
+            "ACCRETE_OIDC_NAME_CLAIM": "preferred_username",
+            "ACCRETE_OIDC_ROLES_CLAIM": "groups",
+            "ACCRETE_OIDC_ROLE_MAP": ";".join(groups),
+        }
+        url = {"http://127.0.0.1:8080": f"https://127.0.0.1:{port}"}
+        self._accrete(name, container, url, own | dict(settings))
         return f"127.0.0.1:{port}"
 
     def worker(self, name: str, container: Container) -> Process:
-        return self._accrete(name, container, {"/tmp/ready": self.folder / f"{name}.ready"}, {})
+        places = {"/tmp/ready": self.folder / f"{name}.ready", "9090": free_port()}
+        return self._accrete(name, container, places, {})
 
-    def command(self, server: str, *arguments: object) -> str:
-        """What an accrete command prints, as that server's client."""
+    def command(
+        self, server: str, token: str, *arguments: object
+    ) -> subprocess.CompletedProcess[str]:
+        """Runs an accrete command, as that server's client."""
         words = [str(word) for word in (self.package / "bin/accrete", *arguments)]
-        settings = {"ACCRETE_URL": f"http://{server}", "ACCRETE_TOKEN": self.token}
-        return subprocess.check_output(words, env=self.environment | settings, text=True)
+        settings = {
+            "ACCRETE_URL": f"https://{server}",
+            "ACCRETE_CA_FILE": str(self.certificate),
+            "ACCRETE_TOKEN": token,
+        }
+        return subprocess.run(
+            words, env=self.environment | settings, text=True, capture_output=True
+        )
+
+    def access_token(self, user: str) -> str:
+        form = {"client_id": "accrete", "client_secret": "test-secret", "scope": "openid"}
+        form |= {"grant_type": "password", "username": user, "password": "test"}
+        url = f"{self.issuer}/protocol/openid-connect/token"
+        with urlopen(url, urlencode(form).encode(), context=self.tls) as answer:
+            return str(json.load(answer)["access_token"])
 
     def _accrete(
-        self, name: str, container: Container, places: dict[str, object], settings: dict[str, str]
+        self,
+        name: str,
+        container: Container,
+        places: Mapping[str, object],
+        settings: dict[str, str],
     ) -> Process:
-        container, home = container.moved(self.places | places), self.folder / name
+        container, home = container.moved(self.places | dict(places)), self.folder / name
         own = {"ACCRETE_HOME": str(home), "ACCRETE_CACHE": str(home / "cache")}
         return self._start(
             name,
@@ -166,7 +221,47 @@ class Cluster:
         tls = f"sslmode=verify-full&sslrootcert={home}/data/server.crt"
         return f"jdbc:postgresql://127.0.0.1:{port}/{database}?{tls}"
 
-    def _objects(self) -> str:
+    def _keycloak(self) -> str:
+        port, home = free_port(), Path(os.environ["KEYCLOAK_HOME"])
+        (home / "data/import").mkdir(parents=True, exist_ok=True)
+        shutil.copy(REALM, home / "data/import")
+        command: list[object] = [home / "bin/kc.sh", "start-dev", "--import-realm", "--db=dev-mem"]
+        command += ["--http-host=127.0.0.1", f"--http-port={free_port()}", f"--https-port={port}"]
+        command += [f"--https-certificate-file={self.certificate}"]
+        command += [f"--https-certificate-key-file={self.key}"]
+        issuer = f"https://127.0.0.1:{port}/realms/company"
+        self._start("keycloak", command, [["curl", "--fail", "--silent", issuer]], {})
+        return issuer
+
+    def _minio(self) -> str:
+        """It also trades Keycloak's tokens for temporary credentials, as AWS's STS does a pod's."""
+        address = f"127.0.0.1:{free_port()}"
+        settings = {
+            "MINIO_ROOT_USER": str(self.places["${ACCRETE_S3_ACCESS_KEY}"]),
+            "MINIO_ROOT_PASSWORD": str(self.places["${ACCRETE_S3_SECRET_KEY}"]),
+            "MINIO_UPDATE": "off",
+            "MINIO_BROWSER": "off",
+            "MINIO_IDENTITY_OPENID_CONFIG_URL": f"{self.issuer}/.well-known/openid-configuration",
+            "MINIO_IDENTITY_OPENID_CLIENT_ID": "accrete",
+            "MINIO_IDENTITY_OPENID_ROLE_POLICY": "readwrite",
+            "SSL_CERT_FILE": str(self.certificate),
+        }
+        command = [os.environ["MINIO_BINARY"], "server", "--address", address]
+        command += ["--certs-dir", str(self.folder), str(self.folder / "objects")]
+        probe = ["curl", "--fail", "--silent", f"https://{address}/minio/health/ready"]
+        minio = self._start("minio", command, [probe], settings)
+        wait_for("MinIO's role", lambda: "arn:minio:iam" in minio.log)
+        (self.folder / "identity").write_text(self.access_token("land-auditor"))
+        self.web_identity = {
+            "ACCRETE_S3_SECRET_KEY": "",
+            "ACCRETE_S3_CREDENTIALS": "web-identity",
+            "ACCRETE_S3_CREDENTIALS_URL": f"https://{address}",
+            "AWS_WEB_IDENTITY_TOKEN_FILE": str(self.folder / "identity"),
+            "AWS_ROLE_ARN": re.findall(r"arn:minio:iam\S+", minio.log)[0],
+        }
+        return f"https://{address}"
+
+    def _s3proxy(self) -> str:
         port, data = free_port(), self.folder / "objects"
         places = {":9000": f":{port}", "/9000": f"/{port}", "/data": data}
         container = compose("objects").moved(self.places | places)

@@ -10,13 +10,12 @@ import signal
 import subprocess
 import tarfile
 import time
-from collections import Counter
 from collections.abc import Iterable
-from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from PIL import Image
 
+import overload
 from stack import SIZE, Api, Stack, empty_stack
 from timing import ROOT
 
@@ -146,33 +145,7 @@ def timed(api: Api, route: str, body: bytes, kind: str) -> tuple[int, float, str
 def load(stack: Stack) -> None:
     """On the real backbone, so that the server is the slow side and not this program."""
     stack.run("learn", "m", task(stack, "a", 8), "--image-size", SIZE, "--epochs", 1)
-    api, image = stack.connect(), noise("load")
-
-    def ask(_: int = 0) -> tuple[int, float, str]:
-        return timed(api, PREDICT, image, "octet-stream")
-
-    def holds() -> float:
-        start = time.perf_counter()
-        with ThreadPoolExecutor(16) as clients:
-            answered = sum(status == 200 for status, _, _ in clients.map(ask, range(320)))
-        return answered / (time.perf_counter() - start)
-
-    holds()
-    before, start = holds(), time.perf_counter()
-    with ThreadPoolExecutor(1000) as clients:
-        sent = []
-        for number in range(int(5 * before * 20)):
-            time.sleep(max(0, start + number / (5 * before) - time.perf_counter()))
-            sent.append(clients.submit(ask))
-        offered = len(sent) / (time.perf_counter() - start)
-        results = [future.result() for future in sent]
-    print(f"  it holds {before:.0f} requests a second, and was sent {offered:.0f} for 20 s")
-    for status, count in sorted(Counter(status for status, _, _ in results).items()):
-        waits = sorted(seconds for got, seconds, _ in results if got == status)
-        print(
-            f"  {status}: {count}, in a median {waits[count // 2]:.2f} s, at most {waits[-1]:.2f}"
-        )
-    print(f"  right after, it holds {holds():.0f}; its peak is {stack.megabytes('server'):.0f} MB")
+    overload.measure(stack, PREDICT, noise("load"))
 
 
 def limits(stack: Stack) -> None:

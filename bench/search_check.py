@@ -75,7 +75,9 @@ def main() -> None:
         print(f"{'Search':<38}{'median ms':>11}{'worst ms':>10}{'over 10,000':>13}")
         for name, worst in timings[1].items():
             small, large = (statistics.median(times[name]) for times in timings)
-            print(f"{name:<38}{1000 * large:>11.1f}{1000 * max(worst):>10.1f}{large / small:>13.2f}")
+            print(
+                f"{name:<38}{1000 * large:>11.1f}{1000 * max(worst):>10.1f}{large / small:>13.2f}"
+            )
 
 
 if __name__ == "__main__":

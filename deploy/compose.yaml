@@ -1,4 +1,4 @@
-# The whole stack on one machine. Its three secrets have no defaults: see docs/deploying.md.
+# The whole stack on one machine. Its three secrets have no defaults: see docs/guides/deploy.md.
 name: accrete
 
 x-settings: &settings

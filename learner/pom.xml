@@ -23,7 +23,6 @@
     <twelvemonkeys.version>3.15.0</twelvemonkeys.version>
     <javacpp.platform>linux-x86_64</javacpp.platform>
     <pytorch.platform>linux-x86_64</pytorch.platform>
-    <pytorch.flavor>cpu</pytorch.flavor>
   </properties>
 
   <dependencies>
@@ -69,7 +68,7 @@
     </dependency>
     <dependency>
       <groupId>ai.djl.pytorch</groupId>
-      <artifactId>pytorch-native-${pytorch.flavor}</artifactId>
+      <artifactId>pytorch-native-cpu</artifactId>
       <version>${pytorch.version}</version>
       <classifier>${pytorch.platform}</classifier>
       <scope>runtime</scope>
@@ -251,12 +250,6 @@
       <properties>
         <javacpp.platform>macosx-arm64</javacpp.platform>
         <pytorch.platform>osx-aarch64</pytorch.platform>
-      </properties>
-    </profile>
-    <profile>
-      <id>cuda</id>
-      <properties>
-        <pytorch.flavor>cu128</pytorch.flavor>
       </properties>
     </profile>
   </profiles>

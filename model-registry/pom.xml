@@ -13,6 +13,7 @@
 
   <properties>
     <containers.phase>none</containers.phase>
+    <minio.phase>none</minio.phase>
   </properties>
 
   <dependencies>
@@ -102,12 +103,38 @@
               <reportNameSuffix>in-containers</reportNameSuffix>
             </configuration>
           </execution>
+          <!-- Where MINIO_BINARY names the server, the store's tests run again against it. -->
+          <execution>
+            <id>on-minio</id>
+            <phase>${minio.phase}</phase>
+            <goals>
+              <goal>test</goal>
+            </goals>
+            <configuration>
+              <test>ArtifactStoreTest,BucketTest</test>
+              <systemPropertyVariables>
+                <minio>${env.MINIO_BINARY}</minio>
+              </systemPropertyVariables>
+              <reportNameSuffix>on-minio</reportNameSuffix>
+            </configuration>
+          </execution>
         </executions>
       </plugin>
     </plugins>
   </build>
 
   <profiles>
+    <profile>
+      <id>minio</id>
+      <activation>
+        <property>
+          <name>env.MINIO_BINARY</name>
+        </property>
+      </activation>
+      <properties>
+        <minio.phase>test</minio.phase>
+      </properties>
+    </profile>
     <profile>
       <id>docker-socket</id>
       <activation>

@@ -25,11 +25,14 @@ spec:
       containers:
         - name: general-worker
           image: accrete:0.1.0
-          args: [worker, --queues, general, --ready-file, /tmp/ready]
+          args: [worker, --queues, general]
+          ports:
+            - {name: metrics, containerPort: 9090}
           envFrom:
             - configMapRef: {name: accrete}
             - secretRef: {name: accrete}
           env:
+            - {name: ACCRETE_WORKER_PORT, value: "9090"}
             # libtorch would start a thread for each of the node's cores.
             - name: OMP_NUM_THREADS
               valueFrom:
@@ -37,9 +40,18 @@ spec:
           resources:
             requests: {cpu: "1", memory: 8Gi}
             limits: {cpu: "2", memory: 8Gi, ephemeral-storage: 20Gi}
+          startupProbe:
+            httpGet: {path: /health, port: metrics}
+            periodSeconds: 2
+            failureThreshold: 150
+          livenessProbe:
+            httpGet: {path: /health, port: metrics}
+            timeoutSeconds: 5
+            failureThreshold: 6
           readinessProbe:
-            exec: {command: [test, -e, /tmp/ready]}
+            httpGet: {path: /health/ready, port: metrics}
             periodSeconds: 5
+            timeoutSeconds: 5
           securityContext:
             allowPrivilegeEscalation: false
             readOnlyRootFilesystem: true

@@ -30,11 +30,14 @@ spec:
       containers:
         - name: gpu-worker
           image: accrete:0.1.0-cuda
-          args: [worker, --queues, accelerator, --ready-file, /tmp/ready]
+          args: [worker, --queues, accelerator]
+          ports:
+            - {name: metrics, containerPort: 9090}
           envFrom:
             - configMapRef: {name: accrete}
             - secretRef: {name: accrete}
           env:
+            - {name: ACCRETE_WORKER_PORT, value: "9090"}
             # libtorch would start a thread for each of the node's cores.
             - name: OMP_NUM_THREADS
               valueFrom:
@@ -42,9 +45,18 @@ spec:
           resources:
             requests: {cpu: "4", memory: 16Gi}
             limits: {cpu: "4", memory: 16Gi, ephemeral-storage: 40Gi, nvidia.com/gpu: "1"}
+          startupProbe:
+            httpGet: {path: /health, port: metrics}
+            periodSeconds: 2
+            failureThreshold: 150
+          livenessProbe:
+            httpGet: {path: /health, port: metrics}
+            timeoutSeconds: 5
+            failureThreshold: 6
           readinessProbe:
-            exec: {command: [test, -e, /tmp/ready]}
+            httpGet: {path: /health/ready, port: metrics}
             periodSeconds: 5
+            timeoutSeconds: 5
           securityContext:
             allowPrivilegeEscalation: false
             readOnlyRootFilesystem: true

@@ -31,6 +31,8 @@ spec:
             - configMapRef: {name: accrete}
             - secretRef: {name: accrete}
           env:
+            # What the pod's 20 GiB leave beside native libraries and 4 GiB of artifacts.
+            - {name: ACCRETE_UPLOAD_MB, value: "14000"}
             - name: ACCRETE_TOKEN
               valueFrom:
                 secretKeyRef: {name: accrete-owner, key: ACCRETE_TOKEN}
@@ -67,7 +69,7 @@ spec:
             - {name: tmp, mountPath: /tmp}
             - {name: tls, mountPath: /etc/accrete/tls, readOnly: true}
       volumes:
-        # Native libraries, copies of artifacts, and room for twice the largest upload.
+        # Native libraries, copies of artifacts, and uploads.
         - {name: home, emptyDir: {}}
         - {name: tmp, emptyDir: {}}
         - {name: tls, secret: {secretName: accrete-tls, optional: true}}

@@ -1,8 +1,9 @@
 # Put your own addresses here; docs/settings.md lists every name. The Secrets that the pods read
-# are not in this folder, so that none has a default: docs/deploying.md makes them.
+# are not in this folder, so that none has a default: docs/guides/deploy.md makes them.
 apiVersion: v1
 kind: ConfigMap
 metadata:
+  ACCRETE_LOG_FORMAT: json
   name: accrete
 data:
   ACCRETE_DB_URL: jdbc:postgresql://db.example.com:5432/accrete?sslmode=verify-full&sslrootcert=/etc/accrete/tls/postgres-ca.pem

@@ -11,6 +11,7 @@
 @param Rollout rollout
 @param List<StepLog.Attempt> attempts
 @param List<String> submitters
+@param String delay
 @param Chart losses
 @param List<Verdict> verdicts
 !{
@@ -28,6 +29,9 @@
       <p class="notice bad">${rollout.state() == Rollout.State.GATED ? "Its version is kept, and not live: " : ""}<bdi class="typed">${rollout.error().message()}</bdi></p>
     @elseif(waiting)
       <p class="notice warn">Someone other than <bdi>${String.join(" or ", submitters)}</bdi> must approve version ${rollout.version()}.@if(rollout.parent() != null) <a href="${Links.version(rollout.model(), rollout.version())}/compare?with=${rollout.parent()}">See what it changes.</a>@endif</p>
+    @endif
+    @if(delay != null)
+      <p class="notice warn"><bdi>${delay}</bdi></p>
     @endif
     @for(var warning : rollout.warnings())
       <p class="notice warn">${warning}</p>

@@ -4,7 +4,7 @@
 @import dev.accrete.console.pages.Formats
 @import dev.accrete.console.pages.PageContext
 @import dev.accrete.registry.model.Page
-@import dev.accrete.registry.schedule.ScheduleRepository
+@import dev.accrete.registry.lifecycle.ScheduleRepository
 @param PageContext visit
 @param Page<SchedulePages.Entry> page
 @template.part.layout(visit = visit, title = "Schedules", body = @`
@@ -31,7 +31,7 @@
           </ul>
         </dd>
       </dl>
-      @if(visit.may(Permission.OPERATE))
+      @if(visit.may(Permission.OPERATE, schedule.model()))
         <form class="fields" method="post" action="/schedules/${schedule.id().toString()}">
           @template.part.csrf(visit)
           @template.part.reason()

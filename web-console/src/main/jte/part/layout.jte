@@ -35,7 +35,7 @@
     <div class="account">
       <button type="button" class="quiet" data-theme-switch>Theme</button>
       @if(visit.caller() != null)
-        <bdi title="${String.join(", ", visit.caller().roles())}">${visit.caller().name()}</bdi>
+        <bdi title="${com.google.common.base.Joiner.on(", ").join(visit.caller().grants())}">${visit.caller().name()}</bdi>
         @if(!visit.csrf().isEmpty())
           <form method="post" action="/sign-out">@template.part.csrf(visit)<button class="quiet">Sign out</button></form>
         @endif

@@ -2,9 +2,9 @@ package dev.accrete.activities;
 
 import dev.accrete.platform.schedule.BatchScanner;
 import dev.accrete.platform.schedule.ScheduleService;
+import dev.accrete.registry.lifecycle.ScheduleRepository;
+import dev.accrete.registry.lifecycle.ScheduleRepository.Schedule;
 import dev.accrete.registry.model.Author;
-import dev.accrete.registry.schedule.ScheduleRepository;
-import dev.accrete.registry.schedule.ScheduleRepository.Schedule;
 import dev.accrete.workflows.WatchActivities;
 import java.util.UUID;
 

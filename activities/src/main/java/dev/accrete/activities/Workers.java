@@ -6,6 +6,7 @@ import dev.accrete.platform.Platform;
 import dev.accrete.platform.concurrent.PeriodicTask;
 import dev.accrete.platform.config.Setting;
 import dev.accrete.platform.config.Settings;
+import dev.accrete.platform.health.Readiness;
 import dev.accrete.platform.maintenance.StagingSweeper;
 import dev.accrete.platform.notification.Outbox;
 import dev.accrete.platform.serving.PredictionService;
@@ -22,8 +23,10 @@ import io.micrometer.core.instrument.simple.SimpleMeterRegistry;
 import io.temporal.worker.Worker;
 import io.temporal.worker.WorkerFactory;
 import io.temporal.worker.WorkerOptions;
+import java.net.InetSocketAddress;
 import java.time.Duration;
 import java.util.List;
+import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.TimeUnit;
 import java.util.function.UnaryOperator;
@@ -37,6 +40,7 @@ public final class Workers implements AutoCloseable {
   private final StepRunner runner;
   private final List<PeriodicTask> periodicTasks;
   private final Outbox outbox;
+  private final Optional<WorkerEndpoint> endpoint;
   private final PredictionService serving;
 
   private Workers(
@@ -44,7 +48,9 @@ public final class Workers implements AutoCloseable {
       StepRunner runner,
       Outbox outbox,
       PredictionService serving,
+      Optional<WorkerEndpoint> endpoint,
       List<PeriodicTask> periodicTasks) {
+    this.endpoint = endpoint;
     this.serving = serving;
     this.outbox = outbox;
     this.factory = factory;
@@ -65,15 +71,24 @@ public final class Workers implements AutoCloseable {
     Backbones backbones = platform.backbones();
     WorkflowDispatcher dispatcher = platform.dispatcher();
     Outbox outbox = new Outbox(settings, registry, platform.clock());
-    StepRunner runner = new StepRunner(registry, storage);
+    Set<String> queues = settings.get(Setting.QUEUES);
+    Optional<WorkerEndpoint> endpoint =
+        settings
+            .find(Setting.WORKER_PORT)
+            .map(
+                port ->
+                    new WorkerEndpoint(
+                        new InetSocketAddress(settings.get(Setting.HOST), port),
+                        platform.meters(),
+                        queues,
+                        new Readiness(platform.healthChecks())));
+    StepRunner runner = new StepRunner(registry, storage, platform.meters());
     PredictionService serving =
         new PredictionService(
             registry, storage, backbones, new SimpleMeterRegistry(), platform.clock());
     Object jobs =
         wrap.apply(new JobActivitiesImpl(registry.jobs(), platform.jobRunner(serving), runner));
     WorkerFactory factory = WorkerFactory.newInstance(platform.temporal());
-
-    Set<String> queues = settings.get(Setting.QUEUES);
     if (queues.contains(Queues.GENERAL)) {
       Worker general = factory.newWorker(Queues.GENERAL, slots(GENERAL_SLOTS));
       general.registerWorkflowImplementationTypes(
@@ -107,14 +122,17 @@ public final class Workers implements AutoCloseable {
     } catch (StatusRuntimeException e) {
       factory.shutdownNow();
       serving.stop();
+      endpoint.ifPresent(WorkerEndpoint::close);
       throw new UnavailableException("Temporal", e);
     }
+    endpoint.ifPresent(open -> open.setPolling(true));
 
     return new Workers(
         factory,
         runner,
         outbox,
         serving,
+        endpoint,
         queues.contains(Queues.GENERAL) ? periodicTasks(platform, outbox) : List.of());
   }
 
@@ -157,6 +175,7 @@ public final class Workers implements AutoCloseable {
   /** Stops running steps at their next batch. Another worker, or the next start, resumes them. */
   @Override
   public void close() {
+    endpoint.ifPresent(open -> open.setPolling(false));
     periodicTasks.forEach(PeriodicTask::close);
     factory.shutdown();
     runner.stop();
@@ -164,5 +183,6 @@ public final class Workers implements AutoCloseable {
     factory.shutdownNow();
     serving.stop();
     outbox.close();
+    endpoint.ifPresent(WorkerEndpoint::close);
   }
 }

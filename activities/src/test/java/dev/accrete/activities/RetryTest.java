@@ -113,7 +113,7 @@ class RetryTest {
     rig.registry.policies().set("long", new Policy(null, null, null, true, false), Author.SYSTEM);
     UUID id = rig.submit("long", "a", "b");
     WorkerFixture.until(() -> rig.registry.rollouts().get(id).state() == Rollout.State.WAITING);
-    StepRunner runner = new StepRunner(rig.registry, rig.platform.storage());
+    StepRunner runner = new StepRunner(rig.registry, rig.platform.storage(), rig.platform.meters());
     LongCall silent =
         rollout ->
             runner.run(

@@ -46,6 +46,7 @@ class TlsTest {
   private final Endpoints servers = TestServers.shared();
   private final Map<String, String> environment = new HashMap<>(servers.settings());
 
+  private final List<String> namespaces = new CopyOnWriteArrayList<>();
   @TempDir Path temp;
 
   @Test
@@ -86,6 +87,7 @@ class TlsTest {
       file("ACCRETE_TEMPORAL_KEY_FILE", client.privateKeyPkcs8Pem());
       assertThat(namespace()).isEqualTo("default");
       assertThat(keys).containsOnly("Bearer open sesame");
+      assertThat(namespaces).endsWith("default");
     } finally {
       front.shutdownNow();
       real.shutdownNow();
@@ -96,8 +98,7 @@ class TlsTest {
     WorkflowServiceStubs stubs =
         WorkflowServiceStubs.newServiceStubs(TemporalConnection.options(new Settings(environment)));
     try {
-      return stubs
-          .blockingStub()
+      return TemporalConnection.withoutRetries(stubs, "default")
           .describeNamespace(DescribeNamespaceRequest.newBuilder().setNamespace("default").build())
           .getNamespaceInfo()
           .getName();
@@ -141,6 +142,9 @@ class TlsTest {
                 keys.add(
                     headers.get(
                         Metadata.Key.of("authorization", Metadata.ASCII_STRING_MARSHALLER)));
+                namespaces.add(
+                    headers.get(
+                        Metadata.Key.of("temporal-namespace", Metadata.ASCII_STRING_MARSHALLER)));
                 return next.startCall(call, headers);
               }
             })

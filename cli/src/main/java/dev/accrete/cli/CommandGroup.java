@@ -45,6 +45,7 @@ import dev.accrete.cli.command.stack.ServerCommand;
 import dev.accrete.cli.command.stack.UpCommand;
 import dev.accrete.cli.command.stack.WorkerCommand;
 import dev.accrete.cli.command.tokens.TokensCommand;
+import dev.accrete.cli.cuda.InstallCudaCommand;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -114,6 +115,7 @@ enum CommandGroup {
       WorkerCommand.class,
       TokensCommand.class,
       DoctorCommand.class,
+      InstallCudaCommand.class,
       CompletionCommand.class);
 
   private final String heading;

@@ -21,6 +21,7 @@ import dev.accrete.registry.lifecycle.PolicyRepository;
 import dev.accrete.registry.lifecycle.RetentionRepository;
 import dev.accrete.registry.lifecycle.RolloutRepository;
 import dev.accrete.registry.lifecycle.RolloutTransitions;
+import dev.accrete.registry.lifecycle.ScheduleRepository;
 import dev.accrete.registry.lifecycle.StepLog;
 import dev.accrete.registry.lifecycle.TaskLabelRepository;
 import dev.accrete.registry.lifecycle.TrialRepository;
@@ -32,8 +33,8 @@ import dev.accrete.registry.prediction.PredictionSearch;
 import dev.accrete.registry.prediction.ReviewQueue;
 import dev.accrete.registry.prediction.TrueLabelRepository;
 import dev.accrete.registry.prediction.UnknownAlerts;
-import dev.accrete.registry.schedule.ScheduleRepository;
 import dev.accrete.registry.store.ArtifactWriteLog;
+import dev.accrete.registry.token.SessionRepository;
 import dev.accrete.registry.token.TokenRepository;
 import java.time.Clock;
 import org.jdbi.v3.core.Jdbi;
@@ -173,6 +174,10 @@ public final class Registry implements AutoCloseable {
 
   public TokenRepository tokens() {
     return new TokenRepository(database);
+  }
+
+  public SessionRepository sessions() {
+    return new SessionRepository(database);
   }
 
   public DeliveryRepository deliveries() {

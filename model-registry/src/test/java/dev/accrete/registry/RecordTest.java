@@ -13,6 +13,7 @@ import dev.accrete.registry.error.UnavailableException;
 import dev.accrete.registry.jdbc.Database;
 import dev.accrete.registry.model.Author;
 import dev.accrete.registry.model.EvaluationCounts;
+import dev.accrete.registry.model.ModelPatterns;
 import dev.accrete.registry.model.Page;
 import dev.accrete.registry.prediction.PredictionRepository;
 import dev.accrete.registry.prediction.PredictionSearch;
@@ -200,7 +201,7 @@ class RecordTest {
               try (Registry registry =
                   Registry.open(
                       empty.jdbcUrl(), empty.user(), empty.password(), Clock.systemUTC())) {
-                return registry.models().list(false, "", 1).items().size();
+                return registry.models().list(ModelPatterns.ALL, false, "", 1).items().size();
               }
             });
 

@@ -1,6 +1,9 @@
 package dev.accrete.platform;
 
 import com.google.common.io.Closer;
+import com.uber.m3.tally.RootScopeBuilder;
+import com.uber.m3.tally.Scope;
+import com.uber.m3.tally.ScopeCloseException;
 import dev.accrete.learner.model.Backbones;
 import dev.accrete.platform.concurrent.PeriodicTask;
 import dev.accrete.platform.config.Setting;
@@ -16,6 +19,7 @@ import dev.accrete.platform.maintenance.ModelRemover;
 import dev.accrete.platform.maintenance.ModelVerifier;
 import dev.accrete.platform.proof.ProofSigner;
 import dev.accrete.platform.review.ReviewService;
+import dev.accrete.platform.rollout.RolloutDelays;
 import dev.accrete.platform.rollout.RolloutService;
 import dev.accrete.platform.schedule.BatchScanner;
 import dev.accrete.platform.schedule.ScheduleService;
@@ -25,9 +29,11 @@ import dev.accrete.platform.temporal.TemporalConnection;
 import dev.accrete.platform.temporal.WorkflowDispatcher;
 import dev.accrete.registry.Registry;
 import dev.accrete.registry.store.Bucket;
+import io.micrometer.core.instrument.composite.CompositeMeterRegistry;
 import io.temporal.api.workflowservice.v1.DescribeNamespaceRequest;
 import io.temporal.client.WorkflowClient;
 import io.temporal.client.WorkflowClientOptions;
+import io.temporal.common.reporter.MicrometerClientStatsReporter;
 import io.temporal.serviceclient.WorkflowServiceStubs;
 import io.temporal.serviceclient.WorkflowServiceStubsOptions;
 import java.io.IOException;
@@ -41,6 +47,9 @@ import java.util.Map;
  * server, a worker or a command sees this class; all else is given the parts that it uses.
  */
 public final class Platform implements AutoCloseable {
+  /** It records nothing until a registry is added. */
+  private final CompositeMeterRegistry meters = new CompositeMeterRegistry();
+
   private final Closer resources;
   private final Settings settings;
   private final Clock clock;
@@ -76,7 +85,23 @@ public final class Platform implements AutoCloseable {
     backbones = new Backbones(storage.kept());
     resources.register(backbones::close);
 
-    WorkflowServiceStubs stubs = WorkflowServiceStubs.newServiceStubs(connection);
+    Scope temporalMeters =
+        new RootScopeBuilder()
+            .reporter(new MicrometerClientStatsReporter(meters))
+            .reportEvery(com.uber.m3.util.Duration.ofSeconds(1));
+    resources.register(
+        () -> {
+          try {
+            temporalMeters.close();
+          } catch (ScopeCloseException e) {
+            throw new IOException(e);
+          }
+        });
+    WorkflowServiceStubs stubs =
+        WorkflowServiceStubs.newServiceStubs(
+            WorkflowServiceStubsOptions.newBuilder(connection)
+                .setMetricsScope(temporalMeters)
+                .build());
     resources.register(stubs::shutdownNow);
     temporal =
         WorkflowClient.newInstance(
@@ -111,6 +136,11 @@ public final class Platform implements AutoCloseable {
 
   public Settings settings() {
     return settings;
+  }
+
+  /** Where Temporal's client and a worker's steps report. */
+  public CompositeMeterRegistry meters() {
+    return meters;
   }
 
   public Clock clock() {
@@ -169,6 +199,10 @@ public final class Platform implements AutoCloseable {
     return new RolloutService(registry, storage, dispatcher, clock);
   }
 
+  public RolloutDelays delays() {
+    return new RolloutDelays(registry, temporal, clock);
+  }
+
   public ScheduleService schedules() {
     return new ScheduleService(registry, storage, sourceBuckets, temporal, dispatcher);
   }
@@ -201,7 +235,8 @@ public final class Platform implements AutoCloseable {
             },
         "temporal",
             () ->
-                TemporalConnection.withoutRetries(temporal.getWorkflowServiceStubs())
+                TemporalConnection.withoutRetries(
+                        temporal.getWorkflowServiceStubs(), temporal.getOptions().getNamespace())
                     .describeNamespace(
                         DescribeNamespaceRequest.newBuilder()
                             .setNamespace(temporal.getOptions().getNamespace())

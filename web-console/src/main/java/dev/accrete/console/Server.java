@@ -2,17 +2,20 @@ package dev.accrete.console;
 
 import com.google.common.base.Throwables;
 import dev.accrete.console.access.OidcIssuer;
+import dev.accrete.console.access.OidcSignIn;
+import dev.accrete.console.access.OidcTokens;
 import dev.accrete.console.access.Sessions;
 import dev.accrete.console.access.TokenAuthenticator;
 import dev.accrete.console.health.Metrics;
-import dev.accrete.console.health.Readiness;
 import dev.accrete.console.http.AdmissionControl;
 import dev.accrete.console.http.Limits;
+import dev.accrete.console.http.UploadSpace;
 import dev.accrete.learner.BadInputException;
 import dev.accrete.learner.image.Pictures;
 import dev.accrete.platform.Platform;
 import dev.accrete.platform.config.Setting;
 import dev.accrete.platform.config.Settings;
+import dev.accrete.platform.health.Readiness;
 import dev.accrete.platform.proof.ProofSigner;
 import dev.accrete.platform.serving.PredictionService;
 import io.micronaut.context.ApplicationContext;
@@ -25,7 +28,10 @@ import io.swagger.v3.oas.annotations.info.Info;
 import io.swagger.v3.oas.annotations.security.SecurityRequirement;
 import io.swagger.v3.oas.annotations.security.SecurityScheme;
 import java.net.URI;
+import java.time.Duration;
+import java.util.HashMap;
 import java.util.Map;
+import java.util.Optional;
 
 /** The HTTP server. It holds no state of its own, so any number can serve one registry. */
 @OpenAPIDefinition(
@@ -58,11 +64,40 @@ public final class Server implements AutoCloseable {
     String token = settings.get(Setting.TOKEN);
     String host = settings.get(Setting.HOST);
     int port = settings.get(Setting.PORT);
+    Map<String, Object> properties = new HashMap<>(properties(host, port));
+    Map<String, Object> tls = ServerTls.properties(settings);
+    properties.putAll(tls);
+    Optional<OidcIssuer> issuer = OidcIssuer.from(settings);
+    Optional<OidcTokens> issued = issuer.map(trusted -> new OidcTokens(trusted, settings));
     TokenAuthenticator callers =
-        new TokenAuthenticator(token, platform.registry().tokens(), OidcIssuer.from(settings));
+        new TokenAuthenticator(token, platform.registry().tokens(), issued);
+    Sessions sessions =
+        new Sessions(
+            token,
+            platform.registry().sessions(),
+            Duration.ofMinutes(Math.max(1, settings.get(Setting.SESSION_MINUTES))),
+            platform.clock());
+    Optional<OidcSignIn> signIn =
+        settings
+            .find(Setting.OIDC_CLIENT_ID)
+            .map(
+                client ->
+                    new OidcSignIn(
+                        issuer.orElseThrow(
+                            () ->
+                                new BadInputException(
+                                    Setting.OIDC_CLIENT_ID + " needs " + Setting.OIDC_ISSUER)),
+                        issued.orElseThrow(),
+                        sessions,
+                        settings,
+                        platform.clock()));
+    UploadSpace disk =
+        new UploadSpace(
+            settings.find(Setting.UPLOAD_MB).map(size -> (long) size << 20).orElse(Long.MAX_VALUE),
+            settings.workFolder().toFile()::getUsableSpace);
     ProofSigner proofs = platform.proofs();
     AdmissionControl admission =
-        new AdmissionControl(Math.max(1, settings.get(Setting.MAX_WAITING)));
+        new AdmissionControl(Math.max(1, settings.get(Setting.MAX_WAITING)), disk);
     Metrics metrics = new Metrics(platform.registry());
     PredictionService serving =
         new PredictionService(
@@ -78,13 +113,13 @@ public final class Server implements AutoCloseable {
             .deduceCloudEnvironment(false)
             .enableDefaultPropertySources(false)
             .banner(false)
-            .properties(properties(host, port))
+            .properties(properties)
             .singletons(
                 callers,
                 admission,
                 metrics,
                 serving,
-                new Sessions(token, platform.clock()),
+                sessions,
                 new Readiness(platform.healthChecks()),
                 platform.registry(),
                 platform.storage(),
@@ -96,16 +131,21 @@ public final class Server implements AutoCloseable {
                 platform.labelledImages(),
                 platform.reviews(),
                 platform.rollouts(),
+                platform.delays(),
                 platform.schedules(),
                 platform.batchScanner(),
                 platform.verifier(),
                 platform.remover(),
                 proofs)
+            .singletons(signIn.stream().toArray())
             .start();
     try {
       int bound = context.getBean(EmbeddedServer.class).start().getPort();
       String name = host.contains(":") ? "[" + host + "]" : host;
-      return new Server(context, serving, URI.create("http://" + name + ":" + bound));
+      return new Server(
+          context,
+          serving,
+          URI.create((tls.isEmpty() ? "http://" : "https://") + name + ":" + bound));
     } catch (ServerStartupException e) {
       context.close();
       serving.stop();
@@ -128,6 +168,8 @@ public final class Server implements AutoCloseable {
         Map.entry("micronaut.server.idle-timeout", "12h"),
         // Room for a query that names every class.
         Map.entry("micronaut.server.netty.max-initial-line-length", Limits.REQUEST_LINE_BYTES),
+        // Entra's tokens reach 12 kB.
+        Map.entry("micronaut.server.netty.max-header-size", Limits.HEADER_BYTES),
         Map.entry("micronaut.server.max-params", Limits.REQUEST_LINE_BYTES),
         Map.entry("micronaut.server.semicolon-is-normal-char", true),
         Map.entry("micronaut.security.endpoints.introspection.enabled", false),

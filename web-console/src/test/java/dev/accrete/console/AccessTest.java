@@ -4,22 +4,12 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import com.nimbusds.jose.JOSEException;
-import com.nimbusds.jose.JWSAlgorithm;
-import com.nimbusds.jose.JWSHeader;
-import com.nimbusds.jose.crypto.RSASSASigner;
-import com.nimbusds.jose.jwk.JWKSet;
-import com.nimbusds.jose.jwk.RSAKey;
-import com.nimbusds.jose.jwk.gen.RSAKeyGenerator;
-import com.nimbusds.jwt.JWTClaimsSet;
-import com.nimbusds.jwt.PlainJWT;
-import com.nimbusds.jwt.SignedJWT;
 import dev.accrete.console.access.Sessions;
 import dev.accrete.console.testing.Api;
-import dev.accrete.console.testing.Receiver;
 import dev.accrete.platform.Platform;
 import dev.accrete.platform.config.Settings;
 import java.net.http.HttpRequest;
+import java.net.http.HttpResponse;
 import java.nio.file.Path;
 import java.time.Clock;
 import java.time.Duration;
@@ -29,6 +19,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.function.Function;
 import java.util.regex.Pattern;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
@@ -37,16 +28,6 @@ import org.junit.jupiter.api.io.TempDir;
 
 /** Who may call what. */
 class AccessTest {
-  private record Route(String method, String template) {
-    String path() {
-      return template.replaceAll("\\{[^}]*}", "x");
-    }
-
-    @Override
-    public String toString() {
-      return method + " " + template.replace("/api/v1", "");
-    }
-  }
 
   private static final List<String> OPEN =
       List.of(
@@ -57,48 +38,26 @@ class AccessTest {
           "GET /openapi.json",
           "GET /api/docs",
           "GET /sign-in",
+          "GET /sign-in/issuer",
+          "GET /sign-in/callback",
           "POST /sign-out",
           "GET /assets/{name:.+}");
 
   @TempDir static Path folder;
   private static Api api;
-  private static Receiver issuer;
-  private static RSAKey key;
 
   @BeforeAll
-  static void start() throws JOSEException {
-    issuer = new Receiver();
-    key = new RSAKeyGenerator(2048).keyID("one").generate();
-    issuer.documents.put(
-        "/.well-known/openid-configuration", "{\"jwks_uri\":\"" + issuer.url() + "/keys\"}");
-    issuer.documents.put("/keys", new JWKSet(key).toString());
-    api =
-        new Api(
-            folder,
-            Map.of(
-                "ACCRETE_OIDC_ISSUER",
-                issuer.url(),
-                "ACCRETE_OIDC_AUDIENCE",
-                "accrete",
-                "ACCRETE_OIDC_ROLES_CLAIM",
-                "realm.roles"));
+  static void start() {
+    api = new Api(folder);
   }
 
   @AfterAll
   static void stop() {
     api.close();
-    issuer.close();
   }
 
-  /** From the server's own router, so that a new route cannot be missed. */
   private static List<Route> routes() {
-    return api.server()
-        .router()
-        .uriRoutes()
-        .map(route -> new Route(route.getHttpMethodName(), route.getUriMatchTemplate().toString()))
-        .filter(route -> !route.method().equals("HEAD"))
-        .distinct()
-        .toList();
+    return Route.all(api.server());
   }
 
   private static int status(Route route, String token) {
@@ -122,23 +81,6 @@ class AccessTest {
   private static List<String> beyondAViewer(String role) {
     List<String> viewers = openTo("viewer");
     return openTo(role).stream().filter(route -> !viewers.contains(route)).toList();
-  }
-
-  private static JWTClaimsSet.Builder claims() {
-    return new JWTClaimsSet.Builder()
-        .issuer(issuer.url())
-        .audience("accrete")
-        .subject("dee")
-        .claim("exp", Instant.now().plusSeconds(600).getEpochSecond())
-        .claim("realm", Map.of("roles", List.of("auditor", "staff")));
-  }
-
-  private static Api.Reply me(JWTClaimsSet.Builder claims, RSAKey signer) throws JOSEException {
-    SignedJWT token =
-        new SignedJWT(
-            new JWSHeader.Builder(JWSAlgorithm.RS256).keyID("one").build(), claims.build());
-    token.sign(new RSASSASigner(signer));
-    return api.call(token.serialize(), "GET", "/me", "");
   }
 
   @Test
@@ -272,7 +214,11 @@ class AccessTest {
       assertThat(api.raw(signIn).headers().firstValue("Location")).contains("/");
     }
     String old =
-        new Sessions(Api.TOKEN, Clock.offset(Clock.systemUTC(), Duration.ofMinutes(-31)))
+        new Sessions(
+                Api.TOKEN,
+                api.platform.registry().sessions(),
+                Duration.ofHours(1),
+                Clock.offset(Clock.systemUTC(), Duration.ofMinutes(-31)))
             .ticket(Api.TOKEN);
     assertThat(
             api.raw(HttpRequest.newBuilder(api.url().resolve("/sign-in?ticket=" + old)))
@@ -299,17 +245,44 @@ class AccessTest {
   }
 
   @Test
-  void onlyAnUnexpiredTokenThatTheIssuerSignedForThisAudienceIsAccepted() throws JOSEException {
-    assertThat(me(claims(), key).ok())
-        .hasToString("{\"name\":\"oidc:dee\",\"roles\":[\"auditor\"]}");
-    me(claims().claim("realm", null), key).isProblem(403, "oidc:dee");
-    me(claims(), new RSAKeyGenerator(2048).generate()).isProblem(401, "token");
-    me(claims().audience("other"), key).isProblem(401, "token");
-    me(claims().issuer(issuer.url() + "/other"), key).isProblem(401, "token");
-    me(claims().claim("exp", Instant.now().minusSeconds(600).getEpochSecond()), key)
-        .isProblem(401, "token");
-    me(claims().claim("exp", null), key).isProblem(401, "token");
-    api.call(new PlainJWT(claims().build()).serialize(), "GET", "/me", "").isProblem(401, "token");
+  void signingOutEndsASessionEvenForACopyOfItsCookie() {
+    String cookie = api.signIn(Api.TOKEN).replaceFirst(";.*", "");
+    String other = api.signIn(Api.TOKEN).replaceFirst(";.*", "");
+    Function<String, HttpResponse<byte[]>> home =
+        sent -> api.raw(HttpRequest.newBuilder(api.url().resolve("/")).header("Cookie", sent));
+    String csrf =
+        new String(home.apply(cookie).body(), UTF_8)
+            .replaceFirst("(?s).*name=\"csrf\" value=\"(\\w+)\".*", "$1");
+    assertThat(
+            api.sql.<List<String>, RuntimeException>withHandle(
+                h -> h.select("SELECT s::text FROM sessions s").mapTo(String.class).list()))
+        .isNotEmpty()
+        .noneMatch(row -> row.contains(cookie.replaceFirst(".*=", "")) || row.contains(Api.TOKEN));
+
+    api.raw(
+        HttpRequest.newBuilder(api.url().resolve("/sign-out"))
+            .header("Cookie", cookie)
+            .POST(HttpRequest.BodyPublishers.ofString("csrf=" + csrf)));
+
+    assertThat(home.apply(cookie).statusCode()).isEqualTo(401);
+    assertThat(home.apply(other).statusCode()).isEqualTo(200);
+  }
+
+  @Test
+  void aTokenStopsWhenItExpires() {
+    String asked = "{\"name\":\"brief\",\"roles\":[\"viewer\"],\"expiresAt\":\"%s\"}";
+    JsonNode issued = api.post("/tokens", asked.formatted(Instant.now().plusSeconds(3_600))).ok();
+    String secret = issued.get("token").asText();
+    api.call(secret, "GET", "/me", "").ok();
+
+    api.sql.useHandle(
+        h ->
+            h.execute(
+                "UPDATE tokens SET expires_at = now() WHERE id = ?::uuid",
+                issued.get("id").asText()));
+
+    api.call(secret, "GET", "/me", "").isProblem(401, "expired");
+    api.post("/tokens", asked.formatted("2020-01-01T00:00:00Z")).isProblem(400, "expired already");
   }
 
   @Test

@@ -14,16 +14,21 @@ import dev.accrete.registry.lifecycle.StepLog.Attempt;
 import dev.accrete.registry.lifecycle.StepLog.Outcome;
 import dev.accrete.registry.model.Rollout;
 import dev.accrete.workflows.FailureTypes;
+import io.micrometer.core.instrument.MeterRegistry;
 import io.temporal.activity.Activity;
 import io.temporal.activity.ActivityExecutionContext;
 import io.temporal.failure.ApplicationFailure;
+import java.time.Duration;
 import java.util.List;
+import java.util.Locale;
 import java.util.Set;
 import java.util.UUID;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Function;
+import java.util.stream.Stream;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
+import org.slf4j.MDC;
 
 /** What every step shares: its record of attempts, its heartbeat, and whether it is retried. */
 public final class StepRunner {
@@ -42,9 +47,11 @@ public final class StepRunner {
 
   private final Registry registry;
   private final ObjectStorage storage;
+  private final MeterRegistry meters;
   private final AtomicBoolean stopping = new AtomicBoolean();
 
-  public StepRunner(Registry registry, ObjectStorage storage) {
+  public StepRunner(Registry registry, ObjectStorage storage, MeterRegistry meters) {
+    this.meters = meters;
     this.registry = registry;
     this.storage = storage;
   }
@@ -61,6 +68,9 @@ public final class StepRunner {
     int attempt = 0;
     // Stands in until the registry has said how many of the earlier attempts were faults.
     long faults = context.getInfo().getAttempt() - 1L;
+    long start = System.nanoTime();
+    MDC.put("rollout", rollout);
+    MDC.put("step", step);
     try (Heartbeater heartbeater = new Heartbeater(context, stopping)) {
       List<Attempt> earlier = log.attempts(id).stream().filter(a -> a.step().equals(step)).toList();
       for (Attempt past : earlier) {
@@ -68,7 +78,9 @@ public final class StepRunner {
           return requireNonNull(past.result());
         }
       }
-      if (isPointless(registry.rollouts().get(id), step)) {
+      Rollout found = registry.rollouts().get(id);
+      MDC.put("model", found.model());
+      if (isPointless(found, step)) {
         throw ApplicationFailure.newNonRetryableFailure(
             "The rollout has ended", FailureTypes.ENDED);
       }
@@ -89,12 +101,28 @@ public final class StepRunner {
         result = body.apply(running);
       }
       log.succeed(id, step, attempt, result);
+      time(step, Outcome.SUCCEEDED, start);
       return result;
     } catch (ApplicationFailure e) {
       throw e;
     } catch (RuntimeException | Error e) {
+      time(step, outcome(cause(e)), start);
       throw failure(id, step, attempt, faults, e);
+    } finally {
+      Stream.of("model", "rollout", "step").forEach(MDC::remove);
     }
+  }
+
+  /** The shards of a step count under its name. */
+  private void time(String step, Outcome outcome, long start) {
+    meters
+        .timer(
+            "accrete.step",
+            "step",
+            step.replaceFirst(" .*", ""),
+            "outcome",
+            outcome.name().toLowerCase(Locale.ROOT))
+        .record(Duration.ofNanos(System.nanoTime() - start));
   }
 
   /** This is no step on the record. The step that follows meets any fault again, and reports it. */

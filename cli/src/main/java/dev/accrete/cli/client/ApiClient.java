@@ -14,19 +14,23 @@ import dev.accrete.console.api.dto.ScheduleView;
 import dev.accrete.console.api.dto.VersionView;
 import dev.accrete.learner.BadInputException;
 import dev.accrete.local.process.Polling;
+import dev.accrete.platform.config.Setting;
+import dev.accrete.platform.config.Settings;
 import dev.accrete.platform.serving.PredictionRequest;
 import dev.accrete.platform.serving.PredictionResult;
 import dev.accrete.registry.job.Job;
 import dev.accrete.registry.lifecycle.AliasRepository;
 import dev.accrete.registry.lifecycle.ModelRepository;
-import dev.accrete.registry.schedule.ScheduleRepository;
+import dev.accrete.registry.lifecycle.ScheduleRepository;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.List;
+import java.util.Optional;
 import java.util.UUID;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.BooleanSupplier;
 import java.util.stream.Stream;
+import javax.net.ssl.X509TrustManager;
 import okhttp3.HttpUrl;
 import okhttp3.Request;
 import org.jspecify.annotations.Nullable;
@@ -46,21 +50,26 @@ public final class ApiClient {
   }
 
   /** A client of the server that the user named. */
-  public static ApiClient remote(String url, String token) {
-    HttpUrl base = HttpUrl.parse(url);
+  public static ApiClient remote(Settings settings) {
+    HttpUrl base = HttpUrl.parse(settings.get(Setting.URL));
+    String token = settings.find(Setting.TOKEN).orElse("");
+    Optional<X509TrustManager> trust = settings.find(Setting.CA_FILE);
     if (base == null || !base.username().isEmpty() || !base.password().isEmpty()) {
       throw new BadInputException("ACCRETE_URL must look like http://HOST:PORT or https://HOST");
     }
     if (token.isEmpty()) {
       throw new BadInputException("ACCRETE_URL is set, so ACCRETE_TOKEN must be set too");
     }
-    return new ApiClient(new HttpTransport(base, checked(token), () -> false), false, () -> true);
+    return new ApiClient(
+        new HttpTransport(base, checked(token), trust, () -> false), false, () -> true);
   }
 
   /** A client of a local stack, which starts its server again for as long as it runs itself. */
   public static ApiClient local(String url, String token, BooleanSupplier running) {
     return new ApiClient(
-        new HttpTransport(HttpUrl.get(url), checked(token), running), true, running);
+        new HttpTransport(HttpUrl.get(url), checked(token), Optional.empty(), running),
+        true,
+        running);
   }
 
   private static String checked(String token) {

@@ -8,20 +8,26 @@ import com.fasterxml.jackson.databind.json.JsonMapper;
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.MissingNode;
 import com.fasterxml.jackson.datatype.jsr310.JavaTimeModule;
+import com.google.common.base.Throwables;
 import dev.accrete.learner.BadInputException;
 import dev.accrete.local.process.Polling;
+import dev.accrete.platform.config.Setting;
 import dev.accrete.registry.model.Page;
+import dev.accrete.registry.store.Authorities;
 import java.io.IOException;
 import java.io.Writer;
 import java.net.ConnectException;
 import java.net.Proxy;
+import java.security.cert.CertificateException;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 import java.util.Set;
 import java.util.function.BooleanSupplier;
 import java.util.function.Function;
 import java.util.function.Predicate;
+import javax.net.ssl.X509TrustManager;
 import okhttp3.ConnectionSpec;
 import okhttp3.HttpUrl;
 import okhttp3.MediaType;
@@ -59,7 +65,8 @@ public final class HttpTransport {
    *
    * @param supervised whether something would start the server again if it died
    */
-  HttpTransport(HttpUrl base, String token, BooleanSupplier supervised) {
+  HttpTransport(
+      HttpUrl base, String token, Optional<X509TrustManager> trust, BooleanSupplier supervised) {
     this.base = base;
     this.token = token;
     this.supervised = supervised;
@@ -72,6 +79,9 @@ public final class HttpTransport {
     if (!base.isHttps()) {
       builder.connectionSpecs(List.of(ConnectionSpec.CLEARTEXT)); // skips loading trust stores
     }
+    trust
+        .filter(unused -> base.isHttps())
+        .ifPresent(own -> builder.sslSocketFactory(Authorities.socketFactory(own), own));
     if (supervised.getAsBoolean()) {
       builder.proxy(Proxy.NO_PROXY);
     }
@@ -221,6 +231,17 @@ public final class HttpTransport {
             && System.nanoTime() - start < RESTART_LIMIT.toNanos()) {
           Polling.pause(Duration.ofMillis(250));
           continue;
+        }
+        if (Throwables.getCausalChain(e).stream()
+            .anyMatch(CertificateException.class::isInstance)) {
+          throw new BadInputException(
+              "the certificate of "
+                  + base
+                  + " is not trusted; if a private authority signed it, name that in "
+                  + Setting.CA_FILE
+                  + ". "
+                  + Throwables.getRootCause(e).getMessage(),
+              e);
         }
         throw new UnreachableException("no answer from " + base + ": " + e.getMessage(), e);
       }

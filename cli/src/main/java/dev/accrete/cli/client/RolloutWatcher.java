@@ -58,6 +58,10 @@ public final class RolloutWatcher {
           return outcome(rollout);
         }
         reportRetries(rollout.steps());
+        if (rollout.delay() != null
+            && rollout.steps().stream().allMatch(step -> step.error() == null)) {
+          sayOnce(rollout.delay());
+        }
         show(rollout, bar);
         Polling.pause(POLL);
       }

@@ -11,7 +11,7 @@ import java.util.Map;
 import java.util.stream.Collectors;
 
 /** Describes further JVMs of this same build, which inherit this one's environment. */
-final class JavaProcesses {
+public final class JavaProcesses {
   // By default the optimising compiler takes a third of a start's processor time, for code that
   // loads classes and then goes quiet. Loops over pixels and matrices soon pass these counts too.
   private static final List<String> OPTIMISE_LATER =
@@ -23,7 +23,8 @@ final class JavaProcesses {
 
   private JavaProcesses() {}
 
-  static ProcessBuilder of(Home home, List<String> options, String mainClass, String... arguments) {
+  public static ProcessBuilder of(
+      Home home, List<String> options, String mainClass, String... arguments) {
     List<String> command = new ArrayList<>();
     command.add(Path.of(System.getProperty("java.home"), "bin", "java").toString());
     command.add("--enable-native-access=ALL-UNNAMED");
@@ -50,7 +51,7 @@ final class JavaProcesses {
   }
 
   /** The words of {@code ACCRETE_JAVA_OPTS}. */
-  static List<String> usersOptions() {
+  public static List<String> usersOptions() {
     String options = Settings.ofEnvironment().get(Setting.JAVA_OPTS);
     return Arrays.stream(options.split("\\s+")).filter(word -> !word.isEmpty()).toList();
   }

@@ -14,8 +14,7 @@ public record ServerConnection(ApiClient api, Closeable hold) implements Closeab
 
   public static ServerConnection open() throws IOException {
     if (isRemote()) {
-      return new ServerConnection(
-          ApiClient.remote(Settings.ofProcess().get(Setting.URL), givenToken()), () -> {});
+      return new ServerConnection(ApiClient.remote(Settings.ofProcess()), () -> {});
     }
     LocalStack stack = LocalStack.join(Home.fromEnvironment(), LocalStack.ANY_PORT);
     String token = givenToken();

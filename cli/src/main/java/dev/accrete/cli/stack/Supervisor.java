@@ -90,6 +90,9 @@ final class Supervisor {
     settings.put(Setting.HOST.name(), Loopback.HOST);
     settings.put(Setting.PORT.name(), Integer.toString(port));
 
+    // Its own clients speak plain HTTP on loopback. An empty value would not override the file's.
+    settings.put(Setting.TLS_CERT_FILE.name(), " ");
+    settings.put(Setting.TLS_KEY_FILE.name(), " ");
     started.push(server);
     started.push(worker);
     server.start(settings);

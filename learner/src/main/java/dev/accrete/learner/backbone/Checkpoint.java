@@ -44,8 +44,30 @@ public final class Checkpoint {
     try {
       return new Checkpoint(files);
     } catch (IllegalArgumentException e) {
-      throw new BadInputException("backbone " + source + " cannot be used: " + e.getMessage(), e);
+      throw unusable(source, e);
     }
+  }
+
+  /**
+   * Refuses what {@link #open} would for its JSON files alone, so that no weights are fetched in
+   * vain.
+   */
+  static void checkConfiguration(String source, Map<String, Path> files) {
+    try {
+      JsonNode config = json(required(files, BackboneFiles.CONFIG));
+      if (config.has("architecture")) {
+        Architecture.ofTimm(config, 0);
+      } else {
+        Architecture.ofTransformers(config, json(files.get(BackboneFiles.PREPROCESSOR)));
+      }
+    } catch (IllegalArgumentException e) {
+      throw unusable(source, e);
+    }
+  }
+
+  private static BadInputException unusable(String source, IllegalArgumentException cause) {
+    return new BadInputException(
+        "backbone " + source + " cannot be used: " + cause.getMessage(), cause);
   }
 
   private Checkpoint(Map<String, Path> files) {

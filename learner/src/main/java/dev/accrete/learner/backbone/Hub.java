@@ -65,19 +65,23 @@ public final class Hub {
   private final @Nullable String token;
   private final Path cache;
   private final HubProxies proxies;
+  private final HubClientCache downloaded;
+  private final boolean offline;
 
   Hub(URI endpoint, @Nullable String token, Path cache) {
-    this(endpoint, token, cache, new HubProxies(Map.of()));
+    this(endpoint, token, cache, Map.of("HF_HOME", cache.toString()));
   }
 
-  private Hub(URI endpoint, @Nullable String token, Path cache, HubProxies proxies) {
-    this.proxies = proxies;
+  private Hub(URI endpoint, @Nullable String token, Path cache, Map<String, String> settings) {
+    this.proxies = new HubProxies(settings);
+    this.downloaded = HubClientCache.from(settings);
+    this.offline = settings.getOrDefault("HF_HUB_OFFLINE", "").strip().matches("(?i)1|on|yes|true");
     this.endpoint = endpoint;
     this.token = token;
     this.cache = cache;
   }
 
-  /** Reads {@code HF_ENDPOINT}, {@code HF_TOKEN}, the cache folder and the proxy variables. */
+  /** Reads the {@code HF_} variables, the cache folder and the proxy variables. */
   public static Hub from(Map<String, String> settings) {
     BinaryOperator<String> setting =
         (name, otherwise) -> {
@@ -90,7 +94,7 @@ public final class Hub {
         URI.create(setting.apply("HF_ENDPOINT", DEFAULT_ENDPOINT).replaceAll("/+$", "")),
         token.isEmpty() ? null : token,
         CacheFolder.of(settings).resolve("backbones"),
-        new HubProxies(settings));
+        settings);
   }
 
   /** Whether {@code text} has the form {@code OWNER/NAME} or {@code OWNER/NAME@REVISION}. */
@@ -118,8 +122,21 @@ public final class Hub {
         delete(folder);
       }
       if (!Files.isDirectory(folder)) {
+        Optional<HubClientCache.Snapshot> local =
+            downloaded
+                .find(parts.group(1), revision)
+                .filter(
+                    found ->
+                        known == null
+                            || !Files.exists(found.files().resolve(BackboneFiles.WEIGHTS))
+                            || known.isIn(found.files()));
+        String commit = local.map(HubClientCache.Snapshot::commit).orElse(revision);
         download(
-            id, endpoint + "/" + parts.group(1) + "/resolve/" + revision + "/", folder, listener);
+            id,
+            endpoint + "/" + parts.group(1) + "/resolve/" + commit + "/",
+            local,
+            folder,
+            listener);
       }
     } catch (FileSystemException e) {
       throw new IllegalStateException("the cache " + cache + " cannot be written: " + e, e);
@@ -130,12 +147,34 @@ public final class Hub {
     return BackboneFiles.inFolder(folder);
   }
 
-  private void download(String id, String base, Path folder, Listener listener) throws IOException {
+  private void download(
+      String id,
+      String base,
+      Optional<HubClientCache.Snapshot> local,
+      Path folder,
+      Listener listener)
+      throws IOException {
     sweep(Files.createDirectories(cache));
     Path partial = Files.createTempDirectory(cache, PARTIAL);
     try {
       for (String name : BackboneFiles.NAMES) {
-        int status = copy(URI.create(base + name), partial.resolve(name), name, listener);
+        if (name.equals(BackboneFiles.WEIGHTS)) {
+          Checkpoint.checkConfiguration(id, BackboneFiles.present(partial));
+        }
+        Optional<Path> present =
+            local.map(found -> found.files().resolve(name)).filter(Files::isReadable);
+        if (present.isPresent()) {
+          Files.copy(present.get(), partial.resolve(name));
+          continue;
+        }
+        boolean absent = local.filter(found -> found.lacks(name)).isPresent();
+        if (offline && !absent) {
+          throw new BadInputException(
+              "HF_HUB_OFFLINE is set, and the %s of %s is not in %s. Fetch it there with: hf download %2$s"
+                  .formatted(name, id, downloaded.folder()));
+        }
+        int status =
+            absent ? 404 : copy(URI.create(base + name), partial.resolve(name), name, listener);
         if (status == 401 || status == 403) {
           throw new BadInputException(
               "backbone " + id + " is not on the hub, or needs an HF_TOKEN that may read it");

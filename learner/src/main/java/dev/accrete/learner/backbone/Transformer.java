@@ -35,6 +35,11 @@ public final class Transformer implements AutoCloseable {
   private final Weights weights;
 
   public Transformer(Checkpoint checkpoint, int imageSize, Precision precision) {
+    this(checkpoint, imageSize, precision, !Torch.hasGpu());
+  }
+
+  /** {@code fusedBackward} says whether training may use the fused attention kernel. */
+  Transformer(Checkpoint checkpoint, int imageSize, Precision precision, boolean fusedBackward) {
     checkpoint.checkImageSize(imageSize);
     this.imageSize = imageSize;
     width = checkpoint.width();
@@ -53,6 +58,8 @@ public final class Transformer implements AutoCloseable {
             grid,
             "STORED_GRID",
             (int) Math.sqrt(checkpoint.weights().get(Weights.POSITIONS).get().size(1) - 1),
+            "FUSED_BACKWARD",
+            fusedBackward ? "True" : "False",
             "KIND",
             precision.scalarType);
     script =

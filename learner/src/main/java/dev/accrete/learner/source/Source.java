@@ -30,7 +30,7 @@ public final class Source implements AutoCloseable {
 
   private Source(String name, SourceOptions options) {
     this.options = options;
-    unpacker = new Unpacker(options.scratch());
+    unpacker = new Unpacker(options.scratch(), options.beforeWrite());
     training = new Part(name, this::warn);
     evaluation = new Part(name, this::warn);
   }

@@ -8,12 +8,14 @@ import java.io.OutputStream;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.function.LongConsumer;
 import org.apache.commons.io.FileUtils;
 import org.jspecify.annotations.Nullable;
 
 /** Keeps what a source's archives hold in a private folder, under numbers and never under names. */
 final class Unpacker implements AutoCloseable {
   private final @Nullable Path parent;
+  private final LongConsumer beforeWrite;
   private final Thread atExit = new Thread(this::delete);
   private volatile @Nullable Path folder;
   private int files;
@@ -21,7 +23,8 @@ final class Unpacker implements AutoCloseable {
   /** Shared by all the archives, so that one inside another cannot multiply the limit. */
   private long room = Archive.FREE_BYTES;
 
-  Unpacker(@Nullable Path parent) {
+  Unpacker(@Nullable Path parent, LongConsumer beforeWrite) {
+    this.beforeWrite = beforeWrite;
     this.parent = parent;
   }
 
@@ -55,6 +58,7 @@ final class Unpacker implements AutoCloseable {
     if (++files > Source.MAX_FILES) {
       throw Source.tooMany(name);
     }
+    beforeWrite.accept(size);
     try {
       Path file = folder().resolve(Integer.toString(files));
       try (OutputStream out = Files.newOutputStream(file)) {

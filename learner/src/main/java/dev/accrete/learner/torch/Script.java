@@ -1,5 +1,6 @@
 package dev.accrete.learner.torch;
 
+import ai.djl.Device;
 import ai.djl.ndarray.NDArray;
 import ai.djl.ndarray.NDList;
 import ai.djl.ndarray.NDManager;
@@ -88,7 +89,20 @@ public final class Script {
     try (NDArray name = owner.zeros(new Shape())) {
       name.setName("module_method:" + method);
       JniUtils.setGradMode(training);
-      return IValueUtils.forward(module, new NDList(name).addAll(arguments), training);
+      requireOn(owner.getDevice(), method, arguments);
+      NDList results = IValueUtils.forward(module, new NDList(name).addAll(arguments), training);
+      requireOn(owner.getDevice(), method, results);
+      return results;
+    }
+  }
+
+  /** libtorch lets some tensors stray to the CPU without a word, and is then only slow. */
+  private static void requireOn(Device device, String method, NDList tensors) {
+    for (NDArray tensor : tensors) {
+      if (!tensor.getDevice().equals(device)) {
+        throw new IllegalStateException(
+            "a tensor of %s is on %s, not on %s".formatted(method, tensor.getDevice(), device));
+      }
     }
   }
 

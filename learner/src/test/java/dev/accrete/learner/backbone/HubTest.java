@@ -20,6 +20,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.function.Function;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -157,6 +158,66 @@ class HubTest {
     settings.put("no_proxy", "example.com, localhost");
     Hub.from(settings).fetch("team/other", QUIET);
     assertThat(asked).containsOnly("hub");
+  }
+
+  @Test
+  void noWeightsAreFetchedForAModelOfAnotherKind() throws IOException {
+    Files.writeString(served.resolve("config.json"), "{\"model_type\":\"resnet\"}");
+    List<String> asked = new CopyOnWriteArrayList<>();
+    Hub hub =
+        new Hub(
+            serve(
+                exchange -> {
+                  asked.add(exchange.getRequestURI().getPath());
+                  send(exchange, 0);
+                }),
+            null,
+            cache);
+    assertThatThrownBy(() -> hub.fetch("team/cnn", QUIET))
+        .isInstanceOf(BadInputException.class)
+        .hasMessageContaining("'resnet'");
+    assertThat(asked).isNotEmpty().noneMatch(path -> path.endsWith(".safetensors"));
+  }
+
+  @Test
+  void whatHuggingFacesOwnClientHasIsNotFetchedAndOfflineNothingIs(@TempDir Path home)
+      throws IOException {
+    String commit = "a".repeat(40);
+    Path model = home.resolve("hub/models--team--tiny");
+    Path snapshot = TinyBackbone.write(model.resolve("snapshots/" + commit), 2);
+    Files.deleteIfExists(snapshot.resolve("preprocessor_config.json"));
+    Files.writeString(Files.createDirectories(model.resolve("refs")).resolve("main"), commit);
+    List<String> asked = new CopyOnWriteArrayList<>();
+    URI hub =
+        serve(
+            exchange -> {
+              asked.add(exchange.getRequestURI().getPath());
+              send(exchange, 0);
+            });
+    Function<String, Hub> offline =
+        value ->
+            Hub.from(
+                Map.of(
+                    "HF_ENDPOINT",
+                    "" + hub,
+                    "HF_HOME",
+                    "" + home,
+                    "HF_HUB_OFFLINE",
+                    value,
+                    "ACCRETE_CACHE",
+                    "" + cache.resolve(value)));
+
+    assertThatThrownBy(() -> offline.apply("1").fetch("team/tiny", QUIET))
+        .isInstanceOf(BadInputException.class)
+        .hasMessageContainingAll("HF_HUB_OFFLINE", "preprocessor_config.json");
+    assertThat(asked).isEmpty();
+    assertThat(offline.apply("0").fetch("team/tiny", QUIET).get("model.safetensors"))
+        .hasSameBinaryContentAs(snapshot.resolve("model.safetensors"));
+    Files.createFile(
+        Files.createDirectories(model.resolve(".no_exist/" + commit))
+            .resolve("preprocessor_config.json"));
+    assertThat(offline.apply("TRUE").fetch("team/tiny", QUIET)).containsKey("model.safetensors");
+    assertThat(asked).containsExactly("/team/tiny/resolve/" + commit + "/preprocessor_config.json");
   }
 
   private URI serve(HttpHandler handler) throws IOException {

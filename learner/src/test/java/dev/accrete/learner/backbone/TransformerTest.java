@@ -4,11 +4,17 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
 import dev.accrete.learner.artifact.Safetensors;
+import dev.accrete.learner.artifact.Tensor;
 import dev.accrete.learner.image.Picture;
 import dev.accrete.learner.image.Views;
 import dev.accrete.learner.parity.Case;
+import java.nio.ByteBuffer;
+import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
+import java.util.Random;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
 
@@ -42,6 +48,46 @@ class TransformerTest {
                   alone.classTokens(List.of(mixtures.get(pass)), new int[] {0})[0], within(1e-4f));
         }
       }
+    }
+  }
+
+  @ParameterizedTest
+  @MethodSource(Case.ALL)
+  void theAttentionThatAGpuTrainsWithHasTheFusedKernelsGradients(Case recorded) {
+    List<Transformer.Gradients> both =
+        Stream.of(true, false).map(fused -> gradients(recorded, fused)).toList();
+    assertThat(both.get(1).loss()).isCloseTo(both.get(0).loss(), within(1e-5));
+    for (int tensor = 0; tensor < both.get(0).values().size(); tensor++) {
+      assertThat(both.get(1).values().get(tensor))
+          .containsExactly(both.get(0).values().get(tensor), within(1e-5f));
+    }
+    assertThat(both.get(1).values().get(0))
+        .as("another kernel rounds otherwise")
+        .isNotEqualTo(both.get(0).values().get(0));
+  }
+
+  private static Transformer.Gradients gradients(Case recorded, boolean fused) {
+    try (Transformer transformer =
+        new Transformer(
+            Checkpoint.open("case", recorded.backbone()), recorded.size(), Precision.FP32, fused)) {
+      List<Tensor> trained =
+          new ArrayList<>(Adapter.from(new Safetensors(recorded.under("adapter1."))).tensors());
+      byte[] kept = new byte[transformer.depth() * transformer.tokens() * trained.get(0).size(1)];
+      Arrays.fill(kept, (byte) 1);
+      trained.add(
+          Tensor.of(
+              new Random(0).doubles(2L * transformer.width(), -1, 1).toArray(),
+              2,
+              transformer.width()));
+      trained.add(Tensor.of(new float[] {1}, 1));
+      return transformer.gradients(
+          List.of(
+              new Transformer.Example(
+                  Views.centre(recorded.probes().get(0), recorded.size()),
+                  1,
+                  ByteBuffer.wrap(kept))),
+          0,
+          trained);
     }
   }
 }

@@ -47,7 +47,7 @@ public record Case(Path folder, Safetensors expected) {
     return new Case(folder, Safetensors.read(folder.resolve(FILE)));
   }
 
-  Map<String, Path> backbone() {
+  public Map<String, Path> backbone() {
     String id = expected.text("backbone");
     return BackboneFiles.find(
         id.isEmpty() ? folder.toAbsolutePath().toString() : id, (file, done, total) -> {});

@@ -87,4 +87,15 @@ public final class Programs {
       process.destroyForcibly();
     }
   }
+
+  /** The command that runs pip. */
+  public static Optional<List<String>> pip(Map<String, String> environment) {
+    return onPath("pip3", environment)
+        .or(() -> onPath("pip", environment))
+        .map(pip -> List.of(pip.toString()))
+        .or(
+            () ->
+                onPath("python3", environment)
+                    .map(python -> List.of(python.toString(), "-m", "pip")));
+  }
 }

@@ -74,7 +74,7 @@ public final class TemporalBinary {
         || cache.has(ENTRY)
         || cache.has(TemporalWheel.ENTRY)
         || conda(environment).isPresent()
-        || TemporalWheel.pip(environment).isPresent();
+        || Programs.pip(environment).isPresent();
   }
 
   private static Optional<Path> conda(Map<String, String> environment) {

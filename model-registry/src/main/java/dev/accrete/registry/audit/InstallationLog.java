@@ -22,7 +22,8 @@ public final class InstallationLog {
   private static final long WRITERS = 0x696e_7374L;
   private static final String TOKENS =
       """
-      SELECT id AS key, concat_ws(' ', name, roles, 'with the secret', left(encode(sha256(convert_to(hash, 'UTF8')), 'hex'), 32), 'by', created_by,
+      SELECT id AS key, concat_ws(' ', name, roles, 'on ' || models::text,
+             'until ' || to_char(expires_at AT TIME ZONE 'UTC', 'YYYY-MM-DD"T"HH24:MI:SS.US"Z"'), 'with the secret', left(encode(sha256(convert_to(hash, 'UTF8')), 'hex'), 32), 'by', created_by,
         CASE WHEN revoked_at IS NOT NULL THEN concat('and revoked by ', revoked_by) END) AS value FROM %s
       """;
 

@@ -9,6 +9,7 @@ import com.zaxxer.hikari.pool.HikariPool;
 import com.zaxxer.hikari.util.DriverDataSource;
 import dev.accrete.db.Schema;
 import dev.accrete.registry.error.UnavailableException;
+import dev.accrete.registry.model.ModelPatterns;
 import dev.accrete.registry.model.Page;
 import java.sql.SQLException;
 import java.sql.SQLTransientConnectionException;
@@ -163,6 +164,14 @@ public final class Database implements AutoCloseable {
 
   public long modelId(String name) {
     return call(h -> ModelRows.id(h, name));
+  }
+
+  /** A model that is not visible is as unknown as one that does not exist. */
+  public long modelId(String name, ModelPatterns visible) {
+    if (!visible.matches(name)) {
+      throw ModelRows.unknown(name);
+    }
+    return modelId(name);
   }
 
   /** Blocks other changes to the model until the transaction ends. Readers do not wait. */

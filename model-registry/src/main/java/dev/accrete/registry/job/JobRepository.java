@@ -9,6 +9,7 @@ import dev.accrete.registry.jdbc.Database;
 import dev.accrete.registry.jdbc.LockedModel;
 import dev.accrete.registry.lifecycle.RetentionRepository;
 import dev.accrete.registry.model.Author;
+import dev.accrete.registry.model.ModelPatterns;
 import dev.accrete.registry.model.Page;
 import dev.accrete.registry.prediction.PredictionRepository;
 import java.util.IntSummaryStatistics;
@@ -82,14 +83,15 @@ public final class JobRepository {
   }
 
   /** Newest first, from the one before {@code cursor}; 0 for the start. */
-  public Page<Job> list(@Nullable String model, long cursor, int limit) {
-    String ofModel = model == null ? "" : " AND m.id = " + database.modelId(model);
+  public Page<Job> list(ModelPatterns visible, @Nullable String model, long cursor, int limit) {
+    String ofModel = model == null ? "" : " AND m.id = " + database.modelId(model, visible);
     return database.page(
         Job.class,
         Job::position,
         limit,
-        SELECT + "WHERE position < ?" + ofModel + " ORDER BY position DESC",
-        cursor == 0 ? Long.MAX_VALUE : cursor);
+        SELECT + "WHERE position < ? AND m.name ~ ?" + ofModel + " ORDER BY position DESC",
+        cursor == 0 ? Long.MAX_VALUE : cursor,
+        visible.regex());
   }
 
   public List<UUID> unfinished() {

@@ -9,7 +9,6 @@ import dev.accrete.registry.jdbc.Database;
 import dev.accrete.registry.jdbc.LockedModel;
 import dev.accrete.registry.jdbc.TableCatalog;
 import dev.accrete.registry.model.Author;
-import dev.accrete.registry.schedule.ScheduleRepository;
 import java.util.List;
 import java.util.Map;
 import java.util.UUID;

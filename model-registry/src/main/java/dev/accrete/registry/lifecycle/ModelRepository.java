@@ -7,11 +7,14 @@ import dev.accrete.registry.jdbc.Database;
 import dev.accrete.registry.jdbc.LockedModel;
 import dev.accrete.registry.jdbc.ModelRows;
 import dev.accrete.registry.model.Author;
+import dev.accrete.registry.model.ModelPatterns;
+import dev.accrete.registry.model.NamedConstant;
 import dev.accrete.registry.model.Page;
 import java.time.Instant;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.UUID;
 import org.jdbi.v3.core.Handle;
 import org.jspecify.annotations.Nullable;
 
@@ -40,9 +43,11 @@ public final class ModelRepository {
   }
 
   /** In order of name, from the one after {@code after}. */
-  public Page<Model> list(boolean archived, String after, int limit) {
-    String sql = SELECT + "WHERE (m.archived_at IS NOT NULL) = ? AND m.name > ? ORDER BY m.name";
-    return database.page(Model.class, Model::name, limit, sql, archived, after);
+  public Page<Model> list(ModelPatterns visible, boolean archived, String after, int limit) {
+    String sql =
+        SELECT
+            + "WHERE (m.archived_at IS NOT NULL) = ? AND m.name > ? AND m.name ~ ? ORDER BY m.name";
+    return database.page(Model.class, Model::name, limit, sql, archived, after, visible.regex());
   }
 
   /** Makes a model with no task, so that a policy can bind its first. */
@@ -51,6 +56,23 @@ public final class ModelRepository {
       throw new ConflictException("There is a model '" + name + "' already");
     }
     return get(name);
+  }
+
+  /** What has an id of its own, and belongs to one model. */
+  public enum Owned implements NamedConstant {
+    ROLLOUT,
+    SCHEDULE,
+    JOB,
+    PREDICTION
+  }
+
+  public Optional<String> owning(Owned kind, UUID id) {
+    return database.find(
+        String.class,
+        "SELECT m.name FROM "
+            + kind.word()
+            + "s t JOIN models m ON m.id = t.model_id WHERE t.id = ?",
+        id);
   }
 
   /** Every model's name. */

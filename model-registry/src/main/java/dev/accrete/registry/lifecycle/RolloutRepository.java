@@ -11,6 +11,7 @@ import dev.accrete.registry.jdbc.Database;
 import dev.accrete.registry.jdbc.LockedModel;
 import dev.accrete.registry.jdbc.ModelRows;
 import dev.accrete.registry.model.Author;
+import dev.accrete.registry.model.ModelPatterns;
 import dev.accrete.registry.model.Page;
 import dev.accrete.registry.model.Rollout;
 import dev.accrete.registry.model.Rollout.State;
@@ -46,8 +47,12 @@ public final class RolloutRepository {
 
   /** Which rollouts to list. What is null does not narrow the list. */
   public record Filter(
-      @Nullable String model, @Nullable State state, @Nullable UUID schedule, boolean unfinished) {
-    public static final Filter UNFINISHED = new Filter(null, null, null, true);
+      ModelPatterns visible,
+      @Nullable String model,
+      @Nullable State state,
+      @Nullable UUID schedule,
+      boolean unfinished) {
+    public static final Filter UNFINISHED = new Filter(ModelPatterns.ALL, null, null, null, true);
   }
 
   private final Database database;
@@ -150,7 +155,8 @@ public final class RolloutRepository {
     String sql =
         RolloutRows.SELECT
             + """
-        WHERE (:model::bigint IS NULL OR r.model_id = :model) AND (NOT :unfinished OR NOT r.done)
+        WHERE (:model::bigint IS NULL OR r.model_id = :model) AND m.name ~ :visible
+              AND (NOT :unfinished OR NOT r.done)
           AND (:state::text IS NULL OR r.state = :state)
           AND (:schedule::uuid IS NULL OR r.schedule_id = :schedule::uuid)
         """
@@ -158,12 +164,13 @@ public final class RolloutRepository {
                 ? "AND (:cursor = 0 OR r.position < :cursor) ORDER BY r.position DESC"
                 : "AND r.position > :cursor ORDER BY r.position")
             + " LIMIT :limit";
-    Long model = filter.model() == null ? null : database.modelId(filter.model());
+    Long model = filter.model() == null ? null : database.modelId(filter.model(), filter.visible());
     List<Rollout> rows =
         database.call(
             h ->
                 h.createQuery(sql)
                     .bind("model", model)
+                    .bind("visible", filter.visible().regex())
                     .bind("unfinished", filter.unfinished())
                     .bind("state", filter.state() == null ? null : filter.state().word())
                     .bind("schedule", Objects.toString(filter.schedule(), null))

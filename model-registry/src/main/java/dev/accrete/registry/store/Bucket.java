@@ -14,6 +14,8 @@ import io.minio.PutObjectArgs;
 import io.minio.RemoveObjectArgs;
 import io.minio.StatObjectArgs;
 import io.minio.UploadObjectArgs;
+import io.minio.credentials.Provider;
+import io.minio.credentials.StaticProvider;
 import io.minio.errors.ErrorResponseException;
 import io.minio.errors.MinioException;
 import io.minio.messages.Item;
@@ -22,7 +24,7 @@ import java.io.InputStream;
 import java.io.OutputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.security.GeneralSecurityException;
+import java.time.Clock;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
@@ -32,22 +34,28 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.function.Predicate;
 import java.util.stream.Stream;
-import javax.net.ssl.SSLContext;
-import javax.net.ssl.TrustManager;
 import javax.net.ssl.X509TrustManager;
 import okhttp3.OkHttpClient;
 import org.jspecify.annotations.Nullable;
 
 /** One bucket, through plain S3 calls. */
 public final class Bucket implements AutoCloseable {
-  /** The credentials are explicit, so the client never looks for any on a metadata address. */
   public record Address(
       String endpoint,
       String region,
       String name,
-      String accessKey,
-      String secretKey,
+      S3Credentials credentials,
       @Nullable X509TrustManager trust) {
+    public Address(
+        String endpoint,
+        String region,
+        String name,
+        String accessKey,
+        String secretKey,
+        @Nullable X509TrustManager trust) {
+      this(endpoint, region, name, new S3Credentials.Keys(accessKey, secretKey, null), trust);
+    }
+
     @Override
     public String toString() {
       return endpoint + "/" + name;
@@ -72,32 +80,49 @@ public final class Bucket implements AutoCloseable {
             .connectTimeout(Duration.ofSeconds(10))
             .readTimeout(Duration.ofSeconds(60))
             .writeTimeout(Duration.ofSeconds(60));
+    OkHttpClient withJavasAuthorities = builder.build();
     X509TrustManager trust = address.trust();
     if (trust != null) {
-      try {
-        SSLContext tls = SSLContext.getInstance("TLS");
-        tls.init(null, new TrustManager[] {trust}, null);
-        builder.sslSocketFactory(tls.getSocketFactory(), trust);
-      } catch (GeneralSecurityException e) {
-        throw new IllegalStateException("This Java has no TLS", e);
-      }
+      builder.sslSocketFactory(Authorities.socketFactory(trust), trust);
     }
     this.http = builder.build();
+    Provider credentials;
+    if (address.credentials() instanceof S3Credentials.Role role) {
+      credentials =
+          new RoleProvider(
+              role, role.endpoint() == null ? withJavasAuthorities : http, Clock.systemUTC());
+    } else {
+      S3Credentials.Keys keys = (S3Credentials.Keys) address.credentials();
+      credentials = new StaticProvider(keys.accessKey(), keys.secretKey(), keys.sessionToken());
+    }
     this.client =
         MinioClient.builder()
             .endpoint(address.endpoint())
             .region(address.region())
-            .credentials(address.accessKey(), address.secretKey())
+            .credentialsProvider(credentials)
             .httpClient(http)
             .build();
     this.pages =
         MinioAsyncClient.builder()
             .endpoint(address.endpoint())
             .region(address.region())
-            .credentials(address.accessKey(), address.secretKey())
+            .credentialsProvider(credentials)
             .httpClient(http)
             .build();
     this.name = address.name();
+  }
+
+  /**
+   * Whether the client would refuse a host for being under amazonaws.com and not S3, as an EC2
+   * machine's is.
+   */
+  public static boolean isTakenForAws(String endpoint) {
+    try {
+      MinioAsyncClient.builder().endpoint(endpoint);
+      return false;
+    } catch (IllegalArgumentException e) {
+      return String.valueOf(e.getMessage()).contains("Amazon AWS host");
+    }
   }
 
   /** Connects, and creates the bucket if it is missing. */

@@ -7,6 +7,7 @@ import io.minio.errors.InvalidResponseException;
 import io.minio.errors.MinioException;
 import io.minio.errors.ServerException;
 import java.io.IOException;
+import java.security.ProviderException;
 import java.util.Set;
 import java.util.concurrent.CompletionException;
 import java.util.regex.Matcher;
@@ -14,9 +15,12 @@ import java.util.regex.Pattern;
 
 /** Tells an outage of the store from its other failures. */
 final class S3Errors {
-  /** A stalled upload, and a full bucket at MinIO and at Ceph. Each comes with a status of 4xx. */
+  /**
+   * A stalled upload, credentials that are due for renewal, and a full bucket at MinIO and at Ceph.
+   * Each comes with a status of 4xx.
+   */
   private static final Set<String> PASSING_CODES =
-      Set.of("RequestTimeout", "XMinioAdminBucketQuotaExceeded", "QuotaExceeded");
+      Set.of("RequestTimeout", "ExpiredToken", "XMinioAdminBucketQuotaExceeded", "QuotaExceeded");
 
   private static final Pattern STATUS = Pattern.compile("Response code: (\\d{3})");
 
@@ -29,7 +33,16 @@ final class S3Errors {
   static <T> T call(String action, Call<T> call) {
     try {
       return call.run();
-    } catch (MinioException | IOException | IllegalStateException | CompletionException e) {
+    } catch (MinioException
+        | IOException
+        | IllegalStateException
+        | CompletionException
+        | ProviderException e) {
+      for (Throwable cause : Throwables.getCausalChain(e)) {
+        if (cause instanceof ProviderException) {
+          throw new UnavailableException("The source of the object store's credentials", cause);
+        }
+      }
       if (Throwables.getCausalChain(e).stream().anyMatch(S3Errors::isOutage)) {
         throw new UnavailableException("The object store", e);
       }

@@ -21,13 +21,18 @@ import org.jspecify.annotations.Nullable;
 
 /** API tokens. Only a hash of each is stored; 256 random bits need no salt. */
 public final class TokenRepository {
-  /** {@code name} is its holder's, in the audit log. One holder may have several. */
+  /**
+   * {@code name} is its holder's, in the audit log. One holder may have several. {@code models} are
+   * the patterns that its roles apply to, or null for all.
+   */
   public record Token(
       UUID id,
       String name,
       List<String> roles,
+      @Nullable List<String> models,
       String createdBy,
       Instant createdAt,
+      @Nullable Instant expiresAt,
       @Nullable String revokedBy,
       @Nullable Instant revokedAt) {}
 
@@ -52,13 +57,18 @@ public final class TokenRepository {
     this.log = new InstallationLog(database);
   }
 
-  public Issued issue(String name, List<String> roles, String issuer) {
+  public Issued issue(
+      String name,
+      List<String> roles,
+      @Nullable List<String> models,
+      @Nullable Instant expiresAt,
+      String issuer) {
     byte[] bits = new byte[32];
     RANDOM.nextBytes(bits);
     Issued issued =
         new Issued(UUID.randomUUID(), name, roles, PREFIX + HexFormat.of().formatHex(bits));
     String sql =
-        "INSERT INTO tokens (id, name, hash, roles, created_by, created_at) VALUES (?, ?, ?, ?::jsonb, ?, ?)";
+        "INSERT INTO tokens (id, name, hash, roles, models, expires_at, created_by, created_at) VALUES (?, ?, ?, ?::jsonb, ?::jsonb, ?::timestamptz, ?, ?)";
     database.useTransaction(
         h -> {
           log.lock(h);
@@ -68,6 +78,8 @@ public final class TokenRepository {
               name,
               hash(issued.token()),
               Columns.json(roles),
+              models == null ? null : Columns.json(models),
+              expiresAt,
               issuer,
               database.now());
           log.appendToken(h, new Author(issuer, null), AuditAction.TOKEN_ISSUED, issued.id());
@@ -75,10 +87,11 @@ public final class TokenRepository {
     return issued;
   }
 
-  /** The token with this secret, unless it was revoked. */
+  /** The token with this secret, unless it was revoked or has expired. */
   public Optional<Token> valid(String secret) {
-    String sql = "SELECT * FROM tokens WHERE hash = ? AND revoked_at IS NULL";
-    return database.find(Token.class, sql, hash(secret));
+    String sql =
+        "SELECT * FROM tokens WHERE hash = ? AND revoked_at IS NULL AND coalesce(expires_at > ?, true)";
+    return database.find(Token.class, sql, hash(secret), database.now());
   }
 
   public Token revoke(UUID id, String revoker) {

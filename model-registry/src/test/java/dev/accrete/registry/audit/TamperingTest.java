@@ -8,12 +8,13 @@ import dev.accrete.registry.jdbc.Mappers;
 import dev.accrete.registry.jdbc.TableCatalog;
 import dev.accrete.registry.job.Job;
 import dev.accrete.registry.lifecycle.ImageHashRepository;
+import dev.accrete.registry.lifecycle.ScheduleRepository;
 import dev.accrete.registry.lifecycle.TrialRepository;
 import dev.accrete.registry.model.EvaluationCounts;
 import dev.accrete.registry.model.Policy;
 import dev.accrete.registry.model.TaskLabel;
-import dev.accrete.registry.schedule.ScheduleRepository;
 import dev.accrete.registry.testing.RegistryFixture;
+import java.time.Instant;
 import java.util.List;
 import java.util.TreeMap;
 import java.util.UUID;
@@ -76,6 +77,8 @@ class TamperingTest {
       DELETE FROM prediction_adapters                              | 1 rows too few
       UPDATE prediction_adapters SET task = 2                      | 1 that belong to no prediction
       UPDATE tokens SET roles = '["admin"]'                        | The token
+      UPDATE tokens SET models = NULL                              | The token
+      UPDATE tokens SET expires_at = NULL                          | The token
       UPDATE tokens SET revoked_at = NULL                          | The token
       UPDATE tokens SET hash = 'known to eve'                      | The token
       UPDATE installation_events SET actor = 'eve'                 | Installation event 1 was changed
@@ -139,7 +142,19 @@ class TamperingTest {
     registry.rollouts().takeTurn(rollout);
     registry.imageHashes().record(rollout, List.of(new ImageHashRepository.Hash(1, 2)), List.of());
     fixture.register(rollout);
-    registry.tokens().revoke(registry.tokens().issue("bo", List.of("viewer"), "ana").id(), "ana");
+    registry
+        .tokens()
+        .revoke(
+            registry
+                .tokens()
+                .issue(
+                    "bo",
+                    List.of("viewer"),
+                    List.of("m*"),
+                    Instant.parse("2040-01-01T00:00:00Z"),
+                    "ana")
+                .id(),
+            "ana");
     registry.seals().seal("m");
     assertThat(problems()).isEmpty();
   }

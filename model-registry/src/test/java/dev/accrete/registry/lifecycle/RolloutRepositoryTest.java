@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.accrete.registry.error.ConflictException;
+import dev.accrete.registry.model.ModelPatterns;
 import dev.accrete.registry.model.Rollout;
 import dev.accrete.registry.model.Rollout.State;
 import dev.accrete.registry.model.StepProgress;
@@ -131,7 +132,11 @@ class RolloutRepositoryTest {
     assertThat(ids)
         .containsOnly(
             rollouts
-                .list(new RolloutRepository.Filter("key", null, null, false), false, 0, 10)
+                .list(
+                    new RolloutRepository.Filter(ModelPatterns.ALL, "key", null, null, false),
+                    false,
+                    0,
+                    10)
                 .items()
                 .get(0)
                 .id());

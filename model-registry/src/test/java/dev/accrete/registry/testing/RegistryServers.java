@@ -20,9 +20,11 @@ import org.testcontainers.containers.wait.strategy.Wait;
 
 /**
  * The servers under test: the local ones or, with {@code -Dcontainers}, those of Compose's images.
+ * {@code -Dminio=PROGRAM} makes MinIO the store.
  */
 public final class RegistryServers {
   private static final boolean IN_CONTAINERS = Boolean.getBoolean("containers");
+  private static final String MINIO = System.getProperty("minio");
   private static final String SECRET = UUID.randomUUID().toString();
 
   private static GenericContainer<?> postgres;
@@ -52,6 +54,9 @@ public final class RegistryServers {
   }
 
   public static synchronized Endpoints.ObjectStore objects() {
+    if (MINIO != null) {
+      return Minio.running(MINIO);
+    }
     if (!IN_CONTAINERS) {
       return TestServers.shared().objects();
     }

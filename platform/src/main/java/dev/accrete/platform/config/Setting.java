@@ -3,6 +3,7 @@ package dev.accrete.platform.config;
 import com.google.common.base.Splitter;
 import dev.accrete.learner.BadInputException;
 import dev.accrete.learner.backbone.Hub;
+import dev.accrete.registry.store.Bucket;
 import dev.accrete.workflows.Queues;
 import java.io.IOException;
 import java.io.InputStream;
@@ -19,6 +20,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.BiFunction;
@@ -30,18 +32,30 @@ import org.jspecify.annotations.Nullable;
 public final class Setting<T> {
   private static final Map<String, Setting<?>> BY_NAME = new LinkedHashMap<>();
 
-  // Commands and the local stack. The hub client and the local stack look up the last four.
+  // Commands and the local stack. The hub client and the local stack look up the last seven.
   public static final Setting<Path> HOME = path("ACCRETE_HOME");
   public static final Setting<String> URL = word("ACCRETE_URL", null);
   public static final Setting<String> TOKEN = word("ACCRETE_TOKEN", null);
+  public static final Setting<X509TrustManager> CA_FILE = authorities("ACCRETE_CA_FILE");
+  public static final Setting<Path> CUDA_DIR = path("ACCRETE_CUDA_DIR");
   public static final Setting<Path> TEMPORAL_BINARY = path("ACCRETE_TEMPORAL_BINARY");
   public static final Setting<Path> CACHE = path("ACCRETE_CACHE");
   public static final Setting<String> HUB_ENDPOINT = word("HF_ENDPOINT", Hub.DEFAULT_ENDPOINT);
   public static final Setting<String> HUB_TOKEN = word("HF_TOKEN", null);
+  public static final Setting<Path> HUB_HOME = path("HF_HOME");
+  public static final Setting<Path> HUB_CACHE = path("HF_HUB_CACHE");
+  public static final Setting<String> HUB_OFFLINE = word("HF_HUB_OFFLINE", null);
 
   // Servers and workers.
   public static final Setting<String> HOST = text("ACCRETE_HOST", "127.0.0.1");
   public static final Setting<Integer> PORT = whole("ACCRETE_PORT", 8080, 65_535);
+  public static final Setting<Path> TLS_CERT_FILE = file("ACCRETE_TLS_CERT_FILE");
+  public static final Setting<Path> TLS_KEY_FILE = file("ACCRETE_TLS_KEY_FILE");
+  public static final Setting<Integer> WORKER_PORT = whole("ACCRETE_WORKER_PORT", null, 65_535);
+  public static final Setting<String> LOG_FORMAT = choice("ACCRETE_LOG_FORMAT", "text", "json");
+  public static final Setting<Integer> UPLOAD_MB = whole("ACCRETE_UPLOAD_MB", null, 999_999_999);
+  public static final Setting<Integer> SESSION_MINUTES =
+      whole("ACCRETE_SESSION_MINUTES", 720, 525_600);
   public static final Setting<Integer> MAX_WAITING = whole("ACCRETE_MAX_WAITING", 64, 10_000);
   public static final Setting<Set<String>> QUEUES =
       new Setting<>(
@@ -53,6 +67,11 @@ public final class Setting<T> {
   public static final Setting<String> OIDC_AUDIENCE = word("ACCRETE_OIDC_AUDIENCE", null);
   public static final Setting<String> OIDC_NAME_CLAIM = word("ACCRETE_OIDC_NAME_CLAIM", "sub");
   public static final Setting<String> OIDC_ROLES_CLAIM = word("ACCRETE_OIDC_ROLES_CLAIM", "roles");
+  public static final Setting<String> OIDC_ROLE_MAP = word("ACCRETE_OIDC_ROLE_MAP", null);
+  public static final Setting<String> OIDC_CLIENT_ID = word("ACCRETE_OIDC_CLIENT_ID", null);
+  public static final Setting<String> OIDC_CLIENT_SECRET = word("ACCRETE_OIDC_CLIENT_SECRET", null);
+  public static final Setting<String> OIDC_SCOPES = word("ACCRETE_OIDC_SCOPES", "profile email");
+  public static final Setting<X509TrustManager> OIDC_CA_FILE = authorities("ACCRETE_OIDC_CA_FILE");
   public static final Setting<URI> WEBHOOK_URL = url("ACCRETE_WEBHOOK_URL");
   public static final Setting<String> WEBHOOK_SECRET = word("ACCRETE_WEBHOOK_SECRET", null);
   public static final Setting<URI> OPENLINEAGE_URL = url("ACCRETE_OPENLINEAGE_URL");
@@ -69,6 +88,10 @@ public final class Setting<T> {
   public static final Setting<String> S3_ENDPOINT = endpoint("ACCRETE_S3_ENDPOINT");
   public static final Setting<String> S3_ACCESS_KEY = text("ACCRETE_S3_ACCESS_KEY", null);
   public static final Setting<String> S3_SECRET_KEY = text("ACCRETE_S3_SECRET_KEY", null);
+  public static final Setting<String> S3_SESSION_TOKEN = word("ACCRETE_S3_SESSION_TOKEN", null);
+  public static final Setting<String> S3_CREDENTIALS =
+      choice("ACCRETE_S3_CREDENTIALS", "keys", "web-identity", "container", "instance");
+  public static final Setting<URI> S3_CREDENTIALS_URL = url("ACCRETE_S3_CREDENTIALS_URL");
   public static final Setting<String> S3_BUCKET = text("ACCRETE_S3_BUCKET", "accrete");
   public static final Setting<String> S3_REGION = text("ACCRETE_S3_REGION", null);
   public static final Setting<X509TrustManager> S3_CA_FILE = authorities("ACCRETE_S3_CA_FILE");
@@ -164,10 +187,10 @@ public final class Setting<T> {
     return new Setting<>(name, otherwise, false, (unused, value) -> value.strip());
   }
 
-  private static Setting<Integer> whole(String name, int otherwise, int most) {
+  private static Setting<Integer> whole(String name, @Nullable Integer otherwise, int most) {
     return new Setting<>(
         name,
-        Integer.toString(otherwise),
+        Objects.toString(otherwise, null),
         false,
         (unused, given) -> {
           String value = given.strip();
@@ -176,6 +199,22 @@ public final class Setting<T> {
                 "%s must be a whole number from 0 to %d, not '%s'".formatted(name, most, value));
           }
           return Integer.parseInt(value);
+        });
+  }
+
+  /** The first word is the default. */
+  private static Setting<String> choice(String name, String... words) {
+    return new Setting<>(
+        name,
+        words[0],
+        false,
+        (unused, given) -> {
+          String value = given.strip().toLowerCase(Locale.ROOT);
+          if (!List.of(words).contains(value)) {
+            throw new BadInputException(
+                "%s must be one of %s, not '%s'".formatted(name, String.join(", ", words), value));
+          }
+          return value;
         });
   }
 
@@ -242,7 +281,19 @@ public final class Setting<T> {
   }
 
   private static Setting<String> endpoint(String name) {
-    return matching(name, "https?://[^/\\s]+/?", "https://HOST[:PORT]");
+    return new Setting<>(
+        name,
+        null,
+        false,
+        (unused, value) -> {
+          String endpoint = checked(name, value, "https?://[^/\\s]+/?", "https://HOST[:PORT]");
+          if (Bucket.isTakenForAws(endpoint)) {
+            throw new BadInputException(
+                name
+                    + " is under amazonaws.com but is not an endpoint of S3, which the S3 client cannot use. Give that server a DNS name of your own, or use its IP address");
+          }
+          return endpoint;
+        });
   }
 
   private static Setting<URI> url(String name) {

@@ -1,10 +1,13 @@
 package dev.accrete.platform.config;
 
 import com.google.common.base.Suppliers;
+import com.google.common.collect.Maps;
 import dev.accrete.learner.BadInputException;
 import dev.accrete.learner.artifact.CacheFolder;
 import dev.accrete.learner.backbone.Hub;
 import dev.accrete.registry.store.Bucket;
+import dev.accrete.registry.store.S3Credentials;
+import java.net.URI;
 import java.nio.file.Path;
 import java.util.HashMap;
 import java.util.List;
@@ -13,6 +16,7 @@ import java.util.Optional;
 import java.util.function.Supplier;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
 
 /** The values of a process's {@link Setting}s. Each is parsed and checked when it is read. */
 public final class Settings {
@@ -108,8 +112,7 @@ public final class Settings {
         endpoint,
         find(Setting.S3_REGION).orElse(regionOf(endpoint)),
         get(Setting.S3_BUCKET),
-        get(Setting.S3_ACCESS_KEY),
-        get(Setting.S3_SECRET_KEY),
+        credentials(),
         find(Setting.S3_CA_FILE).orElse(null));
   }
 
@@ -123,9 +126,52 @@ public final class Settings {
         endpoint,
         find(Setting.SOURCE_S3_REGION).orElse(sameServer ? own.region() : regionOf(endpoint)),
         name,
-        sameKeys ? own.accessKey() : get(Setting.SOURCE_S3_ACCESS_KEY),
-        sameKeys ? own.secretKey() : get(Setting.SOURCE_S3_SECRET_KEY),
+        sameKeys
+            ? own.credentials()
+            : new S3Credentials.Keys(
+                get(Setting.SOURCE_S3_ACCESS_KEY), get(Setting.SOURCE_S3_SECRET_KEY), null),
         find(Setting.SOURCE_S3_CA_FILE).orElse(sameServer ? own.trust() : null));
+  }
+
+  private S3Credentials credentials() {
+    return switch (get(Setting.S3_CREDENTIALS)) {
+      case "web-identity" ->
+          role("AWS_WEB_IDENTITY_TOKEN_FILE", "AWS_ROLE_ARN|AWS_ROLE_SESSION_NAME|AWS_REGION");
+      case "container" ->
+          role(
+              "AWS_CONTAINER_CREDENTIALS_RELATIVE_URI|AWS_CONTAINER_CREDENTIALS_FULL_URI",
+              "AWS_CONTAINER_AUTHORIZATION_TOKEN(_FILE)?");
+      case "instance" -> new S3Credentials.Role(Map.of(), credentialsUrl());
+      default ->
+          new S3Credentials.Keys(
+              get(Setting.S3_ACCESS_KEY),
+              get(Setting.S3_SECRET_KEY),
+              find(Setting.S3_SESSION_TOKEN).orElse(null));
+    };
+  }
+
+  /** Without a required variable, the client would fall back on the instance's metadata address. */
+  private S3Credentials role(String required, String optional) {
+    Map<String, String> given =
+        Map.copyOf(
+            Maps.filterEntries(
+                variables,
+                entry ->
+                    entry.getKey().matches(required + "|" + optional)
+                        && !entry.getValue().isBlank()));
+    if (given.keySet().stream().noneMatch(name -> name.matches(required))) {
+      throw new BadInputException(
+          "%s is %s, which needs %s in the environment"
+              .formatted(
+                  Setting.S3_CREDENTIALS,
+                  get(Setting.S3_CREDENTIALS),
+                  required.replace("|", " or ")));
+    }
+    return new S3Credentials.Role(given, credentialsUrl());
+  }
+
+  private @Nullable String credentialsUrl() {
+    return find(Setting.S3_CREDENTIALS_URL).map(URI::toString).orElse(null);
   }
 
   /** At AWS the client builds the host from the region, whatever the endpoint says. */

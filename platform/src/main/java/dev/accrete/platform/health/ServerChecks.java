@@ -2,15 +2,14 @@ package dev.accrete.platform.health;
 
 import dev.accrete.platform.config.Setting;
 import dev.accrete.platform.config.Settings;
+import dev.accrete.platform.temporal.QueuePollers;
 import dev.accrete.platform.temporal.TemporalConnection;
 import dev.accrete.registry.Registry;
 import dev.accrete.registry.store.Bucket;
 import dev.accrete.workflows.Queues;
 import io.grpc.Status;
-import io.temporal.api.enums.v1.TaskQueueType;
-import io.temporal.api.taskqueue.v1.TaskQueue;
-import io.temporal.api.workflowservice.v1.DescribeTaskQueueRequest;
 import io.temporal.serviceclient.WorkflowServiceStubs;
+import java.time.Instant;
 import java.util.List;
 import java.util.stream.Stream;
 
@@ -71,17 +70,7 @@ public final class ServerChecks {
       try {
         List<String> unserved =
             Stream.of(Queues.GENERAL, Queues.ACCELERATOR)
-                .filter(
-                    queue ->
-                        TemporalConnection.withoutRetries(stubs)
-                                .describeTaskQueue(
-                                    DescribeTaskQueueRequest.newBuilder()
-                                        .setNamespace(namespace)
-                                        .setTaskQueue(TaskQueue.newBuilder().setName(queue))
-                                        .setTaskQueueType(TaskQueueType.TASK_QUEUE_TYPE_ACTIVITY)
-                                        .build())
-                                .getPollersCount()
-                            == 0)
+                .filter(queue -> !QueuePollers.areThere(stubs, namespace, queue, Instant.now()))
                 .toList();
         return CheckResult.ok(
                 "temporal", settings.get(Setting.TEMPORAL_ADDRESS) + ", namespace " + namespace)

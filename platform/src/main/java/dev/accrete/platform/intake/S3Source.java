@@ -22,6 +22,7 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import java.util.UUID;
+import java.util.function.LongConsumer;
 import java.util.regex.Pattern;
 
 /**
@@ -69,6 +70,7 @@ final class S3Source implements AutoCloseable {
   private final SourceBuckets buckets;
   private final S3Prefix place;
   private final Effort effort;
+  private final LongConsumer beforeWrite;
   private final Map<Path, Bucket.Entry> remote = new HashMap<>();
   private int downloads;
   private long bytes;
@@ -77,6 +79,7 @@ final class S3Source implements AutoCloseable {
   S3Source(SourceBuckets buckets, S3Prefix given, SourceOptions options, Effort effort) {
     this.buckets = buckets;
     this.effort = effort;
+    this.beforeWrite = options.beforeWrite();
     List<Bucket.Entry> objects = buckets.objects(given, effort.objects + 1);
     Optional<Bucket.Entry> named = objects.isEmpty() ? buckets.object(given) : Optional.empty();
     place = named.isPresent() ? given.parent() : given;
@@ -137,6 +140,7 @@ final class S3Source implements AutoCloseable {
     if (++downloads > effort.downloads || bytes > effort.bytes) {
       throw new TooLargeException(place);
     }
+    beforeWrite.accept(object.size());
     try (OutputStream out = Files.newOutputStream(file)) {
       buckets.download(place, object.key(), out);
     } catch (IOException e) {

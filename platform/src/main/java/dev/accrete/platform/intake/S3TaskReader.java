@@ -12,6 +12,7 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.LongConsumer;
 import java.util.regex.Pattern;
 
 /** Reads a task from {@code s3://} prefixes, in any layout that a folder may have. */
@@ -39,15 +40,25 @@ public final class S3TaskReader {
   void checkFilled(TaskRequest.Source source, Path scratch) {
     checkAllowed(source);
     try {
-      open(source, scratch, S3Source.Effort.GLANCE, (files, training, evaluation) -> files);
+      open(
+          source,
+          scratch,
+          size -> {},
+          S3Source.Effort.GLANCE,
+          (files, training, evaluation) -> files);
     } catch (S3Source.TooLargeException later) {
       // The caller should not have to wait for it.
     }
   }
 
-  public TaskFiles.Summary summarise(TaskRequest.Source source, Path scratch) {
+  public TaskFiles.Summary summarise(
+      TaskRequest.Source source, Path scratch, LongConsumer beforeWrite) {
     return open(
-        source, scratch, S3Source.Effort.FULL, (files, training, evaluation) -> files.summary());
+        source,
+        scratch,
+        beforeWrite,
+        S3Source.Effort.FULL,
+        (files, training, evaluation) -> files.summary());
   }
 
   /** Gives warnings. */
@@ -56,6 +67,7 @@ public final class S3TaskReader {
     return open(
         source,
         into.scratch(),
+        size -> {},
         S3Source.Effort.FULL,
         (files, training, evaluation) -> {
           long total = (long) files.training().size() + files.evaluation().size();
@@ -96,9 +108,15 @@ public final class S3TaskReader {
         });
   }
 
-  private <T> T open(TaskRequest.Source source, Path scratch, S3Source.Effort effort, Use<T> use) {
+  private <T> T open(
+      TaskRequest.Source source,
+      Path scratch,
+      LongConsumer beforeWrite,
+      S3Source.Effort effort,
+      Use<T> use) {
     SourceOptions options =
-        new SourceOptions(source.classes(), source.pathColumn(), source.labelColumn(), scratch);
+        new SourceOptions(
+            source.classes(), source.pathColumn(), source.labelColumn(), scratch, beforeWrite);
     try (S3Source training =
             new S3Source(buckets, S3Prefix.parse(source.training()), options, effort);
         S3Source separate =

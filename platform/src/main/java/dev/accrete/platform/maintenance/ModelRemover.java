@@ -7,8 +7,9 @@ import dev.accrete.platform.storage.ObjectStorage;
 import dev.accrete.registry.Registry;
 import dev.accrete.registry.error.ConflictException;
 import dev.accrete.registry.lifecycle.ModelArchive;
+import dev.accrete.registry.lifecycle.ScheduleRepository;
 import dev.accrete.registry.model.Author;
-import dev.accrete.registry.schedule.ScheduleRepository;
+import dev.accrete.registry.model.ModelPatterns;
 import java.util.concurrent.atomic.AtomicReference;
 
 /** Deletes an archived model with its objects. */
@@ -29,7 +30,7 @@ public final class ModelRemover {
       registry.seals().seal(model);
       registry
           .schedules()
-          .list(model, 0, Integer.MAX_VALUE - 1)
+          .list(ModelPatterns.ALL, model, 0, Integer.MAX_VALUE - 1)
           .items()
           .forEach(
               schedule ->

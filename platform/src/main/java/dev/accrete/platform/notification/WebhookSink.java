@@ -18,12 +18,15 @@ import java.net.http.HttpResponse;
 import java.time.Clock;
 import java.time.Duration;
 import java.util.Base64;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /**
  * Posts the ends of rollouts, the moves of aliases and alerts, signed as Standard Webhooks
  * specifies.
  */
 final class WebhookSink implements EventSink {
+  private static final Logger LOG = LoggerFactory.getLogger(WebhookSink.class);
   private static final Duration TIMEOUT = Duration.ofSeconds(10);
   private static final String ENCODED = "whsec_";
   private static final int SHORTEST_KEY = 16;
@@ -37,6 +40,13 @@ final class WebhookSink implements EventSink {
   WebhookSink(URI url, String secret, Clock clock) {
     this.url = url;
     this.key = key(secret);
+    if (!secret.startsWith(ENCODED)) {
+      LOG.warn(
+          "{} does not start with {}, so a receiver that gives it to a Standard Webhooks library will refuse the signatures. Make one with: echo {}$(openssl rand -base64 32)",
+          Setting.WEBHOOK_SECRET,
+          ENCODED,
+          ENCODED);
+    }
     this.clock = clock;
   }
 

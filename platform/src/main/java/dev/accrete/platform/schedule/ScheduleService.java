@@ -15,10 +15,11 @@ import dev.accrete.platform.temporal.TemporalConnection;
 import dev.accrete.platform.temporal.WorkflowDispatcher;
 import dev.accrete.registry.Registry;
 import dev.accrete.registry.error.UnavailableException;
+import dev.accrete.registry.lifecycle.ScheduleRepository;
+import dev.accrete.registry.lifecycle.ScheduleRepository.Schedule;
 import dev.accrete.registry.model.Author;
+import dev.accrete.registry.model.ModelPatterns;
 import dev.accrete.registry.model.Page;
-import dev.accrete.registry.schedule.ScheduleRepository;
-import dev.accrete.registry.schedule.ScheduleRepository.Schedule;
 import dev.accrete.workflows.Queues;
 import dev.accrete.workflows.WatchWorkflow;
 import io.grpc.Status;
@@ -145,7 +146,7 @@ public final class ScheduleService {
   }
 
   private Map<String, List<Instant>> listedRuns() {
-    return TemporalConnection.withoutRetries(stubs)
+    return TemporalConnection.withoutRetries(stubs, namespace)
         .listSchedules(
             ListSchedulesRequest.newBuilder()
                 .setNamespace(namespace)
@@ -170,7 +171,7 @@ public final class ScheduleService {
   /** Repairs what an outage left undone, and makes again what Temporal has lost. */
   public void reconcile() {
     for (String cursor = "0"; cursor != null; ) {
-      Page<Schedule> page = schedules.list(null, Long.parseLong(cursor), 200);
+      Page<Schedule> page = schedules.list(ModelPatterns.ALL, null, Long.parseLong(cursor), 200);
       page.items().forEach(this::sync);
       cursor = page.next();
     }
@@ -282,7 +283,7 @@ public final class ScheduleService {
   private Optional<DescribeScheduleResponse> describe(UUID id) {
     try {
       return Optional.of(
-          TemporalConnection.withoutRetries(stubs)
+          TemporalConnection.withoutRetries(stubs, namespace)
               .describeSchedule(
                   DescribeScheduleRequest.newBuilder()
                       .setNamespace(namespace)

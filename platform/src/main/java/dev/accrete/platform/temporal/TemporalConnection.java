@@ -3,8 +3,10 @@ package dev.accrete.platform.temporal;
 import dev.accrete.learner.BadInputException;
 import dev.accrete.platform.config.Setting;
 import dev.accrete.platform.config.Settings;
+import io.grpc.Metadata;
 import io.grpc.netty.shaded.io.grpc.netty.GrpcSslContexts;
 import io.grpc.netty.shaded.io.netty.handler.ssl.SslContextBuilder;
+import io.grpc.stub.MetadataUtils;
 import io.temporal.api.workflowservice.v1.WorkflowServiceGrpc;
 import io.temporal.serviceclient.WorkflowServiceStubs;
 import io.temporal.serviceclient.WorkflowServiceStubsOptions;
@@ -23,8 +25,14 @@ public final class TemporalConnection {
 
   /** For one call that a person waits for: the usual client retries for a minute. */
   public static WorkflowServiceGrpc.WorkflowServiceBlockingStub withoutRetries(
-      WorkflowServiceStubs stubs) {
-    return stubs.blockingStub().withDeadlineAfter(5, TimeUnit.SECONDS);
+      WorkflowServiceStubs stubs, String namespace) {
+    // Temporal Cloud routes a call with an API key by this header, which the usual client adds.
+    Metadata headers = new Metadata();
+    headers.put(Metadata.Key.of("temporal-namespace", Metadata.ASCII_STRING_MARSHALLER), namespace);
+    return stubs
+        .blockingStub()
+        .withInterceptors(MetadataUtils.newAttachHeadersInterceptor(headers))
+        .withDeadlineAfter(5, TimeUnit.SECONDS);
   }
 
   public static WorkflowServiceStubsOptions options(Settings settings) {

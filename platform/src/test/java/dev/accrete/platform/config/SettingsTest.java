@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import dev.accrete.learner.BadInputException;
 import dev.accrete.platform.Platform;
 import dev.accrete.registry.store.Bucket;
+import dev.accrete.registry.store.S3Credentials;
 import java.util.HashMap;
 import java.util.Map;
 import org.junit.jupiter.api.Test;
@@ -43,12 +44,37 @@ class SettingsTest {
                 settings.bucket().endpoint(), "us-west-2", "photos", "reader", "hers", null));
   }
 
+  @Test
+  void awsVariablesCountOnlyForTheSourceThatASettingNames() {
+    Settings inAPod =
+        new Settings(WELL_FORMED)
+            .with(
+                Map.of(
+                    "AWS_WEB_IDENTITY_TOKEN_FILE",
+                    "token",
+                    "AWS_CONTAINER_CREDENTIALS_FULL_URI",
+                    "uri"));
+    assertThat(inAPod.bucket().credentials())
+        .isEqualTo(new S3Credentials.Keys("key", "secret", null));
+    assertThat(
+            inAPod
+                .with(Map.of("ACCRETE_S3_CREDENTIALS", "container"))
+                .sourceBucket("photos")
+                .credentials())
+        .isEqualTo(
+            new S3Credentials.Role(Map.of("AWS_CONTAINER_CREDENTIALS_FULL_URI", "uri"), null));
+  }
+
   @ParameterizedTest
   @CsvSource({
     "ACCRETE_DB_URL, postgres://ana:hunter2@db.invalid/accrete",
     "ACCRETE_S3_ENDPOINT, s3.invalid",
     "ACCRETE_S3_SECRET_KEY, ''",
     "ACCRETE_TEMPORAL_ADDRESS, http://temporal.invalid",
+    "ACCRETE_S3_ENDPOINT, https://ec2-192-0-2-1.compute-1.amazonaws.com:9000",
+    "ACCRETE_S3_CREDENTIALS, chain",
+    "ACCRETE_S3_CREDENTIALS, web-identity",
+    "ACCRETE_S3_CREDENTIALS, container",
     "ACCRETE_WORK_MB, lots",
     "ACCRETE_QUEUES, gpu",
     "ACCRETE_TEMPORAL_TLS, perhaps",

@@ -1,7 +1,6 @@
 package dev.accrete.console.access;
 
 import dev.accrete.console.http.ErrorResponses;
-import dev.accrete.console.http.InputValidation;
 import io.micronaut.context.annotation.Replaces;
 import io.micronaut.http.HttpHeaders;
 import io.micronaut.http.HttpRequest;
@@ -10,9 +9,6 @@ import io.micronaut.http.server.exceptions.ExceptionHandler;
 import io.micronaut.security.authentication.AuthorizationException;
 import io.micronaut.security.authentication.DefaultAuthorizationExceptionHandler;
 import jakarta.inject.Singleton;
-import java.util.Optional;
-import java.util.stream.Collectors;
-import java.util.stream.Stream;
 
 /** Answers a request that Micronaut Security has turned away. */
 @Singleton
@@ -32,17 +28,6 @@ final class AccessDeniedHandler
           .response(request, 401, "The bearer token is missing, wrong, expired or revoked")
           .header(HttpHeaders.WWW_AUTHENTICATE, "Bearer");
     }
-    Optional<Permission> needed = PermissionRule.needed(request);
-    String roles =
-        Stream.of(Role.values())
-            .filter(role -> needed.filter(role.permissions()::contains).isPresent())
-            .map(Role::word)
-            .collect(Collectors.joining(", "));
-    return failures.response(
-        request,
-        403,
-        InputValidation.quote(denial.getAuthentication().getName())
-            + " has none of the roles that may do this: "
-            + roles);
+    return failures.response(request, 403, "This route is closed");
   }
 }

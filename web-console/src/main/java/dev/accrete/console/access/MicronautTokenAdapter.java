@@ -38,6 +38,6 @@ final class MicronautTokenAdapter implements TokenValidator<HttpRequest<?>> {
                 .onErrorMap(
                     RejectedExecutionException.class,
                     full -> new UnavailableException("The OIDC issuer", full)))
-        .map(caller -> Authentication.build(caller.name(), caller.roles()));
+        .map(Caller::authentication);
   }
 }

@@ -1,5 +1,11 @@
 package dev.accrete.console.access;
 
+import dev.accrete.console.api.dto.ModelName;
+import dev.accrete.console.http.InputValidation;
+import dev.accrete.registry.Registry;
+import dev.accrete.registry.error.NotFoundException;
+import dev.accrete.registry.lifecycle.ModelRepository;
+import io.micronaut.http.BasicHttpAttributes;
 import io.micronaut.http.HttpRequest;
 import io.micronaut.security.authentication.Authentication;
 import io.micronaut.security.rules.SecurityRule;
@@ -8,42 +14,86 @@ import io.micronaut.web.router.RouteAttributes;
 import io.micronaut.web.router.RouteMatch;
 import jakarta.inject.Singleton;
 import java.util.Optional;
+import java.util.UUID;
 import org.jspecify.annotations.Nullable;
 import org.reactivestreams.Publisher;
 import reactor.core.publisher.Mono;
+import reactor.core.scheduler.Schedulers;
 
 /**
- * Holds a caller to a route's {@link RequiresPermission}. Micronaut closes a route that no rule
- * speaks for.
+ * Holds a caller to a route's {@link RequiresPermission}, on the model that the route is about.
+ * Micronaut closes a route that no rule speaks for.
  */
 @Singleton
 final class PermissionRule implements SecurityRule<HttpRequest<?>> {
+  private final ModelRepository models;
+
+  PermissionRule(Registry registry) {
+    this.models = registry.models();
+  }
+
   @Override
   public Publisher<SecurityRuleResult> check(
       @Nullable HttpRequest<?> request, @Nullable Authentication authentication) {
     if (request == null || authentication == null) {
       return Mono.just(SecurityRuleResult.UNKNOWN);
     }
-    Optional<RouteMatch<?>> route = RouteAttributes.getRouteMatch(request);
-    if (route.isEmpty()) {
+    RouteMatch<?> route = RouteAttributes.getRouteMatch(request).orElse(null);
+    if (route == null) {
       return Mono.just(SecurityRuleResult.ALLOWED); // to hear that there is no such route
     }
-    return Mono.just(
-        needed(request)
-            .map(
-                permission ->
-                    Caller.of(authentication).may(permission)
-                        ? SecurityRuleResult.ALLOWED
-                        : SecurityRuleResult.REJECTED)
-            .orElse(SecurityRuleResult.UNKNOWN));
+    Permission needed =
+        route
+            .getAnnotationMetadata()
+            .enumValue(RequiresPermission.class, Permission.class)
+            .orElse(null);
+    if (needed == null) {
+      return Mono.just(SecurityRuleResult.UNKNOWN);
+    }
+    Caller caller = Caller.of(authentication);
+    if (!caller.may(needed)) {
+      return Mono.error(caller.refusal(needed, ""));
+    }
+    if (caller.grants().stream().allMatch(Grant::isOnEveryModel)) {
+      return Mono.just(SecurityRuleResult.ALLOWED);
+    }
+    return Mono.fromCallable(
+            () -> {
+              confine(request, route, caller, needed);
+              return SecurityRuleResult.ALLOWED;
+            })
+        .subscribeOn(Schedulers.boundedElastic());
   }
 
-  static Optional<Permission> needed(HttpRequest<?> request) {
-    return RouteAttributes.getRouteMatch(request)
-        .flatMap(
-            route ->
-                route
-                    .getAnnotationMetadata()
-                    .enumValue(RequiresPermission.class, Permission.class));
+  private void confine(
+      HttpRequest<?> request, RouteMatch<?> route, Caller caller, Permission needed) {
+    Optional<String> model =
+        Optional.ofNullable(route.getVariableValues().get("model"))
+            .map(name -> ModelName.parse(name.toString()))
+            .or(() -> owner(request, route, caller));
+    if (model.isPresent()) {
+      caller.require(needed, model.get());
+      caller.on(model.get()).standFor(request);
+    } else if (!route.getAnnotationMetadata().isTrue(RequiresPermission.class, "onAnyModel")
+        && !caller.models(needed).isAll()) {
+      throw caller.refusal(needed, " for all models");
+    }
+  }
+
+  /** The model of the rollout, schedule, job or prediction that a path names. */
+  private Optional<String> owner(HttpRequest<?> request, RouteMatch<?> route, Caller caller) {
+    String template = BasicHttpAttributes.getUriTemplate(request).orElseThrow();
+    for (ModelRepository.Owned kind : ModelRepository.Owned.values()) {
+      if (template.contains("/" + kind.word() + "s/{id}")) {
+        UUID id =
+            InputValidation.id(kind.word(), String.valueOf(route.getVariableValues().get("id")));
+        return Optional.of(
+            models
+                .owning(kind, id)
+                .filter(caller.models(Permission.READ)::matches)
+                .orElseThrow(() -> new NotFoundException("There is no " + kind.word() + " " + id)));
+      }
+    }
+    return Optional.empty();
   }
 }

@@ -10,4 +10,10 @@ import java.lang.annotation.Target;
 @Target({ElementType.TYPE, ElementType.METHOD})
 public @interface RequiresPermission {
   Permission value();
+
+  /**
+   * For a route whose path names no model. Such a route needs the permission on every model, unless
+   * this says that it confines itself to the caller's.
+   */
+  boolean onAnyModel() default false;
 }

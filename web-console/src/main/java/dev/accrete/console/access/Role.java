@@ -6,9 +6,13 @@ import static dev.accrete.console.access.Permission.OPERATE;
 import static dev.accrete.console.access.Permission.PREDICT;
 import static dev.accrete.console.access.Permission.READ;
 
+import dev.accrete.console.http.InputValidation;
+import dev.accrete.learner.BadInputException;
+import dev.accrete.learner.image.Names;
 import dev.accrete.registry.model.NamedConstant;
-import java.util.Optional;
+import java.util.Locale;
 import java.util.Set;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /** What a token's holder is there to do. */
@@ -20,8 +24,18 @@ public enum Role implements NamedConstant {
   AUDITOR,
   ADMIN;
 
-  public static Optional<Role> named(String word) {
-    return Stream.of(values()).filter(role -> role.word().equals(word)).findFirst();
+  /** Throws {@link BadInputException} for any other word. */
+  public static Role parse(String typed) {
+    String word = Names.trim(typed).toLowerCase(Locale.ROOT);
+    return Stream.of(values())
+        .filter(role -> role.word().equals(word))
+        .findFirst()
+        .orElseThrow(
+            () ->
+                new BadInputException(
+                    InputValidation.quote(typed)
+                        + " is not a role; use "
+                        + Stream.of(values()).map(Role::word).collect(Collectors.joining(", "))));
   }
 
   Set<Permission> permissions() {

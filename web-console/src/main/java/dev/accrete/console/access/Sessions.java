@@ -1,48 +1,48 @@
 package dev.accrete.console.access;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
 
-import com.google.common.hash.HashCode;
-import com.google.common.hash.Hashing;
-import com.nimbusds.jose.EncryptionMethod;
-import com.nimbusds.jose.JOSEException;
-import com.nimbusds.jose.JWEAlgorithm;
-import com.nimbusds.jose.JWEHeader;
-import com.nimbusds.jose.crypto.DirectDecrypter;
-import com.nimbusds.jose.crypto.DirectEncrypter;
-import com.nimbusds.jwt.EncryptedJWT;
-import com.nimbusds.jwt.JWTClaimsSet;
+import com.google.common.base.Joiner;
+import com.google.common.base.Splitter;
 import dev.accrete.console.http.HttpProblemException;
+import dev.accrete.registry.token.SessionRepository;
 import io.micronaut.http.HttpHeaders;
 import io.micronaut.http.HttpRequest;
 import io.micronaut.http.cookie.Cookie;
 import io.micronaut.http.cookie.SameSite;
 import java.security.MessageDigest;
-import java.text.ParseException;
+import java.security.SecureRandom;
 import java.time.Clock;
 import java.time.Duration;
+import java.util.HexFormat;
+import java.util.Map;
 import java.util.Optional;
 
 /**
- * The console's cookies and sign-in links. Each is a bearer token, encrypted with its expiry. So
- * any server can open one, and revoking the token ends its sessions.
+ * The console's sessions and sign-in links. A session is a row of the database, which a random
+ * cookie names and decrypts. It holds either a bearer token, and ends with it, or a caller whom the
+ * issuer vouched for.
  */
 public final class Sessions {
   private static final Duration LINK_LASTS = Duration.ofMinutes(30);
-  private static final Duration COOKIE_LASTS = Duration.ofHours(12);
+  private static final SecureRandom RANDOM = new SecureRandom();
 
-  private final byte[] cipherKey;
-  private final byte[] csrfKey;
-  private final String cookieName;
+  private final String secret;
+  private final SessionRepository stored;
+  private final Duration lasts;
   private final Clock clock;
+  private final ClaimsCipher links;
+  private final String cookieName;
 
-  public Sessions(String ownersToken, Clock clock) {
-    byte[] secret = ownersToken.getBytes(UTF_8);
-    this.cipherKey = mac(secret, "session").asBytes();
-    this.csrfKey = mac(secret, "csrf").asBytes();
-    // Browsers share cookies between ports, and two local stacks differ by port alone.
-    this.cookieName = "accrete-" + mac(secret, "name").toString().substring(0, 4);
+  public Sessions(String ownersToken, SessionRepository stored, Duration lasts, Clock clock) {
+    this.secret = ownersToken;
+    this.stored = stored;
+    this.lasts = lasts;
     this.clock = clock;
+    this.links = new ClaimsCipher(secret, "session", clock);
+    // Browsers share cookies between ports, and two local stacks differ by port alone.
+    this.cookieName = "accrete-" + ClaimsCipher.mac(secret, "name").toString().substring(0, 4);
   }
 
   /** Whether a path is a page's. The API takes no cookie, and so needs no CSRF token. */
@@ -51,24 +51,40 @@ public final class Sessions {
   }
 
   public String ticket(String token) {
-    return seal(token, "link", LINK_LASTS);
+    return links.seal(Map.of("link", token), LINK_LASTS);
   }
 
   public Optional<String> tokenIn(String ticket) {
-    return open(ticket, "link");
+    return links.open(ticket).map(claims -> claims.get("link"));
   }
 
   public Cookie start(HttpRequest<?> request, String token) {
-    return cookie(request, seal(token, "cookie", COOKIE_LASTS), COOKIE_LASTS);
+    return startWith(request, Map.of("token", token));
   }
 
+  public Cookie start(HttpRequest<?> request, Caller caller) {
+    return startWith(
+        request, Map.of("name", caller.name(), "grants", Joiner.on(' ').join(caller.grants())));
+  }
+
+  private Cookie startWith(HttpRequest<?> request, Map<String, String> claims) {
+    end(request);
+    byte[] bits = new byte[32];
+    RANDOM.nextBytes(bits);
+    String id = HexFormat.of().formatHex(bits);
+    stored.start(hash(id), cipher(id).seal(claims, lasts), clock.instant().plus(lasts));
+    return cookie(request, cookieName, id, lasts);
+  }
+
+  /** Ends the request's session on every server, and gives the cookie that clears it. */
   public Cookie end(HttpRequest<?> request) {
-    return cookie(request, "", Duration.ZERO);
+    id(request).map(this::hash).ifPresent(stored::end);
+    return cookie(request, cookieName, "", Duration.ZERO);
   }
 
   /** What this session's forms must carry. Empty without a session. */
   public String csrfToken(HttpRequest<?> request) {
-    return sealed(request).map(session -> mac(csrfKey, session).toString()).orElse("");
+    return id(request).map(id -> ClaimsCipher.mac(secret, "csrf " + id).toString()).orElse("");
   }
 
   /** Guards what has no session to bind a token to: signing in, and a proxy's bearer token. */
@@ -87,7 +103,7 @@ public final class Sessions {
 
   public void requireCsrfToken(HttpRequest<?> request, String sent) {
     requireSameOrigin(request);
-    if (sealed(request).isPresent()
+    if (id(request).isPresent()
         && !MessageDigest.isEqual(csrfToken(request).getBytes(UTF_8), sent.getBytes(UTF_8))) {
       throw new HttpProblemException(
           403,
@@ -95,58 +111,51 @@ public final class Sessions {
     }
   }
 
-  Optional<String> findToken(HttpRequest<?> request) {
-    return isPage(request.getPath())
-        ? sealed(request).flatMap(session -> open(session, "cookie"))
-        : Optional.empty();
+  /** The caller of the session that a cookie names. May wait for the database or the issuer. */
+  Optional<Caller> caller(String id, TokenAuthenticator tokens) {
+    return stored
+        .content(hash(id))
+        .flatMap(cipher(id)::open)
+        .flatMap(
+            claims ->
+                claims.containsKey("token")
+                    ? tokens.holding(claims.get("token"))
+                    : Optional.of(
+                        new Caller(
+                            requireNonNull(claims.get("name")),
+                            Splitter.on(' ')
+                                .omitEmptyStrings()
+                                .splitToStream(requireNonNull(claims.get("grants")))
+                                .map(Grant::parse)
+                                .toList())));
   }
 
-  private Optional<String> sealed(HttpRequest<?> request) {
+  Optional<String> id(HttpRequest<?> request) {
     return request.getCookies().findCookie(cookieName).map(Cookie::getValue);
   }
 
-  private Cookie cookie(HttpRequest<?> request, String value, Duration lasts) {
-    boolean https =
-        request.isSecure() || "https".equals(request.getHeaders().get("X-Forwarded-Proto"));
-    return Cookie.of(cookieName, value)
+  String cookieName() {
+    return cookieName;
+  }
+
+  static boolean isHttps(HttpRequest<?> request) {
+    return request.isSecure() || "https".equals(request.getHeaders().get("X-Forwarded-Proto"));
+  }
+
+  static Cookie cookie(HttpRequest<?> request, String name, String value, Duration lasts) {
+    return Cookie.of(name, value)
         .path("/")
         .httpOnly(true)
-        .secure(https)
+        .secure(isHttps(request))
         .sameSite(SameSite.Lax)
         .maxAge(lasts);
   }
 
-  private String seal(String token, String use, Duration lasts) {
-    EncryptedJWT sealed =
-        new EncryptedJWT(
-            new JWEHeader(JWEAlgorithm.DIR, EncryptionMethod.A256GCM),
-            new JWTClaimsSet.Builder()
-                .claim(use, token)
-                .claim("until", clock.instant().plus(lasts).getEpochSecond())
-                .build());
-    try {
-      sealed.encrypt(new DirectEncrypter(cipherKey));
-    } catch (JOSEException e) {
-      throw new IllegalStateException(e);
-    }
-    return sealed.serialize();
+  private String hash(String id) {
+    return ClaimsCipher.mac(secret, "row " + id).toString();
   }
 
-  private Optional<String> open(String text, String use) {
-    try {
-      EncryptedJWT sealed = EncryptedJWT.parse(text);
-      sealed.decrypt(new DirectDecrypter(cipherKey));
-      JWTClaimsSet claims = sealed.getJWTClaimsSet();
-      return Optional.ofNullable(
-          claims.getLongClaim("until") > clock.instant().getEpochSecond()
-              ? claims.getStringClaim(use)
-              : null);
-    } catch (ParseException | JOSEException notOurs) {
-      return Optional.empty();
-    }
-  }
-
-  private static HashCode mac(byte[] key, String text) {
-    return Hashing.hmacSha256(key).hashString(text, UTF_8);
+  private ClaimsCipher cipher(String id) {
+    return new ClaimsCipher(secret, "content " + id, clock);
   }
 }

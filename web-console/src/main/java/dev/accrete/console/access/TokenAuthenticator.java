@@ -1,12 +1,17 @@
 package dev.accrete.console.access;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNullElse;
 
 import com.google.common.hash.Hashing;
+import dev.accrete.platform.config.Setting;
+import dev.accrete.registry.model.ModelPatterns;
 import dev.accrete.registry.token.TokenRepository;
 import java.security.MessageDigest;
 import java.util.List;
 import java.util.Optional;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /**
  * Tells who holds a bearer token: the owner, a holder of a stored token, or an issuer's subject.
@@ -14,12 +19,21 @@ import java.util.Optional;
 public final class TokenAuthenticator {
   public static final String OWNER = "owner";
 
+  private static final Logger LOG = LoggerFactory.getLogger(TokenAuthenticator.class);
+  private static final int SHORTEST_SAFE_TOKEN = 32;
+
   private final byte[] ownersDigest;
   private final TokenRepository tokens;
-  private final Optional<OidcIssuer> issuer;
+  private final Optional<OidcTokens> issuer;
 
   public TokenAuthenticator(
-      String ownersToken, TokenRepository tokens, Optional<OidcIssuer> issuer) {
+      String ownersToken, TokenRepository tokens, Optional<OidcTokens> issuer) {
+    if (ownersToken.length() < SHORTEST_SAFE_TOKEN) {
+      LOG.warn(
+          "{} has under {} characters, and makes its holder an admin. Make one with: openssl rand -hex 32",
+          Setting.TOKEN,
+          SHORTEST_SAFE_TOKEN);
+    }
     this.ownersDigest = digest(ownersToken);
     this.tokens = tokens;
     this.issuer = issuer;
@@ -31,15 +45,24 @@ public final class TokenAuthenticator {
         .or(
             () ->
                 token.startsWith(TokenRepository.PREFIX)
-                    ? tokens.valid(token).map(stored -> new Caller(stored.name(), stored.roles()))
+                    ? tokens.valid(token).map(TokenAuthenticator::holder)
                     : issuer.flatMap(trusted -> trusted.subjectOf(token)));
   }
 
   /** Compares digests in constant time, so that timing tells neither the token nor its length. */
   Optional<Caller> owner(String token) {
     return MessageDigest.isEqual(ownersDigest, digest(token))
-        ? Optional.of(new Caller(OWNER, List.of(Role.ADMIN.word())))
+        ? Optional.of(new Caller(OWNER, List.of(new Grant(Role.ADMIN, ModelPatterns.ANY))))
         : Optional.empty();
+  }
+
+  private static Caller holder(TokenRepository.Token token) {
+    List<String> models = requireNonNullElse(token.models(), ModelPatterns.ALL.patterns());
+    return new Caller(
+        token.name(),
+        token.roles().stream()
+            .flatMap(role -> models.stream().map(pattern -> new Grant(Role.parse(role), pattern)))
+            .toList());
   }
 
   private static byte[] digest(String text) {

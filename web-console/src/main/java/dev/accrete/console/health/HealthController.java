@@ -1,7 +1,10 @@
 package dev.accrete.console.health;
 
+import dev.accrete.console.access.Caller;
 import dev.accrete.console.access.Permission;
 import dev.accrete.console.access.RequiresPermission;
+import dev.accrete.platform.health.Readiness;
+import io.micronaut.http.HttpRequest;
 import io.micronaut.http.HttpResponse;
 import io.micronaut.http.HttpStatus;
 import io.micronaut.http.MediaType;
@@ -48,10 +51,10 @@ final class HealthController {
   }
 
   /** Gives this server's metrics, in Prometheus's text format. */
-  @RequiresPermission(Permission.READ)
+  @RequiresPermission(value = Permission.READ, onAnyModel = true)
   @Get(uri = "/metrics", produces = MediaType.ALL)
-  HttpResponse<String> metrics() {
-    return HttpResponse.ok(metrics.scrape())
+  HttpResponse<String> metrics(HttpRequest<?> request) {
+    return HttpResponse.ok(metrics.scrape(Caller.visible(request)))
         .contentType("text/plain; version=0.0.4; charset=utf-8");
   }
 }

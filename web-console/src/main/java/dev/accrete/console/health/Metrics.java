@@ -3,6 +3,7 @@ package dev.accrete.console.health;
 import com.google.common.base.Suppliers;
 import dev.accrete.registry.Registry;
 import dev.accrete.registry.error.UnavailableException;
+import dev.accrete.registry.model.ModelPatterns;
 import dev.accrete.registry.model.Rollout;
 import io.micrometer.core.instrument.Gauge;
 import io.micrometer.core.instrument.MeterRegistry;
@@ -14,6 +15,9 @@ import java.time.Duration;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.Supplier;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.stream.Collectors;
 import java.util.stream.LongStream;
 
 /** One server's meters. */
@@ -22,6 +26,8 @@ public final class Metrics {
       LongStream.of(10, 25, 50, 100, 250, 500, 1_000, 2_500, 10_000)
           .mapToObj(Duration::ofMillis)
           .toArray(Duration[]::new);
+
+  private static final Pattern MODEL_LABEL = Pattern.compile("[{,]model=\"([^\"]*)\"");
 
   private final PrometheusMeterRegistry meters =
       new PrometheusMeterRegistry(PrometheusConfig.DEFAULT);
@@ -53,8 +59,19 @@ public final class Metrics {
         .record(Duration.ofNanos(nanos));
   }
 
-  String scrape() {
-    return meters.scrape();
+  /** A caller who is confined to some models gets only the samples of those. */
+  String scrape(ModelPatterns visible) {
+    return visible.isAll()
+        ? meters.scrape()
+        : meters
+            .scrape()
+            .lines()
+            .filter(
+                line -> {
+                  Matcher label = MODEL_LABEL.matcher(line);
+                  return label.find() ? visible.matches(label.group(1)) : line.startsWith("#");
+                })
+            .collect(Collectors.joining("\n", "", "\n"));
   }
 
   private static Optional<Map<Rollout.State, Long>> counts(Registry registry) {

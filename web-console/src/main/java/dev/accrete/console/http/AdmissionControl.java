@@ -1,5 +1,7 @@
 package dev.accrete.console.http;
 
+import com.google.common.math.LongMath;
+import java.util.Optional;
 import java.util.concurrent.Semaphore;
 
 /** Turns away the requests that a server has no room for, before it does any work for them. */
@@ -14,9 +16,11 @@ public final class AdmissionControl {
   private final Semaphore uploads = new Semaphore(UPLOADS);
   private final Semaphore predictions;
   private final int queue;
+  private final UploadSpace disk;
 
   /** {@code queue} is how many requests to predict may be under way. */
-  public AdmissionControl(int queue) {
+  public AdmissionControl(int queue, UploadSpace disk) {
+    this.disk = disk;
     this.queue = queue;
     this.predictions = new Semaphore(queue);
   }
@@ -25,19 +29,30 @@ public final class AdmissionControl {
     return new Ticket(predictions, queue + " requests to predict");
   }
 
+  Optional<String> whyNotPredict() {
+    return predictions.availablePermits() > 0
+        ? Optional.empty()
+        : Optional.of(full(queue + " requests to predict"));
+  }
+
+  private static String full(String limit) {
+    return "The server is at its limit of " + limit + " at once; try again";
+  }
+
   public Ticket toUpload() {
     return new Ticket(uploads, UPLOADS + " uploads");
   }
 
-  /** One request's place, and its share of memory. */
+  /** One request's place, and its share of memory and disk. */
   public final class Ticket implements AutoCloseable {
     private final Semaphore places;
     private int held;
+    private long spooled;
+    private long reserved;
 
     private Ticket(Semaphore places, String limit) {
       if (!places.tryAcquire()) {
-        throw new HttpProblemException(
-            429, "The server is at its limit of " + limit + " at once; try again");
+        throw new HttpProblemException(429, full(limit));
       }
       this.places = places;
     }
@@ -58,8 +73,25 @@ public final class AdmissionControl {
       }
     }
 
+    /**
+     * Says how much disk the request will need at least, so that it is refused before it is read.
+     */
+    public synchronized void expect(long bytes) {
+      if (bytes > reserved) {
+        disk.take(reserved, bytes - reserved);
+        reserved = bytes;
+      }
+    }
+
+    /** Says that the request is about to write this many more bytes to disk. */
+    public synchronized void spool(long bytes) {
+      spooled = LongMath.saturatedAdd(spooled, bytes);
+      expect(spooled);
+    }
+
     @Override
-    public void close() {
+    public synchronized void close() {
+      disk.release(reserved);
       room.release(held);
       places.release();
     }

@@ -15,6 +15,7 @@ public final class Limits {
   public static final int REVIEW_IMAGES = 50_000;
   public static final int PAGE = 1_000;
   public static final int JSON_BYTES = 64 << 10;
+  public static final int HEADER_BYTES = 64 << 10;
   public static final int REQUEST_LINE_BYTES = 256 << 10;
 
   // In characters.

@@ -7,6 +7,7 @@ import io.micronaut.http.MediaType;
 import io.micronaut.http.ServerHttpRequest;
 import java.io.IOException;
 import java.io.InputStream;
+import java.io.OutputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -30,7 +31,8 @@ public final class RequestBodies {
   }
 
   public static TarUpload tar(HttpRequest<?> request, int mostFiles, LongConsumer beforeImage) {
-    if (!type(request).equals(TAR)) {
+    // Generated clients know only the second type.
+    if (!List.of(TAR, MediaType.APPLICATION_OCTET_STREAM).contains(type(request))) {
       throw new HttpProblemException(
           415, "Send the files as a tar stream, with Content-Type: " + TAR);
     }
@@ -62,9 +64,16 @@ public final class RequestBodies {
     }
   }
 
-  public static void save(HttpRequest<?> request, Path file) {
-    try (InputStream in = stream(request)) {
-      Files.copy(in, file);
+  /** {@code beforeWrite} hears the size of each piece, and may refuse it. */
+  public static void save(HttpRequest<?> request, Path file, LongConsumer beforeWrite) {
+    try (InputStream in = stream(request);
+        OutputStream out = Files.newOutputStream(file)) {
+      for (byte[] piece = in.readNBytes(PIECE_BYTES);
+          piece.length > 0;
+          piece = in.readNBytes(PIECE_BYTES)) {
+        beforeWrite.accept(piece.length);
+        out.write(piece);
+      }
     } catch (IOException e) {
       throw new BadInputException("The upload was cut short, or the server has no room for it", e);
     }

@@ -4,12 +4,12 @@ import dev.accrete.console.access.Caller;
 import dev.accrete.console.access.Permission;
 import dev.accrete.console.access.RequiresPermission;
 import dev.accrete.console.api.dto.ModelName;
-import dev.accrete.console.health.Readiness;
 import dev.accrete.console.http.AdmissionControl;
 import dev.accrete.console.http.InputValidation;
 import dev.accrete.console.http.Limits;
 import dev.accrete.console.http.RequestBodies;
 import dev.accrete.console.http.VersionResolver;
+import dev.accrete.platform.health.Readiness;
 import dev.accrete.platform.serving.PredictionRequest;
 import dev.accrete.platform.serving.PredictionResult;
 import dev.accrete.platform.serving.PredictionService;
@@ -74,6 +74,7 @@ final class InferenceController {
   }
 
   /** Names the server and its extensions. */
+  @RequiresPermission(value = Permission.READ, onAnyModel = true)
   @Get
   ServerMetadata server() {
     return new ServerMetadata("accrete", "1", List.of("binary_tensor_data"));

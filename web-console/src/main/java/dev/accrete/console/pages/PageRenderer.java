@@ -3,6 +3,7 @@ package dev.accrete.console.pages;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.accrete.console.access.Caller;
+import dev.accrete.console.access.OidcSignIn;
 import dev.accrete.console.access.Sessions;
 import gg.jte.ContentType;
 import gg.jte.TemplateEngine;
@@ -18,6 +19,7 @@ import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.util.HashMap;
 import java.util.Map;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /** Renders the console's templates, and reads its forms. */
@@ -35,7 +37,10 @@ public final class PageRenderer {
           "dev.accrete.console.templates");
   private final Sessions sessions;
 
-  PageRenderer(Sessions sessions) {
+  private final boolean hasIssuer;
+
+  PageRenderer(Sessions sessions, Optional<OidcSignIn> issuer) {
+    this.hasIssuer = issuer.isPresent();
     this.sessions = sessions;
   }
 
@@ -75,7 +80,10 @@ public final class PageRenderer {
         .with(
             "visit",
             new PageContext(
-                Caller.find(request).orElse(null), sessions.csrfToken(request), request.getPath()));
+                Caller.find(request).orElse(null),
+                sessions.csrfToken(request),
+                request.getPath(),
+                hasIssuer));
   }
 
   /** A posted form, if it carries its session's CSRF token. */

@@ -58,6 +58,7 @@ public final class Receiver implements AutoCloseable {
               accepted.add(request);
             }
             byte[] answer = documents.getOrDefault(request.path(), "{}").getBytes(UTF_8);
+            exchange.getResponseHeaders().set("Content-Type", "application/json");
             exchange.sendResponseHeaders(fails ? 500 : 200, answer.length);
             exchange.getResponseBody().write(answer);
           }

@@ -2,16 +2,21 @@ package dev.accrete.cli.command.doctor;
 
 import dev.accrete.cli.client.ApiClient;
 import dev.accrete.cli.client.HttpTransport;
+import dev.accrete.cli.cuda.CudaLibtorch;
 import dev.accrete.cli.stack.ExternalServers;
 import dev.accrete.cli.stack.Home;
 import dev.accrete.cli.stack.LocalStack;
 import dev.accrete.cli.terminal.Output;
+import dev.accrete.console.access.OidcIssuer;
+import dev.accrete.console.access.OidcTokens;
 import dev.accrete.learner.BadInputException;
+import dev.accrete.learner.backbone.BackboneFiles;
 import dev.accrete.local.LocalServers;
 import dev.accrete.platform.config.Setting;
 import dev.accrete.platform.config.Settings;
 import dev.accrete.platform.health.CheckResult;
 import dev.accrete.platform.health.ServerChecks;
+import dev.accrete.registry.error.UnavailableException;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
@@ -19,15 +24,32 @@ import java.util.Map;
 import java.util.concurrent.Callable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
 
 @Command(name = "doctor", description = "Check this machine and the servers, and suggest fixes.")
 public final class DoctorCommand implements Callable<Integer> {
+  @Option(
+      names = "--self-test",
+      description =
+          "Also learn a tiny task on this machine's GPU and on its CPU, and compare their answers and speeds.")
+  boolean selfTest;
+
+  @Option(
+      names = "--backbone",
+      paramLabel = "ID|FOLDER",
+      description = "The self-test's backbone (default: " + BackboneFiles.DEFAULT + ").")
+  String backbone = BackboneFiles.DEFAULT;
+
   @Mixin Output output;
 
   @Override
   public Integer call() throws IOException {
     Home home = Home.fromEnvironment();
-    List<CheckResult> findings = new ArrayList<>(MachineChecks.run(home));
+    List<CheckResult> findings =
+        new ArrayList<>(MachineChecks.run(home, new CudaLibtorch(Settings.ofProcess())));
+    if (selfTest) {
+      findings.addAll(SelfTest.run(home, backbone));
+    }
     if (!Settings.ofProcess().unknown().isEmpty()) {
       findings.add(
           CheckResult.ok(
@@ -38,9 +60,7 @@ public final class DoctorCommand implements Callable<Integer> {
     if (remote) {
       findings.add(
           server(
-              ApiClient.remote(
-                  Settings.ofProcess().get(Setting.URL),
-                  Settings.ofProcess().find(Setting.TOKEN).orElse("")),
+              ApiClient.remote(Settings.ofProcess()),
               "Check ACCRETE_URL and ACCRETE_TOKEN, and run 'accrete doctor' on the server's machine."));
     }
     if (ExternalServers.areGiven()) {
@@ -49,6 +69,9 @@ public final class DoctorCommand implements Callable<Integer> {
       findings.addAll(localStack(home));
     }
 
+    if (Settings.ofProcess().isSet(Setting.OIDC_ISSUER)) {
+      findings.add(issuer(Settings.ofProcess()));
+    }
     output.json(Map.of("checks", findings));
     for (CheckResult finding : findings) {
       output.line("%-8s %-9s %s".formatted(finding.status(), finding.check(), finding.found()));
@@ -89,6 +112,23 @@ public final class DoctorCommand implements Callable<Integer> {
       return CheckResult.ok("server", "it is ready, and accepts the token");
     } catch (IOException | BadInputException e) {
       return CheckResult.ok("server", String.valueOf(e.getMessage())).failIf(true, remedy);
+    }
+  }
+
+  private static CheckResult issuer(Settings settings) {
+    try {
+      OidcIssuer issuer = OidcIssuer.from(settings).orElseThrow();
+      OidcTokens unused = new OidcTokens(issuer, settings); // checks the other settings
+      int keys = issuer.countKeys();
+      return CheckResult.ok(
+              "issuer", settings.get(Setting.OIDC_ISSUER) + ", with " + Output.count(keys, "key"))
+          .failIf(keys == 0, "Give the issuer a signing key.")
+          .warnIf(
+              !"https".equals(settings.get(Setting.OIDC_ISSUER).getScheme()),
+              "Use https, or anyone on the way can swap its keys.");
+    } catch (BadInputException | UnavailableException e) {
+      return CheckResult.ok("issuer", String.valueOf(e.getMessage()))
+          .failIf(true, "Check that it runs, and the ACCRETE_OIDC_ settings.");
     }
   }
 }

@@ -3,6 +3,7 @@ package dev.accrete.cli.command.doctor;
 import static java.util.Objects.requireNonNull;
 
 import com.sun.management.OperatingSystemMXBean;
+import dev.accrete.cli.cuda.CudaLibtorch;
 import dev.accrete.cli.stack.ExternalServers;
 import dev.accrete.cli.stack.Home;
 import dev.accrete.cli.terminal.Output;
@@ -33,8 +34,9 @@ final class MachineChecks {
 
   private MachineChecks() {}
 
-  static List<CheckResult> run(Home home) {
-    return List.of(java(), memory(), disk(home), cpu(), engines(), gpu(), heif());
+  static List<CheckResult> run(Home home, CudaLibtorch cuda) {
+    cuda.use();
+    return List.of(java(), memory(), disk(home), cpu(), engines(), gpu(cuda.isInstalled()), heif());
   }
 
   private static CheckResult java() {
@@ -141,7 +143,7 @@ final class MachineChecks {
         .warnIf(version.isEmpty(), Heif.REMEDY);
   }
 
-  private static CheckResult gpu() {
+  private static CheckResult gpu(boolean installed) {
     try {
       if (Torch.hasGpu()) {
         return CheckResult.ok("gpu", "libtorch uses it");
@@ -149,9 +151,15 @@ final class MachineChecks {
     } catch (RuntimeException | LinkageError e) {
       return CheckResult.failed("gpu", e, "Fix the 'engines' check first.");
     }
+    if (installed) {
+      return CheckResult.ok("gpu", "libtorch for CUDA is loaded, and finds no GPU")
+          .warnIf(
+              true,
+              "The CPU does the work. A GPU needs NVIDIA's driver 525 or later, and a container needs --gpus.");
+    }
     return CheckResult.ok("gpu", "none is used")
         .warnIf(
             Files.exists(Path.of("/dev/nvidiactl")),
-            "There is an NVIDIA GPU: build with 'mvn -Pcuda package', and use a driver for CUDA 12.8.");
+            "There is an NVIDIA GPU: run 'accrete install-cuda'.");
   }
 }

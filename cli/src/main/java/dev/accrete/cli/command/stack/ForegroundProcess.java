@@ -1,9 +1,10 @@
 package dev.accrete.cli.command.stack;
 
+import dev.accrete.cli.cuda.CudaLibtorch;
 import dev.accrete.cli.stack.ExternalServers;
 import dev.accrete.cli.stack.Home;
 import dev.accrete.cli.stack.LocalStack;
-import dev.accrete.cli.terminal.Terminal;
+import dev.accrete.cli.terminal.Output;
 import dev.accrete.learner.torch.Torch;
 import dev.accrete.local.process.PrivateFiles;
 import dev.accrete.platform.Platform;
@@ -17,10 +18,14 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.ConcurrentLinkedDeque;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 import picocli.CommandLine.Option;
 
 /** What {@code server} and {@code worker} share: they open the platform and run until a signal. */
 final class ForegroundProcess {
+  private static final Logger LOG = LoggerFactory.getLogger(ForegroundProcess.class);
+
   @Option(
       names = "--ready-file",
       paramLabel = "FILE",
@@ -37,7 +42,11 @@ final class ForegroundProcess {
     }
     Torch.beforeExit(this::closeAll);
     Settings settings = Settings.ofProcess();
-    settings.unknown().forEach(name -> Terminal.note("Warning: " + name + " is not a setting"));
+    if (isLoggingJson()) {
+      JsonLogs.start();
+    }
+    new CudaLibtorch(settings).use();
+    settings.unknown().forEach(name -> LOG.warn("{} is not a setting", name));
 
     if (!ExternalServers.areGiven()) {
       stack = closedAtExit(LocalStack.join(Home.fromEnvironment(), LocalStack.ANY_PORT));
@@ -53,6 +62,21 @@ final class ForegroundProcess {
   <T extends AutoCloseable> T closedAtExit(T part) {
     opened.push(part);
     return part;
+  }
+
+  /**
+   * A collector of JSON logs reads standard output too, so a line for people goes to the log then.
+   */
+  void announce(Output output, String line) {
+    if (isLoggingJson()) {
+      LOG.info(line);
+    } else {
+      output.line(line);
+    }
+  }
+
+  private static boolean isLoggingJson() {
+    return Settings.ofProcess().get(Setting.LOG_FORMAT).equals("json");
   }
 
   /** Reports that the process is ready, and blocks for the rest of its life. */
@@ -73,7 +97,7 @@ final class ForegroundProcess {
       try {
         part.close();
       } catch (Exception e) {
-        Terminal.note("Warning: while stopping: " + e);
+        LOG.warn("While stopping: {}", e.toString());
       }
     }
   }

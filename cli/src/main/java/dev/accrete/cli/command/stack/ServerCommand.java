@@ -28,7 +28,7 @@ public final class ServerCommand implements Callable<Integer> {
         port.map(number -> Map.of(Setting.PORT.name(), number.toString())).orElse(Map.of());
     String url = foreground.closedAtExit(Server.start(foreground.open(overrides))).url().toString();
     output.json(Map.of("url", url));
-    output.line("The server is ready at " + url);
+    foreground.announce(output, "The server is ready at " + url);
     return foreground.run(url);
   }
 }

@@ -32,7 +32,7 @@ public final class WorkerCommand implements Callable<Integer> {
             foreground.open(
                 queues.map(names -> Map.of(Setting.QUEUES.name(), names)).orElse(Map.of()))));
     output.json(Map.of("ready", true));
-    output.line("The worker is ready");
+    foreground.announce(output, "The worker is ready");
     return foreground.run("");
   }
 }

@@ -1,11 +1,14 @@
 package dev.accrete.cli.command.tokens;
 
+import static java.util.Objects.requireNonNullElse;
+
 import dev.accrete.cli.client.ApiClient;
 import dev.accrete.cli.client.HttpTransport;
 import dev.accrete.cli.command.ApiCommand;
 import dev.accrete.cli.stack.ServerConnection;
 import dev.accrete.cli.terminal.Table;
 import dev.accrete.cli.terminal.Times;
+import dev.accrete.registry.model.ModelPatterns;
 import dev.accrete.registry.token.TokenRepository;
 import java.io.IOException;
 import java.util.List;
@@ -21,7 +24,7 @@ abstract class ListTokensCommand extends ApiCommand {
   protected int run(ApiClient api, HttpTransport server) throws IOException {
     List<TokenRepository.Token> tokens =
         shown(server.all(server.route("tokens"), TokenRepository.Token.class));
-    Table table = new Table("ID", "NAME", "ROLES", "CREATED", "BY", "REVOKED");
+    Table table = new Table("ID", "NAME", "ROLES", "CREATED", "BY", "REVOKED", "MODELS", "EXPIRES");
     tokens.forEach(
         t ->
             table.row(
@@ -30,7 +33,9 @@ abstract class ListTokensCommand extends ApiCommand {
                 String.join(", ", t.roles()),
                 Times.show(t.createdAt()),
                 t.createdBy(),
-                Times.show(t.revokedAt())));
+                Times.show(t.revokedAt()),
+                String.join(", ", requireNonNullElse(t.models(), ModelPatterns.ALL.patterns())),
+                Times.show(t.expiresAt())));
     output.table(table);
     return 0;
   }

@@ -5,11 +5,14 @@ import dev.accrete.cli.client.HttpTransport;
 import dev.accrete.cli.command.ApiCommand;
 import dev.accrete.cli.command.IdCommand;
 import dev.accrete.cli.stack.ServerConnection;
+import dev.accrete.cli.terminal.Times;
 import dev.accrete.console.api.dto.TokenRequest;
 import dev.accrete.registry.token.TokenRepository;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
@@ -41,6 +44,20 @@ public final class TokensCommand extends ListTokensCommand {
         description = "viewer, predictor, operator, approver, auditor or admin.")
     List<String> roles = new ArrayList<>();
 
+    @Option(
+        names = {"--model", "--models"},
+        split = ",",
+        paramLabel = "MODEL",
+        description =
+            "Give the roles only on this model, or on a pattern such as 'land-*'. Other models are hidden.")
+    @Nullable List<String> models;
+
+    @Option(
+        names = "--expires",
+        paramLabel = "TIME",
+        description = "When it stops working: " + Times.FORMS + ".")
+    Optional<String> expires = Optional.empty();
+
     @Override
     protected ServerConnection connect() throws IOException {
       return ServerConnection.open();
@@ -52,7 +69,11 @@ public final class TokensCommand extends ListTokensCommand {
           shown(
                   server.post(
                       server.route("tokens"),
-                      new TokenRequest(name, roles),
+                      new TokenRequest(
+                          name,
+                          roles,
+                          models,
+                          expires.map(time -> Times.parse(time).toString()).orElse(null)),
                       TokenRepository.Issued.class))
               .token());
       return 0;

@@ -55,7 +55,7 @@ final class InstallationController {
   }
 
   /** Gives the public key that checks this installation's proofs. */
-  @RequiresPermission(Permission.READ)
+  @RequiresPermission(value = Permission.READ, onAnyModel = true)
   @Get("/key")
   KeyView key() {
     return new KeyView(proofs.publicKey());

@@ -10,7 +10,10 @@ import java.util.Map;
 import java.util.UUID;
 import org.jspecify.annotations.Nullable;
 
-/** A rollout, as the API gives it. {@code verdicts} are those on its version, oldest first. */
+/**
+ * A rollout, as the API gives it. {@code verdicts} are those on its version, oldest first. {@code
+ * delay} says why it is not moving, and is only given for a rollout that is asked for by its id.
+ */
 public record RolloutView(
     UUID id,
     String model,
@@ -30,6 +33,7 @@ public record RolloutView(
     @Nullable UUID retryOf,
     @Nullable UUID retriedAs,
     @Nullable StepProgress progress,
+    @Nullable String delay,
     List<Step> steps,
     List<Double> losses,
     List<Verdict> verdicts,

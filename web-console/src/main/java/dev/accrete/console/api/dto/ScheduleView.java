@@ -1,6 +1,6 @@
 package dev.accrete.console.api.dto;
 
-import dev.accrete.registry.schedule.ScheduleRepository;
+import dev.accrete.registry.lifecycle.ScheduleRepository;
 import java.time.Instant;
 import java.util.List;
 import java.util.Map;

@@ -1,7 +1,20 @@
 package dev.accrete.console.api.dto;
 
+import com.fasterxml.jackson.annotation.JsonInclude;
+import io.swagger.v3.oas.annotations.media.Schema;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** Issues a token to a named holder. */
-public record TokenRequest(@Nullable String name, @Nullable List<String> roles) {}
+/**
+ * Issues a token to a named holder.
+ *
+ * @param models Names, in which `*` stands for any text. Without them, the roles apply to all
+ *     models.
+ * @param expiresAt Without it, the token lasts until it is revoked.
+ */
+public record TokenRequest(
+    @Nullable String name,
+    @Nullable List<String> roles,
+    @JsonInclude(JsonInclude.Include.NON_NULL) @Nullable List<String> models,
+    @JsonInclude(JsonInclude.Include.NON_NULL) @Schema(format = "date-time")
+        @Nullable String expiresAt) {}

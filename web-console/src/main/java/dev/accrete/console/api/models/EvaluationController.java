@@ -98,10 +98,14 @@ final class EvaluationController {
    * @param classes A class to keep. It may be repeated.
    */
   @RequestBody(
-      content =
-          @Content(
-              mediaType = RequestBodies.TAR,
-              schema = @Schema(type = "string", format = "binary")))
+      content = {
+        @Content(
+            mediaType = RequestBodies.TAR,
+            schema = @Schema(type = "string", format = "binary")),
+        @Content(
+            mediaType = MediaType.APPLICATION_OCTET_STREAM,
+            schema = @Schema(type = "string", format = "binary"))
+      })
   @RequiresPermission(Permission.OPERATE)
   @Post(consumes = MediaType.ALL)
   EvaluationView evaluate(
@@ -137,7 +141,15 @@ final class EvaluationController {
       AdmissionControl.Ticket ticket) {
     ImageSpool images = new ImageSpool(folder.path().resolve("images"));
     ClassFilter filter = new ClassFilter(wanted, false);
-    try (TarUpload tar = RequestBodies.tar(request, Limits.UPLOAD_FILES, ticket::hold)) {
+    ticket.expect(request.getContentLength());
+    try (TarUpload tar =
+        RequestBodies.tar(
+            request,
+            Limits.UPLOAD_FILES,
+            size -> {
+              ticket.hold(size);
+              ticket.spool(size);
+            })) {
       for (TarUpload.Entry entry = tar.next(); entry != null; entry = tar.next()) {
         filter.add(entry.path(), entry, images);
       }

@@ -56,28 +56,28 @@ final class ModelController {
   }
 
   /** Lists models by name: those in use, or with `archived` the others. */
+  @RequiresPermission(value = Permission.READ, onAnyModel = true)
   @Get
   Page<ModelRepository.Model> models(
-      @QueryValue @Nullable Boolean archived, @RequestBean Paging paging) {
+      HttpRequest<?> request, @QueryValue @Nullable Boolean archived, @RequestBean Paging paging) {
     return registry
         .models()
         .list(
+            Caller.visible(request),
             Boolean.TRUE.equals(archived),
             paging.after() == null ? "" : ModelName.parse(paging.after()),
             paging.size());
   }
 
   /** Makes a model with no task, so that a policy can bind its first. */
-  @RequiresPermission(Permission.OPERATE)
+  @RequiresPermission(value = Permission.OPERATE, onAnyModel = true)
   @Post
   HttpResponse<ModelRepository.Model> create(
       HttpRequest<?> request, @Body @MayBeEmpty ModelRequest asked) {
+    String name = ModelName.parse(JsonBodies.required("name", asked.name()));
+    Caller.of(request).require(Permission.OPERATE, name);
     return HttpResponse.created(
-        registry
-            .models()
-            .create(
-                ModelName.parse(JsonBodies.required("name", asked.name())),
-                Caller.of(request).author(asked.reason())));
+        registry.models().create(name, Caller.of(request).author(asked.reason())));
   }
 
   /** Gives a model, with the number of its live version. */

@@ -66,11 +66,17 @@ final class JobController {
   }
 
   /** Lists jobs, newest first. */
+  @RequiresPermission(value = Permission.READ, onAnyModel = true)
   @Get("/jobs")
-  Page<Job> listJobs(@QueryValue @Nullable String model, @RequestBean Paging paging) {
+  Page<Job> listJobs(
+      HttpRequest<?> request, @QueryValue @Nullable String model, @RequestBean Paging paging) {
     return registry
         .jobs()
-        .list(model == null ? null : ModelName.parse(model), paging.position(), paging.size());
+        .list(
+            Caller.visible(request),
+            model == null ? null : ModelName.parse(model),
+            paging.position(),
+            paging.size());
   }
 
   /** Gives a job's state and counts. */

@@ -76,9 +76,9 @@ final class DryRunController {
           estimator.of(
               name, given, Math.min(Limits.UPLOAD_FILES, JsonBodies.required("images", images))));
     }
-    try (AdmissionControl.Ticket unused = admission.toUpload();
+    try (AdmissionControl.Ticket ticket = admission.toUpload();
         ScratchSpace.Folder folder = storage.newFolder()) {
-      TaskFiles.Summary summary = sources.summarise(named, folder.path());
+      TaskFiles.Summary summary = sources.summarise(named, folder.path(), ticket::spool);
       return new DryRunView(
           summary,
           estimator.of(

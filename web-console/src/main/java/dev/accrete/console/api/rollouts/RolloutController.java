@@ -11,6 +11,7 @@ import dev.accrete.console.http.InputValidation;
 import dev.accrete.console.http.JsonBodies;
 import dev.accrete.console.http.MayBeEmpty;
 import dev.accrete.console.http.Paging;
+import dev.accrete.platform.rollout.RolloutDelays;
 import dev.accrete.platform.rollout.RolloutService;
 import dev.accrete.registry.Registry;
 import dev.accrete.registry.lifecycle.RolloutRepository;
@@ -42,23 +43,27 @@ final class RolloutController {
 
   private final Registry registry;
   private final RolloutService rollouts;
+  private final RolloutDelays delays;
 
-  RolloutController(Registry registry, RolloutService rollouts) {
+  RolloutController(Registry registry, RolloutService rollouts, RolloutDelays delays) {
     this.registry = registry;
     this.rollouts = rollouts;
+    this.delays = delays;
   }
 
   /** Gives a rollout, with its steps, losses and verdicts. */
   @RequiresPermission(Permission.READ)
   @Get("/rollouts/{id}")
   RolloutView rollout(String id) {
-    return view(registry.rollouts().get(InputValidation.id("rollout", id)));
+    Rollout rollout = registry.rollouts().get(InputValidation.id("rollout", id));
+    return RolloutViews.of(registry, rollout, delays.of(rollout).orElse(null));
   }
 
   /** Lists rollouts in order of submission. */
-  @RequiresPermission(Permission.READ)
+  @RequiresPermission(value = Permission.READ, onAnyModel = true)
   @Get("/rollouts")
   Page<RolloutView> rollouts(
+      HttpRequest<?> request,
       @QueryValue @Nullable String model,
       @QueryValue @Nullable String state,
       @QueryValue @Schema(format = "uuid") @Nullable String schedule,
@@ -71,6 +76,7 @@ final class RolloutController {
       @RequestBean Paging paging) {
     RolloutRepository.Filter filter =
         new RolloutRepository.Filter(
+            Caller.visible(request),
             model == null ? null : ModelName.parse(model),
             state == null
                 ? null

@@ -10,15 +10,25 @@ import dev.accrete.registry.model.Verdict;
 import java.util.List;
 import java.util.Map;
 import java.util.UUID;
+import org.jspecify.annotations.Nullable;
 
 /** Gathers a rollout with its steps, losses and verdicts. */
 public final class RolloutViews {
   static RolloutView of(Registry registry, Rollout rollout) {
-    return of(registry, List.of(rollout)).get(0);
+    return of(registry, rollout, null);
+  }
+
+  static RolloutView of(Registry registry, Rollout rollout, @Nullable String delay) {
+    return of(registry, List.of(rollout), delay).get(0);
   }
 
   /** With three queries, however many they are. */
   static List<RolloutView> of(Registry registry, List<Rollout> rollouts) {
+    return of(registry, rollouts, null);
+  }
+
+  private static List<RolloutView> of(
+      Registry registry, List<Rollout> rollouts, @Nullable String delay) {
     List<UUID> ids = rollouts.stream().map(Rollout::id).toList();
     Map<UUID, List<StepLog.Attempt>> attempts = registry.steps().attempts(ids);
     Map<UUID, List<StepLog.Epoch>> epochs = registry.steps().epochs(ids);
@@ -28,6 +38,7 @@ public final class RolloutViews {
             r ->
                 of(
                     r,
+                    delay,
                     attempts.getOrDefault(r.id(), List.of()),
                     epochs.getOrDefault(r.id(), List.of()),
                     verdicts.getOrDefault(r.id(), List.of())))
@@ -36,6 +47,7 @@ public final class RolloutViews {
 
   private static RolloutView of(
       Rollout r,
+      @Nullable String delay,
       List<StepLog.Attempt> attempts,
       List<StepLog.Epoch> epochs,
       List<Verdict> verdicts) {
@@ -59,6 +71,7 @@ public final class RolloutViews {
         r.terms().retryOf(),
         r.retriedAs(),
         r.progress(),
+        delay,
         attempts.stream()
             .map(a -> new Step(a.step(), a.attempt(), a.startedAt(), a.endedAt(), a.error()))
             .toList(),

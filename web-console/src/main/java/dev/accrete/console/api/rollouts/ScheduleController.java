@@ -19,10 +19,10 @@ import dev.accrete.console.http.Paging;
 import dev.accrete.platform.schedule.BatchScanner;
 import dev.accrete.platform.schedule.ScheduleService;
 import dev.accrete.registry.Registry;
+import dev.accrete.registry.lifecycle.ScheduleRepository;
+import dev.accrete.registry.lifecycle.ScheduleRepository.Schedule;
 import dev.accrete.registry.model.Author;
 import dev.accrete.registry.model.Page;
-import dev.accrete.registry.schedule.ScheduleRepository;
-import dev.accrete.registry.schedule.ScheduleRepository.Schedule;
 import io.micronaut.http.HttpRequest;
 import io.micronaut.http.HttpResponse;
 import io.micronaut.http.MediaType;
@@ -88,13 +88,18 @@ final class ScheduleController {
   }
 
   /** Lists schedules, oldest first. */
-  @RequiresPermission(Permission.READ)
+  @RequiresPermission(value = Permission.READ, onAnyModel = true)
   @Get("/schedules")
-  Page<ScheduleView> schedules(@QueryValue @Nullable String model, @RequestBean Paging paging) {
+  Page<ScheduleView> schedules(
+      HttpRequest<?> request, @QueryValue @Nullable String model, @RequestBean Paging paging) {
     Page<Schedule> page =
         registry
             .schedules()
-            .list(model == null ? null : ModelName.parse(model), paging.position(), paging.size());
+            .list(
+                Caller.visible(request),
+                model == null ? null : ModelName.parse(model),
+                paging.position(),
+                paging.size());
     Map<UUID, List<Instant>> nextRuns = schedules.nextRuns(page.items());
     return page.map(schedule -> view(schedule, nextRuns.get(schedule.id())));
   }

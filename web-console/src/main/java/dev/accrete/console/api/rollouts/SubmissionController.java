@@ -86,10 +86,14 @@ final class SubmissionController {
   @RequestBody(
       required = false,
       description = "`train/CLASS/FILE`, `eval/CLASS/FILE` and `backbone/FILE`.",
-      content =
-          @Content(
-              mediaType = RequestBodies.TAR,
-              schema = @Schema(type = "string", format = "binary")))
+      content = {
+        @Content(
+            mediaType = RequestBodies.TAR,
+            schema = @Schema(type = "string", format = "binary")),
+        @Content(
+            mediaType = MediaType.APPLICATION_OCTET_STREAM,
+            schema = @Schema(type = "string", format = "binary"))
+      })
   HttpResponse<RolloutView> submit(
       HttpRequest<?> request,
       String model,
@@ -162,14 +166,24 @@ final class SubmissionController {
 
   private static void read(
       HttpRequest<?> request, ClassFilter filter, TaskUpload task, AdmissionControl.Ticket ticket) {
-    try (TarUpload tar = RequestBodies.tar(request, Limits.UPLOAD_FILES, ticket::hold)) {
+    // Each file is written twice: as it comes, and into a pack for the store.
+    ticket.expect(2 * request.getContentLength());
+    try (TarUpload tar =
+        RequestBodies.tar(
+            request,
+            Limits.UPLOAD_FILES,
+            size -> {
+              ticket.hold(size);
+              ticket.spool(2 * size);
+            })) {
       for (TarUpload.Entry entry = tar.next(); entry != null; entry = tar.next()) {
-        add(entry, filter, task);
+        add(entry, filter, task, ticket);
       }
     }
   }
 
-  private static void add(TarUpload.Entry entry, ClassFilter filter, TaskUpload task) {
+  private static void add(
+      TarUpload.Entry entry, ClassFilter filter, TaskUpload task, AdmissionControl.Ticket ticket) {
     List<String> path = entry.path();
     if (path.isEmpty()) {
       return;
@@ -185,6 +199,7 @@ final class SubmissionController {
             throw Limits.exceeded(
                 InputValidation.quote(entry.name()), (Limits.BACKBONE_FILE_BYTES >> 30) + " GiB");
           }
+          ticket.spool(2 * entry.size());
           task.addBackboneFile(name, entry.content());
         }
       }

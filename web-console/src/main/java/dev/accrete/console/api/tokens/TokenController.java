@@ -1,6 +1,9 @@
 package dev.accrete.console.api.tokens;
 
+import static java.util.Objects.requireNonNullElse;
+
 import dev.accrete.console.access.Caller;
+import dev.accrete.console.access.Grant;
 import dev.accrete.console.access.Permission;
 import dev.accrete.console.access.RequiresPermission;
 import dev.accrete.console.access.Role;
@@ -33,11 +36,10 @@ import io.micronaut.scheduling.TaskExecutors;
 import io.micronaut.scheduling.annotation.ExecuteOn;
 import io.swagger.v3.oas.annotations.tags.Tag;
 import java.text.Normalizer;
+import java.time.Clock;
+import java.time.Instant;
 import java.util.List;
-import java.util.Locale;
 import java.util.regex.Pattern;
-import java.util.stream.Collectors;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 @Controller("/api/v1")
@@ -50,26 +52,30 @@ final class TokenController {
   private static final Pattern NAME =
       Pattern.compile("[\\p{L}\\p{N}][\\p{L}\\p{M}\\p{N} .@_'+-]{0,127}");
 
+  private static final int MOST_PATTERNS = 100;
+
+  private final Clock clock;
   private final Registry registry;
   private final Sessions sessions;
 
-  TokenController(Registry registry, Sessions sessions) {
+  TokenController(Registry registry, Sessions sessions, Clock clock) {
+    this.clock = clock;
     this.registry = registry;
     this.sessions = sessions;
   }
 
   /** Says whose token this is. */
-  @RequiresPermission(Permission.READ)
+  @RequiresPermission(value = Permission.READ, onAnyModel = true)
   @Get("/me")
   CallerView me(HttpRequest<?> request) {
     Caller caller = Caller.of(request);
-    return new CallerView(caller.name(), caller.roles());
+    return new CallerView(caller.name(), caller.grants().stream().map(Grant::toString).toList());
   }
 
   /**
    * Gives the `path` of a link that signs this token's holder in to the console, for half an hour.
    */
-  @RequiresPermission(Permission.READ)
+  @RequiresPermission(value = Permission.READ, onAnyModel = true)
   @Get("/me/sign-in")
   HttpResponse<SignInLink> signInLink(HttpRequest<?> request) {
     String token =
@@ -96,13 +102,21 @@ final class TokenController {
     }
     List<String> roles =
         JsonBodies.required("roles", asked.roles()).stream()
-            .map(TokenController::role)
+            .map(word -> Role.parse(String.valueOf(word)).word())
             .distinct()
             .toList();
     if (roles.isEmpty()) {
       throw new BadInputException("A token needs at least one role");
     }
-    return HttpResponse.created(registry.tokens().issue(name, roles, Caller.of(request).name()))
+    return HttpResponse.created(
+            registry
+                .tokens()
+                .issue(
+                    name,
+                    roles,
+                    patterns(asked.models()),
+                    expiry(asked.expiresAt()),
+                    Caller.of(request).name()))
         .header(HttpHeaders.CACHE_CONTROL, "no-store");
   }
 
@@ -118,16 +132,24 @@ final class TokenController {
     return registry.tokens().revoke(InputValidation.id("token", id), Caller.of(request).name());
   }
 
-  private static String role(@Nullable String word) {
-    return Role.named(String.valueOf(word).strip().toLowerCase(Locale.ROOT))
-        .map(Role::word)
-        .orElseThrow(
-            () ->
-                new BadInputException(
-                    InputValidation.quote(String.valueOf(word))
-                        + " is not a role; use "
-                        + Stream.of(Role.values())
-                            .map(Role::word)
-                            .collect(Collectors.joining(", "))));
+  private static @Nullable List<String> patterns(@Nullable List<String> models) {
+    if (models != null && (models.isEmpty() || models.size() > MOST_PATTERNS)) {
+      throw new BadInputException(
+          "Give 1 to " + MOST_PATTERNS + " models, or leave them out for all");
+    }
+    return models == null
+        ? null
+        : models.stream()
+            .map(typed -> Grant.pattern(requireNonNullElse(typed, "")))
+            .distinct()
+            .toList();
+  }
+
+  private @Nullable Instant expiry(@Nullable String typed) {
+    Instant time = typed == null ? null : InputValidation.time("expiresAt", typed);
+    if (time != null && !time.isAfter(clock.instant())) {
+      throw new BadInputException("The token would have expired already, at " + time);
+    }
+    return time;
   }
 }

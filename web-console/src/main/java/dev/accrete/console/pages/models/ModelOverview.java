@@ -10,6 +10,7 @@ import dev.accrete.registry.Registry;
 import dev.accrete.registry.lifecycle.RolloutRepository;
 import dev.accrete.registry.lifecycle.TrialRepository;
 import dev.accrete.registry.lifecycle.VersionRepository;
+import dev.accrete.registry.model.ModelPatterns;
 import dev.accrete.registry.model.Policy;
 import dev.accrete.registry.model.Rollout;
 import dev.accrete.registry.model.Version;
@@ -164,7 +165,11 @@ public record ModelOverview(
   public static List<Rollout> unfinished(Registry registry, @Nullable String model) {
     return registry
         .rollouts()
-        .list(new RolloutRepository.Filter(model, null, null, true), false, 0, Limits.PAGE)
+        .list(
+            new RolloutRepository.Filter(ModelPatterns.ALL, model, null, null, true),
+            false,
+            0,
+            Limits.PAGE)
         .items()
         .stream()
         .filter(rollout -> rollout.endedAt() == null)

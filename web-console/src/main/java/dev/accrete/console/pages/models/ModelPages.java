@@ -51,11 +51,18 @@ public final class ModelPages {
     this.clock = clock;
   }
 
+  @RequiresPermission(value = Permission.READ, onAnyModel = true)
   @Get(uris = {"/", "/models"})
   HttpResponse<String> models(HttpRequest<?> request) {
     Form query = Form.inQuery(request);
     Page<ModelRepository.Model> page =
-        registry.models().list(query.checked("archived"), query.line("after").orElse(""), 50);
+        registry
+            .models()
+            .list(
+                Caller.visible(request),
+                query.checked("archived"),
+                query.line("after").orElse(""),
+                50);
     Map<String, List<VersionRepository.Milestone>> lines =
         registry
             .versions()
@@ -77,10 +84,11 @@ public final class ModelPages {
         .ok();
   }
 
-  @RequiresPermission(Permission.OPERATE)
+  @RequiresPermission(value = Permission.OPERATE, onAnyModel = true)
   @Post("/models")
   HttpResponse<String> create(HttpRequest<?> request) {
     String name = ModelName.parse(pages.form(request).required("name"));
+    Caller.of(request).require(Permission.OPERATE, name);
     registry.models().create(name, Caller.of(request).author(null));
     return PageRenderer.goTo(Links.model(name));
   }

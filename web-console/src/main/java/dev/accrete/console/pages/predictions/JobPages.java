@@ -1,5 +1,6 @@
 package dev.accrete.console.pages.predictions;
 
+import dev.accrete.console.access.Caller;
 import dev.accrete.console.access.Permission;
 import dev.accrete.console.access.RequiresPermission;
 import dev.accrete.console.api.dto.ModelName;
@@ -47,7 +48,14 @@ final class JobPages {
         .view(request, "jobs")
         .with("model", name)
         .with(
-            "page", registry.jobs().list(name, Form.inQuery(request).number("after").orElse(0), 50))
+            "page",
+            registry
+                .jobs()
+                .list(
+                    Caller.visible(request),
+                    name,
+                    Form.inQuery(request).number("after").orElse(0),
+                    50))
         .ok();
   }
 

@@ -94,6 +94,7 @@ final class PredictionPages {
         Links.model(model) + "/predictions?input=" + Digests.of(pages.image(request, csrf, image)));
   }
 
+  @RequiresPermission(value = Permission.AUDIT, onAnyModel = true)
   @Get("/predictions")
   HttpResponse<String> find(HttpRequest<?> request) {
     return PageRenderer.goTo(

@@ -1,5 +1,6 @@
 package dev.accrete.console.pages.rollouts;
 
+import dev.accrete.console.access.Caller;
 import dev.accrete.console.access.Permission;
 import dev.accrete.console.access.RequiresPermission;
 import dev.accrete.console.api.dto.ModelName;
@@ -9,6 +10,7 @@ import dev.accrete.console.pages.Form;
 import dev.accrete.console.pages.Formats;
 import dev.accrete.console.pages.Links;
 import dev.accrete.console.pages.PageRenderer;
+import dev.accrete.platform.rollout.RolloutDelays;
 import dev.accrete.platform.rollout.RolloutService;
 import dev.accrete.registry.Registry;
 import dev.accrete.registry.lifecycle.RolloutRepository;
@@ -40,13 +42,17 @@ final class RolloutPages {
   private final PageRenderer pages;
   private final Registry registry;
   private final RolloutService rollouts;
+  private final RolloutDelays delays;
 
-  RolloutPages(PageRenderer pages, Registry registry, RolloutService rollouts) {
+  RolloutPages(
+      PageRenderer pages, Registry registry, RolloutService rollouts, RolloutDelays delays) {
     this.pages = pages;
     this.registry = registry;
     this.rollouts = rollouts;
+    this.delays = delays;
   }
 
+  @RequiresPermission(value = Permission.READ, onAnyModel = true)
   @Get("/rollouts")
   HttpResponse<String> all(HttpRequest<?> request) {
     return list(request, null);
@@ -75,6 +81,7 @@ final class RolloutPages {
         .with("rollout", rollout)
         .with("submitters", registry.rollouts().submitters(rollout))
         .with("attempts", registry.steps().attempts(rollout.id()))
+        .with("delay", delays.of(rollout).orElse(null))
         .with("losses", losses)
         .with(
             "verdicts",
@@ -119,6 +126,7 @@ final class RolloutPages {
     Form query = Form.inQuery(request);
     RolloutRepository.Filter filter =
         new RolloutRepository.Filter(
+            Caller.visible(request),
             model,
             query
                 .line("state")

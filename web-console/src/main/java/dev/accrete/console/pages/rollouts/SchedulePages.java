@@ -1,5 +1,6 @@
 package dev.accrete.console.pages.rollouts;
 
+import dev.accrete.console.access.Caller;
 import dev.accrete.console.access.Permission;
 import dev.accrete.console.access.RequiresPermission;
 import dev.accrete.console.http.InputValidation;
@@ -7,9 +8,9 @@ import dev.accrete.console.pages.Form;
 import dev.accrete.console.pages.PageRenderer;
 import dev.accrete.platform.schedule.ScheduleService;
 import dev.accrete.registry.Registry;
+import dev.accrete.registry.lifecycle.ScheduleRepository;
 import dev.accrete.registry.model.Page;
 import dev.accrete.registry.model.Rollout;
-import dev.accrete.registry.schedule.ScheduleRepository;
 import io.micronaut.http.HttpRequest;
 import io.micronaut.http.HttpResponse;
 import io.micronaut.http.MediaType;
@@ -47,11 +48,14 @@ public final class SchedulePages {
     this.schedules = schedules;
   }
 
-  @RequiresPermission(Permission.READ)
+  @RequiresPermission(value = Permission.READ, onAnyModel = true)
   @Get
   HttpResponse<String> schedules(HttpRequest<?> request) {
     Page<ScheduleRepository.Schedule> found =
-        registry.schedules().list(null, Form.inQuery(request).number("after").orElse(0), 25);
+        registry
+            .schedules()
+            .list(
+                Caller.visible(request), null, Form.inQuery(request).number("after").orElse(0), 25);
     Map<UUID, List<Instant>> nextRuns = schedules.nextRuns(found.items());
     Map<UUID, List<Rollout>> latest =
         registry

@@ -56,7 +56,9 @@ public final class UploadPreview implements AutoCloseable {
       HttpRequest<?> request, ScratchSpace.Folder folder, AdmissionControl.Ticket ticket) {
     this.ticket = ticket;
     Path upload = folder.path().resolve("upload");
-    RequestBodies.save(request, upload);
+    // The archive, its files, and then the task's two copies of those.
+    ticket.expect(4 * request.getContentLength());
+    RequestBodies.save(request, upload, ticket::spool);
     Form form = Form.inQuery(request);
     source =
         Source.openUpload(
@@ -65,7 +67,8 @@ public final class UploadPreview implements AutoCloseable {
                 List.of(),
                 form.line("path-column").orElse(null),
                 form.line("label-column").orElse(null),
-                folder.path()));
+                folder.path(),
+                size -> ticket.spool(3 * size)));
     if (source.training().classes().size() > Limits.CLASSES) {
       source.close();
       throw Limits.exceeded(

@@ -1,9 +1,12 @@
 package dev.accrete.console.pages.signin;
 
+import dev.accrete.console.access.OidcSignIn;
 import dev.accrete.console.access.Sessions;
 import dev.accrete.console.access.TokenAuthenticator;
 import dev.accrete.console.pages.Form;
 import dev.accrete.console.pages.PageRenderer;
+import dev.accrete.learner.BadInputException;
+import dev.accrete.registry.error.NotFoundException;
 import io.micronaut.http.HttpRequest;
 import io.micronaut.http.HttpResponse;
 import io.micronaut.http.MediaType;
@@ -17,7 +20,7 @@ import io.micronaut.security.rules.SecurityRule;
 import io.swagger.v3.oas.annotations.Hidden;
 import java.util.Optional;
 
-/** Turns a token, or a link that holds one, into a session. */
+/** Turns a token, a link that holds one, or the issuer's word into a session. */
 @Hidden
 @Controller(produces = MediaType.ALL, consumes = MediaType.ALL)
 @Secured(SecurityRule.IS_ANONYMOUS)
@@ -26,8 +29,14 @@ final class SignInPages {
   private final PageRenderer pages;
   private final Sessions sessions;
   private final TokenAuthenticator callers;
+  private final Optional<OidcSignIn> issuer;
 
-  SignInPages(PageRenderer pages, Sessions sessions, TokenAuthenticator callers) {
+  SignInPages(
+      PageRenderer pages,
+      Sessions sessions,
+      TokenAuthenticator callers,
+      Optional<OidcSignIn> issuer) {
+    this.issuer = issuer;
     this.pages = pages;
     this.sessions = sessions;
     this.callers = callers;
@@ -50,8 +59,32 @@ final class SignInPages {
   HttpResponse<String> byToken(HttpRequest<?> request) {
     Sessions.requireSameOrigin(request);
     Form form = Form.posted(request);
-    String next = form.text("next").filter(path -> path.matches("/(?![/\\\\])[!-~]*")).orElse("/");
-    return start(request, form.text("token"), next, "That token is wrong, expired or revoked.");
+
+    return start(
+        request, form.text("token"), next(form), "That token is wrong, expired or revoked.");
+  }
+
+  @Get("/sign-in/issuer")
+  HttpResponse<String> toIssuer(HttpRequest<?> request) {
+    // The path travels in a cookie, which holds 4 kB.
+    String next = next(Form.inQuery(request));
+    OidcSignIn.Departure departure = issuer().depart(request, next.length() > 2_000 ? "/" : next);
+    return PageRenderer.goTo(departure.url()).cookie(departure.cookie());
+  }
+
+  @Get(OidcSignIn.CALLBACK)
+  HttpResponse<String> fromIssuer(HttpRequest<?> request) {
+    try {
+      OidcSignIn.Arrival arrival = issuer().arrive(request);
+      return PageRenderer.goTo(arrival.next())
+          .cookie(sessions.start(request, arrival.caller()))
+          .cookie(issuer().forget(request));
+    } catch (BadInputException e) {
+      return pages
+          .view(request, "signIn")
+          .with("refusal", e.getMessage())
+          .into(HttpResponse.unauthorized());
+    }
   }
 
   @Post("/sign-out")
@@ -70,5 +103,15 @@ final class SignInPages {
           .into(HttpResponse.unauthorized());
     }
     return PageRenderer.goTo(next).cookie(sessions.start(request, token.orElseThrow()));
+  }
+
+  private OidcSignIn issuer() {
+    return issuer.orElseThrow(
+        () -> new NotFoundException("Signing in through an issuer is not set up"));
+  }
+
+  /** Only ever a page of this server. */
+  private static String next(Form form) {
+    return form.text("next").filter(path -> path.matches("/(?![/\\\\])[!-~]*")).orElse("/");
   }
 }

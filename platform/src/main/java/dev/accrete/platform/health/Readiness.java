@@ -1,23 +1,29 @@
-package dev.accrete.console.health;
+package dev.accrete.platform.health;
 
 import com.google.common.base.Suppliers;
+import com.google.common.util.concurrent.ThreadFactoryBuilder;
 import java.time.Duration;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.TreeMap;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutionException;
+import java.util.concurrent.Executor;
+import java.util.concurrent.Executors;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
 import java.util.function.Supplier;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
-import reactor.core.scheduler.Schedulers;
 
 /** Whether the servers behind this one answer. Anyone may ask, so an answer lasts a second. */
 public final class Readiness {
   private static final Logger LOG = LoggerFactory.getLogger(Readiness.class);
   private static final long PATIENCE_SECONDS = 3;
+
+  private static final Executor THREADS =
+      Executors.newCachedThreadPool(
+          new ThreadFactoryBuilder().setNameFormat("readiness").setDaemon(true).build());
 
   private final Map<String, Runnable> checks;
   private final Map<String, CompletableFuture<Void>> running = new HashMap<>();
@@ -42,8 +48,7 @@ public final class Readiness {
                 (same, earlier) ->
                     earlier != null && !earlier.isDone()
                         ? earlier
-                        : CompletableFuture.runAsync(
-                            check, Schedulers.boundedElastic()::schedule)));
+                        : CompletableFuture.runAsync(check, THREADS)));
     long deadline = System.nanoTime() + TimeUnit.SECONDS.toNanos(PATIENCE_SECONDS);
     Map<String, Boolean> results = new TreeMap<>();
     running.forEach((name, check) -> results.put(name, passes(name, check, deadline)));

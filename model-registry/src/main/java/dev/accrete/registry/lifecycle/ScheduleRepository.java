@@ -1,4 +1,4 @@
-package dev.accrete.registry.schedule;
+package dev.accrete.registry.lifecycle;
 
 import dev.accrete.registry.audit.AuditAction;
 import dev.accrete.registry.audit.AuditLog;
@@ -6,8 +6,8 @@ import dev.accrete.registry.error.NotFoundException;
 import dev.accrete.registry.jdbc.Columns;
 import dev.accrete.registry.jdbc.Database;
 import dev.accrete.registry.jdbc.LockedModel;
-import dev.accrete.registry.lifecycle.ModelRepository;
 import dev.accrete.registry.model.Author;
+import dev.accrete.registry.model.ModelPatterns;
 import dev.accrete.registry.model.NamedConstant;
 import dev.accrete.registry.model.Page;
 import java.time.Instant;
@@ -104,11 +104,14 @@ public final class ScheduleRepository {
   }
 
   /** Those of one model or of all, oldest first, without the deleted ones. */
-  public Page<Schedule> list(@Nullable String model, long after, int limit) {
-    String ofModel = model == null ? "" : " AND m.id = " + database.modelId(model);
+  public Page<Schedule> list(ModelPatterns visible, @Nullable String model, long after, int limit) {
+    String ofModel = model == null ? "" : " AND m.id = " + database.modelId(model, visible);
     String sql =
-        SELECT + "WHERE state <> 'deleted' AND position > ?" + ofModel + " ORDER BY position";
-    return database.page(Schedule.class, Schedule::position, limit, sql, after);
+        SELECT
+            + "WHERE state <> 'deleted' AND position > ? AND m.name ~ ?"
+            + ofModel
+            + " ORDER BY position";
+    return database.page(Schedule.class, Schedule::position, limit, sql, after, visible.regex());
   }
 
   public void recordRun(UUID id, @Nullable String error) {

@@ -1,0 +1,2 @@
+/** Installs libtorch for NVIDIA GPUs, and makes a process use it. */
+package dev.accrete.cli.cuda;

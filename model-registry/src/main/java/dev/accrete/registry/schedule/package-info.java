@@ -1,2 +1,0 @@
-/** Stored schedules. Running them is the job of {@code platform.schedule}. */
-package dev.accrete.registry.schedule;

@@ -1,0 +1,55 @@
+package dev.accrete.console.access;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import com.nimbusds.jwt.JWTClaimsSet;
+import dev.accrete.learner.BadInputException;
+import dev.accrete.platform.config.Settings;
+import java.util.List;
+import java.util.Map;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+class OidcClaimsTest {
+  private static final String MAP =
+      "ML Land = operator:land-*, Approver:land-* ;CN=Admin,OU=Audit=auditor;";
+
+  private static List<String> grants(Object groups) {
+    return new OidcClaims(
+            new Settings(
+                Map.of("ACCRETE_OIDC_ROLE_MAP", MAP, "ACCRETE_OIDC_ROLES_CLAIM", "groups")))
+            .caller(new JWTClaimsSet.Builder().subject("s").claim("groups", groups).build())
+            .grants()
+            .stream()
+            .map(Grant::toString)
+            .toList();
+  }
+
+  @Test
+  void withAMapOnlyItsGroupsCount() {
+    assertThat(grants(List.of("ML Land", "admin")))
+        .containsExactly("operator:land-*", "approver:land-*");
+    assertThat(grants("ML Land")).hasSize(2);
+    assertThat(grants(List.of("CN=Admin,OU=Audit"))).containsExactly("auditor");
+  }
+
+  @ParameterizedTest
+  @ValueSource(
+      strings = {
+        "land",
+        "=admin",
+        "a=king",
+        "a=",
+        "a=admin:",
+        "a=admin:x y",
+        "a=viewer,b=admin",
+        "a=viewer b=admin"
+      })
+  void aMapThatIsUnclearIsRefused(String map) {
+    assertThatThrownBy(() -> OidcClaims.parseMap(map))
+        .isInstanceOf(BadInputException.class)
+        .hasMessageStartingWith("ACCRETE_OIDC_ROLE_MAP");
+  }
+}
