@@ -35,7 +35,7 @@ def check_teams(cluster: Cluster, servers: list[str], task: Sequence[object], im
         operator.does("create", team)
         owner.does("policy", team, "--approval")
 
-        rollout = operator.does("learn", team, *task)["id"]
+        rollout = operator.does("learn", team, *task)["rollout"]
         operator.is_refused("none of the roles", "approve", rollout)
         stranger.is_refused("There is no rollout", "approve", rollout)
         approver.does("approve", rollout)
