@@ -1,7 +1,7 @@
 """Records what the reference computes, as cases for the learner's ParityTest.
 
 record.py tiny FOLDER   small random backbones: the cases that are committed
-record.py real FOLDER   both pretrained backbones at 224 pixels
+record.py real FOLDER   pretrained backbones at 224 pixels
 """
 
 import json
@@ -14,7 +14,7 @@ import torch
 from PIL import Image, ImageDraw
 from safetensors.torch import load_file, save_file
 from torch import Tensor
-from transformers import Dinov2Config, Dinov2Model, ViTConfig, ViTModel
+from transformers import AutoConfig, AutoModel, PreTrainedModel, ViTConfig, ViTModel
 
 import reference
 
@@ -22,6 +22,11 @@ import reference
 TASKS = [{"a": 3, "b": 2}, {"b": 2, "c": 3}, {"d": 1, "e": 3}, {"f": 2, "g": 2}]
 CLASSES = "abcdefg"
 SIZES = [(37, 29), (20, 45), (12, 12), (64, 51)]
+PRETRAINED = (
+    "facebook/dinov2-small",
+    "facebook/dinov2-with-registers-small",
+    "google/vit-base-patch16-224",
+)
 
 
 def draw(label: str, number: int, scale: int) -> Image.Image:
@@ -116,12 +121,12 @@ def record(folder: Path, name: str, size: int, columns: int, rank: int, ridge: f
     )
 
 
-def save_tiny(model: Dinov2Model | ViTModel, folder: Path) -> None:
+def save_tiny(model: PreTrainedModel, folder: Path, shard: str = "1GB") -> None:
     """Every weight is moved off its initial value, so that leaving one out shows."""
     with torch.no_grad():
         for weight in model.parameters():
             weight += 0.2 * torch.randn_like(weight)
-    model.save_pretrained(folder)
+    model.save_pretrained(folder, max_shard_size=shard)
 
 
 def save_as_timm(vit: Path, folder: Path) -> None:
@@ -160,7 +165,7 @@ def save_as_timm(vit: Path, folder: Path) -> None:
 
 def main(kind: str, folder: Path) -> None:
     if kind == "real":
-        for name in ("facebook/dinov2-small", "google/vit-base-patch16-224"):
+        for name in PRETRAINED:
             record(folder / name.split("/")[1], name, size=224, columns=5000, rank=64, ridge=100)
         return
     torch.manual_seed(0)
@@ -172,13 +177,24 @@ def main(kind: str, folder: Path) -> None:
         "image_size": 12,
         "layer_norm_eps": 1e-6,
     }
-    save_tiny(Dinov2Model(Dinov2Config.from_dict(shape | {"mlp_ratio": 2})), folder / "dinov2")
+
+    def tiny(kind: str, **more: object) -> PreTrainedModel:
+        model: PreTrainedModel = AutoModel.from_config(AutoConfig.for_model(kind, **shape | more))
+        return model
+
+    save_tiny(tiny("dinov2", mlp_ratio=2), folder / "dinov2")
     save_tiny(
         ViTModel(ViTConfig.from_dict(shape | {"intermediate_size": 32}), add_pooling_layer=False),
         folder / "vit",
     )
     save_as_timm(folder / "vit", folder / "timm")
-    for name in ("dinov2", "vit"):
+    # Its stored grid is the larger one, so that antialiasing shows.
+    registers = tiny("dinov2_with_registers", mlp_ratio=2, use_swiglu_ffn=True, image_size=28)
+    save_tiny(registers, folder / "dinov2-registers-swiglu", shard="20KB")
+    save_tiny(tiny("dinov3_vit", intermediate_size=32, num_register_tokens=2), folder / "dinov3")
+    gated = tiny("dinov3_vit", intermediate_size=16, use_gated_mlp=True, hidden_act="silu")
+    save_tiny(gated, folder / "dinov3-gated")
+    for name in ("dinov2", "vit", "dinov2-registers-swiglu", "dinov3", "dinov3-gated"):
         record(folder / name, str(folder / name), size=16, columns=64, rank=4, ridge=1)
 
 

@@ -18,10 +18,8 @@ Adapter = dict[str, Tensor]
 # Adapters that act in one pass, each with its weight [n] for every image.
 Mixture = Sequence[tuple[Adapter, Tensor]]
 
-PIXEL_STATISTICS = {
-    "dinov2": ((0.485, 0.456, 0.406), (0.229, 0.224, 0.225)),
-    "vit": ((0.5, 0.5, 0.5), (0.5, 0.5, 0.5)),
-}
+IMAGENET_STATISTICS = ((0.485, 0.456, 0.406), (0.229, 0.224, 0.225))
+VIT_STATISTICS = ((0.5, 0.5, 0.5), (0.5, 0.5, 0.5))
 
 
 def centre(image: Image.Image, size: int) -> Tensor:
@@ -48,16 +46,17 @@ class Backbone(nn.Module):
         self.model: Any = AutoModel.from_pretrained(name, attn_implementation="sdpa", **options)
         self.model.eval().requires_grad_(False)
         self.call_options = {"interpolate_pos_encoding": True} if kind == "vit" else {}
-        self.mean, self.deviation = (torch.tensor(values) for values in PIXEL_STATISTICS[kind])
+        statistics = VIT_STATISTICS if kind == "vit" else IMAGENET_STATISTICS
+        self.mean, self.deviation = (torch.tensor(values) for values in statistics)
+        self.first_patch: int = 1 + getattr(self.model.config, "num_register_tokens", 0)
         self.width: int = self.model.config.hidden_size
         self.depth: int = self.model.config.num_hidden_layers
         self.adapter: Adapter | None = None
         self.mixture: Mixture = ()
         self.dropout = 0.0
         self.states: list[Tensor] | None = None
-        for index, block in enumerate(
-            self.model.layers if kind == "vit" else self.model.encoder.layer
-        ):
+        blocks = (part for part in self.model.modules() if isinstance(part, nn.ModuleList))
+        for index, block in enumerate(next(blocks)):
             self.attach(index, block, block.layernorm_after if kind == "vit" else block.norm2)
 
     def attach(self, index: int, block: nn.Module, second_norm: nn.Module) -> None:
@@ -99,10 +98,11 @@ class Backbone(nn.Module):
         if not layers:
             return tokens, normalize(tokens)
         tapped = [states[math.ceil(self.depth * k / 6) - 1] for k in (3, 4, 5, 6)]
+        norm = self.model.norm if hasattr(self.model, "norm") else self.model.layernorm
         parts = [
-            self.model.layernorm(part)
+            norm(part)
             for state in tapped
-            for part in (state[:, 0], state[:, 1:].mean(1))
+            for part in (state[:, 0], state[:, self.first_patch :].mean(1))
         ]
         return tokens, normalize(torch.cat([normalize(part.float()) for part in parts], 1))
 

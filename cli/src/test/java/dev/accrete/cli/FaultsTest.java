@@ -112,10 +112,10 @@ class FaultsTest {
     plan.add(
         mishap("eight submissions at once", (stage, random) -> FaultScenarios.eightAtOnce(stage)));
     do {
-      // Outages are quick, so a round of the long form has five of each.
+      // Outages are quick, and a restart is not, so a longer run has a larger share of them.
       List<Map<String, OutageScenarios.Harm>> harms =
           new ArrayList<>(List.of(OutageScenarios.KILLS));
-      harms.addAll(Collections.nCopies(count > 100 ? 5 : 1, OutageScenarios.OUTAGES));
+      harms.addAll(Collections.nCopies(Math.max(1, count / 40), OutageScenarios.OUTAGES));
       for (Map<String, OutageScenarios.Harm> kinds : harms) {
         kinds.forEach(
             (kind, harm) ->

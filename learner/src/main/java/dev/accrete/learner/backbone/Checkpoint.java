@@ -1,31 +1,26 @@
 package dev.accrete.learner.backbone;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import com.fasterxml.jackson.databind.node.MissingNode;
 import dev.accrete.learner.BadInputException;
-import dev.accrete.learner.artifact.Json;
 import dev.accrete.learner.artifact.Safetensors;
 import dev.accrete.learner.artifact.Tensor;
-import java.io.IOException;
-import java.io.UncheckedIOException;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.nio.FloatBuffer;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Supplier;
-import org.jspecify.annotations.Nullable;
+import java.util.stream.IntStream;
 
 /**
  * A backbone's files, checked and converted to the one form that the transformer runs: query, key
  * and value fused, and LayerScale folded into the layer before it. Loads no native library.
  */
 public final class Checkpoint {
-  private static final int MAX_JSON_BYTES = 16 << 20;
 
   private final Safetensors file;
   private final Layout layout;
@@ -33,10 +28,11 @@ public final class Checkpoint {
   private final int width;
   private final int patch;
   private final int depth;
+  private final int registers;
   private final List<Supplier<Tensor>> weights = new ArrayList<>();
 
   /**
-   * Opens the files of {@link BackboneFiles#NAMES}.
+   * Opens a backbone's {@linkplain BackboneFiles files}, by name.
    *
    * @throws BadInputException naming {@code source}, if they are no supported backbone
    */
@@ -54,12 +50,21 @@ public final class Checkpoint {
    */
   static void checkConfiguration(String source, Map<String, Path> files) {
     try {
-      JsonNode config = json(required(files, BackboneFiles.CONFIG));
+      JsonNode config = BackboneFiles.json(required(files, BackboneFiles.CONFIG));
       if (config.has("architecture")) {
         Architecture.ofTimm(config, 0);
       } else {
-        Architecture.ofTransformers(config, json(files.get(BackboneFiles.PREPROCESSOR)));
+        Architecture.ofTransformers(
+            config, BackboneFiles.json(files.get(BackboneFiles.PREPROCESSOR)));
       }
+    } catch (IllegalArgumentException e) {
+      throw unusable(source, e);
+    }
+  }
+
+  static List<String> shards(String source, Map<String, Path> files) {
+    try {
+      return BackboneFiles.weights(files);
     } catch (IllegalArgumentException e) {
       throw unusable(source, e);
     }
@@ -71,8 +76,11 @@ public final class Checkpoint {
   }
 
   private Checkpoint(Map<String, Path> files) {
-    JsonNode config = json(required(files, BackboneFiles.CONFIG));
-    file = Safetensors.read(required(files, BackboneFiles.WEIGHTS));
+    JsonNode config = BackboneFiles.json(required(files, BackboneFiles.CONFIG));
+    Map<String, Tensor> tensors = new HashMap<>();
+    BackboneFiles.weights(files)
+        .forEach(name -> tensors.putAll(Safetensors.read(required(files, name)).tensors()));
+    file = new Safetensors(tensors);
     layout = Layout.of(file.tensors().keySet());
     Tensor patches = shaped(layout.patches() + ".weight", -1, 3, -1, -1);
     width = patches.size(0);
@@ -80,11 +88,17 @@ public final class Checkpoint {
     architecture =
         layout.equals(Layout.TIMM)
             ? Architecture.ofTimm(config, width)
-            : Architecture.ofTransformers(config, json(files.get(BackboneFiles.PREPROCESSOR)));
+            : Architecture.ofTransformers(
+                config, BackboneFiles.json(files.get(BackboneFiles.PREPROCESSOR)));
     if (architecture.heads() < 1 || width % architecture.heads() != 0) {
       throw new IllegalArgumentException(
           architecture.heads() + " heads do not divide its width of " + width);
     }
+    registers =
+        file.tensors().containsKey(layout.registers())
+                && file.tensor(layout.registers()).elements() > 0
+            ? shaped(layout.registers(), 1, -1, width).size(1)
+            : 0;
     addEnds();
     int blocks = 0;
     do {
@@ -115,6 +129,11 @@ public final class Checkpoint {
     return patch;
   }
 
+  /** Tokens between the class token and the patches, which stand for no part of the image. */
+  int registers() {
+    return registers;
+  }
+
   Architecture architecture() {
     return architecture;
   }
@@ -125,35 +144,70 @@ public final class Checkpoint {
   }
 
   private void addEnds() {
-    int cells = shaped(layout.positions(), 1, -1, width).size(1) - 1;
-    if (cells < 1 || Math.sqrt(cells) % 1 != 0) {
-      throw new IllegalArgumentException("its positions are not a class token and a square grid");
-    }
+
     add(channels(architecture.mean()));
     add(channels(architecture.deviation()));
     add(
         shaped(layout.patches() + ".weight", width, 3, patch, patch)
             .reshaped(width, 3 * patch * patch));
     add(shaped(layout.patches() + ".bias", width));
-    add(shaped(layout.classToken(), 1, 1, width));
-    add(shaped(layout.positions(), 1, cells + 1, width));
+    Tensor classToken = shaped(layout.classToken(), 1, 1, width);
+    add(
+        registers == 0
+            ? classToken
+            : joined(List.of(classToken, shaped(layout.registers(), 1, registers, width)))
+                .reshaped(1, 1 + registers, width));
+    add(architecture.rotaryBase() > 0 ? frequencies() : learnedPositions());
     addNorm(layout.finalNorm());
+  }
+
+  private Tensor learnedPositions() {
+    Tensor positions = shaped(layout.positions(), 1, -1, width);
+    if (positions.size(1) < 2 || Math.sqrt(positions.size(1) - 1) % 1 != 0) {
+      throw new IllegalArgumentException("its positions are not a class token and a square grid");
+    }
+    return positions;
+  }
+
+  /**
+   * Of rotary positions: each axis turns a quarter of a head's channels against another quarter.
+   */
+  private Tensor frequencies() {
+    if (width % (4 * architecture.heads()) != 0) {
+      throw new IllegalArgumentException("its heads' width is not a multiple of four");
+    }
+    int count = width / architecture.heads() / 4;
+    return Tensor.of(
+        IntStream.range(0, count)
+            .mapToDouble(i -> Math.pow(architecture.rotaryBase(), (double) -i / count))
+            .toArray(),
+        count);
   }
 
   private void addBlock(String block) {
     addNorm(block + layout.norm1());
-    int rows = 3 * width / layout.qkv().size();
-    List<Tensor> matrices =
-        layout.qkv().stream().map(part -> shaped(block + part + ".weight", rows, width)).toList();
-    List<Tensor> biases = layout.qkv().stream().map(part -> bias(block + part, rows)).toList();
-    weights.add(() -> joined(matrices).reshaped(3 * width, width));
-    weights.add(() -> joined(biases));
+    addFused(block, layout.qkv(), 3 * width / layout.qkv().size());
     addScaled(block + layout.projection(), width, block + layout.scale1());
     addNorm(block + layout.norm2());
-    Tensor expand = shaped(block + layout.expand() + ".weight", -1, width);
-    add(expand);
-    add(bias(block + layout.expand(), expand.size(0)));
-    addScaled(block + layout.contract(), expand.size(0), block + layout.scale2());
+    int rows = shaped(block + layout.expand().get(0) + ".weight", -1, width).size(0);
+    addFused(block, layout.expand(), rows);
+    addScaled(
+        block + layout.contract(),
+        rows * layout.expand().size() / (architecture.gated() ? 2 : 1),
+        block + layout.scale2());
+  }
+
+  /** Adds layers that take the same input as one. */
+  private void addFused(String block, List<String> layers, int rows) {
+    List<Tensor> matrices =
+        layers.stream().map(layer -> shaped(block + layer + ".weight", rows, width)).toList();
+    List<Tensor> biases = layers.stream().map(layer -> bias(block + layer, rows)).toList();
+    weights.add(
+        () ->
+            layers.size() == 1
+                ? matrices.get(0)
+                : joined(matrices).reshaped(layers.size() * rows, width));
+    weights.add(() -> joined(biases));
   }
 
   private void addNorm(String name) {
@@ -222,19 +276,5 @@ public final class Checkpoint {
       throw new IllegalArgumentException("it has no " + name);
     }
     return path;
-  }
-
-  private static JsonNode json(@Nullable Path path) {
-    try {
-      if (path != null && Files.size(path) > MAX_JSON_BYTES) {
-        throw new IllegalArgumentException(
-            "its configuration is over " + (MAX_JSON_BYTES >> 20) + " MiB");
-      }
-      return path == null
-          ? MissingNode.getInstance()
-          : Json.read(Files.readAllBytes(path), JsonNode.class);
-    } catch (IOException e) {
-      throw new UncheckedIOException(e);
-    }
   }
 }

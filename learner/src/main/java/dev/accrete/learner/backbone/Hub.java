@@ -24,6 +24,7 @@ import java.util.function.BinaryOperator;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
+import org.apache.commons.io.FileUtils;
 import org.jspecify.annotations.Nullable;
 
 /** Downloads backbones from the Hugging Face hub into a cache, each whole or not at all. */
@@ -157,37 +158,20 @@ public final class Hub {
     sweep(Files.createDirectories(cache));
     Path partial = Files.createTempDirectory(cache, PARTIAL);
     try {
-      for (String name : BackboneFiles.NAMES) {
-        if (name.equals(BackboneFiles.WEIGHTS)) {
-          Checkpoint.checkConfiguration(id, BackboneFiles.present(partial));
+      Download files = new Download(id, base, local, partial, listener);
+      files.require(BackboneFiles.CONFIG);
+      files.tryToGet(BackboneFiles.PREPROCESSOR);
+      Checkpoint.checkConfiguration(id, BackboneFiles.present(partial));
+      boolean shardedHere =
+          local
+              .filter(found -> Files.exists(found.files().resolve(BackboneFiles.INDEX)))
+              .isPresent();
+      if (shardedHere || !files.tryToGet(BackboneFiles.WEIGHTS)) {
+        if (!files.tryToGet(BackboneFiles.INDEX)) {
+          throw files.missing(BackboneFiles.WEIGHTS);
         }
-        Optional<Path> present =
-            local.map(found -> found.files().resolve(name)).filter(Files::isReadable);
-        if (present.isPresent()) {
-          Files.copy(present.get(), partial.resolve(name));
-          continue;
-        }
-        boolean absent = local.filter(found -> found.lacks(name)).isPresent();
-        if (offline && !absent) {
-          throw new BadInputException(
-              "HF_HUB_OFFLINE is set, and the %s of %s is not in %s. Fetch it there with: hf download %2$s"
-                  .formatted(name, id, downloaded.folder()));
-        }
-        int status =
-            absent ? 404 : copy(URI.create(base + name), partial.resolve(name), name, listener);
-        if (status == 401 || status == 403) {
-          throw new BadInputException(
-              "backbone " + id + " is not on the hub, or needs an HF_TOKEN that may read it");
-        }
-        if (status == 404 && !name.equals(BackboneFiles.PREPROCESSOR)) {
-          throw new BadInputException(
-              "backbone " + id + " is no folder, and the hub has no " + name + " for it");
-        }
-        if (status == 408 || status == 429 || status >= 500) {
-          throw new IOException("HTTP status " + status);
-        }
-        if (status != 200 && status != 404) {
-          throw new IllegalStateException("the hub answers " + status + " for " + id);
+        for (String shard : Checkpoint.shards(id, BackboneFiles.present(partial))) {
+          files.require(shard);
         }
       }
       Known known = KNOWN.get(id);
@@ -206,6 +190,69 @@ public final class Hub {
       }
     } finally {
       delete(partial);
+    }
+  }
+
+  /** Puts one model's files in a folder, from Hugging Face's cache if it has them. */
+  private final class Download {
+    private final String id;
+    private final String base;
+    private final Optional<HubClientCache.Snapshot> local;
+    private final Path folder;
+    private final Listener listener;
+
+    Download(
+        String id,
+        String base,
+        Optional<HubClientCache.Snapshot> local,
+        Path folder,
+        Listener listener) {
+      this.id = id;
+      this.base = base;
+      this.local = local;
+      this.folder = folder;
+      this.listener = listener;
+    }
+
+    void require(String name) throws IOException {
+      if (!tryToGet(name)) {
+        throw missing(name);
+      }
+    }
+
+    BadInputException missing(String name) {
+      return new BadInputException(
+          "backbone " + id + " is no folder, and the hub has no " + name + " for it");
+    }
+
+    /** False if the model has no such file. */
+    boolean tryToGet(String name) throws IOException {
+      Optional<Path> present =
+          local.map(found -> found.files().resolve(name)).filter(Files::isReadable);
+      if (present.isPresent()) {
+        Files.copy(present.get(), folder.resolve(name));
+        return true;
+      }
+      if (local.filter(found -> found.lacks(name)).isPresent()) {
+        return false;
+      }
+      if (offline) {
+        throw new BadInputException(
+            "HF_HUB_OFFLINE is set, and the %s of %s is not in %s. Fetch it there with: hf download %2$s"
+                .formatted(name, id, downloaded.folder()));
+      }
+      int status = copy(URI.create(base + name), folder.resolve(name), name, listener);
+      if (status == 401 || status == 403) {
+        throw new BadInputException(
+            "backbone " + id + " is not on the hub, or needs an HF_TOKEN that may read it");
+      }
+      if (status == 408 || status == 429 || status >= 500) {
+        throw new IOException("HTTP status " + status);
+      }
+      if (status != 200 && status != 404) {
+        throw new IllegalStateException("the hub answers " + status + " for " + id);
+      }
+      return status == 200;
     }
   }
 
@@ -284,9 +331,6 @@ public final class Hub {
   }
 
   private static void delete(Path folder) throws IOException {
-    for (String name : BackboneFiles.NAMES) {
-      Files.deleteIfExists(folder.resolve(name));
-    }
-    Files.deleteIfExists(folder);
+    FileUtils.deleteDirectory(folder.toFile());
   }
 }

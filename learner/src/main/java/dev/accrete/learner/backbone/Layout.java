@@ -5,10 +5,12 @@ import java.util.Set;
 
 /**
  * The names under which a family of checkpoints keeps each part of the transformer. Those from
- * {@code norm1} on follow {@code block}; {@code qkv} is one fused layer or three.
+ * {@code norm1} on follow {@code block}. {@code qkv} is one fused layer or three, and {@code
+ * expand} one layer, or a gate's and then the other.
  */
 record Layout(
     String classToken,
+    String registers,
     String positions,
     String patches,
     String finalNorm,
@@ -18,16 +20,13 @@ record Layout(
     String projection,
     String scale1,
     String norm2,
-    String expand,
+    List<String> expand,
     String contract,
     String scale2) {
-
-  private static final List<String> SEPARATE =
-      List.of("attention.attention.query", "attention.attention.key", "attention.attention.value");
-
   static final Layout TIMM =
       new Layout(
           "cls_token",
+          "reg_token",
           "pos_embed",
           "patch_embed.proj",
           "norm",
@@ -37,7 +36,7 @@ record Layout(
           "attn.proj",
           "ls1.gamma",
           "norm2",
-          "mlp.fc1",
+          List.of("mlp.fc1"),
           "mlp.fc2",
           "ls2.gamma");
 
@@ -46,36 +45,62 @@ record Layout(
       return TIMM;
     }
     // A checkpoint with a task's head keeps the backbone under a prefix.
-    for (String prefix : List.of("", "vit.", "dinov2.")) {
-      if (names.contains(prefix + "embeddings.cls_token")) {
-        return names.contains(prefix + "encoder.layer.0.norm1.weight")
-            ? transformers(prefix, "norm1", "norm2", "mlp.fc1", "mlp.fc2")
-            : transformers(
-                prefix,
-                "layernorm_before",
-                "layernorm_after",
-                "intermediate.dense",
-                "output.dense");
+    for (String prefix : List.of("", "vit.", "dinov2.", "dinov2_with_registers.", "dinov3_vit.")) {
+      String first = prefix + "encoder.layer.0.";
+      if (names.contains(first + "layernorm_before.weight")) {
+        return encoder(
+            prefix, "layernorm_before", "layernorm_after", "intermediate.dense", "output.dense");
+      }
+      if (names.contains(first + "mlp.weights_in.weight")) {
+        return encoder(prefix, "norm1", "norm2", "mlp.weights_in", "mlp.weights_out");
+      }
+      if (names.contains(first + "norm1.weight")) {
+        return encoder(prefix, "norm1", "norm2", "mlp.fc1", "mlp.fc2");
+      }
+      for (String block : List.of(prefix + "layer.", prefix + "model.layer.")) {
+        if (names.contains(block + "0.attention.q_proj.weight")) {
+          return dinov3(prefix, block, names.contains(block + "0.mlp.gate_proj.weight"));
+        }
       }
     }
-    throw new IllegalArgumentException("its weights are not those of a ViT or DINOv2");
+    throw new IllegalArgumentException("its weights are not those of a ViT, DINOv2 or DINOv3");
   }
 
-  private static Layout transformers(
+  private static Layout encoder(
       String prefix, String norm1, String norm2, String expand, String contract) {
     return new Layout(
         prefix + "embeddings.cls_token",
+        prefix + "embeddings.register_tokens",
         prefix + "embeddings.position_embeddings",
         prefix + "embeddings.patch_embeddings.projection",
         prefix + "layernorm",
         prefix + "encoder.layer.",
         norm1,
-        SEPARATE,
+        List.of(
+            "attention.attention.query", "attention.attention.key", "attention.attention.value"),
         "attention.output.dense",
         "layer_scale1.lambda1",
         norm2,
-        expand,
+        List.of(expand),
         contract,
+        "layer_scale2.lambda1");
+  }
+
+  private static Layout dinov3(String prefix, String block, boolean gated) {
+    return new Layout(
+        prefix + "embeddings.cls_token",
+        prefix + "embeddings.register_tokens",
+        "",
+        prefix + "embeddings.patch_embeddings",
+        prefix + "norm",
+        block,
+        "norm1",
+        List.of("attention.q_proj", "attention.k_proj", "attention.v_proj"),
+        "attention.o_proj",
+        "layer_scale1.lambda1",
+        "norm2",
+        gated ? List.of("mlp.gate_proj", "mlp.up_proj") : List.of("mlp.up_proj"),
+        "mlp.down_proj",
         "layer_scale2.lambda1");
   }
 }

@@ -45,7 +45,7 @@ public final class Transformer implements AutoCloseable {
     width = checkpoint.width();
     depth = checkpoint.depth();
     int grid = imageSize / checkpoint.patch();
-    tokens = 1 + grid * grid;
+    tokens = 1 + checkpoint.registers() + grid * grid;
     Map<String, Object> constants =
         Map.of(
             "EPSILON",
@@ -56,10 +56,14 @@ public final class Transformer implements AutoCloseable {
             checkpoint.patch(),
             "GRID",
             grid,
-            "STORED_GRID",
-            (int) Math.sqrt(checkpoint.weights().get(Weights.POSITIONS).get().size(1) - 1),
+            "REGISTERS",
+            checkpoint.registers(),
+            "GATED",
+            checkpoint.architecture().gated(),
+            "ROTARY",
+            checkpoint.architecture().rotaryBase() > 0,
             "FUSED_BACKWARD",
-            fusedBackward ? "True" : "False",
+            fusedBackward,
             "KIND",
             precision.scalarType);
     script =

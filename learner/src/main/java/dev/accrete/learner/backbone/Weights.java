@@ -18,7 +18,7 @@ import java.util.function.Supplier;
  */
 final class Weights {
   // Places in the list of weights; see transformer.torchscript.
-  static final int POSITIONS = 5;
+  private static final int POSITIONS = 5;
   private static final int PATCHES = 2;
   private static final int FIRST_BLOCK = 8;
 

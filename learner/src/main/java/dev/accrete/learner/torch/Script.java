@@ -54,14 +54,13 @@ public final class Script {
     try {
       String source =
           HEAD
-              + text(Script.class, "dense.torchscript")
-                  .replace("$EMULATED", emulated ? "True" : "False")
+              + text(Script.class, "dense.torchscript").replace("$EMULATED", literal(emulated))
               + text(
                   Script.class, oneDnn ? "product-onednn.torchscript" : "product-plain.torchscript")
               + CONSTANT
                   .matcher(text(home, resource))
                   .replaceAll(
-                      name -> Objects.requireNonNull(constants.get(name.group(1))).toString());
+                      name -> literal(Objects.requireNonNull(constants.get(name.group(1)))));
       module = JniUtils.loadModule((PtNDManager) owner, archive(source), true, false);
     } catch (IOException e) {
       throw new UncheckedIOException(e);
@@ -104,6 +103,10 @@ public final class Script {
             "a tensor of %s is on %s, not on %s".formatted(method, tensor.getDevice(), device));
       }
     }
+  }
+
+  private static String literal(Object value) {
+    return value instanceof Boolean flag ? (flag ? "True" : "False") : value.toString();
   }
 
   private static InputStream archive(String source) throws IOException {

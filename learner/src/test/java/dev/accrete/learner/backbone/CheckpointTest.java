@@ -37,7 +37,8 @@ class CheckpointTest {
     assertThat(List.of(checkpoint.depth(), checkpoint.width(), checkpoint.patch()))
         .containsExactly(3, 32, 4);
     assertThat(checkpoint.architecture())
-        .isEqualTo(new Architecture(2, 1e-6, List.of(0.1, 0.2, 0.3), List.of(0.25, 0.25, 0.25)));
+        .isEqualTo(
+            new Architecture(2, 1e-6, List.of(0.1, 0.2, 0.3), List.of(0.25, 0.25, 0.25), false, 0));
   }
 
   @Test
@@ -62,8 +63,8 @@ class CheckpointTest {
 
   @Test
   void anotherKindOfModelIsRefusedByName() throws IOException {
-    Files.writeString(folder.resolve("config.json"), "{\"model_type\": \"dinov2_with_registers\"}");
-    assertRefused("dinov2_with_registers");
+    Files.writeString(folder.resolve("config.json"), "{\"model_type\": \"swin\"}");
+    assertRefused("swin");
   }
 
   @Test

@@ -220,6 +220,23 @@ class HubTest {
     assertThat(asked).containsExactly("/team/tiny/resolve/" + commit + "/preprocessor_config.json");
   }
 
+  @Test
+  void shardsAreFetchedByTheirIndexWhichCannotNameAnotherFile() throws IOException {
+    served = Path.of("src/test/resources/parity/dinov2-registers-swiglu");
+    Hub hub = new Hub(serve(exchange -> send(exchange, 0)), null, cache);
+    assertThat(hub.fetch("team/sharded", QUIET).keySet())
+        .hasSizeGreaterThan(3)
+        .isEqualTo(BackboneFiles.inFolder(served).keySet());
+
+    served = TinyBackbone.write(cache.resolve("odd"), 1);
+    Files.delete(served.resolve("model.safetensors"));
+    Files.writeString(
+        served.resolve("model.safetensors.index.json"), "{\"weight_map\":{\"a\":\"../a\"}}");
+    assertThatThrownBy(() -> hub.fetch("team/odd", QUIET))
+        .isInstanceOf(BadInputException.class)
+        .hasMessageContaining("its index");
+  }
+
   private URI serve(HttpHandler handler) throws IOException {
     HttpServer server =
         HttpServer.create(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0), 0);

@@ -114,9 +114,9 @@ public final class TaskUpload implements AutoCloseable {
     warnings.add(warning);
   }
 
-  /** Keeps one of {@link BackboneFiles#NAMES}. */
+  /** Keeps one of the {@link BackboneFiles}. */
   public void addBackboneFile(String name, InputStream content) {
-    if (!BackboneFiles.NAMES.contains(name)) {
+    if (!BackboneFiles.isPart(name)) {
       throw new IllegalArgumentException("Not a backbone's file: " + name);
     }
     Path file = folder.path().resolve(name);

@@ -194,7 +194,7 @@ final class SubmissionController {
       case "eval" -> filter.add(rest, entry, task.evaluation());
       case "backbone" -> {
         String name = String.join("/", rest);
-        if (BackboneFiles.NAMES.contains(name)) {
+        if (BackboneFiles.isPart(name)) {
           if (entry.size() > Limits.BACKBONE_FILE_BYTES) {
             throw Limits.exceeded(
                 InputValidation.quote(entry.name()), (Limits.BACKBONE_FILE_BYTES >> 30) + " GiB");
