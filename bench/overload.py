@@ -1,17 +1,18 @@
 """What a server still answers when it is sent five times what it can.
 
-The clients share the server's cores, so they are as light as can be: one thread, connections that
+The clients run on the server's machine, so they are as light as can be: one thread, connections that
 stay open, and requests that are encoded once.
 """
 
 import asyncio
+import os
 import re
 import time
 from collections import defaultdict
 
 from stack import Stack
 
-SECONDS, ROUNDS, TIMES = 15, 3, 5
+SECONDS, ROUNDS, TIMES = 12, 3, 5
 
 
 class Clients:
@@ -68,13 +69,24 @@ async def rounds(clients: Clients) -> None:
         capacity = await clients.capacity()
         held = await clients.flood(TIMES * capacity)
         print(
-            f"  round {number}: it can answer {capacity:.0f} a second. Sent {TIMES} times that,"
+            f"    round {number}: it can answer {capacity:.0f} a second. Sent {TIMES} times that,"
             f" it answers {held:.0f}, which is {held / capacity:.0%}"
         )
         for status, waits in sorted(clients.waits.items()):
-            print(f"    {status}: {len(waits)}, in at most {max(waits):.2f} s")
+            print(f"      {status}: {len(waits)}, in at most {max(waits):.2f} s")
 
 
 def measure(stack: Stack, route: str, image: bytes) -> None:
+    print("  with the clients on the server's cores")
     asyncio.run(rounds(Clients(stack, route, image)))
-    print(f"  the server's peak is {stack.megabytes('server'):.0f} MB")
+    stack.run("down")
+
+    print("  with the clients on a core of their own")
+    own, *others = cores = sorted(os.sched_getaffinity(0))
+    try:
+        os.sched_setaffinity(0, others)
+        clients = Clients(stack, route, image)  # starts the stack, on those
+        os.sched_setaffinity(0, [own])
+        asyncio.run(rounds(clients))
+    finally:
+        os.sched_setaffinity(0, cores)

@@ -97,9 +97,7 @@ def versions() -> None:
                 (stack.artifacts / version["manifest"]).stat().st_size
                 for version in stack.run("versions", "m")[0]
             )
-            print(
-                f"{count} versions of ten classes each, whose manifests have {manifests / 1e6:.0f} MB"
-            )
+            print(f"{count} versions of ten classes, with {manifests / 1e6:.0f} MB of manifests")
             for name, call in calls.items():
                 print(f"  {name}: {seconds(call):.2f} s", flush=True)
             for path in ("/", "/models/m"):

@@ -2,11 +2,13 @@ package dev.accrete.cli;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import com.fasterxml.jackson.databind.ObjectMapper;
 import dev.accrete.learner.testing.Swatches;
 import dev.accrete.learner.testing.TinyBackbone;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.Map;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -20,10 +22,16 @@ class GovernanceTest {
         Files.copy(
             test.resolve("b/000.png"),
             Files.createDirectory(test.resolve("a/deep")).resolve("odd.png"));
-    try (User user = new User(folder.resolve("home"))) {
+    try (User user = new User(folder.resolve("home")).with("ACCRETE_LOG_FORMAT", "json")) {
       user.json("up");
       user.json(
           "learn", "m", train, User.tinyRecipe(TinyBackbone.write(folder.resolve("tiny"), 1)));
+      for (Map.Entry<String, String> log :
+          Map.of("server", "request", "worker", "rollout").entrySet()) {
+        assertThat(Files.readAllLines(user.home().resolve("logs/" + log.getKey() + ".log")))
+            .map(line -> new ObjectMapper().readTree(line))
+            .anyMatch(line -> line.has(log.getValue()) && line.path("model").asText().equals("m"));
+      }
       assertThat(
               user.json("policy", "m", "--keep-doubtful", "--unknown-rate", "2%")
                   .get("keepDoubtful")

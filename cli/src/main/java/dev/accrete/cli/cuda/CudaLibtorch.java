@@ -120,7 +120,9 @@ public final class CudaLibtorch {
             "--platform=manylinux2014_x86_64"));
     command.addAll(List.of("--dest", wheels.toString(), "-r", requirements.toString()));
     ProcessBuilder program = new ProcessBuilder(command).redirectErrorStream(true);
-    program.environment().put("TMPDIR", wheels.getParent().toString()); // /tmp may be small
+    program
+        .environment()
+        .put("TMPDIR", requireNonNull(wheels.getParent()).toString()); // /tmp may be small
     Process pip = program.start();
     try (BufferedReader said = pip.inputReader(UTF_8)) {
       said.lines()

@@ -60,7 +60,11 @@ final class Routes {
       surface.require(route, "a body");
     }
     for (var response : operation.path("responses").properties()) {
-      addContent(route + " gives " + response.getKey(), response.getValue(), false);
+      // The first release's document says 200 also where its server sends 201 or 202.
+      addContent(
+          route + " gives " + response.getKey().replaceFirst("20[12]", "200"),
+          response.getValue(),
+          false);
     }
   }
 

@@ -1,12 +1,16 @@
 package dev.accrete.console.http;
 
 import com.google.common.math.LongMath;
+import io.micronaut.http.HttpMethod;
+import io.micronaut.http.HttpRequest;
 import java.util.Optional;
 import java.util.concurrent.Semaphore;
+import java.util.regex.Pattern;
 
 /** Turns away the requests that a server has no room for, before it does any work for them. */
 public final class AdmissionControl {
   private static final int UPLOADS = 16;
+  private static final Pattern PREDICTION = Pattern.compile("/api/v1/.*/predictions|/v2/.*/infer");
 
   /** A third of the heap, in KiB, is for requests' bytes. Another is for decoding them. */
   private static final int ROOM_KIB =
@@ -29,7 +33,13 @@ public final class AdmissionControl {
     return new Ticket(predictions, queue + " requests to predict");
   }
 
-  Optional<String> whyNotPredict() {
+  /** Whether a request is one to the API for predictions. */
+  public static boolean isPrediction(HttpRequest<?> request) {
+    return request.getMethod() == HttpMethod.POST
+        && PREDICTION.matcher(request.getPath()).matches();
+  }
+
+  public Optional<String> whyNotPredict() {
     return predictions.availablePermits() > 0
         ? Optional.empty()
         : Optional.of(full(queue + " requests to predict"));

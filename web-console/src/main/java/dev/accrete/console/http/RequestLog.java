@@ -96,7 +96,7 @@ final class RequestLog {
               boolean routine =
                   request.getMethod() == HttpMethod.GET
                       || request.getMethod() == HttpMethod.HEAD
-                      || LoadShedder.isPrediction(request);
+                      || AdmissionControl.isPrediction(request);
               if (!routine || LOG.isDebugEnabled()) {
                 Map<String, String> before = fields.updateThreadContext();
                 LOG.atLevel(routine ? Level.DEBUG : Level.INFO)

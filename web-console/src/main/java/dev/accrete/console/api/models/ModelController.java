@@ -34,6 +34,7 @@ import io.micronaut.http.annotation.QueryValue;
 import io.micronaut.http.annotation.RequestBean;
 import io.micronaut.scheduling.TaskExecutors;
 import io.micronaut.scheduling.annotation.ExecuteOn;
+import io.swagger.v3.oas.annotations.responses.ApiResponse;
 import io.swagger.v3.oas.annotations.tags.Tag;
 import java.time.Instant;
 import org.jspecify.annotations.Nullable;
@@ -72,6 +73,7 @@ final class ModelController {
   /** Makes a model with no task, so that a policy can bind its first. */
   @RequiresPermission(value = Permission.OPERATE, onAnyModel = true)
   @Post
+  @ApiResponse(responseCode = "201", description = "The new model.", useReturnTypeSchema = true)
   HttpResponse<ModelRepository.Model> create(
       HttpRequest<?> request, @Body @MayBeEmpty ModelRequest asked) {
     String name = ModelName.parse(JsonBodies.required("name", asked.name()));

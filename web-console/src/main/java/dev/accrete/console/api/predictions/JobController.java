@@ -51,6 +51,7 @@ final class JobController {
   /** Starts a job. The version that is named now answers all its images. */
   @RequiresPermission(Permission.OPERATE)
   @Post("/models/{model}/versions/{version}/jobs")
+  @ApiResponse(responseCode = "202", description = "The new job.", useReturnTypeSchema = true)
   HttpResponse<Job> submitJob(
       HttpRequest<?> request, String model, String version, @Body JobRequest asked) {
     String source =

@@ -29,6 +29,7 @@ import io.micronaut.http.annotation.Get;
 import io.micronaut.http.annotation.Post;
 import io.micronaut.scheduling.TaskExecutors;
 import io.micronaut.scheduling.annotation.ExecuteOn;
+import io.swagger.v3.oas.annotations.responses.ApiResponse;
 import io.swagger.v3.oas.annotations.tags.Tag;
 import java.net.URI;
 
@@ -67,6 +68,7 @@ final class ClassController {
 
   /** Starts a rollout that renames, merges or drops classes of the live version. */
   @Post("/class-edits")
+  @ApiResponse(responseCode = "202", description = "The new rollout.", useReturnTypeSchema = true)
   HttpResponse<RolloutView> edit(
       HttpRequest<?> request, String model, @Body @MayBeEmpty ClassEditRequest asked) {
     if ((asked.to() != null) == Boolean.TRUE.equals(asked.drop())) {

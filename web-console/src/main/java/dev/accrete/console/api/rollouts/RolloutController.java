@@ -30,6 +30,7 @@ import io.micronaut.http.annotation.RequestBean;
 import io.micronaut.scheduling.TaskExecutors;
 import io.micronaut.scheduling.annotation.ExecuteOn;
 import io.swagger.v3.oas.annotations.media.Schema;
+import io.swagger.v3.oas.annotations.responses.ApiResponse;
 import io.swagger.v3.oas.annotations.tags.Tag;
 import java.net.URI;
 import org.jspecify.annotations.Nullable;
@@ -90,6 +91,7 @@ final class RolloutController {
 
   /** Starts a rollout that takes a task out of the live version. */
   @Post("/models/{model}/retractions")
+  @ApiResponse(responseCode = "202", description = "The new rollout.", useReturnTypeSchema = true)
   HttpResponse<RolloutView> retract(
       HttpRequest<?> request, String model, @Body @MayBeEmpty RetractRequest asked) {
     Rollout retraction =

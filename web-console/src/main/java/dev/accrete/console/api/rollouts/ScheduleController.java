@@ -36,6 +36,7 @@ import io.micronaut.http.annotation.QueryValue;
 import io.micronaut.http.annotation.RequestBean;
 import io.micronaut.scheduling.TaskExecutors;
 import io.micronaut.scheduling.annotation.ExecuteOn;
+import io.swagger.v3.oas.annotations.responses.ApiResponse;
 import io.swagger.v3.oas.annotations.tags.Tag;
 import java.time.Instant;
 import java.util.List;
@@ -64,6 +65,7 @@ final class ScheduleController {
 
   /** Watches an s3:// prefix, and learns each folder under it once it holds a file `_SUCCESS`. */
   @Post("/models/{model}/schedules")
+  @ApiResponse(responseCode = "201", description = "The new schedule.", useReturnTypeSchema = true)
   HttpResponse<ScheduleView> schedule(
       HttpRequest<?> request, String model, @Body @MayBeEmpty ScheduleRequest asked) {
     SortedMap<String, String> recipe = new TreeMap<>();

@@ -37,6 +37,7 @@ import io.swagger.v3.oas.annotations.enums.Explode;
 import io.swagger.v3.oas.annotations.media.Content;
 import io.swagger.v3.oas.annotations.media.Schema;
 import io.swagger.v3.oas.annotations.parameters.RequestBody;
+import io.swagger.v3.oas.annotations.responses.ApiResponse;
 import io.swagger.v3.oas.annotations.tags.Tag;
 import java.time.Instant;
 import java.util.List;
@@ -94,6 +95,11 @@ final class SubmissionController {
             mediaType = MediaType.APPLICATION_OCTET_STREAM,
             schema = @Schema(type = "string", format = "binary"))
       })
+  @ApiResponse(responseCode = "202", description = "The new rollout.", useReturnTypeSchema = true)
+  @ApiResponse(
+      responseCode = "200",
+      description = "The earlier rollout with this idempotency key.",
+      useReturnTypeSchema = true)
   HttpResponse<RolloutView> submit(
       HttpRequest<?> request,
       String model,

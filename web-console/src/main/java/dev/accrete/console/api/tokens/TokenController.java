@@ -34,6 +34,7 @@ import io.micronaut.http.annotation.Post;
 import io.micronaut.http.annotation.RequestBean;
 import io.micronaut.scheduling.TaskExecutors;
 import io.micronaut.scheduling.annotation.ExecuteOn;
+import io.swagger.v3.oas.annotations.responses.ApiResponse;
 import io.swagger.v3.oas.annotations.tags.Tag;
 import java.text.Normalizer;
 import java.time.Clock;
@@ -86,6 +87,7 @@ final class TokenController {
 
   /** Issues a token. Its secret is in this answer only. */
   @Post("/tokens")
+  @ApiResponse(responseCode = "201", description = "The new token.", useReturnTypeSchema = true)
   HttpResponse<TokenRepository.Issued> issue(
       HttpRequest<?> request, @Body @MayBeEmpty TokenRequest asked) {
     String name =
