@@ -34,11 +34,14 @@ def fill(stack: Stack, count: int) -> None:
         ).fetchall()
         database.execute("SET LOCAL maintenance_work_mem = '1GB'")
         database.execute("SET LOCAL session_replication_role = replica")
-        database.execute("ALTER TABLE predictions DROP CONSTRAINT predictions_pkey")
+        database.execute("ALTER TABLE predictions DROP CONSTRAINT predictions_pkey CASCADE")
         for name, _ in indexes:
             database.execute(f"DROP INDEX {name}")
         database.execute(COPY, (1, count))
         database.execute("ALTER TABLE predictions ADD PRIMARY KEY (id)")
+        database.execute(
+            "ALTER TABLE true_labels ADD FOREIGN KEY (prediction_id) REFERENCES predictions"
+        )
         for _, definition in indexes:
             database.execute(definition)
         database.execute("ANALYZE")

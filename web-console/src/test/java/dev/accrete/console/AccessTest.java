@@ -303,6 +303,14 @@ class AccessTest {
     assertThat(paths.findValues("parameters"))
         .flatMap(list -> list.findValuesAsText("type"))
         .doesNotContain("object");
+    assertThat(
+            Api.texts(
+                api.send(api.anonymous("/openapi.json"))
+                    .ok()
+                    .at("/components/schemas/Rollout.State/enum")))
+        .contains("queued");
+    assertThat(paths.at("/~1api~1v1~1models~1{model}~1rollouts/post/responses").has("202"))
+        .isTrue();
     String page = new String(api.raw(api.at("/api/docs")).body(), UTF_8);
     assertThat(
             Pattern.compile("(?:src|href)=\"([^\"]*)\"")

@@ -17,6 +17,8 @@ import java.util.stream.Stream;
 
 /** Labelled images, sorted by label and digest so that file names and their order never matter. */
 public final class ImageSet {
+  private static final int MOST_NAMED = 10;
+
   private final List<LabelledImage> images;
   private final SortedMap<String, Integer> counts = new TreeMap<>();
   private final List<String> classes;
@@ -89,12 +91,20 @@ public final class ImageSet {
    */
   public List<String> warnings(Collection<String> known, UnaryOperator<String> names) {
     List<String> warnings = new ArrayList<>();
-    counts.forEach(
-        (label, count) -> {
-          if (count == 1) {
-            warnings.add("class '" + label + "' has only one image, so it will be learned poorly");
-          }
-        });
+    List<String> lone =
+        counts.entrySet().stream()
+            .filter(count -> count.getValue() == 1)
+            .map(Map.Entry::getKey)
+            .toList();
+    lone.stream()
+        .limit(MOST_NAMED)
+        .forEach(
+            label ->
+                warnings.add(
+                    "class '" + label + "' has only one image, so it will be learned poorly"));
+    if (lone.size() > MOST_NAMED) {
+      warnings.add((lone.size() - MOST_NAMED) + " more classes have only one image");
+    }
     Stream.concat(known.stream(), classes.stream())
         .distinct()
         .collect(Collectors.groupingBy(Names::loosely, TreeMap::new, Collectors.toList()))

@@ -1,5 +1,6 @@
 package dev.accrete.console.http;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
 import dev.accrete.registry.error.NotFoundException;
@@ -17,6 +18,7 @@ import io.swagger.v3.oas.annotations.Hidden;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.UncheckedIOException;
+import java.util.Locale;
 import java.util.Map;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -29,13 +31,20 @@ import java.util.regex.Pattern;
 final class AssetController {
   private static final String OWN = "dev/accrete/console/assets/";
   private static final String SWAGGER = "META-INF/resources/webjars/swagger-ui/5.35.1/";
+  private static final Pattern ENUM = Pattern.compile("\"enum\"\\s*:\\s*\\[[A-Z\",\\s]*]");
   private static final Pattern NAME = Pattern.compile("[a-z-]+\\.(css|js|svg)");
   private static final Map<String, String> TYPES =
       Map.of("css", "text/css", "js", "text/javascript", "svg", "image/svg+xml");
 
+  /** The generator lists an enum's constants, where the API has their words. */
   @Get("/api/v1/openapi.json")
   HttpResponse<byte[]> description() {
-    return file("META-INF/swagger/openapi.json", MediaType.APPLICATION_JSON);
+    MutableHttpResponse<byte[]> generated =
+        file("META-INF/swagger/openapi.json", MediaType.APPLICATION_JSON);
+    return generated.body(
+        ENUM.matcher(new String(requireNonNull(generated.body()), UTF_8))
+            .replaceAll(list -> list.group().toLowerCase(Locale.ROOT))
+            .getBytes(UTF_8));
   }
 
   @Get(uri = "/api/docs", produces = MediaType.ALL)
