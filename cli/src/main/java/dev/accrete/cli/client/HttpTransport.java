@@ -101,6 +101,11 @@ public final class HttpTransport {
     return reply(get(url), type);
   }
 
+  /** With no time limit, for an answer that may need much work first. */
+  public <T> Reply<T> getPatiently(HttpUrl.Builder url, Class<T> type) throws IOException {
+    return send(new Request.Builder().url(url.build()), type);
+  }
+
   /** {@code body} is a request's record, or the bytes of one file. */
   public <T> Reply<T> post(HttpUrl.Builder url, Object body, Class<T> type) throws IOException {
     return send(new Request.Builder().url(url.build()).post(encode(body)), type);

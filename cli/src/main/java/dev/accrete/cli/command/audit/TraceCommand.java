@@ -46,7 +46,10 @@ public final class TraceCommand extends IdCommand {
             proof + " cannot be written: name a file in a folder that exists");
       }
       String json =
-          server.get(route(server).addPathSegment("proof"), Proof.class).json().toPrettyString();
+          server
+              .getPatiently(route(server).addPathSegment("proof"), Proof.class)
+              .json()
+              .toPrettyString();
       AtomicFiles.write(proof.toAbsolutePath(), file -> Files.writeString(file, json + "\n"));
     }
     TraceView trace = shown(server.get(route(server), TraceView.class));
