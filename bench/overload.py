@@ -1,7 +1,7 @@
 """What a server still answers when it is sent five times what it can.
 
-The clients run on the server's machine, so they are as light as can be: one thread, connections that
-stay open, and requests that are encoded once.
+The clients run on the server's machine, so they are as light as can be: one thread, connections
+that stay open, and requests that are encoded once.
 """
 
 import asyncio

@@ -3,9 +3,9 @@
 apiVersion: v1
 kind: ConfigMap
 metadata:
-  ACCRETE_LOG_FORMAT: json
   name: accrete
 data:
+  ACCRETE_LOG_FORMAT: json
   ACCRETE_DB_URL: jdbc:postgresql://db.example.com:5432/accrete?sslmode=verify-full&sslrootcert=/etc/accrete/tls/postgres-ca.pem
   ACCRETE_DB_USER: accrete
   ACCRETE_S3_ENDPOINT: https://s3.example.com
