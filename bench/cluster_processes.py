@@ -129,7 +129,7 @@ class Cluster:
     def server(self, name: str, container: Container, settings: Mapping[str, str]) -> str:
         """Gives its host and port."""
         port = free_port()
-        groups = (f"{team}-{role}s={role}:{team}" for team in TEAMS for role in ROLES)
+        groups = (f"/{team}-{role}s={role}:{team}" for team in TEAMS for role in ROLES)
         own = {
             "ACCRETE_PORT": str(port),
             "ACCRETE_TLS_CERT_FILE": str(self.certificate),

@@ -9,6 +9,7 @@ import dev.accrete.workflows.JobActivities;
 import dev.accrete.workflows.JobShardActivities;
 import java.util.UUID;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.MDC;
 
 /** A job's activities, on both queues. */
 final class JobActivitiesImpl implements JobActivities, JobShardActivities {
@@ -24,14 +25,14 @@ final class JobActivitiesImpl implements JobActivities, JobShardActivities {
 
   @Override
   public int listImages(String job) {
-    return runner.runUnrecorded(checkpoint -> work.list(UUID.fromString(job), checkpoint));
+    return runner.runUnrecorded(checkpoint -> work.list(logged(job), checkpoint));
   }
 
   @Override
   public void predictShard(String job, int shard) {
     runner.runUnrecorded(
         checkpoint -> {
-          work.predict(UUID.fromString(job), shard, checkpoint);
+          work.predict(logged(job), shard, checkpoint);
           return true;
         });
   }
@@ -41,8 +42,15 @@ final class JobActivitiesImpl implements JobActivities, JobShardActivities {
     runner.runUnrecorded(
         checkpoint ->
             jobs.end(
-                UUID.fromString(job),
+                logged(job),
                 error == null ? Job.State.SUCCEEDED : Job.State.FAILED,
                 Author.SYSTEM.because(error)));
+  }
+
+  /** Gives the job's id, and puts its model in the log's lines until the activity ends. */
+  private UUID logged(String job) {
+    UUID id = UUID.fromString(job);
+    MDC.put("model", jobs.get(id).model());
+    return id;
   }
 }

@@ -58,7 +58,7 @@ class KeycloakTest {
                     "ACCRETE_OIDC_ROLES_CLAIM",
                     "groups",
                     "ACCRETE_OIDC_ROLE_MAP",
-                    "land-operators=operator:land*; sea-auditors=auditor:sea"));
+                    "/land-operators=operator:land*; /sea-auditors=auditor:sea"));
         Chromium browser = new Chromium()) {
       api = started;
       Stream.of("land", "sea")

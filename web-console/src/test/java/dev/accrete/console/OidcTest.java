@@ -136,6 +136,7 @@ class OidcTest {
   void accessTokensPassAndIdTokensDoNot() throws JOSEException {
     me(signed(claims(), key, "application/at+jwt")).ok();
     me(signed(claims(), key, "at+jwt")).ok();
+    me(claims().claim("at_hash", "h").claim("client_id", "c")).isProblem(401, "token");
     me(claims().claim("typ", "Bearer").claim("nonce", "n")).ok();
     for (Map.Entry<String, String> mark :
         Map.of("nonce", "n", "at_hash", "h", "typ", "ID", "token_use", "id").entrySet()) {

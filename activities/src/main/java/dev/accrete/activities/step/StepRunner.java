@@ -151,6 +151,8 @@ public final class StepRunner {
       }
       // Temporal's count includes outages, so a fault gets more attempts here than in a step.
       throw toTemporal(outcome(cause), oneLine(cause), context.getInfo().getAttempt() < MOST_LOST);
+    } finally {
+      MDC.remove("model");
     }
   }
 

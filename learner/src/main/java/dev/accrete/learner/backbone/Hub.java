@@ -132,12 +132,7 @@ public final class Hub {
                             || !Files.exists(found.files().resolve(BackboneFiles.WEIGHTS))
                             || known.isIn(found.files()));
         String commit = local.map(HubClientCache.Snapshot::commit).orElse(revision);
-        download(
-            id,
-            endpoint + "/" + parts.group(1) + "/resolve/" + commit + "/",
-            local,
-            folder,
-            listener);
+        download(id, parts.group(1), commit, local, folder, listener);
       }
     } catch (FileSystemException e) {
       throw new IllegalStateException("the cache " + cache + " cannot be written: " + e, e);
@@ -150,7 +145,8 @@ public final class Hub {
 
   private void download(
       String id,
-      String base,
+      String repository,
+      String revision,
       Optional<HubClientCache.Snapshot> local,
       Path folder,
       Listener listener)
@@ -158,7 +154,7 @@ public final class Hub {
     sweep(Files.createDirectories(cache));
     Path partial = Files.createTempDirectory(cache, PARTIAL);
     try {
-      Download files = new Download(id, base, local, partial, listener);
+      Download files = new Download(id, repository, revision, local, partial, listener);
       files.require(BackboneFiles.CONFIG);
       files.tryToGet(BackboneFiles.PREPROCESSOR);
       Checkpoint.checkConfiguration(id, BackboneFiles.present(partial));
@@ -196,19 +192,22 @@ public final class Hub {
   /** Puts one model's files in a folder, from Hugging Face's cache if it has them. */
   private final class Download {
     private final String id;
-    private final String base;
+    private final String repository;
+    private final String revision;
     private final Optional<HubClientCache.Snapshot> local;
     private final Path folder;
     private final Listener listener;
 
     Download(
         String id,
-        String base,
+        String repository,
+        String revision,
         Optional<HubClientCache.Snapshot> local,
         Path folder,
         Listener listener) {
       this.id = id;
-      this.base = base;
+      this.repository = repository;
+      this.revision = revision;
       this.local = local;
       this.folder = folder;
       this.listener = listener;
@@ -238,10 +237,15 @@ public final class Hub {
       }
       if (offline) {
         throw new BadInputException(
-            "HF_HUB_OFFLINE is set, and the %s of %s is not in %s. Fetch it there with: hf download %2$s"
-                .formatted(name, id, downloaded.folder()));
+            "HF_HUB_OFFLINE is set, and the %s of %s is not in %s. Where the hub is in reach, run: hf download %s %1$s --revision %s"
+                .formatted(name, id, downloaded.folder(), repository, revision));
       }
-      int status = copy(URI.create(base + name), folder.resolve(name), name, listener);
+      int status =
+          copy(
+              URI.create(endpoint + "/" + repository + "/resolve/" + revision + "/" + name),
+              folder.resolve(name),
+              name,
+              listener);
       if (status == 401 || status == 403) {
         throw new BadInputException(
             "backbone " + id + " is not on the hub, or needs an HF_TOKEN that may read it");

@@ -40,7 +40,6 @@ final class RoleProvider implements Provider {
     if (valid != null && (lastsUntil(valid, now.plus(EARLY)) || now.isBefore(asked.plus(REST)))) {
       return valid;
     }
-    asked = now;
     try {
       held =
           new IamAwsProvider(role.endpoint(), http) {
@@ -56,6 +55,8 @@ final class RoleProvider implements Provider {
       }
       LOG.warn("The role's credentials were not renewed yet: {}", e.getMessage());
       return valid;
+    } finally {
+      asked = clock.instant();
     }
   }
 

@@ -61,7 +61,11 @@ public final class ModelVerifier {
     Set<String> problems = new LinkedHashSet<>(chain.problems());
     // A forged token could act on any model.
     AuditChainVerifier.Result installation = registry.installation().verify(null);
-    problems.addAll(installation.problems());
+    if (!installation.problems().isEmpty()) {
+      // Their details are not for an auditor of only this model.
+      problems.add(
+          "The tokens or the installation's own chain are not as recorded; 'accrete verify' with no model says how");
+    }
     Set<ReachableArtifacts.Key> objects =
         new ReachableArtifacts(storage).ofModel(registry, model, problems).keySet();
     Map<ReachableArtifacts.Key, String> damaged = new LinkedHashMap<>();

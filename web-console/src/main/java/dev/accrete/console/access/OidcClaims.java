@@ -66,10 +66,9 @@ final class OidcClaims {
       }
     }
     if (value instanceof String text) {
-      // Some issuers send a list of one as a text, and a group's name may hold spaces.
-      return roleMap.filter(map -> map.containsKey(text)).isPresent()
-          ? List.of(text)
-          : Splitter.on(' ').splitToList(text);
+      // Some issuers send a list of one as a text, and "data platform" is not the group "platform".
+      boolean words = roleMap.isEmpty() || List.of("scope", "scp").contains(rolesClaim);
+      return words ? Splitter.on(' ').splitToList(text) : List.of(text);
     }
     return value instanceof List<?> list ? list.stream().map(String::valueOf).toList() : List.of();
   }

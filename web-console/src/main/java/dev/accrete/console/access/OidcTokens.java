@@ -28,7 +28,7 @@ import org.slf4j.event.Level;
 /** Accepts an issuer's access tokens for this server's audience. */
 public final class OidcTokens {
   private static final Logger LOG = LoggerFactory.getLogger(OidcTokens.class);
-  private static final List<String> OF_ID_TOKENS = List.of("nonce", "at_hash", "c_hash");
+  private static final List<String> OF_ID_TOKENS = List.of("at_hash", "c_hash");
   private static final List<String> OF_ACCESS_TOKENS =
       List.of("scope", "scp", "client_id", "appid", "azpacr");
 
@@ -99,12 +99,15 @@ public final class OidcTokens {
     if (kind instanceof String word && word.matches("(?i)id|bearer|access")) {
       return word.equalsIgnoreCase("id");
     }
-    if (String.valueOf(header.getType()).toLowerCase(Locale.ROOT).endsWith("at+jwt")
-        || OF_ACCESS_TOKENS.stream().anyMatch(said.getClaims()::containsKey)) {
+    if (String.valueOf(header.getType()).toLowerCase(Locale.ROOT).endsWith("at+jwt")) {
       return false;
     }
-    return idTokensHaveThisAudience
-        || OF_ID_TOKENS.stream().anyMatch(said.getClaims()::containsKey);
+    if (OF_ID_TOKENS.stream().anyMatch(said.getClaims()::containsKey)) {
+      return true;
+    }
+    // Some issuers copy the nonce into their access tokens.
+    return OF_ACCESS_TOKENS.stream().noneMatch(said.getClaims()::containsKey)
+        && (idTokensHaveThisAudience || said.getClaim("nonce") != null);
   }
 
   private void complain(String line) {

@@ -2,10 +2,13 @@ package dev.accrete.console.access;
 
 import dev.accrete.console.api.dto.ModelName;
 import dev.accrete.console.http.InputValidation;
+import dev.accrete.console.http.RequestLog;
 import dev.accrete.registry.Registry;
 import dev.accrete.registry.error.NotFoundException;
 import dev.accrete.registry.lifecycle.ModelRepository;
+import dev.accrete.registry.model.ModelPatterns;
 import io.micronaut.http.BasicHttpAttributes;
+import io.micronaut.http.HttpMethod;
 import io.micronaut.http.HttpRequest;
 import io.micronaut.security.authentication.Authentication;
 import io.micronaut.security.rules.SecurityRule;
@@ -54,23 +57,34 @@ final class PermissionRule implements SecurityRule<HttpRequest<?>> {
     if (!caller.may(needed)) {
       return Mono.error(caller.refusal(needed, ""));
     }
-    if (caller.grants().stream().allMatch(Grant::isOnEveryModel)) {
+    boolean confined = !caller.grants().stream().allMatch(Grant::isOnEveryModel);
+    boolean changesById =
+        request.getMethod() != HttpMethod.GET && route.getVariableValues().containsKey("id");
+    if (!confined && !changesById) {
       return Mono.just(SecurityRuleResult.ALLOWED);
     }
     return Mono.fromCallable(
             () -> {
-              confine(request, route, caller, needed);
+              Optional<String> owner = owner(request, route, caller.models(Permission.READ));
+              owner.ifPresent(model -> RequestLog.addModel(request, model));
+              if (confined) {
+                confine(request, route, owner, caller, needed);
+              }
               return SecurityRuleResult.ALLOWED;
             })
         .subscribeOn(Schedulers.boundedElastic());
   }
 
   private void confine(
-      HttpRequest<?> request, RouteMatch<?> route, Caller caller, Permission needed) {
+      HttpRequest<?> request,
+      RouteMatch<?> route,
+      Optional<String> owner,
+      Caller caller,
+      Permission needed) {
     Optional<String> model =
         Optional.ofNullable(route.getVariableValues().get("model"))
             .map(name -> ModelName.parse(name.toString()))
-            .or(() -> owner(request, route, caller));
+            .or(() -> owner);
     if (model.isPresent()) {
       caller.require(needed, model.get());
       caller.on(model.get()).standFor(request);
@@ -81,17 +95,18 @@ final class PermissionRule implements SecurityRule<HttpRequest<?>> {
   }
 
   /** The model of the rollout, schedule, job or prediction that a path names. */
-  private Optional<String> owner(HttpRequest<?> request, RouteMatch<?> route, Caller caller) {
+  private Optional<String> owner(
+      HttpRequest<?> request, RouteMatch<?> route, ModelPatterns visible) {
     String template = BasicHttpAttributes.getUriTemplate(request).orElseThrow();
     for (ModelRepository.Owned kind : ModelRepository.Owned.values()) {
       if (template.contains("/" + kind.word() + "s/{id}")) {
         UUID id =
             InputValidation.id(kind.word(), String.valueOf(route.getVariableValues().get("id")));
-        return Optional.of(
-            models
-                .owning(kind, id)
-                .filter(caller.models(Permission.READ)::matches)
-                .orElseThrow(() -> new NotFoundException("There is no " + kind.word() + " " + id)));
+        Optional<String> owner = models.owning(kind, id).filter(visible::matches);
+        if (owner.isEmpty() && !visible.isAll()) {
+          throw new NotFoundException("There is no " + kind.word() + " " + id);
+        }
+        return owner;
       }
     }
     return Optional.empty();

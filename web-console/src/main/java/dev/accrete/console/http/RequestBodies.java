@@ -30,6 +30,14 @@ public final class RequestBodies {
     return request.getContentType().map(MediaType::getName).orElse("").toLowerCase(Locale.ROOT);
   }
 
+  /** For a route whose files are optional. */
+  public static boolean hasTar(HttpRequest<?> request) {
+    return type(request).equals(TAR)
+        || (type(request).equals(MediaType.APPLICATION_OCTET_STREAM)
+            && (request.getContentLength() > 0
+                || request.getHeaders().contains("Transfer-Encoding")));
+  }
+
   public static TarUpload tar(HttpRequest<?> request, int mostFiles, LongConsumer beforeImage) {
     // Generated clients know only the second type.
     if (!List.of(TAR, MediaType.APPLICATION_OCTET_STREAM).contains(type(request))) {

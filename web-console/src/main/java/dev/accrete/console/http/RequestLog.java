@@ -15,10 +15,10 @@ import io.micronaut.http.annotation.ResponseFilter;
 import io.micronaut.http.annotation.ServerFilter;
 import io.micronaut.web.router.RouteAttributes;
 import io.micronaut.web.router.RouteMatch;
-import java.util.HashMap;
 import java.util.Map;
 import java.util.Optional;
 import java.util.UUID;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.BiConsumer;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
@@ -33,7 +33,7 @@ import org.slf4j.event.Level;
  */
 @ServerFilter(ServerFilter.MATCH_ALL_PATTERN)
 @Order(Ordered.HIGHEST_PRECEDENCE + 1)
-final class RequestLog {
+public final class RequestLog {
   private static final Logger LOG = LoggerFactory.getLogger(RequestLog.class);
   private static final String HEADER = "X-Request-Id";
   private static final String ATTRIBUTE = "accrete.log";
@@ -55,9 +55,16 @@ final class RequestLog {
     }
   }
 
+  /** For a request whose path names only an id. */
+  public static void addModel(HttpRequest<?> request, String model) {
+    request
+        .getAttribute(ATTRIBUTE, Fields.class)
+        .ifPresent(fields -> fields.values().put("model", model));
+  }
+
   @RequestFilter
   void begin(HttpRequest<?> request, MutablePropagatedContext context) {
-    Map<String, String> values = new HashMap<>();
+    Map<String, String> values = new ConcurrentHashMap<>();
     values.put(
         "request",
         request

@@ -32,6 +32,7 @@ class OidcClaimsTest {
     assertThat(grants(List.of("ML Land", "admin")))
         .containsExactly("operator:land-*", "approver:land-*");
     assertThat(grants("ML Land")).hasSize(2);
+    assertThat(grants("other CN=Admin,OU=Audit")).isEmpty();
     assertThat(grants(List.of("CN=Admin,OU=Audit"))).containsExactly("auditor");
   }
 

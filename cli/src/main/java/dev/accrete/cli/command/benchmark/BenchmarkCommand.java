@@ -1,5 +1,6 @@
 package dev.accrete.cli.command.benchmark;
 
+import dev.accrete.cli.cuda.CudaLibtorch;
 import dev.accrete.cli.option.RecipeOptions;
 import dev.accrete.cli.stack.Home;
 import dev.accrete.cli.terminal.Output;
@@ -109,6 +110,7 @@ public final class BenchmarkCommand implements Runnable {
 
   @Override
   public void run() {
+    new CudaLibtorch(Settings.ofProcess()).use();
     Plan plan = plan();
     if (html != null
         && (Files.isDirectory(html)

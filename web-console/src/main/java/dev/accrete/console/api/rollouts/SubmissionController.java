@@ -137,8 +137,7 @@ final class SubmissionController {
           throw new BadInputException("labelled takes neither a source nor classes");
         }
         labelledImages.addTo(task, options.model());
-      } else if (options.source() == null
-          || RequestBodies.type(request).equals(RequestBodies.TAR)) {
+      } else if (options.source() == null || RequestBodies.hasTar(request)) {
         read(request, filter, task, ticket);
       }
       if (options.source() == null) {
