@@ -34,6 +34,7 @@ class TutorialTest {
               "\\d{4}-\\d\\d-\\d\\dT[\\d:]+Z",
               "\\b\\p{XDigit}{12,64}\\b",
               "-?\\d+\\.\\d+",
+              "\\(\\d+ to \\d+%\\)",
               "\\b(fp32|bf16)\\b",
               // The tiny backbone has random weights, so it picks other labels and adapters.
               "\\b(balloon|kite|rocket|fish|sailboat)\\b(?![,/])",
