@@ -18,6 +18,7 @@ import io.micronaut.web.router.RouteMatch;
 import jakarta.inject.Singleton;
 import java.util.Optional;
 import java.util.UUID;
+import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 import org.reactivestreams.Publisher;
 import reactor.core.publisher.Mono;
@@ -29,6 +30,9 @@ import reactor.core.scheduler.Schedulers;
  */
 @Singleton
 final class PermissionRule implements SecurityRule<HttpRequest<?>> {
+  private static final Pattern ID =
+      Pattern.compile("\\p{XDigit}{8}(-\\p{XDigit}{4}){3}-\\p{XDigit}{12}");
+
   private final ModelRepository models;
 
   PermissionRule(Registry registry) {
@@ -58,8 +62,10 @@ final class PermissionRule implements SecurityRule<HttpRequest<?>> {
       return Mono.error(caller.refusal(needed, ""));
     }
     boolean confined = !caller.grants().stream().allMatch(Grant::isOnEveryModel);
+    // Its model is looked up for the log. A malformed id is left for the route to refuse.
     boolean changesById =
-        request.getMethod() != HttpMethod.GET && route.getVariableValues().containsKey("id");
+        request.getMethod() != HttpMethod.GET
+            && ID.matcher(String.valueOf(route.getVariableValues().get("id"))).matches();
     if (!confined && !changesById) {
       return Mono.just(SecurityRuleResult.ALLOWED);
     }
