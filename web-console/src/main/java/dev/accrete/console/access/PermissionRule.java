@@ -18,7 +18,6 @@ import io.micronaut.web.router.RouteMatch;
 import jakarta.inject.Singleton;
 import java.util.Optional;
 import java.util.UUID;
-import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 import org.reactivestreams.Publisher;
 import reactor.core.publisher.Mono;
@@ -30,8 +29,6 @@ import reactor.core.scheduler.Schedulers;
  */
 @Singleton
 final class PermissionRule implements SecurityRule<HttpRequest<?>> {
-  private static final Pattern ID =
-      Pattern.compile("\\p{XDigit}{8}(-\\p{XDigit}{4}){3}-\\p{XDigit}{12}");
 
   private final ModelRepository models;
 
@@ -65,7 +62,7 @@ final class PermissionRule implements SecurityRule<HttpRequest<?>> {
     // Its model is looked up for the log. A malformed id is left for the route to refuse.
     boolean changesById =
         request.getMethod() != HttpMethod.GET
-            && ID.matcher(String.valueOf(route.getVariableValues().get("id"))).matches();
+            && InputValidation.isId(String.valueOf(route.getVariableValues().get("id")));
     if (!confined && !changesById) {
       return Mono.just(SecurityRuleResult.ALLOWED);
     }

@@ -53,10 +53,14 @@ public final class InputValidation {
 
   /** The id of a rollout, a prediction or the like. What is no id names nothing. */
   public static UUID id(String kind, String text) {
-    if (!text.strip().matches("\\p{XDigit}{8}(-\\p{XDigit}{4}){3}-\\p{XDigit}{12}")) {
+    if (!isId(text)) {
       throw new NotFoundException("There is no " + kind + " " + quote(text));
     }
     return UUID.fromString(text.strip());
+  }
+
+  public static boolean isId(String text) {
+    return text.strip().matches("\\p{XDigit}{8}(-\\p{XDigit}{4}){3}-\\p{XDigit}{12}");
   }
 
   public static String digest(String what, String text) {
