@@ -1,2 +1,2 @@
-/** What every module shares: the exception for a caller's mistake, and SHA-256. */
+/** What every module shares: the exception for a caller's mistake, SHA-256, and small helpers. */
 package dev.accrete.common;

@@ -1,11 +1,11 @@
 package dev.accrete.images;
 
+import dev.accrete.common.Futures;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Deque;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.CompletionException;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.function.IntFunction;
@@ -47,11 +47,7 @@ public final class Prefetch<T> implements AutoCloseable {
   public List<T> next(int most) {
     List<T> items = new ArrayList<>();
     while (items.size() < most && hasNext()) {
-      try {
-        items.add(ahead.remove().join());
-      } catch (CompletionException e) {
-        throw e.getCause() instanceof RuntimeException cause ? cause : e;
-      }
+      items.add(Futures.join(ahead.remove()));
       startNext();
     }
     return items;

@@ -2,12 +2,12 @@ package dev.accrete.learner.torch;
 
 import ai.djl.ndarray.NDManager;
 import ai.djl.pytorch.jni.JniUtils;
+import dev.accrete.common.Futures;
 import dev.accrete.learner.artifact.Tensor;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.CompletionException;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.RejectedExecutionException;
@@ -109,11 +109,7 @@ public final class Streams {
     for (long i = 0; i < calls; i++) {
       results.add(start(call, (int) (items * i / calls), (int) (items * (i + 1) / calls)));
     }
-    try {
-      CompletableFuture.allOf(results.toArray(CompletableFuture<?>[]::new)).join();
-    } catch (CompletionException e) {
-      throw e.getCause() instanceof RuntimeException cause ? cause : e;
-    }
+    Futures.join(CompletableFuture.allOf(results.toArray(CompletableFuture<?>[]::new)));
     return results.stream().map(CompletableFuture::join).toList();
   }
 

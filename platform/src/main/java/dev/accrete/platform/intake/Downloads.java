@@ -1,9 +1,9 @@
 package dev.accrete.platform.intake;
 
 import com.google.common.collect.Lists;
+import dev.accrete.common.Futures;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.CompletionException;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.function.Function;
@@ -30,19 +30,11 @@ public final class Downloads {
                 .toList();
         for (int i = 0; i < group.size(); i++) {
           CompletableFuture<byte[]> download = started.get(i);
-          receiver.accept(group.get(i), () -> joined(download));
+          receiver.accept(group.get(i), () -> Futures.join(download));
         }
       }
     } finally {
       threads.shutdownNow();
-    }
-  }
-
-  private static byte[] joined(CompletableFuture<byte[]> download) {
-    try {
-      return download.join();
-    } catch (CompletionException e) {
-      throw e.getCause() instanceof RuntimeException cause ? cause : e;
     }
   }
 }

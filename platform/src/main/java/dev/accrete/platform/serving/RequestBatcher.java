@@ -1,11 +1,11 @@
 package dev.accrete.platform.serving;
 
+import dev.accrete.common.Futures;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Deque;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.CompletionException;
 import java.util.concurrent.locks.Condition;
 import java.util.concurrent.locks.Lock;
 import java.util.concurrent.locks.ReentrantLock;
@@ -54,11 +54,7 @@ final class RequestBatcher<I, O> {
     } finally {
       lock.unlock();
     }
-    try {
-      return own.results().join();
-    } catch (CompletionException e) {
-      throw e.getCause() instanceof RuntimeException cause ? cause : e;
-    }
+    return Futures.join(own.results());
   }
 
   /** Runs the oldest requests. The lock is held before and after, but not during the work. */

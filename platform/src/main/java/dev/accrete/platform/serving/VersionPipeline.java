@@ -7,6 +7,7 @@ import com.google.common.primitives.Floats;
 import dev.accrete.api.prediction.PredictionResult;
 import dev.accrete.common.BadInputException;
 import dev.accrete.common.Digests;
+import dev.accrete.common.Futures;
 import dev.accrete.common.policy.Policy;
 import dev.accrete.common.proof.SaltedTags;
 import dev.accrete.common.value.Score;
@@ -31,7 +32,6 @@ import java.util.Objects;
 import java.util.Set;
 import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.CompletionException;
 import java.util.concurrent.ExecutorService;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
@@ -191,12 +191,9 @@ final class VersionPipeline {
     while (decoding.size() > most) {
       Waiting next = decoding.remove();
       try {
-        next.image().join();
+        Futures.join(next.image());
         waiting.add(next);
-      } catch (CompletionException e) {
-        if (!(e.getCause() instanceof BadInputException bad)) {
-          throw e;
-        }
+      } catch (BadInputException bad) {
         outcomes.put(
             next.place(),
             new PredictionResult.Failed(next.file(), String.valueOf(bad.getMessage())));
@@ -230,13 +227,7 @@ final class VersionPipeline {
   private void awaitAnswers(int most) {
     while (asked.size() > most) {
       Asked batch = asked.remove();
-      List<Classifier.Examined> results;
-      try {
-        results = batch.results().join();
-      } catch (CompletionException e) {
-        throw e.getCause() instanceof RuntimeException cause ? cause : e;
-      }
-      answer(batch.files(), results);
+      answer(batch.files(), Futures.join(batch.results()));
     }
   }
 
