@@ -47,6 +47,15 @@ final class WithdrawnTasks {
   private static final String SUBMISSIONS =
       "SELECT (details::jsonb->>'rollout')::uuid AS rollout, number FROM audit_events WHERE model_id = :model AND action = 'rollout.submitted'";
 
+  /** Each move of {@code live}, with its version, and the task that this took out, if any. */
+  private static final String MOVES =
+      """
+      SELECT m.event, v.number, v.tasks, r.id, coalesce(r.retracts, (r.request->>'replaces')::integer) AS task FROM alias_moves m
+      JOIN versions v ON v.model_id = m.model_id AND v.number = m.version
+      JOIN rollouts r ON r.id = v.rollout_id
+      WHERE m.model_id = :model AND m.alias = 'live'
+      """;
+
   private final Handle h;
   private final String name;
   private final long model;
@@ -60,10 +69,7 @@ final class WithdrawnTasks {
     String sql =
         """
         SELECT DISTINCT ON (task) task, s.number AS event, beside FROM (
-          SELECT coalesce(r.retracts, (r.request->>'replaces')::integer) AS task, r.id, v.tasks AS beside FROM alias_moves m
-          JOIN versions v ON v.model_id = m.model_id AND v.number = m.version
-          JOIN rollouts r ON r.id = v.rollout_id
-          WHERE m.model_id = :model AND m.alias = 'live'
+          SELECT task, id, tasks AS beside FROM (%s) moves
           UNION ALL SELECT v.task, v.rollout_id, v.tasks FROM audit_events e
           JOIN versions v ON v.model_id = e.model_id AND v.number = (e.details::jsonb->>'version')::integer
           WHERE e.model_id = :model AND e.action = 'version.rejected'
@@ -72,7 +78,7 @@ final class WithdrawnTasks {
         WHERE task IS NOT NULL
         ORDER BY task, s.number DESC
         """
-            .formatted(SUBMISSIONS);
+            .formatted(MOVES, SUBMISSIONS);
     List<Withdrawn> struck = h.createQuery(sql).bind("model", model).mapTo(Withdrawn.class).list();
     List<Integer> live = struck.isEmpty() ? List.of() : liveTasks();
     this.all = struck.stream().filter(it -> !live.contains(it.task())).toList();
@@ -116,15 +122,12 @@ final class WithdrawnTasks {
         WITH RECURSIVE ancestors AS (
           SELECT number, parent FROM versions WHERE model_id = :model AND number = :live
           UNION ALL SELECT v.number, v.parent FROM ancestors a JOIN versions v ON v.model_id = :model AND v.number = a.parent),
-        moves AS (
-          SELECT m.event, v.number, v.tasks, coalesce(r.retracts, (r.request->>'replaces')::integer) AS task FROM alias_moves m
-          JOIN versions v ON v.model_id = m.model_id AND v.number = m.version
-          JOIN rollouts r ON r.id = v.rollout_id
-          WHERE m.model_id = :model AND m.alias = 'live')
+        moves AS (%s)
         SELECT task FROM moves struck WHERE task IS NOT NULL GROUP BY task
         HAVING bool_and(number NOT IN (SELECT number FROM ancestors))
           AND max(event) < (SELECT max(holder.event) FROM moves holder WHERE holder.tasks @> to_jsonb(struck.task))
-        """;
+        """
+            .formatted(MOVES);
     return h.createQuery(sql)
         .bind("model", model)
         .bind("live", AliasRepository.live(h, model))
