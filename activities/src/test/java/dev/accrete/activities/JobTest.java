@@ -63,7 +63,11 @@ class JobTest {
                   AnswerOptions.NONE,
                   ana);
       registry.aliases().rollBack("m", null, null, ana);
-      assertThat(registry.removals().plan("m", new RetentionRepository.Rule(0, Instant.now())))
+      assertThat(
+              registry
+                  .removals()
+                  .plan("m", new RetentionRepository.Rule(0, Instant.now()))
+                  .leaving())
           .isEmpty();
 
       PredictionService serving = serving(fixture);

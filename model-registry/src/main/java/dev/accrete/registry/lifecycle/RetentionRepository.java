@@ -41,6 +41,14 @@ public final class RetentionRepository {
 
   public record Holding(@ColumnName("number") int version, String manifest, Extent extent) {}
 
+  /**
+   * What a rule would do to a model.
+   *
+   * @param leaving the versions that it would leave less of, each with what it would leave
+   * @param withdrawn the {@link #withdrawnTasks} that it goes by
+   */
+  public record Plan(List<Holding> leaving, SortedMap<Integer, List<Integer>> withdrawn) {}
+
   private static final String HOLDINGS =
       """
       SELECT number, manifest, (SELECT CASE bool_and(replayable) WHEN true THEN 'replayable' WHEN false THEN 'removed' ELSE 'whole' END
@@ -96,8 +104,7 @@ public final class RetentionRepository {
     return holders;
   }
 
-  /** The versions that the rule would leave less of, each with what it would leave. */
-  public List<Holding> plan(String model, Rule rule) {
+  public Plan plan(String model, Rule rule) {
     return database.inTransaction(h -> plan(h, model, rule));
   }
 
@@ -112,7 +119,8 @@ public final class RetentionRepository {
     return database.inTransaction(
         h -> {
           LockedModel model = database.lock(h, name);
-          List<Holding> removed = plan(h, name, rule).stream().filter(planned::contains).toList();
+          List<Holding> removed =
+              plan(h, name, rule).leaving().stream().filter(planned::contains).toList();
           if (removed.isEmpty() && inputs == 0) {
             return removed;
           }
@@ -221,42 +229,45 @@ public final class RetentionRepository {
         .formatted(removal.actor(), removal.at(), removal.number());
   }
 
-  private List<Holding> plan(Handle h, String name, Rule rule) {
+  private Plan plan(Handle h, String name, Rule rule) {
     long model = ModelRows.id(h, name);
-    List<Integer> withdrawn =
-        withdrawnTasks(h, name).values().stream().flatMap(List::stream).distinct().toList();
-    return h.createQuery(
-            """
-            SELECT number, manifest, target AS extent FROM (
-              SELECT held.*, CASE WHEN number <> ALL (:withdrawn) AND EXISTS (
-                  SELECT FROM predictions WHERE model_id = :model AND version = number AND at >= :since)
-                THEN 'replayable' ELSE 'removed' END AS target
-              FROM (%s) held
-              WHERE (extent <> 'whole' OR number <= (SELECT last_version FROM models WHERE id = :model) - :last
-                  OR number = ANY (:withdrawn))
-                AND number NOT IN (
-                  SELECT version FROM aliases WHERE model_id = :model
-                  UNION (WITH RECURSIVE back (version, back_to, steps) AS (
-                    SELECT m.version, m.back_to, 1 FROM aliases a
-                    JOIN alias_moves m ON m.model_id = a.model_id AND m.event = a.move
-                    WHERE a.model_id = :model AND a.name = 'live'
-                    UNION ALL SELECT m.version, m.back_to, steps + 1 FROM back
-                    JOIN alias_moves m ON m.model_id = :model AND m.event = back.back_to
-                    WHERE steps < :last) SELECT version FROM back WHERE version <> ALL (:withdrawn))
-                  UNION SELECT version FROM pins WHERE model_id = :model
-                UNION SELECT version FROM jobs WHERE model_id = :model AND ended_at IS NULL
-                  UNION SELECT version FROM trials WHERE model_id = :model AND ended_at IS NULL
-                  UNION SELECT parent FROM rollouts WHERE model_id = :model AND NOT done AND parent IS NOT NULL
-                  UNION SELECT v.number FROM versions v JOIN rollouts r ON r.id = v.rollout_id
-                    WHERE v.model_id = :model AND NOT r.done)) unneeded
-            WHERE extent <> 'removed' AND extent <> target ORDER BY number
-            """
-                .formatted(HOLDINGS))
-        .bind("model", model)
-        .bind("since", rule.since())
-        .bind("last", rule.last())
-        .bindArray("withdrawn", Integer.class, withdrawn)
-        .mapTo(Holding.class)
-        .list();
+    SortedMap<Integer, List<Integer>> tasks = withdrawnTasks(h, name);
+    List<Integer> withdrawn = tasks.values().stream().flatMap(List::stream).distinct().toList();
+    String sql =
+        """
+        SELECT number, manifest, target AS extent FROM (
+          SELECT held.*, CASE WHEN number <> ALL (:withdrawn) AND EXISTS (
+              SELECT FROM predictions WHERE model_id = :model AND version = number AND at >= :since)
+            THEN 'replayable' ELSE 'removed' END AS target
+          FROM (%s) held
+          WHERE (extent <> 'whole' OR number <= (SELECT last_version FROM models WHERE id = :model) - :last
+              OR number = ANY (:withdrawn))
+            AND number NOT IN (
+              SELECT version FROM aliases WHERE model_id = :model
+              UNION (WITH RECURSIVE back (version, back_to, steps) AS (
+                SELECT m.version, m.back_to, 1 FROM aliases a
+                JOIN alias_moves m ON m.model_id = a.model_id AND m.event = a.move
+                WHERE a.model_id = :model AND a.name = 'live'
+                UNION ALL SELECT m.version, m.back_to, steps + 1 FROM back
+                JOIN alias_moves m ON m.model_id = :model AND m.event = back.back_to
+                WHERE steps < :last) SELECT version FROM back WHERE version <> ALL (:withdrawn))
+              UNION SELECT version FROM pins WHERE model_id = :model
+            UNION SELECT version FROM jobs WHERE model_id = :model AND ended_at IS NULL
+              UNION SELECT version FROM trials WHERE model_id = :model AND ended_at IS NULL
+              UNION SELECT parent FROM rollouts WHERE model_id = :model AND NOT done AND parent IS NOT NULL
+              UNION SELECT v.number FROM versions v JOIN rollouts r ON r.id = v.rollout_id
+                WHERE v.model_id = :model AND NOT r.done)) unneeded
+        WHERE extent <> 'removed' AND extent <> target ORDER BY number
+        """
+            .formatted(HOLDINGS);
+    List<Holding> leaving =
+        h.createQuery(sql)
+            .bind("model", model)
+            .bind("since", rule.since())
+            .bind("last", rule.last())
+            .bindArray("withdrawn", Integer.class, withdrawn)
+            .mapTo(Holding.class)
+            .list();
+    return new Plan(leaving, tasks);
   }
 }

@@ -498,7 +498,10 @@ class LabelledImagesTest {
   }
 
   private List<Holding> plan(int last) {
-    return registry.removals().plan(model, new RetentionRepository.Rule(last, Instant.now()));
+    return registry
+        .removals()
+        .plan(model, new RetentionRepository.Rule(last, Instant.now()))
+        .leaving();
   }
 
   private UUID predict(String input) {

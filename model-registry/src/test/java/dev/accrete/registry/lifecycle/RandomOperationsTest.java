@@ -284,7 +284,9 @@ class RandomOperationsTest {
     RetentionRepository.Rule rule =
         new RetentionRepository.Rule(2 + random.nextInt(2), Instant.now());
     registry.removals().withdrawnTasks(model).values().forEach(withdrawnAtGc::addAll);
-    registry.removals().remove(model, rule, registry.removals().plan(model, rule), 0, ANA);
+    registry
+        .removals()
+        .remove(model, rule, registry.removals().plan(model, rule).leaving(), 0, ANA);
     rollbacksKept = Math.min(rollbacksKept, rule.last() - 1);
   }
 

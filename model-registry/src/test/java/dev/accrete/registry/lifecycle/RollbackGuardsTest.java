@@ -47,7 +47,8 @@ class RollbackGuardsTest {
     addCandidate();
     addCandidate();
     addCandidate();
-    assertThat(registry.removals().plan("m", new RetentionRepository.Rule(2, Instant.now())))
+    assertThat(
+            registry.removals().plan("m", new RetentionRepository.Rule(2, Instant.now())).leaving())
         .extracting(RetentionRepository.Holding::version)
         .containsExactly(1, 4);
   }
@@ -56,7 +57,8 @@ class RollbackGuardsTest {
   void norDoThoseThatWereRolledBack() {
     fixture.learn("m", 4);
     registry.aliases().rollBack("m", 2, null, ANA);
-    assertThat(registry.removals().plan("m", new RetentionRepository.Rule(2, Instant.now())))
+    assertThat(
+            registry.removals().plan("m", new RetentionRepository.Rule(2, Instant.now())).leaving())
         .isEmpty();
   }
 

@@ -17,6 +17,7 @@ import dev.accrete.registry.prediction.ReviewQueue;
 import dev.accrete.registry.prediction.TrueLabelRepository;
 import dev.accrete.registry.store.ArtifactWriteLog;
 import java.time.Instant;
+import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.LinkedHashSet;
@@ -54,7 +55,7 @@ public final class GarbageCollector {
   private final RetentionRepository.Rule rule;
   private final Instant horizon;
   private final List<String> models;
-  private final List<Share> shares;
+  private final List<Share> shares = new ArrayList<>();
   private final Set<String> warnings = new LinkedHashSet<>();
   private final SortedMap<String, Long> artifacts;
 
@@ -125,12 +126,14 @@ public final class GarbageCollector {
     this.horizon = artifactWrites.horizon();
     this.models = models;
     Map<UUID, Long> rolloutSizes = models.isEmpty() ? Map.of() : storage.rolloutSizes();
-    this.shares =
-        models.stream()
-            .map(model -> share(model, rolloutSizes))
-            .filter(share -> !share.versions().isEmpty() || !share.images().isEmpty())
-            .toList();
-    models.forEach(this::warn);
+    for (String model : models) {
+      RetentionRepository.Plan versions = retentionRepository.plan(model, rule);
+      Share share = share(model, versions.leaving(), rolloutSizes);
+      if (!share.versions().isEmpty() || !share.images().isEmpty()) {
+        shares.add(share);
+      }
+      warn(model, versions);
+    }
     this.artifacts = new TreeMap<>(storage.keptSizes());
     artifacts.keySet().retainAll(artifactWrites.before(horizon));
     artifacts.keySet().removeAll(needed(shares));
@@ -179,8 +182,7 @@ public final class GarbageCollector {
         images.delete(retentionRepository, reviews, trueLabels, storage, rule.since(), author));
   }
 
-  private Share share(String model, Map<UUID, Long> rolloutSizes) {
-    List<Holding> leaving = retentionRepository.plan(model, rule);
+  private Share share(String model, List<Holding> leaving, Map<UUID, Long> rolloutSizes) {
     return new Share(
         model,
         leaving,
@@ -193,19 +195,15 @@ public final class GarbageCollector {
             leaving));
   }
 
-  private void warn(String model) {
+  private void warn(String model, RetentionRepository.Plan plan) {
     Set<Integer> leaving =
-        shares.stream()
-            .filter(share -> share.model().equals(model))
-            .flatMap(share -> share.versions().stream())
-            .map(Holding::version)
-            .collect(Collectors.toSet());
+        plan.leaving().stream().map(Holding::version).collect(Collectors.toSet());
     Set<Integer> gone =
         retentionRepository.holdings(model).stream()
             .filter(version -> version.extent() == RetentionRepository.Extent.REMOVED)
             .map(Holding::version)
             .collect(Collectors.toSet());
-    SortedMap<Integer, List<Integer>> withdrawn = retentionRepository.withdrawnTasks(model);
+    SortedMap<Integer, List<Integer>> withdrawn = plan.withdrawn();
     withdrawn.forEach(
         (task, versions) -> {
           List<Integer> going = versions.stream().filter(leaving::contains).toList();
