@@ -91,10 +91,8 @@ class Client:
         task.add_backbone(backbone)
         task.query |= {"class": wanted, "newClass": _names(new_classes), "labelled": labelled}
         task.query |= {"replace": replace}
-        task.query |= {"promote": promote, "skipUnreadable": skip_unreadable, "reason": reason}
-        return self._follow(
-            self._submit("POST /models/{model}/rollouts", model, task, idempotency_key)
-        )
+        route = "POST /models/{model}/rollouts"
+        return self._roll_out(route, model, task, promote, skip_unreadable, reason, idempotency_key)
 
     def rebuild(
         self,
@@ -120,14 +118,12 @@ class Client:
         task.add_unlabelled(unlabelled)
         task.add_backbone(backbone)
         task.query |= {"fromTraffic": from_traffic}
-        task.query |= {"promote": promote, "skipUnreadable": skip_unreadable, "reason": reason}
-        return self._follow(
-            self._submit("POST /models/{model}/rebuilds", model, task, idempotency_key)
-        )
+        route = "POST /models/{model}/rebuilds"
+        return self._roll_out(route, model, task, promote, skip_unreadable, reason, idempotency_key)
 
     def follow(self, rollout: str) -> Version:
         """Waits for a rollout. One goes on when its `learn` or `rebuild` is interrupted."""
-        return self._follow(rollout)
+        return self._follow(rollout, stacklevel=3)
 
     def predict(
         self,
@@ -323,7 +319,17 @@ class Client:
         moved = self._api.call(route, model, body=body | {"expected": live or 0})
         return self.version(f"{model}@{moved['version']}")
 
-    def _submit(self, route: str, model: str, task: Task, key: str | None) -> str:
+    def _roll_out(
+        self,
+        route: str,
+        model: str,
+        task: Task,
+        promote: bool,
+        skip_unreadable: bool,
+        reason: str | None,
+        key: str | None,
+    ) -> Version:
+        task.query |= {"promote": promote, "skipUnreadable": skip_unreadable, "reason": reason}
         if key is not None and not re.fullmatch("[!-~]([ -~]*[!-~])?", key):
             raise AccreteError("idempotency_key must be printable ASCII, with no space at its ends")
         if task.left_out:
@@ -338,9 +344,9 @@ class Client:
                 body=task.upload or None,
                 headers={"Idempotency-Key": key} if key else None,
             )
-        return str(rollout["id"])
+        return self._follow(rollout["id"], stacklevel=4)
 
-    def _follow(self, rollout_id: str) -> Version:
+    def _follow(self, rollout_id: str, stacklevel: int) -> Version:
         polls = self._api.poll("GET /rollouts/{id}", rollout_id)
         rollout = next(polls)
         while step := _step(rollout):
@@ -353,7 +359,7 @@ class Client:
         if state == "waiting":
             notes.append(f"Version {rollout['version']} waits for 'accrete approve {rollout_id}'")
         for note in notes:
-            warnings.warn(note, AccreteWarning, stacklevel=3)
+            warnings.warn(note, AccreteWarning, stacklevel=stacklevel)
         if state not in ("succeeded", "waiting"):
             message = (rollout["error"] or {}).get("message", f"Rollout {rollout_id} is {state}")
             raise RolloutError(message, rollout_id, state, rollout["version"])
