@@ -332,16 +332,29 @@ class ReviewTest {
             answer ->
                 api.put("/predictions/" + answer.get("id").asText() + "/label", "{\"label\":\"z\"}")
                     .ok());
+    api.submit("once", "labelled=true", Tar.train("q")).isProblem(400, "no uploaded ones");
+    api.submit("once", "labelled=true", new Tar().images("eval/", 1, 0, "z"))
+        .isProblem(400, "eval/z/0.png");
+    String route = "/models/once/rollouts?labelled=true";
+    api.send(api.posting(route, "application/x-tar", new byte[] {1})).isProblem(400, "cut short");
+    assertThat(api.get("/rollouts?model=once").ok().get("items")).hasSize(1);
+
     // Two images leave none for the gate to judge by.
     JsonNode gated = api.done(api.submit("once", "labelled=true", new Tar()));
     assertThat(gated.get("state").asText()).isEqualTo("gated");
     api.put("/models/once/policy", "{\"minNewClassAccuracy\":null}").ok();
 
     HttpRequest.Builder keyed =
-        api.posting("/models/once/rollouts?labelled=true", "application/x-tar", new byte[0])
-            .header("Idempotency-Key", "key");
+        api.posting(route, "application/x-tar", new byte[0]).header("Idempotency-Key", "key");
     JsonNode learned = api.done(api.send(keyed));
     assertThat(api.send(keyed).id()).isEqualTo(learned.get("id").asText());
+    HttpRequest.Builder bare =
+        api.request(route)
+            .header("Idempotency-Key", "key")
+            .POST(HttpRequest.BodyPublishers.noBody());
+    assertThat(api.send(bare).id()).isEqualTo(learned.get("id").asText());
+    assertThat(api.send(bare.header("Content-Type", "application/x-tar")).id())
+        .isEqualTo(learned.get("id").asText());
     api.post("/rollouts/" + gated.get("id").asText() + "/retry", "")
         .isProblem(409, "labelled images");
   }

@@ -10,6 +10,7 @@ import dev.accrete.images.Pictures;
 import dev.accrete.images.archive.StrictTar;
 import java.io.IOException;
 import java.io.InputStream;
+import java.io.PushbackInputStream;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
@@ -55,6 +56,7 @@ public final class TarUpload implements AutoCloseable {
     }
   }
 
+  private final PushbackInputStream body;
   private final StrictTar tar;
   private final int mostFiles;
   private final LongConsumer beforeImage;
@@ -64,8 +66,25 @@ public final class TarUpload implements AutoCloseable {
   public TarUpload(InputStream stream, int mostFiles, LongConsumer beforeImage) {
     this.mostFiles = mostFiles;
     this.beforeImage = beforeImage;
+    this.body = new PushbackInputStream(stream);
     try {
-      this.tar = new StrictTar(stream);
+      this.tar = new StrictTar(body);
+    } catch (IOException e) {
+      throw malformed(e);
+    }
+  }
+
+  /**
+   * Whether the stream has no bytes at all, which {@link #next} takes for a tar that was cut short.
+   * Ask before the first file.
+   */
+  public boolean hasNoBytes() {
+    try {
+      int first = body.read();
+      if (first >= 0) {
+        body.unread(first);
+      }
+      return first < 0;
     } catch (IOException e) {
       throw malformed(e);
     }

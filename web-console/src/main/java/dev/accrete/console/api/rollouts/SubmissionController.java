@@ -9,6 +9,7 @@ import dev.accrete.console.http.AdmissionControl;
 import dev.accrete.console.http.ClassFilter;
 import dev.accrete.console.http.InputValidation;
 import dev.accrete.console.http.RequestBodies;
+import dev.accrete.console.http.TarUpload;
 import dev.accrete.platform.intake.LabelledImages;
 import dev.accrete.platform.intake.S3Prefix;
 import dev.accrete.platform.intake.TaskIntake;
@@ -131,6 +132,13 @@ final class SubmissionController {
           throw new BadInputException(
               "labelled takes neither a source nor classes nor withoutSuspects");
         }
+        if (RequestBodies.hasTar(request)) {
+          new TaskTar(ticket, task.backbone())
+              .optional()
+              .folder("train", (path, entry) -> refuseBesideLabelled(entry))
+              .folder("eval", (path, entry) -> refuseBesideLabelled(entry))
+              .read(request);
+        }
         labelledImages.addTo(task, options.model());
       } else if (options.source() == null || RequestBodies.hasTar(request)) {
         new TaskTar(ticket, task.backbone())
@@ -143,6 +151,12 @@ final class SubmissionController {
       }
       return answer(task.submit(), views);
     }
+  }
+
+  private static void refuseBesideLabelled(TarUpload.Entry entry) {
+    throw new BadInputException(
+        "labelled learns the kept images and takes no uploaded ones, but the upload has "
+            + InputValidation.quote(entry.shownName()));
   }
 
   static HttpResponse<RolloutView> answer(TaskUpload.Accepted accepted, RolloutViews views) {

@@ -20,6 +20,7 @@ final class TaskTar {
       new LinkedHashMap<>();
   private final AdmissionControl.Ticket ticket;
   private final BackboneUpload backbone;
+  private boolean optional;
 
   TaskTar(AdmissionControl.Ticket ticket, BackboneUpload backbone) {
     this.ticket = ticket;
@@ -29,6 +30,12 @@ final class TaskTar {
   /** {@code reader} is given each file under a top folder, with the rest of its path. */
   TaskTar folder(String name, BiConsumer<List<String>, TarUpload.Entry> reader) {
     folders.put(name, reader);
+    return this;
+  }
+
+  /** Takes a body of no bytes for no files. Its headers cannot tell, if it comes in chunks. */
+  TaskTar optional() {
+    optional = true;
     return this;
   }
 
@@ -43,6 +50,9 @@ final class TaskTar {
               ticket.hold(size);
               ticket.spool(2 * size);
             })) {
+      if (optional && tar.hasNoBytes()) {
+        return;
+      }
       for (TarUpload.Entry entry = tar.next(); entry != null; entry = tar.next()) {
         add(entry);
       }
