@@ -92,6 +92,10 @@ class RebuildTest {
     return new String(response.body(), UTF_8);
   }
 
+  private static List<String> keys(String prefix) {
+    return api.bucket.list(prefix).stream().map(Bucket.Entry::key).toList();
+  }
+
   private static int waitingForReview(String model) {
     JsonNode review = api.get("/models/" + model + "/review").ok();
     return review.get("groups").valueStream().mapToInt(group -> group.get("size").asInt()).sum()
@@ -264,6 +268,45 @@ class RebuildTest {
     assertThat(labels.get("modelLabelled").asInt()).isZero();
     api.call(api.token("ada", "approver"), "POST", "/rollouts/" + id + "/reject", "").ok();
     assertThat(dryRun("back", "", all).get("labels")).isEqualTo(labels);
+  }
+
+  @Test
+  void aCancelledRebuildChangesNothingAndLeavesNothing() {
+    api.learnFirst("halt", Tar.judged("a", "b"));
+    api.put("/models/halt/policy", "{\"keepInputs\":true,\"approval\":true}").ok();
+    ask("halt", new Tar().images("", 4, 12, "a", "b"));
+    api.gc("halt", "");
+    List<String> artifacts = keys("artifacts/");
+    Tar images =
+        labelled("a", "b")
+            .images("unlabelled/", 4, 400, "a", "b")
+            .backbone(TinyBackbone.write(folder.resolve("third"), 3));
+
+    String training = rebuild("halt", "fromTraffic=true&recipe.epochs=1000", images).id();
+    api.until("/rollouts/" + training, rollout -> rollout.at("/progress/epoch").isInt());
+    assertThat(List.of(keys("staging/" + training), keys("evaluation/" + training)))
+        .noneMatch(List::isEmpty);
+    ended(api.post("/rollouts/" + training + "/cancel", ""), "cancelled");
+    assertThat(List.of(keys("staging/" + training), keys("evaluation/" + training)))
+        .allMatch(List::isEmpty);
+    assertThat(api.gc("halt", "").get("artifacts")).isNotEmpty();
+    assertThat(keys("artifacts/")).isEqualTo(artifacts);
+
+    // This one has made a version, which keeps its evaluation images until gc removes it.
+    String waiting = rebuild("halt", "fromTraffic=true", labelled("a", "b")).id();
+    JsonNode labels = api.reached(waiting, "waiting").at("/rebuild/labels");
+    ended(api.post("/rollouts/" + waiting + "/cancel", ""), "cancelled");
+    assertThat(api.live("halt")).isOne();
+    assertThat(api.post("/models/halt/verify", "").ok().get("problems")).isEmpty();
+
+    api.put("/models/halt/policy", "{\"approval\":false}").ok();
+    JsonNode next = ended(rebuild("halt", "fromTraffic=true", labelled("a", "b")), "succeeded");
+    assertThat(next.at("/rebuild/labels")).isEqualTo(labels);
+    assertThat(api.live("halt")).isEqualTo(3);
+    api.gc("halt", "\"keepLast\":1,\"keepDays\":0");
+    assertThat(List.of(keys("staging/" + waiting), keys("evaluation/" + waiting)))
+        .allMatch(List::isEmpty);
+    assertThat(api.post("/models/halt/verify", "").ok().get("problems")).isEmpty();
   }
 
   @Test
