@@ -97,7 +97,7 @@ final class AcceleratorActivitiesImpl implements AcceleratorActivities {
         rollout,
         StepLog.shardOf(EXTRACT, shard, shards),
         step -> {
-          Extractor extractor = step.task(backbones, task.base()).extractor(task.adapter());
+          Extractor extractor = extractor(step, task);
           return extractor.share(extractor.shards().get(shard), step::reportImages);
         });
   }
@@ -108,11 +108,12 @@ final class AcceleratorActivitiesImpl implements AcceleratorActivities {
         runner.run(
             rollout,
             EXTRACT,
-            step ->
-                step.task(backbones, task.base())
-                    .extractor(task.adapter())
-                    .whole(doneShards(step, EXTRACT), step::reportImages));
+            step -> extractor(step, task).whole(doneShards(step, EXTRACT), step::reportImages));
     return new Extracted(task.base(), features);
+  }
+
+  private Extractor extractor(RunningStep step, Trained task) {
+    return step.task(backbones, task.base()).extractor(task.adapter(), step.modelLabelled());
   }
 
   @Override

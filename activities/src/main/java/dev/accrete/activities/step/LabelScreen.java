@@ -1,7 +1,6 @@
 package dev.accrete.activities.step;
 
 import dev.accrete.common.BadInputException;
-import dev.accrete.common.value.RebuildLabels;
 import dev.accrete.common.value.Suspect;
 import dev.accrete.images.ClassResolver;
 import dev.accrete.images.LabelledImage;
@@ -113,15 +112,10 @@ public final class LabelScreen {
             .toList());
     ImagePacks images = step.trainingImages();
     Map<String, String> names = images.names();
-    // A rebuild stages the images that people labelled first, and nobody can correct the others.
-    RebuildLabels rebuild = step.rollout().rebuildLabels();
-    Set<String> byPeople =
-        images.images().stream()
-            .limit(rebuild == null ? Long.MAX_VALUE : rebuild.personLabelled())
-            .map(LabelledImage::digest)
-            .collect(Collectors.toSet());
+    // Nobody can correct a rebuild's model-labelled images.
+    Set<String> byModel = step.modelLabelled();
     List<SuspectLabels.Suspect> found =
-        findings.suspects().stream().filter(suspect -> byPeople.contains(suspect.input())).toList();
+        findings.suspects().stream().filter(suspect -> !byModel.contains(suspect.input())).toList();
     Set<String> shown =
         found.stream()
             .limit(PICTURES)

@@ -1,10 +1,13 @@
 package dev.accrete.activities.step;
 
 import static java.util.Objects.requireNonNull;
+import static java.util.stream.Collectors.toSet;
 
 import com.google.common.base.Strings;
+import dev.accrete.common.value.RebuildLabels;
 import dev.accrete.common.value.StepProgress;
 import dev.accrete.images.ImageSet;
+import dev.accrete.images.LabelledImage;
 import dev.accrete.learner.artifact.Artifacts;
 import dev.accrete.learner.artifact.Json;
 import dev.accrete.learner.model.Backbones;
@@ -117,6 +120,17 @@ public final class RunningStep implements AutoCloseable {
         .findFirst()
         .map(unsure -> all.without(Set.of(Json.read(staging().bytes(unsure), String[].class))))
         .orElse(all);
+  }
+
+  /** The digests of the training images that no person labelled. A rebuild stages those last. */
+  public Set<String> modelLabelled() {
+    RebuildLabels labels = rollout.rebuildLabels();
+    return labels == null
+        ? Set.of()
+        : trainingImages().images().stream()
+            .skip(labels.personLabelled())
+            .map(LabelledImage::digest)
+            .collect(toSet());
   }
 
   public void reportImages(long done, long total) {

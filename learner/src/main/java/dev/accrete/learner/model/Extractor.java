@@ -25,6 +25,7 @@ import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.SortedSet;
 import java.util.TreeSet;
@@ -50,6 +51,7 @@ public final class Extractor {
   private final Hyperparameters recipe;
   private final ImageSet images;
   private final @Nullable String own;
+  private final @Nullable ModelLabelled modelLabelled;
 
   /** Digests, by their names in the class sums. The first feeds the allocator. */
   private final Map<String, String> adapters = new LinkedHashMap<>();
@@ -61,7 +63,8 @@ public final class Extractor {
       Manifest parent,
       Hyperparameters recipe,
       ImageSet images,
-      @Nullable String own) {
+      @Nullable String own,
+      @Nullable ModelLabelled modelLabelled) {
     this.backbones = backbones;
     this.kept = kept;
     this.staging = staging;
@@ -69,6 +72,7 @@ public final class Extractor {
     this.recipe = recipe;
     this.images = images;
     this.own = own;
+    this.modelLabelled = modelLabelled;
     for (Manifest.Task task : ClassSums.earlierAdapters(recipe, parent.adapted())) {
       adapters.put(ClassSums.ofTask(task.number()), requireNonNull(task.adapter()));
     }
@@ -88,7 +92,17 @@ public final class Extractor {
 
   /** Stages one shard's share, for {@link #whole}. */
   public String share(Shard shard, Progress progress) {
-    Share share = new Share(shard, progress);
+    Share share =
+        modelLabelled == null
+            ? new Share(shard, Map.of(), progress)
+            : new Share(
+                shard,
+                modelLabelled.oldFeatures(
+                    backbones,
+                    shard,
+                    (done, total) ->
+                        progress.advanced(done * shard.size() / total / 2, shard.size())),
+                (done, total) -> progress.advanced((total + done) / 2, total));
     try (Backbones.Loan loan = backbones.borrow()) {
       Map<String, LoadedAdapter> loaded = new HashMap<>();
       adapters.values().forEach(digest -> loaded.put(digest, loan.adapter(digest)));
@@ -115,12 +129,16 @@ public final class Extractor {
     return share.stage();
   }
 
-  /** As {@link #whole}, for a caller that has the features of all the images. */
-  public String from(Pass all) {
+  /**
+   * As {@link #whole}, for a caller that has the features of all the images.
+   *
+   * @param old in a rebuild, the old version's φ(x, 1) by each model-labelled image's digest
+   */
+  public String from(Pass all, Map<String, float[]> old) {
     return whole(
         shard -> {
           int[] rows = IntStream.range(shard.from(), shard.to()).toArray();
-          Share share = new Share(shard, Progress.NONE);
+          Share share = new Share(shard, old, Progress.NONE);
           share.add(
               rows.length, (adapter, withInputs) -> all.run(adapter, withInputs).select(rows));
           return Optional.of(share.stage());
@@ -146,13 +164,19 @@ public final class Extractor {
       files.addAll(share.shards());
       precisions.add(share.precision());
     }
-    return staging.put(
-        Json.write(
-            new Extraction(
-                own,
-                kept.write(sums.toSafetensors()::write),
-                String.join("+", precisions),
-                files)));
+    String precision = String.join("+", precisions);
+    if (modelLabelled == null) {
+      return stage(kept, sums, precision, files);
+    }
+    Share aligned = new Share(new Shard(0, 1, 0, images.size()), Map.of(), Progress.NONE);
+    modelLabelled.align(
+        staging, files, some -> aligned.add(some.inputs().length, (adapter, withInputs) -> some));
+    return stage(kept, aligned.sums, precision, aligned.files);
+  }
+
+  private String stage(Artifacts forSums, ClassSums sums, String precision, List<String> files) {
+    String file = forSums.write(sums.toSafetensors()::write);
+    return staging.put(Json.write(new Extraction(own, file, precision, files)));
   }
 
   private static Tensor matrix(List<float[]> rows) {
@@ -166,11 +190,13 @@ public final class Extractor {
     private final List<float[]> inputs = new ArrayList<>();
     private final List<float[]> tokens = new ArrayList<>();
     private final Shard shard;
+    private final Map<String, float[]> old;
     private final Progress progress;
     private int done;
 
-    Share(Shard shard, Progress progress) {
+    Share(Shard shard, Map<String, float[]> old, Progress progress) {
       this.shard = shard;
+      this.old = old;
       this.progress = progress;
     }
 
@@ -200,18 +226,28 @@ public final class Extractor {
       }
       done += count;
       if (inputs.size() >= FILE_ROWS || done == shard.size()) {
-        files.add(
-            staging.write(
-                new Safetensors(Map.of(INPUTS, matrix(inputs), TOKENS, matrix(tokens)))::write));
-        inputs.clear();
-        tokens.clear();
+        stageFile();
       }
     }
 
+    private void stageFile() {
+      Map<String, Tensor> tensors =
+          new HashMap<>(Map.of(INPUTS, matrix(inputs), TOKENS, matrix(tokens)));
+      List<float[]> before =
+          IntStream.range(done - inputs.size(), done)
+              .mapToObj(image -> old.get(images.get(shard.from() + image).digest()))
+              .filter(Objects::nonNull)
+              .toList();
+      if (!before.isEmpty()) {
+        tensors.put(ModelLabelled.OLD, matrix(before));
+      }
+      files.add(staging.write(new Safetensors(tensors)::write));
+      inputs.clear();
+      tokens.clear();
+    }
+
     String stage() {
-      String file = staging.write(sums.toSafetensors()::write);
-      return staging.put(
-          Json.write(new Extraction(own, file, Precision.of(recipe).toString(), files)));
+      return Extractor.this.stage(staging, sums, Precision.of(recipe).toString(), files);
     }
   }
 

@@ -1,6 +1,7 @@
 package dev.accrete.learner.model;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
 
 import dev.accrete.images.ImageSet;
 import dev.accrete.learner.Progress;
@@ -28,6 +29,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
@@ -116,12 +118,24 @@ public final class TaskSteps {
 
   /** Gives the staged features of all the images. */
   public String extract(@Nullable String adapter, Progress progress) {
-    return extractor(adapter).whole(shard -> Optional.empty(), progress);
+    return extractor(adapter, Set.of()).whole(shard -> Optional.empty(), progress);
   }
 
-  /** As {@link #extract}, for work that several processes share. */
-  public Extractor extractor(@Nullable String adapter) {
-    return new Extractor(backbones, kept, staging, parent, recipe, images, adapter);
+  /**
+   * As {@link #extract}, for work that several processes share.
+   *
+   * @param modelLabelled in a rebuild, the digests of the images that the old version labelled
+   */
+  public Extractor extractor(@Nullable String adapter, Set<String> modelLabelled) {
+    ModelLabelled toAlign =
+        modelLabelled.isEmpty()
+            ? null
+            : new ModelLabelled(
+                Manifest.load(kept, requireNonNull(parent.rebuild()).from()),
+                kept,
+                images,
+                modelLabelled);
+    return new Extractor(backbones, kept, staging, parent, recipe, images, adapter, toAlign);
   }
 
   /** Stores the task's share of A and C if that is small, and otherwise all of them anew. */

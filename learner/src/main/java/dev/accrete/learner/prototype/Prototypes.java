@@ -124,6 +124,19 @@ public final class Prototypes {
           });
     }
 
+    int images(String name) {
+      return requireNonNull(counts.get(name));
+    }
+
+    double[] sumUnderFirstAdapter(String name) {
+      return requireNonNull(firstTotals.get(name));
+    }
+
+    /** Null if the recipe does not whiten. */
+    double @Nullable [][] scatter() {
+      return scatter;
+    }
+
     private static <K> void addTo(Map<K, double[]> totals, K label, double[] sum) {
       Vectors.add(totals.computeIfAbsent(label, absent -> new double[sum.length]), 1, sum);
     }

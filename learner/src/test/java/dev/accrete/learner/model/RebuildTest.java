@@ -7,16 +7,24 @@ import dev.accrete.common.BadInputException;
 import dev.accrete.images.ImageSet;
 import dev.accrete.images.LabelledImage;
 import dev.accrete.images.testing.Swatches;
+import dev.accrete.learner.Progress;
+import dev.accrete.learner.artifact.Json;
+import dev.accrete.learner.artifact.Safetensors;
 import dev.accrete.learner.confidence.Judgement;
 import dev.accrete.learner.model.RebuildImages.Answered;
 import dev.accrete.learner.model.RebuildImages.ClassCount;
+import dev.accrete.learner.prototype.ClassSums;
 import dev.accrete.learner.recipe.Hyperparameters;
 import dev.accrete.learner.recipe.Option;
 import dev.accrete.learner.training.AdapterTrainer.Draw;
+import dev.accrete.learner.training.TrainingListener;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
@@ -116,6 +124,30 @@ class RebuildTest {
     assertThatThrownBy(() -> Retraction.of(models.store, digest, 2))
         .hasMessageContaining("rebuild");
     assertThat(base(later, Map.of()).rebuild().replaced()).containsExactly(1, 2, 3, 4);
+  }
+
+  @Test
+  void onlyTheModelLabelledImagesAreAlignedAlsoAcrossBackbones() {
+    ImageSet images = Swatches.set(List.of("a", "c", "new"), 6, 7);
+    Manifest origin = models.origin(2, Rebuild.recipe(live, Map.of("image-size", "24")));
+    TaskSteps steps =
+        models.steps(Rebuild.base(models.store, models.put(live), origin, 12, 0), images);
+    String adapter = steps.train(null, TrainingListener.NONE).orElseThrow();
+    Set<String> byModel = new HashSet<>();
+    IntStream.range(0, 12).forEach(image -> byModel.add(images.get(image).digest()));
+
+    double[][] plain = sums(steps.extractor(adapter, Set.of()));
+    double[][] aligned = sums(steps.extractor(adapter, byModel));
+
+    assertThat(aligned[0]).isNotEqualTo(plain[0]).doesNotContain(Double.NaN);
+    assertThat(aligned[1]).isNotEqualTo(plain[1]);
+    assertThat(aligned[2]).isEqualTo(plain[2]);
+  }
+
+  private static double[][] sums(Extractor extractor) {
+    String staged = extractor.whole(shard -> Optional.empty(), Progress.NONE);
+    String sums = Json.read(models.store.bytes(staged), Extractor.Extraction.class).sums();
+    return Safetensors.read(models.store.bytes(sums)).tensor(ClassSums.OWN).doubleRows();
   }
 
   @Test

@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import dev.accrete.api.rollout.Estimate;
 import dev.accrete.learner.backbone.Precision;
 import dev.accrete.learner.model.Manifest;
+import dev.accrete.learner.model.Rebuild;
 import dev.accrete.learner.recipe.Hyperparameters;
 import dev.accrete.learner.recipe.Option;
 import dev.accrete.learner.training.Schedule;
@@ -56,7 +57,10 @@ public final class TaskEstimator {
         measured(model, parent));
   }
 
-  /** All of a rebuild but its labelling. Two versions answer the evaluation images. */
+  /**
+   * All of a rebuild but the live version's passes over the unlabelled images. Two versions answer
+   * the evaluation images.
+   */
   public Estimate ofRebuild(
       String model,
       Manifest live,
@@ -94,13 +98,15 @@ public final class TaskEstimator {
         steps.attempts(requireNonNull(versions.origins(model).get(last.number())).id());
     double training = seconds(attempts, "train");
     double extraction = seconds(attempts, "extract");
+    Rebuild rebuild = parent.tasks().size() == 1 ? parent.rebuild() : null;
+    int aligned = rebuild == null ? 0 : rebuild.modelLabelled();
     // The time of a small task is mostly that of loading the backbone.
     return last.classes().size() < 2 || training < 5 || extraction <= 0
         ? Optional.empty()
         : Optional.of(
             new Rates(
                 trained(recipe, images) / training,
-                passes(recipe, parent.tasks().size() - 1, images) / extraction));
+                (passes(recipe, parent.tasks().size() - 1, images) + aligned) / extraction));
   }
 
   private static Estimate estimate(

@@ -91,23 +91,27 @@ final class NofaBcContender implements Contender {
   @Override
   public Model learn(List<Task> seen) {
     ImageSet images = seen.get(seen.size() - 1).train();
-    return learn(seen.size(), images, images);
+    return learn(seen.size(), images, images, Map.of());
   }
 
   Manifest manifest() {
     return manifest;
   }
 
-  /** Starts again, with the first task of a rebuild, whose adapter trains on the {@code surer}. */
-  Model learn(Manifest base, int task, ImageSet images, ImageSet surer) {
+  /**
+   * Starts again, with the first task of a rebuild, whose adapter trains on the {@code surer}.
+   *
+   * @param old each image's φ(x, 1) so far, by its digest
+   */
+  Model learn(Manifest base, int task, ImageSet images, ImageSet surer, Map<String, float[]> old) {
     manifest = base;
     recipe = Hyperparameters.stored(base.recipe());
     bytesOfSums = 0;
-    return learn(task, images, surer);
+    return learn(task, images, surer, old);
   }
 
-  private Model learn(int number, ImageSet images, ImageSet trained) {
-    manifest = withTask(number, images, trained);
+  private Model learn(int number, ImageSet images, ImageSet trained, Map<String, float[]> old) {
+    manifest = withTask(number, images, trained, old);
     unload();
     head = new Head(backbones, artifacts, manifest);
     Answerer answerer = head.answerer();
@@ -128,18 +132,20 @@ final class NofaBcContender implements Contender {
     return true;
   }
 
-  private Manifest withTask(int number, ImageSet images, ImageSet trained) {
+  private Manifest withTask(
+      int number, ImageSet images, ImageSet trained, Map<String, float[]> old) {
     TaskSteps steps =
         new TaskSteps(backbones, artifacts, artifacts, manifest.store(artifacts), recipe, images);
     String adapter = steps.training().map(training -> train(training, trained)).orElse(null);
     Map<String, Features> found = new HashMap<>();
     String features =
         steps
-            .extractor(adapter)
+            .extractor(adapter, old.keySet())
             .from(
                 (digest, withInputs) ->
                     found.computeIfAbsent(
-                        digest, absent -> features(extractor(digest), images, withInputs)));
+                        digest, absent -> features(extractor(digest), images, withInputs)),
+                old);
     // Methods that differ only in how they answer share these two steps.
     String before =
         WorkFolder.key(

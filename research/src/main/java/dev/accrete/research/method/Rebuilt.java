@@ -15,6 +15,7 @@ import dev.accrete.learner.model.RebuildImages.Answered;
 import dev.accrete.learner.recipe.Hyperparameters;
 import dev.accrete.research.workbench.Workbench;
 import java.util.Arrays;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -50,8 +51,14 @@ final class Rebuilt implements Contender {
   public Model learn(List<Task> seen) {
     IntStream.rangeClosed(1, seen.size()).forEach(task -> model.learn(seen.subList(0, task)));
     Manifest live = model.manifest();
+    Doubts doubts =
+        model
+            .doubts(unlabelled)
+            .orElseThrow(
+                () -> new BadInputException("rebuilt needs a class of two images or more"));
     RebuildImages chosen =
-        RebuildImages.choose(live, Calibration.DEFAULT_UNKNOWN_RATE, List.of(), answers(seen));
+        RebuildImages.choose(
+            live, Calibration.DEFAULT_UNKNOWN_RATE, List.of(), answers(seen, doubts.judgements()));
     ImageSet images = chosen.images();
     Artifacts artifacts = bench.work().artifacts();
     Manifest base =
@@ -61,7 +68,12 @@ final class Rebuilt implements Contender {
             bench.origin(recipe.decidedBy(images, note -> {})),
             chosen.modelLabelled(),
             chosen.unsure().size());
-    Model rebuilt = model.learn(base, seen.size() + 1, images, images.without(chosen.unsure()));
+    Map<String, float[]> old = new HashMap<>();
+    for (int image = 0; image < unlabelled.size(); image++) {
+      old.put(unlabelled.get(image).digest(), doubts.features().get(image));
+    }
+    Model rebuilt =
+        model.learn(base, seen.size() + 1, images, images.without(chosen.unsure()), old);
     int[] places = images.classes().stream().mapToInt(Task.classesOf(seen)::indexOf).toArray();
     return new Model(
         rebuilt.bytes(),
@@ -69,14 +81,9 @@ final class Rebuilt implements Contender {
   }
 
   /** Test images are left out, as a rollout leaves out the evaluation images. */
-  private List<Answered> answers(List<Task> seen) {
+  private List<Answered> answers(List<Task> seen, List<Judgement> answers) {
     Set<String> tests =
         Task.imagesOf(seen, Task::test).stream().map(LabelledImage::digest).collect(toSet());
-    List<Judgement> answers =
-        model
-            .doubts(unlabelled)
-            .orElseThrow(() -> new BadInputException("rebuilt needs a class of two images or more"))
-            .judgements();
     return IntStream.range(0, unlabelled.size())
         .mapToObj(image -> new Answered(unlabelled.get(image), answers.get(image)))
         .filter(answered -> !tests.contains(answered.image().digest()))
