@@ -174,7 +174,8 @@ public final class RebuildIntake {
           labellers
               .of(options.model(), live, gathered.images())
               .choose(Map.of(), gathered.leftOut(), Progress.NONE);
-      long labelling = Duration.ofNanos(System.nanoTime() - start).toSeconds();
+      // The live version sees the images twice: to label them, and for their alignment.
+      long labelling = 2 * Duration.ofNanos(System.nanoTime() - start).toSeconds();
       List<LabelledImage> evaluation = gathered.images().get(Role.EVALUATION);
       Multiset<String> evaluated =
           HashMultiset.create(Lists.transform(evaluation, LabelledImage::label));
