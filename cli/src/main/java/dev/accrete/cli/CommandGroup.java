@@ -89,7 +89,7 @@ enum CommandGroup {
       DecisionCommand.Approve.class,
       DecisionCommand.Reject.class),
   ROLLOUTS(
-      "Follow and schedule training (a rollout is one run of 'learn' or 'retract')",
+      "Follow and schedule training (a rollout makes a model's next version)",
       RolloutsCommand.class,
       ScheduleCommand.class,
       SchedulesCommand.class),

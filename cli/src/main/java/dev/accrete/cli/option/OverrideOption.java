@@ -7,6 +7,6 @@ public final class OverrideOption {
   @Option(
       names = "--override",
       description =
-          "Allow a version that is gated, rejected or waiting for approval. Needs the admin role and --reason.")
+          "Allow a version that would be refused, such as a gated or rejected one. Needs the admin role and --reason.")
   public boolean given;
 }

@@ -94,7 +94,7 @@ public final class Option<T> {
           TRAINING,
           "10",
           whole(0, 1000),
-          "Passes over a task's images; 0 trains nothing. Giving it lifts later-epochs and max-steps");
+          "Passes over a task's images; 0 trains nothing. If you set it, every task trains for this many, with no cap on steps");
   public static final Option<Optional<Integer>> LATER_EPOCHS =
       new Option<>(
           "later-epochs",
