@@ -2,6 +2,7 @@ package dev.accrete.learner.model;
 
 import static java.util.Objects.requireNonNull;
 
+import com.fasterxml.jackson.annotation.JsonInclude;
 import dev.accrete.common.BadInputException;
 import dev.accrete.images.ImageSet;
 import dev.accrete.images.Picture;
@@ -41,8 +42,17 @@ public final class Extractor {
   /** Enough rows that a file is worth a request to the store and a product with A. */
   private static final int FILE_ROWS = 1000;
 
-  /** What was found: the first adapter's features are staged in files, in image order. */
-  record Extraction(@Nullable String adapter, String sums, String precision, List<String> shards) {}
+  /**
+   * What was found: the first adapter's features are staged in files, in image order.
+   *
+   * @param unaligned what was found before a rebuild's alignment, with its sums staged too
+   */
+  record Extraction(
+      @Nullable String adapter,
+      String sums,
+      String precision,
+      List<String> shards,
+      @JsonInclude(JsonInclude.Include.NON_NULL) @Nullable Extraction unaligned) {}
 
   private final Backbones backbones;
   private final Artifacts kept;
@@ -166,17 +176,25 @@ public final class Extractor {
     }
     String precision = String.join("+", precisions);
     if (modelLabelled == null) {
-      return stage(kept, sums, precision, files);
+      return stage(new Extraction(own, store(sums, kept), precision, files, null));
     }
     Share aligned = new Share(new Shard(0, 1, 0, images.size()), Map.of(), Progress.NONE);
     modelLabelled.align(
-        staging, files, some -> aligned.add(some.inputs().length, (adapter, withInputs) -> some));
-    return stage(kept, aligned.sums, precision, aligned.files);
+        staging,
+        files,
+        progress,
+        some -> aligned.add(some.inputs().length, (adapter, withInputs) -> some));
+    Extraction unaligned = new Extraction(own, store(sums, staging), precision, files, null);
+    return stage(
+        new Extraction(own, store(aligned.sums, kept), precision, aligned.files, unaligned));
   }
 
-  private String stage(Artifacts forSums, ClassSums sums, String precision, List<String> files) {
-    String file = forSums.write(sums.toSafetensors()::write);
-    return staging.put(Json.write(new Extraction(own, file, precision, files)));
+  private String stage(Extraction extraction) {
+    return staging.put(Json.write(extraction));
+  }
+
+  private static String store(ClassSums sums, Artifacts where) {
+    return where.write(sums.toSafetensors()::write);
   }
 
   private static Tensor matrix(List<float[]> rows) {
@@ -247,7 +265,8 @@ public final class Extractor {
     }
 
     String stage() {
-      return Extractor.this.stage(staging, sums, Precision.of(recipe).toString(), files);
+      return Extractor.this.stage(
+          new Extraction(own, store(sums, staging), Precision.of(recipe).toString(), files, null));
     }
   }
 

@@ -13,8 +13,6 @@ import dev.accrete.learner.backbone.LoadedAdapter;
 import dev.accrete.learner.backbone.PassSettings;
 import dev.accrete.learner.backbone.Transformer;
 import dev.accrete.learner.prototype.Alignment;
-import dev.accrete.learner.prototype.Prototypes;
-import dev.accrete.learner.prototype.Vectors;
 import dev.accrete.learner.recipe.Hyperparameters;
 import java.util.HashMap;
 import java.util.List;
@@ -73,29 +71,27 @@ final class ModelLabelled {
   }
 
   /** Gives {@code use} the aligned features of all the images, a staged file at a time. */
-  void align(Artifacts staging, List<String> files, Consumer<Features> use) {
-    Prototypes.Builder taught = new Prototypes.Builder(Hyperparameters.stored(old.recipe()));
-    int freedom = 0;
-    for (Manifest.Task task : old.tasks()) {
-      taught.add(task.classes(), task.readSums(kept), name -> old.presentName(task.number(), name));
-      freedom += task.images() - task.classes().size();
-    }
-    Alignment alignment = new Alignment(taught, freedom);
+  void align(Artifacts staging, List<String> files, Progress progress, Consumer<Features> use) {
+    Alignment alignment = new Alignment();
     eachFile(
         staging,
         files,
+        progress,
         (label, before, token, input) ->
             alignment.add(label, before, ArrayUtils.addAll(token, input)),
         features -> {});
-    Alignment.Move move = alignment.fit();
+    Map<String, float[]> shifts =
+        alignment.shifts(
+            old.prototypesOf(old.tasks(), new MovedMeans(old, old.tasks(), kept), kept),
+            images.counts());
     eachFile(
         staging,
         files,
+        progress,
         (label, before, token, input) -> {
-          float[] moved =
-              Vectors.floats(move.apply(label, before, ArrayUtils.addAll(token, input)));
-          System.arraycopy(moved, 0, token, 0, token.length);
-          System.arraycopy(moved, token.length, input, 0, input.length);
+          float[] shift = requireNonNull(shifts.get(label));
+          IntStream.range(0, token.length).forEach(i -> token[i] += shift[i]);
+          IntStream.range(0, input.length).forEach(i -> input[i] += shift[token.length + i]);
         },
         use);
   }
@@ -104,7 +100,8 @@ final class ModelLabelled {
     void accept(String label, float[] before, float[] token, float[] input);
   }
 
-  private void eachFile(Artifacts staging, List<String> files, Row each, Consumer<Features> then) {
+  private void eachFile(
+      Artifacts staging, List<String> files, Progress progress, Row each, Consumer<Features> then) {
     int at = 0;
     for (String digest : files) {
       Safetensors file = Safetensors.read(staging.bytes(digest));
@@ -118,6 +115,7 @@ final class ModelLabelled {
           each.accept(image.label(), before[found++], tokens[row], inputs[row]);
         }
       }
+      progress.advanced(at, images.size());
       then.accept(new Features(tokens, inputs));
     }
   }

@@ -163,22 +163,48 @@ public final class TaskSteps {
   public String solve(
       String features, String snapshot, @Nullable Consumer<SuspectLabels.Findings> screen) {
     Extractor.Extraction extraction = extraction(features);
+    Extractor.Extraction unaligned = extraction.unaligned();
+    int columns = recipe.get(Option.PROJECTION_WIDTH);
+    if (unaligned == null) {
+      try (Snapshot sums = after(snapshot).load(columns, kept)) {
+        return kept.write(solve(extraction, kept, sums, screen)::write);
+      }
+    }
+    // An aligned class's mean does not rest on its images. Leaving one out would push the mean away
+    // from it, so the images are judged as they were found.
+    Map<String, String> calibration;
+    try (Backbones.Loan loan = backbones.borrow();
+        Snapshot found = new Snapshot(columns)) {
+      eachShard(unaligned, loan.projection(parent.projection()), found::add);
+      calibration = solve(unaligned, staging, found, screen).metadata();
+    }
+    try (Snapshot sums = after(snapshot).load(columns, kept)) {
+      sums.keep(images.classes());
+      return kept.write(new Safetensors(weights(sums, recipe), calibration)::write);
+    }
+  }
+
+  /** Gives W's file. {@code store} has the extraction's class sums. */
+  private Safetensors solve(
+      Extractor.Extraction extraction,
+      Artifacts store,
+      Snapshot sums,
+      @Nullable Consumer<SuspectLabels.Findings> screen) {
     CrossFit fit = new CrossFit(images);
     Features sample = rows(extraction, fit.sample());
     List<String> classes =
         Stream.concat(parent.classes().stream(), images.classes().stream()).distinct().toList();
-    try (Backbones.Loan loan = backbones.borrow();
-        Snapshot sums = after(snapshot).load(recipe.get(Option.PROJECTION_WIDTH), kept)) {
+    try (Backbones.Loan loan = backbones.borrow()) {
       sums.keep(classes);
       // The task has no number yet, and comes after every class edit.
       Manifest.Task task = task(Integer.MAX_VALUE, extraction, null);
-      ClassSums ownSums = task.readSums(kept);
+      ClassSums ownSums = task.readSums(store);
       MovedMeans moved = new MovedMeans(parent, with(task), kept);
       Prototypes.Builder earlier = parent.prototypesOf(parent.tasks(), moved, kept);
       moved.add(task, ownSums);
       moved.addTo(sums);
       if (sample.inputs().length == 0) {
-        return solve(sums, recipe, kept);
+        return new Safetensors(weights(sums, recipe));
       }
       Solution solution = sums.solution(recipe.get(Option.RIDGE), recipe.get(Option.BALANCE));
       Projection projection = loan.projection(parent.projection());
@@ -198,11 +224,9 @@ public final class TaskSteps {
               sample.classTokens(),
               solution.heldOut(projection.expand(sample.inputs()), fit.labels()),
               recipe.get(Option.BETA));
-      return kept.write(
-          new Safetensors(
-                  Map.of(WEIGHTS, solution.weights()),
-                  Map.of(CALIBRATION, new String(Json.write(calibration), UTF_8)))
-              ::write);
+      return new Safetensors(
+          Map.of(WEIGHTS, solution.weights()),
+          Map.of(CALIBRATION, new String(Json.write(calibration), UTF_8)));
     }
   }
 
@@ -257,12 +281,12 @@ public final class TaskSteps {
   /** W of a model with these tasks. It moves their means, so store the sums before, not after. */
   static String solve(Snapshot sums, Manifest model, List<Manifest.Task> tasks, Artifacts kept) {
     MovedMeans.read(model, tasks, kept).addTo(sums);
-    return solve(sums, Hyperparameters.stored(model.recipe()), kept);
+    return kept.write(
+        new Safetensors(weights(sums, Hyperparameters.stored(model.recipe())))::write);
   }
 
-  private static String solve(Snapshot sums, Hyperparameters recipe, Artifacts kept) {
-    Tensor weights = sums.solve(recipe.get(Option.RIDGE), recipe.get(Option.BALANCE));
-    return kept.write(new Safetensors(Map.of(WEIGHTS, weights))::write);
+  private static Map<String, Tensor> weights(Snapshot sums, Hyperparameters recipe) {
+    return Map.of(WEIGHTS, sums.solve(recipe.get(Option.RIDGE), recipe.get(Option.BALANCE)));
   }
 
   /** Derives the prototypes and describes the new version. The caller stores the manifest. */

@@ -128,13 +128,11 @@ public final class Prototypes {
       return requireNonNull(counts.get(name));
     }
 
-    double[] sumUnderFirstAdapter(String name) {
-      return requireNonNull(firstTotals.get(name));
-    }
-
-    /** Null if the recipe does not whiten. */
-    double @Nullable [][] scatter() {
-      return scatter;
+    double[] meanUnderFirstAdapter(String name) {
+      int images = images(name);
+      return Arrays.stream(requireNonNull(firstTotals.get(name)))
+          .map(sum -> sum / images)
+          .toArray();
     }
 
     private static <K> void addTo(Map<K, double[]> totals, K label, double[] sum) {

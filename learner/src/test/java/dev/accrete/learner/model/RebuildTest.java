@@ -8,7 +8,6 @@ import dev.accrete.images.ImageSet;
 import dev.accrete.images.LabelledImage;
 import dev.accrete.images.testing.Swatches;
 import dev.accrete.learner.Progress;
-import dev.accrete.learner.artifact.Json;
 import dev.accrete.learner.artifact.Safetensors;
 import dev.accrete.learner.confidence.Judgement;
 import dev.accrete.learner.model.RebuildImages.Answered;
@@ -136,18 +135,23 @@ class RebuildTest {
     Set<String> byModel = new HashSet<>();
     IntStream.range(0, 12).forEach(image -> byModel.add(images.get(image).digest()));
 
-    double[][] plain = sums(steps.extractor(adapter, Set.of()));
-    double[][] aligned = sums(steps.extractor(adapter, byModel));
+    Manifest.Task plain = learn(steps, steps.extractor(adapter, Set.of()));
+    Manifest.Task aligned = learn(steps, steps.extractor(adapter, byModel));
 
-    assertThat(aligned[0]).isNotEqualTo(plain[0]).doesNotContain(Double.NaN);
-    assertThat(aligned[1]).isNotEqualTo(plain[1]);
-    assertThat(aligned[2]).isEqualTo(plain[2]);
+    assertThat(sums(aligned)[0]).isNotEqualTo(sums(plain)[0]).doesNotContain(Double.NaN);
+    assertThat(sums(aligned)[1]).isNotEqualTo(sums(plain)[1]);
+    assertThat(sums(aligned)[2]).isEqualTo(sums(plain)[2]);
+    assertThat(aligned.calibration()).isNotNull().isEqualTo(plain.calibration());
   }
 
-  private static double[][] sums(Extractor extractor) {
-    String staged = extractor.whole(shard -> Optional.empty(), Progress.NONE);
-    String sums = Json.read(models.store.bytes(staged), Extractor.Extraction.class).sums();
-    return Safetensors.read(models.store.bytes(sums)).tensor(ClassSums.OWN).doubleRows();
+  private static Manifest.Task learn(TaskSteps steps, Extractor extractor) {
+    String features = extractor.whole(shard -> Optional.empty(), Progress.NONE);
+    String snapshot = steps.accumulate(features);
+    return steps.manifest(3, features, snapshot, steps.solve(features, snapshot)).tasks().get(0);
+  }
+
+  private static double[][] sums(Manifest.Task task) {
+    return Safetensors.read(models.store.bytes(task.sums())).tensor(ClassSums.OWN).doubleRows();
   }
 
   @Test

@@ -3,98 +3,78 @@ package dev.accrete.learner.prototype;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
-import dev.accrete.learner.recipe.Hyperparameters;
-import java.util.ArrayList;
-import java.util.List;
 import java.util.Map;
 import java.util.Random;
 import java.util.TreeMap;
-import org.apache.commons.math3.stat.descriptive.DescriptiveStatistics;
 import org.junit.jupiter.api.Test;
 
-/** People taught "a" around (−1, 0) and "b" around (1, 0), each with a standard deviation of 1. */
+/**
+ * People taught "a" at (−1, 0) and "b" at (1, 0). The new features are twice the first old one, the
+ * second, and one that the old ones lack.
+ */
 class AlignmentTest {
-  private static final int IMAGES = 3000;
-
-  private final Random random = new Random(1);
+  private static final int IMAGES = 2000;
 
   @Test
-  void classesThatTheLabellerCutApartGetTheirTrueMeanAndSpreadBack() {
-    DescriptiveStatistics[] b = alignedB(taught("2", IMAGES), 0);
+  void classesThatTookInEachOthersImagesMoveApartAgain() {
+    Map<String, float[]> shifts = labelled(0.25, 0).shifts(taught(30, 30), counts(0));
 
-    // As labelled, the first feature has a mean of 2.33 and a deviation of 1.6.
-    assertThat(b[0].getMean()).isCloseTo(2, within(0.1));
-    assertThat(b[0].getStandardDeviation()).isCloseTo(2, within(0.1));
-    assertThat(b[2].getStandardDeviation()).isCloseTo(3, within(0.15));
+    // As labelled, the means are at ∓0.5, which is 1 short in the new features.
+    assertThat(shifts.get("a")).containsExactly(new float[] {-30 / 35f, 0, 0}, within(0.03f));
+    assertThat(shifts.get("b")).containsExactly(new float[] {30 / 35f, 0, 0}, within(0.03f));
   }
 
   @Test
-  void aChangeThatAllClassesShareStays() {
-    assertThat(alignedB(taught("2", IMAGES), 4)[1].getMean()).isCloseTo(4, within(0.1));
+  void aChangeThatAllClassesShareStaysWhateverTheirSizes() {
+    assertThat(labelled(0, 4).shifts(taught(2, 500), counts(0)).values())
+        .hasSize(2)
+        .allSatisfy(shift -> assertThat(shift).containsExactly(new float[3], within(0.03f)));
   }
 
   @Test
-  void withoutAStoredScatterOnlyTheMeansMove() {
-    DescriptiveStatistics[] b = alignedB(taught("0", IMAGES), 0);
+  void aStoredMeanCountsLessIfFewImagesMadeItOrPeopleHaveLabelledMore() {
+    Map<String, float[]> shifts = labelled(0.25, 0).shifts(taught(5, 5000), counts(265));
 
-    assertThat(b[0].getMean()).isCloseTo(2, within(0.1));
-    assertThat(b[0].getStandardDeviation()).isCloseTo(1.6, within(0.1));
+    assertThat(shifts.get("a")[0]).isCloseTo(-0.5f, within(0.03f));
+    assertThat(shifts.get("b")[0]).isCloseTo(0.1f, within(0.03f));
   }
 
   @Test
-  void oneTaughtImageOfAClassLeavesItsSpread() {
-    DescriptiveStatistics[] b = alignedB(taught("2", 1), 0);
+  void imagesThatAreAllAlikeStayWhereTheyAre() {
+    Alignment alignment = new Alignment();
+    alignment.add("a", new float[] {3, 4}, new float[] {5, 6, 7});
+    alignment.add("b", new float[] {3, 4}, new float[] {5, 6, 7});
 
-    assertThat(b[0].getStandardDeviation()).isCloseTo(1.6, within(0.1));
+    assertThat(alignment.shifts(taught(9, 9), Map.of("a", 1, "b", 1)).get("a"))
+        .containsExactly(0, 0, 0);
   }
 
-  @Test
-  void aLoneImageStaysWhereItIs() {
-    Alignment alignment = taught("2", 1);
-    float[] old = {3, 4};
-    alignment.add("a", old, new float[] {5, 6, 7});
-
-    assertThat(alignment.fit().apply("a", old, new float[] {5, 6, 7})).containsExactly(5, 6, 7);
-  }
-
-  private Alignment taught(String whitening, int images) {
+  private static Prototypes.Builder taught(int ofA, int ofB) {
     ClassSums sums = new ClassSums(2);
-    for (int image = 0; image < 2 * images; image++) {
-      sums.add(ClassSums.OWN, image % 2, draw(image % 2, 0), !whitening.equals("0"));
-    }
-    return new Alignment(
-        new Prototypes.Builder(Hyperparameters.of(Map.of("whitening", whitening)))
-            .add(new TreeMap<>(Map.of("a", images, "b", images)), sums),
-        2 * images - 2);
+    sums.add(ClassSums.OWN, 0, new float[] {-ofA, 0}, false);
+    sums.add(ClassSums.OWN, 1, new float[] {ofB, 0}, false);
+    return new Prototypes.Builder().add(new TreeMap<>(Map.of("a", ofA, "b", ofB)), sums);
   }
 
-  private float[] draw(int label, float drift) {
-    return new float[] {
-      (float) random.nextGaussian(2 * label - 1, 1), (float) random.nextGaussian(drift, 1)
-    };
+  private static Map<String, Integer> counts(int ofBByPeople) {
+    return Map.of("a", IMAGES, "b", IMAGES + ofBByPeople);
   }
 
-  /** The new features are twice the first old one, the second, and one that the old ones lack. */
-  private DescriptiveStatistics[] alignedB(Alignment alignment, float drift) {
-    List<float[][]> b = new ArrayList<>();
-    for (int image = 0; image < 2 * IMAGES; image++) {
-      float[] old = draw(image % 2, drift);
-      float[] features = {2 * old[0], old[1], (float) random.nextGaussian(0, 3)};
-      alignment.add(old[0] > 0 ? "b" : "a", old, features);
-      if (old[0] > 0) {
-        b.add(new float[][] {old, features});
+  private static Alignment labelled(double wrong, double drift) {
+    Random random = new Random(1);
+    Alignment alignment = new Alignment();
+    for (int side : new int[] {-1, 1}) {
+      for (int image = 0; image < IMAGES; image++) {
+        float[] old = {
+          (float) random.nextGaussian(image < wrong * IMAGES ? -side : side, 0.2),
+          (float) random.nextGaussian(drift, 0.2)
+        };
+        alignment.add(
+            side < 0 ? "a" : "b",
+            old,
+            new float[] {2 * old[0], old[1], (float) random.nextGaussian()});
       }
     }
-    Alignment.Move move = alignment.fit();
-    DescriptiveStatistics[] found = {
-      new DescriptiveStatistics(), new DescriptiveStatistics(), new DescriptiveStatistics()
-    };
-    for (float[][] image : b) {
-      double[] moved = move.apply("b", image[0], image[1]);
-      for (int feature = 0; feature < moved.length; feature++) {
-        found[feature].addValue(moved[feature]);
-      }
-    }
-    return found;
+    return alignment;
   }
 }
