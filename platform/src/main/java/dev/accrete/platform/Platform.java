@@ -280,7 +280,7 @@ public final class Platform implements AutoCloseable {
   }
 
   public RolloutDelays delays() {
-    return new RolloutDelays(registry.rollouts(), temporal, clock);
+    return new RolloutDelays(registry.rollouts(), registry.steps(), temporal, clock);
   }
 
   public ScheduleService schedules() {

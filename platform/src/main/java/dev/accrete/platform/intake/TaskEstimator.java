@@ -28,6 +28,7 @@ public final class TaskEstimator {
   private static final Rates USUAL = new Rates(14, 33);
 
   private static final double GAIN_OF_BF16 = 6;
+  private static final double USUAL_PASSES = 1.4;
   private static final double OTHER_STEPS_SECONDS = 8;
 
   private final StepLog steps;
@@ -41,7 +42,7 @@ public final class TaskEstimator {
   }
 
   public static Estimate ofFirstTask(Map<String, String> given, int images) {
-    return estimate(Hyperparameters.of(given), 0, images, Optional.empty());
+    return estimate(Hyperparameters.of(given), 0, images, 0, Optional.empty());
   }
 
   public Estimate of(String model, Map<String, String> given, int images) {
@@ -54,6 +55,7 @@ public final class TaskEstimator {
         Schedule.ofLaterTask(ParentCompatibility.recipe(parent, given)),
         parent.tasks().size(),
         images,
+        versions.evaluation(model, live.get().number()).map(stored -> stored.images()).orElse(0),
         measured(model, parent));
   }
 
@@ -77,10 +79,7 @@ public final class TaskEstimator {
         measured(model, live)
             .filter(unused -> sameBackbone)
             .map(rates -> new Rates(rates.training() * scale, rates.passes() * scale));
-    Estimate learning = estimate(recipe, 0, Math.max(1, images), measured);
-    double evaluation = 2 * evaluated / measured.orElseGet(() -> usual(recipe)).passes();
-    return new Estimate(
-        learning.seconds() + Math.round(evaluation), learning.measured(), learning.recipe());
+    return estimate(recipe, 0, Math.max(1, images), 2 * evaluated, measured);
   }
 
   private static Rates usual(Hyperparameters recipe) {
@@ -110,11 +109,16 @@ public final class TaskEstimator {
   }
 
   private static Estimate estimate(
-      Hyperparameters recipe, int earlierTasks, int images, Optional<Rates> measured) {
+      Hyperparameters recipe,
+      int earlierTasks,
+      int images,
+      int evaluated,
+      Optional<Rates> measured) {
     Rates rates = measured.orElseGet(() -> usual(recipe));
     double seconds =
         trained(recipe, images) / rates.training()
             + passes(recipe, earlierTasks, images) / rates.passes()
+            + evaluated * passesPerAnswer(recipe, earlierTasks + 1) / rates.passes()
             + OTHER_STEPS_SECONDS;
     return new Estimate(Math.round(seconds), measured.isPresent(), recipe.settings());
   }
@@ -127,6 +131,10 @@ public final class TaskEstimator {
   private static double passes(Hyperparameters recipe, int earlierTasks, int images) {
     return (double) images
         * (1 + (!recipe.get(Option.FIRST_AND_OWN_ONLY) ? earlierTasks : Math.min(1, earlierTasks)));
+  }
+
+  private static double passesPerAnswer(Hyperparameters recipe, int tasks) {
+    return Math.min(tasks, recipe.get(Option.FIRST_ADAPTER_WEIGHS) ? USUAL_PASSES : tasks);
   }
 
   private static double seconds(List<StepLog.Attempt> attempts, String step) {

@@ -11,6 +11,7 @@ import dev.accrete.platform.temporal.QueuePollers;
 import dev.accrete.platform.temporal.TemporalConnection;
 import dev.accrete.platform.temporal.WorkflowDispatcher;
 import dev.accrete.registry.lifecycle.RolloutRepository;
+import dev.accrete.registry.lifecycle.StepLog;
 import dev.accrete.registry.model.ModelPatterns;
 import dev.accrete.registry.model.Rollout;
 import dev.accrete.workflows.AcceleratorActivities;
@@ -53,13 +54,16 @@ public final class RolloutDelays {
       CacheBuilder.newBuilder().expireAfterWrite(Duration.ofSeconds(3)).build();
 
   private final RolloutRepository rollouts;
+  private final StepLog steps;
   private final WorkflowServiceStubs stubs;
   private final String namespace;
   private final DataConverter converter;
   private final Clock clock;
 
-  public RolloutDelays(RolloutRepository rollouts, WorkflowClient temporal, Clock clock) {
+  public RolloutDelays(
+      RolloutRepository rollouts, StepLog steps, WorkflowClient temporal, Clock clock) {
     this.rollouts = rollouts;
+    this.steps = steps;
     this.stubs = temporal.getWorkflowServiceStubs();
     this.namespace = temporal.getOptions().getNamespace();
     this.converter = temporal.getOptions().getDataConverter();
@@ -124,7 +128,7 @@ public final class RolloutDelays {
     }
     PendingActivityInfo step = pending.get(0);
     String name = step.getActivityType().getName().toLowerCase(Locale.ROOT);
-    if (isLongAgo(instant(step.getScheduledTime()))) {
+    if (isLongAgo(instant(step.getScheduledTime())) && !hasJustEndedAStep(rollout)) {
       return Optional.of(
           waitsFor(
               "Step " + name.replace("shard", ""),
@@ -140,6 +144,13 @@ public final class RolloutDelays {
             step.getActivityType().getName(),
             step.getLastFailure());
     return Optional.of(("A step will be tried again. " + cause).strip());
+  }
+
+  /** Shards are all offered at once, so between two of them the rest have waited long. */
+  private boolean hasJustEndedAStep(Rollout rollout) {
+    return steps.attempts(rollout.id()).stream()
+        .map(StepLog.Attempt::endedAt)
+        .anyMatch(ended -> ended != null && !isLongAgo(ended));
   }
 
   private Optional<String> behindAnother(Rollout rollout) {
