@@ -33,7 +33,7 @@ CUT = {"train": 30, "test": 20}
 NAMES = "77827c4c023a75b4a96911073f98319342db3ba589d39f75bec28def799cfea8"
 TOLERANCE = 0.5
 
-SEMA, L2P = "sema:epochs=5:batch-size=32", "l2p:epochs=5:batch-size=16"
+SEMA, L2P = "sema:epochs=5:batch-size=32:learning-rate=0.005", "l2p:epochs=5:batch-size=16"
 # The paper's average and last accuracies on the full set, as means over five seeds.
 PUBLISHED = {
     "simplecil": (87.57, 81.26),
