@@ -8,6 +8,7 @@ import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
+import java.util.function.Consumer;
 import java.util.function.IntFunction;
 
 /**
@@ -36,6 +37,16 @@ public final class Prefetch<T> implements AutoCloseable {
     this.prepare = prepare;
     for (int i = 0; i < window; i++) {
       startNext();
+    }
+  }
+
+  /** Gives {@code use} all the items, {@code size} at a time, while the next batch is prepared. */
+  public static <T> void inBatches(
+      int count, int size, IntFunction<T> prepare, Consumer<List<T>> use) {
+    try (Prefetch<T> items = new Prefetch<>(count, size, prepare)) {
+      while (items.hasNext()) {
+        use.accept(items.next(size));
+      }
     }
   }
 

@@ -171,18 +171,17 @@ public final class Classifier implements AutoCloseable {
   /** The answer for each image, in the set's order. */
   public List<Judgement> judge(ImageSet images, Progress progress) {
     List<Judgement> judgements = new ArrayList<>();
-    try (Prefetch<Picture> views =
-        new Prefetch<>(
-            images.size(),
-            transformer.batchSize(),
-            image -> preprocessing.view(images.get(image)))) {
-      while (views.hasNext()) {
-        for (Answer answer : answer(views.next(transformer.batchSize()), Map.of())) {
-          judgements.add(answer.judge(images.get(judgements.size()).label(), classes, calibration));
-        }
-        progress.advanced(judgements.size(), images.size());
-      }
-    }
+    Prefetch.inBatches(
+        images.size(),
+        transformer.batchSize(),
+        image -> preprocessing.view(images.get(image)),
+        views -> {
+          for (Answer answer : answer(views, Map.of())) {
+            judgements.add(
+                answer.judge(images.get(judgements.size()).label(), classes, calibration));
+          }
+          progress.advanced(judgements.size(), images.size());
+        });
     return judgements;
   }
 

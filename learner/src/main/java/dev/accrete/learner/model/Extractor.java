@@ -5,7 +5,6 @@ import static java.util.Objects.requireNonNull;
 import com.fasterxml.jackson.annotation.JsonInclude;
 import dev.accrete.common.BadInputException;
 import dev.accrete.images.ImageSet;
-import dev.accrete.images.Picture;
 import dev.accrete.images.Prefetch;
 import dev.accrete.learner.Progress;
 import dev.accrete.learner.artifact.Artifacts;
@@ -118,23 +117,19 @@ public final class Extractor {
       adapters.values().forEach(digest -> loaded.put(digest, loan.adapter(digest)));
       Transformer transformer = loan.transformer(parent.backbone(), PassSettings.of(recipe));
       AllocatorInput input = AllocatorInput.of(recipe, transformer.depth(), transformer.width());
-      int size = transformer.batchSize();
-      try (Prefetch<Picture> views =
-          new Prefetch<>(
-              shard.size(),
-              size,
-              image -> recipe.preprocessing().view(images.get(shard.from() + image)))) {
-        while (views.hasNext()) {
-          List<Picture> next = views.next(size);
-          int[] rows = IntStream.range(0, next.size()).toArray();
-          try (Transformer.Batch batch = transformer.begin(next)) {
-            share.add(
-                rows.length,
-                (adapter, withInputs) ->
-                    input.run(batch, requireNonNull(loaded.get(adapter)), rows, withInputs));
-          }
-        }
-      }
+      Prefetch.inBatches(
+          shard.size(),
+          transformer.batchSize(),
+          image -> recipe.preprocessing().view(images.get(shard.from() + image)),
+          views -> {
+            int[] rows = IntStream.range(0, views.size()).toArray();
+            try (Transformer.Batch batch = transformer.begin(views)) {
+              share.add(
+                  rows.length,
+                  (adapter, withInputs) ->
+                      input.run(batch, requireNonNull(loaded.get(adapter)), rows, withInputs));
+            }
+          });
     }
     return share.stage();
   }

@@ -4,7 +4,6 @@ import static java.util.Objects.requireNonNull;
 
 import dev.accrete.images.ImageSet;
 import dev.accrete.images.LabelledImage;
-import dev.accrete.images.Picture;
 import dev.accrete.images.Prefetch;
 import dev.accrete.learner.Progress;
 import dev.accrete.learner.artifact.Artifacts;
@@ -52,20 +51,19 @@ final class ModelLabelled {
     try (Backbones.Loan loan = backbones.borrow()) {
       Transformer transformer = loan.transformer(old.backbone(), PassSettings.of(recipe));
       LoadedAdapter first = loan.adapter(requireNonNull(old.tasks().get(0).adapter()));
-      int size = transformer.batchSize();
-      try (Prefetch<Picture> views =
-          new Prefetch<>(some.size(), size, at -> recipe.preprocessing().view(some.get(at)))) {
-        while (views.hasNext()) {
-          List<Picture> next = views.next(size);
-          try (Transformer.Batch batch = transformer.begin(next)) {
-            for (float[] row :
-                batch.classTokens(first, IntStream.range(0, next.size()).toArray())) {
-              found.put(some.get(found.size()).digest(), row);
+      Prefetch.inBatches(
+          some.size(),
+          transformer.batchSize(),
+          at -> recipe.preprocessing().view(some.get(at)),
+          views -> {
+            try (Transformer.Batch batch = transformer.begin(views)) {
+              for (float[] row :
+                  batch.classTokens(first, IntStream.range(0, views.size()).toArray())) {
+                found.put(some.get(found.size()).digest(), row);
+              }
             }
-          }
-          progress.advanced(found.size(), some.size());
-        }
-      }
+            progress.advanced(found.size(), some.size());
+          });
     }
     return found;
   }
