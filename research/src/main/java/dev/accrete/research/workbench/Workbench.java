@@ -33,6 +33,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 import java.util.function.Function;
@@ -318,19 +319,15 @@ public final class Workbench implements AutoCloseable {
       int size,
       Consumer<List<Picture>> use) {
     Preprocessing preprocessing = recipe.preprocessing();
-    int done = chunk.from();
-    try (Prefetch<Picture> views =
-        new Prefetch<>(
-            chunk.to() - chunk.from(),
-            size,
-            at -> preprocessing.view(images.get(chosen[chunk.from() + at])))) {
-      while (views.hasNext()) {
-        List<Picture> part = views.next(size);
-        use.accept(part);
-        done += part.size();
-        listener.extracted(done, chosen.length);
-      }
-    }
+    AtomicInteger done = new AtomicInteger(chunk.from());
+    Prefetch.inBatches(
+        chunk.to() - chunk.from(),
+        size,
+        at -> preprocessing.view(images.get(chosen[chunk.from() + at])),
+        part -> {
+          use.accept(part);
+          listener.extracted(done.addAndGet(part.size()), chosen.length);
+        });
   }
 
   private static Tensor matrix(List<float[]> rows) {
