@@ -5,13 +5,17 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.accrete.platform.Platform;
 import dev.accrete.platform.config.Settings;
+import dev.accrete.platform.rollout.RolloutDelays;
 import dev.accrete.registry.lifecycle.StepLog;
 import dev.accrete.registry.model.Version;
 import dev.accrete.registry.store.ScratchSpace;
 import java.nio.file.Path;
+import java.time.Clock;
+import java.time.Duration;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.UUID;
 import java.util.concurrent.CyclicBarrier;
@@ -63,6 +67,28 @@ class ShardsTest {
         }
       }
     }
+  }
+
+  @Test
+  void aStepThatHasWaitedLongIsNoDelayIfAnotherHasJustEnded() {
+    try (WorkerFixture rig = new WorkerFixture(temp, all -> all.put("ACCRETE_QUEUES", "general"))) {
+      rig.startWorkers();
+      UUID id = rig.submit("waits", "a", "b");
+      WorkerFixture.until(() -> delayInAnHour(rig, id).orElse("").startsWith("Step train waits"));
+
+      rig.sql("UPDATE step_attempts SET ended_at = now() + '2 hours' WHERE rollout_id = ?", id);
+
+      assertThat(delayInAnHour(rig, id)).isEmpty();
+    }
+  }
+
+  private static Optional<String> delayInAnHour(WorkerFixture rig, UUID id) {
+    return new RolloutDelays(
+            rig.registry.rollouts(),
+            rig.registry.steps(),
+            rig.platform.temporal(),
+            Clock.offset(rig.platform.clock(), Duration.ofHours(1)))
+        .of(rig.registry.rollouts().get(id));
   }
 
   /** As if an upgrade came between a shard and the step that joins them. */
