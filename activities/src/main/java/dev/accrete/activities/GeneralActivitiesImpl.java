@@ -205,8 +205,14 @@ final class GeneralActivitiesImpl implements GeneralActivities {
     Artifacts kept = storage.kept();
     Manifest origin =
         request.backbone() == null ? Rebuild.origin(live, recipe, kept) : pinBackbone(step, recipe);
-    int modelLabelled = requireNonNull(step.rollout().rebuildLabels()).modelLabelled();
-    int unsure = step.trainingImages().images().size() - step.adapterImages().size();
+    // Images may have been erased since they were labelled and counted.
+    int images = step.trainingImages().images().size();
+    int modelLabelled = step.modelLabelled().size();
+    rollouts.recount(
+        step.rollout().id(),
+        requireNonNull(step.rollout().rebuildLabels())
+            .withCounts(images - modelLabelled, modelLabelled));
+    int unsure = images - step.adapterImages().size();
     return Rebuild.base(kept, digest, origin, modelLabelled, unsure).store(kept);
   }
 

@@ -2,6 +2,7 @@ package dev.accrete.activities;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.accrete.activities.step.LabelResult;
 import dev.accrete.activities.step.RunningStep;
 import dev.accrete.activities.step.StepRunner;
 import dev.accrete.common.BadInputException;
@@ -154,7 +155,8 @@ final class RebuildActivitiesImpl implements GatherActivities, LabelActivities {
                       chosen.counts());
           rollouts.fetched(
               step.rollout().id(), new RebuildModel(task, rebuild.inputs(), choice.labels()));
-          return step.staging().put(Json.write(choice.images().unsure()));
+          LabelResult result = new LabelResult(labeller.personLabelled(), choice.images().unsure());
+          return step.staging().put(Json.write(result));
         });
   }
 

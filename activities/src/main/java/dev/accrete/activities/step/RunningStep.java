@@ -1,10 +1,10 @@
 package dev.accrete.activities.step;
 
 import static java.util.Objects.requireNonNull;
+import static java.util.function.Predicate.not;
 import static java.util.stream.Collectors.toSet;
 
 import com.google.common.base.Strings;
-import dev.accrete.common.value.RebuildLabels;
 import dev.accrete.common.value.StepProgress;
 import dev.accrete.images.ImageSet;
 import dev.accrete.images.LabelledImage;
@@ -113,24 +113,28 @@ public final class RunningStep implements AutoCloseable {
   /** The images that train the adapter: all but those that a rebuild's {@code label} doubted. */
   public ImageSet adapterImages() {
     ImageSet all = ImageSet.of(trainingImages().images());
+    return labelResult().map(labels -> all.without(labels.unsure())).orElse(all);
+  }
+
+  /** The digests of the training images that no person labelled. */
+  public Set<String> modelLabelled() {
+    return labelResult()
+        .map(
+            labels ->
+                trainingImages().images().stream()
+                    .map(LabelledImage::digest)
+                    .filter(not(labels.personLabelled()::contains))
+                    .collect(toSet()))
+        .orElse(Set.of());
+  }
+
+  private Optional<LabelResult> labelResult() {
     return log.attempts(rollout.id()).stream()
         .filter(past -> past.step().equals("label"))
         .map(StepLog.Attempt::result)
         .filter(result -> !Strings.isNullOrEmpty(result))
         .findFirst()
-        .map(unsure -> all.without(Set.of(Json.read(staging().bytes(unsure), String[].class))))
-        .orElse(all);
-  }
-
-  /** The digests of the training images that no person labelled. A rebuild stages those last. */
-  public Set<String> modelLabelled() {
-    RebuildLabels labels = rollout.rebuildLabels();
-    return labels == null
-        ? Set.of()
-        : trainingImages().images().stream()
-            .skip(labels.personLabelled())
-            .map(LabelledImage::digest)
-            .collect(toSet());
+        .map(result -> Json.read(staging().bytes(result), LabelResult.class));
   }
 
   public void reportImages(long done, long total) {

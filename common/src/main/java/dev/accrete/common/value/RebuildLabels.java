@@ -18,6 +18,10 @@ public record RebuildLabels(
     int personLabelled,
     int modelLabelled,
     SortedMap<String, Integer> leftOut) {
+  public RebuildLabels withCounts(int byPeople, int byModel) {
+    return new RebuildLabels(labelledBy, absorbed, byPeople, byModel, leftOut);
+  }
+
   public String describe() {
     return String.format(
             Locale.ROOT,

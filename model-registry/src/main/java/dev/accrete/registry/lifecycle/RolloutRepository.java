@@ -3,6 +3,7 @@ package dev.accrete.registry.lifecycle;
 import static java.util.Objects.requireNonNull;
 
 import dev.accrete.common.value.Page;
+import dev.accrete.common.value.RebuildLabels;
 import dev.accrete.common.value.RolloutState;
 import dev.accrete.registry.audit.AuditAction;
 import dev.accrete.registry.audit.AuditLog;
@@ -269,6 +270,11 @@ public final class RolloutRepository {
   /** Records other settings for a task that has yet to be trained. */
   public void amend(UUID id, LearnTask request) {
     database.execute(AMEND + " AND task IS NULL", Columns.json(request), id);
+  }
+
+  /** Records who labelled the images that are left to a rebuild that has yet to be trained. */
+  public void recount(UUID id, RebuildLabels labels) {
+    database.execute(AMEND + " AND task IS NULL", Columns.json(Map.of("labels", labels)), id);
   }
 
   /** Records that the rollout goes on without some files, each named with its cause. */

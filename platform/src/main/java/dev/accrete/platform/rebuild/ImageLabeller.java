@@ -25,7 +25,9 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.SortedMap;
+import java.util.SortedSet;
 import java.util.TreeMap;
+import java.util.TreeSet;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 
@@ -79,12 +81,19 @@ public final class ImageLabeller {
     return answers;
   }
 
+  /** The digests of the images that people labelled. */
+  public SortedSet<String> personLabelled() {
+    return images.get(Role.LABELLED).stream()
+        .map(LabelledImage::digest)
+        .collect(Collectors.toCollection(TreeSet::new));
+  }
+
   /**
-   * Stores the chosen images, those that people labelled first. Gives the digest of their index.
+   * Stores the chosen images, and gives the digest of their index. Those that people labelled come
+   * first, which is how the registry knows their hashes from the others'.
    */
   public String stage(ImageSet chosen, Path scratch, Artifacts staging) {
-    Set<String> byPeople =
-        images.get(Role.LABELLED).stream().map(LabelledImage::digest).collect(Collectors.toSet());
+    Set<String> byPeople = personLabelled();
     ImagePool pool = new ImagePool();
     IntStream.range(0, chosen.size())
         .mapToObj(chosen::get)
