@@ -114,7 +114,8 @@ def benchmark(run: Run, folder: Path, work: Path, flags: list[str]) -> bool:
     print(f"  {description}; pixels {pixels}", flush=True)
     arguments = ("--methods", run.methods, "--order", SEED, "--work", work / "cache")
     (results,) = Stack(work / "home").run("benchmark", folder, *run.flags, *arguments, *flags)
-    if results["tasks"] != [tasks_of(folder)]:
+    (tasks,) = results["tasks"]
+    if tasks != tasks_of(folder)[: len(tasks)]:
         sys.exit("accrete benchmark did not take the classes in NumPy's order, five at a time")
     comparable, close = full and not flags, True
     print(f"  {results['precision']}; {results['leftOut'][0]} test images are copies, and left out")
@@ -141,7 +142,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(
         prog="bench/run paper",
         description=__doc__,
-        epilog="Flags after -- go to accrete, for a quick trial: -- --epochs 1",
+        epilog="Flags after -- go to accrete, for a shorter run: -- --tasks 10",
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     parser.add_argument("folder", type=Path, help="CIFAR-100, as train/CLASS/ and test/CLASS/")
