@@ -1,6 +1,6 @@
 package dev.accrete.activities.step;
 
-import java.util.SortedSet;
+import java.util.Set;
 
 /**
  * What a rebuild's step {@code label} stages. It names images by their digests, since an erasure
@@ -9,4 +9,4 @@ import java.util.SortedSet;
  * @param personLabelled those that people labelled
  * @param unsure those of the others that the adapter does not train on
  */
-public record LabelResult(SortedSet<String> personLabelled, SortedSet<String> unsure) {}
+public record LabelResult(Set<String> personLabelled, Set<String> unsure) {}
