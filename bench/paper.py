@@ -115,7 +115,8 @@ def benchmark(run: Run, folder: Path, work: Path, flags: list[str]) -> bool:
     arguments = ("--methods", run.methods, "--order", SEED, "--work", work / "cache")
     (results,) = Stack(work / "home").run("benchmark", folder, *run.flags, *arguments, *flags)
     (tasks,) = results["tasks"]
-    if tasks != tasks_of(folder)[: len(tasks)]:
+    stops_early = any(flag.startswith("--tasks") for flag in flags)
+    if tasks != tasks_of(folder)[: len(tasks) if stops_early else None]:
         sys.exit("accrete benchmark did not take the classes in NumPy's order, five at a time")
     comparable, close = full and not flags, True
     print(f"  {results['precision']}; {results['leftOut'][0]} test images are copies, and left out")
