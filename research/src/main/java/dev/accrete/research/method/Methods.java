@@ -61,7 +61,7 @@ public final class Methods {
           entry("l2p", withOwnRate(L2p::new, "learning-rate=0.001875")),
           entry("dualprompt", withOwnRate(DualPrompt::new, "learning-rate=0.001")),
           entry("coda-prompt", withOwnRate(CodaPrompt::new, "learning-rate=0.001")),
-          // A fifth of its authors' rate, which costs 14 points on the default backbone.
+          // Its authors' rate is 0.005, at which it ends 14 points lower on the default backbone.
           entry("sema", withOwnRate(Sema::new, "learning-rate=0.001:weight-decay=0.0005:rank=16")),
           entry(JOINT, new Definition(Joint::new, "method=default:max-steps=0")));
 
